@@ -1,0 +1,43 @@
+#include "host/krylov/pass.h"
+
+static void iterate(void *context) {
+    const pass *p = context;
+    p->method->iterate(p->space);
+}
+
+void pass_start(pass *p, double r_norm, norm_kind norm, double target, double ceiling) {
+    const krylov *k = p->space;
+    /* A float preconditioner has little range to spare. A power of two changes no digit. */
+    int exponent = ilogb(r_norm);
+    p->scale = exponent < -40 || exponent > 40 ? ldexp(1, -exponent) : 1;
+    if (p->scale != 1)
+        vec_scale(k, k->r, constant(p->scale), k->r);
+    let(k, RR, constant((p->scale * r_norm) * (p->scale * r_norm)));
+    vec_zero(k, k->x);
+    p->method->start(k);
+    k->be->ops->loop(k->be,
+                     &(loop_rule){iterate, p, k->r, RR, norm, p->scale * target, p->scale * ceiling});
+}
+
+double largest_entry(const krylov *space, vector v) {
+    double range[2] = {NAN, NAN};
+    space->be->ops->extent(space->be, v, PROBE);
+    space->be->ops->read(space->be, PROBE, 2, range);
+    return fmax(fabs(range[0]), fabs(range[1]));
+}
+
+void recompute_residual(krylov_run *run, vector x) {
+    const krylov *k = &run->space;
+    double square = NAN;
+    map_apply(k, k->a, x, k->r, no_dots());
+    vec_add(k, k->r, run->b, constant(-1), k->r);
+    vec_dot(k, k->r, k->r, RR);
+    k->be->ops->read(k->be, RR, 1, &square);
+    run->products++;
+    run->r_is_current = true;
+    run->r_norm = sqrt(square);
+    if (run->criterion == NORM_MAX && isfinite(square))
+        run->residual = largest_entry(k, k->r);
+    else
+        run->residual = square == 0 ? 0 : run->r_norm / run->b_norm;
+}

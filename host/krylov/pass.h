@@ -1,0 +1,19 @@
+/* The pieces of one pass, shared by the solve and its error estimate. */
+#pragma once
+
+#include "host/krylov/run.h"
+
+typedef struct {
+    const krylov *space;
+    const krylov_method *method;
+    double scale; /* the method works on scale * r, and finds scale * correction */
+} pass;
+
+/* Starts `method` from x = 0 on the r in `space`, whose length is r_norm. The pass must stay where
+ * it is while the back end advances. The target and the ceiling are unscaled. */
+void pass_start(pass *p, double r_norm, norm_kind norm, double target, double ceiling);
+
+/* space.r = b - A x, and its norms into the run. */
+void recompute_residual(krylov_run *run, vector x);
+
+double largest_entry(const krylov *space, vector v);

@@ -1,0 +1,141 @@
+#include "host/mesh/body.h"
+
+#include <stdlib.h>
+
+static bool axis_init(axis *a, int intervals) {
+    *a = (axis){intervals, calloc((size_t)intervals + 1, sizeof(double)),
+                calloc((size_t)intervals + 1, sizeof(int))};
+    return a->edge && a->node;
+}
+
+bool body_init(body *b, int x_intervals, int y_intervals, int materials, int segments) {
+    size_t patches = (size_t)x_intervals * (size_t)y_intervals;
+    *b = (body){.patch = calloc(patches, sizeof(int)),
+                .material_count = materials,
+                .segment_count = segments,
+                .materials = calloc((size_t)materials, sizeof(const material *)),
+                .segments = calloc((size_t)segments + 1, sizeof(segment))};
+    for (size_t k = 0; b->patch && k < patches; k++)
+        b->patch[k] = NO_MATERIAL;
+    return b->patch && b->materials && b->segments && axis_init(&b->x, x_intervals) &&
+           axis_init(&b->y, y_intervals);
+}
+
+void body_free(body *b) {
+    free(b->x.edge);
+    free(b->x.node);
+    free(b->y.edge);
+    free(b->y.node);
+    free(b->patch);
+    free(b->materials);
+    free(b->segments);
+    *b = (body){0};
+}
+
+int axis_interval(const axis *a, int cell) {
+    int low = -1, high = a->intervals;
+    while (low < high) {
+        int middle = high - (high - low) / 2;
+        if (a->node[middle] <= cell)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+double axis_coordinate(const axis *a, int node) {
+    int k = axis_interval(a, node);
+    return a->edge[k] + (node == a->node[k] ? 0 : (node - a->node[k]) * axis_spacing(a, k));
+}
+
+int body_patch(const body *b, int i, int j) {
+    bool on_grid = i >= 0 && i < b->x.intervals && j >= 0 && j < b->y.intervals;
+    return on_grid ? b->patch[(size_t)i * (size_t)b->y.intervals + (size_t)j] : NO_MATERIAL;
+}
+
+int body_cell(const body *b, int line, int row) {
+    return body_patch(b, axis_interval(&b->x, line), axis_interval(&b->y, row));
+}
+
+typedef struct {
+    row_range range;
+    double count; /* less than the range where the line crosses a hole */
+} line_nodes;
+
+/* The nodes of a line between two intervals of x, or inside one. */
+static line_nodes nodes_between(const body *b, int west, int east) {
+    line_nodes nodes = {{0, 0}, 0};
+    for (int j = 0; j < b->y.intervals; j++) {
+        if (body_patch(b, west, j) == NO_MATERIAL && body_patch(b, east, j) == NO_MATERIAL)
+            continue;
+        int first = b->y.node[j], last = b->y.node[j + 1] + 1;
+        if (nodes.count == 0)
+            nodes.range.first = first;
+        nodes.count += last - (first > nodes.range.last ? first : nodes.range.last);
+        nodes.range.last = last;
+    }
+    return nodes;
+}
+
+static void count_lines(line_nodes nodes, double lines, double stored_lines, body_size *size) {
+    row_range swept = layout_swept_rows(nodes.range);
+    size->nodes += lines * nodes.count;
+    size->slots += stored_lines * (swept.last - swept.first);
+}
+
+body_size body_measure(const body *b) {
+    body_size size = {.slots = 2.0 * (axis_cells(&b->y) + 2 * LINE_ALIGNMENT), .worst_aspect = 1};
+    for (int i = 0; i <= b->x.intervals; i++) {
+        count_lines(nodes_between(b, i - 1, i), 1, 3, &size); /* it may widen both neighbours */
+        if (i == b->x.intervals)
+            break;
+        double columns = b->x.node[i + 1] - b->x.node[i];
+        count_lines(nodes_between(b, i, i), columns - 1, columns - 1, &size);
+        for (int j = 0; j < b->y.intervals; j++) {
+            if (body_patch(b, i, j) == NO_MATERIAL)
+                continue;
+            double aspect = axis_spacing(&b->x, i) / axis_spacing(&b->y, j);
+            size.elements += columns * (b->y.node[j + 1] - b->y.node[j]);
+            size.worst_aspect = fmax(size.worst_aspect, fmax(aspect, 1 / aspect));
+        }
+    }
+    return size;
+}
+
+bool body_layout(const body *b, grid_layout *layout) {
+    if (!layout_init(layout, axis_cells(&b->x) + 1, axis_cells(&b->y) + 1))
+        return false;
+    for (int i = 0; i <= b->x.intervals; i++) {
+        layout->line[b->x.node[i]].nodes = nodes_between(b, i - 1, i).range;
+        row_range inside = nodes_between(b, i, i).range;
+        for (int line = b->x.node[i] + 1; i < b->x.intervals && line < b->x.node[i + 1]; line++)
+            layout->line[line].nodes = inside;
+    }
+    layout_place(layout);
+    return true;
+}
+
+static bool interval_holds(const axis *a, int k, double coordinate) {
+    double slack = 1e-12 * fmax(fabs(a->edge[0]), fabs(a->edge[a->intervals]));
+    return coordinate >= a->edge[k] - slack && coordinate <= a->edge[k + 1] + slack;
+}
+
+static int cell_in_interval(const axis *a, int k, double coordinate, double *fraction) {
+    int cells = a->node[k + 1] - a->node[k];
+    double position = fmin(fmax((coordinate - a->edge[k]) / axis_spacing(a, k), 0), cells);
+    int cell = position < cells ? (int)position : cells - 1;
+    *fraction = position - cell;
+    return a->node[k] + cell;
+}
+
+bool body_locate(const body *b, point at, cell_point *found) {
+    for (int i = 0; i < b->x.intervals; i++)
+        for (int j = 0; interval_holds(&b->x, i, at.x) && j < b->y.intervals; j++)
+            if (interval_holds(&b->y, j, at.y) && body_patch(b, i, j) != NO_MATERIAL) {
+                found->line = cell_in_interval(&b->x, i, at.x, &found->u);
+                found->row = cell_in_interval(&b->y, j, at.y, &found->v);
+                return true;
+            }
+    return false;
+}

@@ -1,0 +1,68 @@
+/* A body on a tensor grid. Each axis is cut into intervals of equal cells, and each patch (an
+ * interval of x by an interval of y) is one material or empty. A body is small however fine its
+ * grid is, so its size can be judged before anything large is allocated. */
+#pragma once
+
+#include "host/problem/problem.h"
+#include "kernels/layout.h"
+
+enum { NO_MATERIAL = -1 };
+
+typedef struct {
+    int intervals;
+    double *edge; /* intervals + 1 coordinates */
+    int *node;    /* the grid index of each edge */
+} axis;
+
+/* The exposed cell edges on a straight run between two corners of patches. */
+typedef struct {
+    int x0, y0, x1, y1; /* indices of edges, with x0 <= x1 and y0 <= y1 */
+    const condition *condition;
+} segment;
+
+typedef struct {
+    bool axisymmetric;
+    axis x, y;
+    int *patch; /* the material of patch (i, j), at i * y.intervals + j */
+    int material_count, segment_count;
+    const material **materials;
+    segment *segments;
+} body;
+
+typedef struct {
+    double nodes, elements, slots;
+    double worst_aspect; /* of any cell */
+} body_size;
+
+/* A body of empty patches. Free it whatever the outcome. */
+bool body_init(body *b, int x_intervals, int y_intervals, int materials, int segments);
+void body_free(body *b);
+
+/* NO_MATERIAL for a patch that is empty or off the grid. */
+int body_patch(const body *b, int i, int j);
+/* The material of the cell whose lowest corner is node (line, row). */
+int body_cell(const body *b, int line, int row);
+
+body_size body_measure(const body *b);
+bool body_layout(const body *b, grid_layout *layout);
+
+static inline int axis_cells(const axis *a) {
+    return a->node[a->intervals];
+}
+
+static inline double axis_spacing(const axis *a, int interval) {
+    return (a->edge[interval + 1] - a->edge[interval]) / (a->node[interval + 1] - a->node[interval]);
+}
+
+/* The interval that holds a cell: -1 before the first cell, `intervals` after the last. */
+int axis_interval(const axis *a, int cell);
+double axis_coordinate(const axis *a, int node);
+
+/* A place in a cell, with u and v from 0 to 1 across it. */
+typedef struct {
+    int line, row;
+    double u, v;
+} cell_point;
+
+/* False when the point is outside the body by more than rounding. */
+bool body_locate(const body *b, point at, cell_point *found);

@@ -1,0 +1,132 @@
+/* Incomplete LU with no fill: Gaussian elimination that drops every entry outside A's own pattern.
+ * For a symmetric stencil this is L D L', and only L is kept. */
+#include "host/precond/precond.h"
+#include "kernels/memory.h"
+
+#include <string.h>
+
+/* A pivot this small beside its row means that the factorization has broken down. That can happen
+ * to a positive definite matrix too, as on long thin cells; the remedy is Manteuffel's, to factor
+ * A + shift diag(A) with the shift growing until it works. */
+static const double smallest_pivot = 1e-14, first_shift = 1e-4, last_shift = 1e4;
+
+static void load_stencil(const stencil *a, double shift, stencil *f) {
+    const grid_layout *grid = a->layout;
+    size_t bytes = grid->slots * sizeof(double);
+    memcpy(f->north, a->north, bytes);
+    memcpy(f->east, a->east, bytes);
+    memcpy(f->north_east, a->north_east, bytes);
+    memcpy(f->south_east, a->south_east, bytes);
+    for (int i = 0; i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
+            star s = stencil_star(a, i, j);
+            f->leak[layout_slot(grid, i, j)] = (1 + shift) * star_diagonal(&s);
+        }
+}
+
+/* Eliminates the node in slot p, whose eastern neighbour is in slot e. `leak` holds pivots. */
+static void eliminate(const stencil *a, stencil *f, size_t p, size_t e) {
+    double inverse = 1 / f->leak[p];
+    double north = f->north[p], east = f->east[p];
+    double north_east = f->north_east[p], south_east = f->south_east[p];
+    f->leak[p] = inverse;
+    f->north[p] *= inverse;
+    f->east[p] *= inverse;
+    f->north_east[p] *= inverse;
+    f->south_east[p] *= inverse;
+
+    f->leak[p + 1] -= north * f->north[p];
+    f->leak[e - 1] -= south_east * f->south_east[p];
+    f->leak[e] -= east * f->east[p];
+    f->leak[e + 1] -= north_east * f->north_east[p];
+    /* Of the six pairs of later neighbours, these four can be neighbours themselves. */
+    f->south_east[p + 1] += a->south_east[p + 1] != 0 ? north * f->east[p] : 0;
+    f->east[p + 1] += a->east[p + 1] != 0 ? north * f->north_east[p] : 0;
+    f->north[e - 1] += a->north[e - 1] != 0 ? south_east * f->east[p] : 0;
+    f->north[e] += a->north[e] != 0 ? east * f->north_east[p] : 0;
+}
+
+static bool factor_stencil(const stencil *a, double shift, stencil *f) {
+    const grid_layout *grid = a->layout;
+    load_stencil(a, shift, f);
+    for (int i = 0; i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
+            size_t p = layout_slot(grid, i, j);
+            star s = stencil_star(a, i, j);
+            double diagonal = star_diagonal(&s);
+            if (diagonal == 0)
+                continue; /* an empty slot */
+            if (!(f->leak[p] > smallest_pivot * diagonal))
+                return false;
+            eliminate(a, f, p, layout_slot(grid, i + 1, j));
+        }
+    return true;
+}
+
+/* Row i less its multiples of the rows above. Both rows are sorted, so they are merged. */
+static void eliminate_row(csr *lu, const int *diagonal, int i) {
+    for (int k = lu->start[i]; k < diagonal[i]; k++) {
+        int above = lu->column[k], to = k + 1;
+        double multiplier = lu->value[k] /= lu->value[diagonal[above]];
+        for (int from = diagonal[above] + 1; from < lu->start[above + 1]; from++) {
+            while (to < lu->start[i + 1] && lu->column[to] < lu->column[from])
+                to++;
+            if (to < lu->start[i + 1] && lu->column[to] == lu->column[from])
+                lu->value[to] -= multiplier * lu->value[from];
+        }
+    }
+}
+
+static bool factor_csr(const csr *a, double shift, const int *diagonal, csr *lu) {
+    for (int i = 0; i < a->rows; i++) {
+        double largest = 0;
+        for (int k = a->start[i]; k < a->start[i + 1]; k++) {
+            lu->value[k] = a->value[k];
+            largest = fmax(largest, fabs(a->value[k]));
+        }
+        lu->value[diagonal[i]] += copysign(shift * largest, a->value[diagonal[i]]);
+        eliminate_row(lu, diagonal, i);
+        double pivot = fabs(lu->value[diagonal[i]]);
+        if (!(pivot > smallest_pivot * largest && isfinite(pivot)))
+            return false;
+    }
+    return true;
+}
+
+static bool factor_with_shifts(map_source a, const int *diagonal, preconditioner *m, fault *f) {
+    while (a.kind == MAP_STENCIL ? !factor_stencil(a.on_grid, m->shift, &m->stencil_factors)
+                                 : !factor_csr(a.sparse, m->shift, diagonal, &m->sparse_factors)) {
+        m->shift = m->shift > 0 ? 4 * m->shift : first_shift;
+        if (m->shift > last_shift)
+            return REFUSE(f, "/solver/preconditioner",
+                          "ILU(0) breaks down on this matrix. Use jacobi or none.");
+    }
+    return true;
+}
+
+static bool build_sparse(map_source a, preconditioner *m, fault *f) {
+    int *diagonal = array_new((size_t)a.sparse->rows, sizeof(int));
+    bool ok = (diagonal && csr_copy(&m->sparse_factors, a.sparse)) || OUT_OF_MEMORY(f);
+    for (int i = 0; ok && i < a.sparse->rows; i++) {
+        diagonal[i] = csr_find_diagonal(a.sparse, i);
+        if (diagonal[i] < 0)
+            ok = REFUSE(f, "/solver/preconditioner",
+                        "ILU(0) needs a diagonal entry in every row, and row %d has none.", i + 1);
+    }
+    m->map = (map_source){MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
+    ok = ok && factor_with_shifts(a, diagonal, m, f);
+    array_free(diagonal);
+    return ok;
+}
+
+static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
+    (void)settings;
+    if (a.kind == MAP_CSR)
+        return build_sparse(a, m, f);
+    if (!stencil_init(&m->stencil_factors, a.on_grid->layout))
+        return OUT_OF_MEMORY(f);
+    m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = &m->stencil_factors};
+    return factor_with_shifts(a, NULL, m, f);
+}
+
+const precond_type precond_ilu0 = {"ilu0", "ILU(0)", build, 40};

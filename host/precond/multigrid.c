@@ -1,0 +1,118 @@
+/* Geometric multigrid: builds the levels one from another until a dense inverse will do. */
+#include "host/precond/multigrid.h"
+
+#include "host/precond/precond.h"
+#include "kernels/memory.h"
+#include "kernels/threads.h"
+
+/* Couplings go with the square of a cell's aspect ratio: this admits cells of 2 to 1. */
+static const double coupling_threshold = 0.25;
+
+/* The smoother's coefficients, the shares and the cycle's three vectors; and while a level is
+ * built, two grids of double coefficients. */
+enum { LEVEL_BYTES_PER_SLOT = 24 + 8 + 12, BUILDING_BYTES_PER_SLOT = 30 };
+
+void multigrid_free(multigrid *hierarchy) {
+    for (int l = 0; hierarchy && l < MULTIGRID_MAX_LEVELS; l++) {
+        multigrid_level *level = &hierarchy->level[l];
+        layout_free(&level->layout);
+        layout_free(&level->half);
+        array_free(level->a.leak);
+        array_free(level->lines.kept);
+        array_free(level->lines.backward);
+        array_free(level->rows.kept);
+        array_free(level->rows.backward);
+    }
+    array_free(hierarchy);
+}
+
+static void round_line(stencil a, level_matrix to, const grid_line *line) {
+    const ptrdiff_t here = line->origin, west = line[-1].origin;
+    const ptrdiff_t first = line->swept.first, last = line->swept.last;
+#pragma omp simd
+    for (ptrdiff_t p = here + first; p < here + last; p++) {
+        to.leak[p] = (float)a.leak[p];
+        to.north[p] = (float)a.north[p];
+        to.east[p] = (float)a.east[p];
+        to.north_east[p] = (float)a.north_east[p];
+        to.south_east[p] = (float)a.south_east[p];
+    }
+    for (ptrdiff_t j = first; j < last; j++) {
+        star s = STAR_AT(&a, here + j, west + j);
+        float norm = (float)star_l1_norm(&s);
+        to.inverse_l1[here + j] = norm > 0 ? 1 / norm : 0;
+    }
+}
+
+static bool round_to_float(const stencil *a, int threads, level_matrix *to) {
+    const grid_layout *grid = a->layout;
+    size_t stride = array_stride(grid->slots);
+    float *block = array_new(stride, 6 * sizeof(float));
+    if (!block)
+        return false;
+    *to = (level_matrix){block,              block + stride,     block + 2 * stride,
+                         block + 3 * stride, block + 4 * stride, block + 5 * stride};
+#pragma omp parallel num_threads(threads_for(grid->slots, threads))
+    {
+        const line_range own = thread_lines(grid);
+        for (int i = own.first; i < own.last; i++)
+            round_line(*a, *to, &grid->line[i]);
+    }
+    return true;
+}
+
+static size_t node_count(const grid_layout *grid) {
+    size_t count = 0;
+    for (int i = 0; i < grid->lines; i++)
+        count += (size_t)(grid->line[i].nodes.last - grid->line[i].nodes.first);
+    return count;
+}
+
+static bool add_level(multigrid *hierarchy, const stencil *a, int threads, stencil *coarse) {
+    int l = hierarchy->count++ - 1;
+    multigrid_level *level = &hierarchy->level[l];
+    /* A matrix that is small from the start passes whole to the inverse. Near the last level
+     * allowed, every other line and row must go. */
+    double threshold = node_count(a->layout) <= MULTIGRID_MAX_DIRECT ? INFINITY
+                       : l < MULTIGRID_MAX_LEVELS / 2                ? coupling_threshold
+                                                                     : -INFINITY;
+    return round_to_float(a, threads, &level->a) && choose_coarse_grid(level, threshold, threads) &&
+           galerkin_product(level, a, threads, coarse);
+}
+
+static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
+    if (a.kind != MAP_STENCIL)
+        return REFUSE(f, "/solver/preconditioner",
+                      "multigrid needs a model on a tensor grid. Use ilu0, jacobi or none.");
+    multigrid *hierarchy = m->hierarchy = array_new(1, sizeof *hierarchy);
+    if (!hierarchy || !layout_copy(&hierarchy->level[0].layout, a.on_grid->layout))
+        return OUT_OF_MEMORY(f);
+    hierarchy->count = 1;
+    m->map = (map_source){MAP_MULTIGRID, .hierarchy = hierarchy};
+
+    stencil current = {0};
+    const stencil *fine = a.on_grid;
+    double bytes = 0;
+    bool ok = true;
+    do {
+        double slots = (double)fine->layout->slots;
+        bytes += LEVEL_BYTES_PER_SLOT * slots;
+        stencil coarse = {0};
+        if (bytes + BUILDING_BYTES_PER_SLOT * slots > settings->memory)
+            ok = REFUSE(f, "/model/mesh",
+                        "Multigrid needs more memory for this mesh than the %.0f MB at hand. Use "
+                        "fewer nodes, or cells that are nearer to square.",
+                        settings->memory / 1e6);
+        ok = ok && (add_level(hierarchy, fine, settings->threads, &coarse) || OUT_OF_MEMORY(f));
+        stencil_free(&current);
+        current = coarse;
+        fine = &current;
+    } while (ok && node_count(fine->layout) > MULTIGRID_MAX_DIRECT);
+    if (ok)
+        invert_last_level(fine, hierarchy);
+    stencil_free(&current);
+    return ok;
+}
+
+/* Twice the first level covers a mesh that is coarsened in one direction at a time. */
+const precond_type precond_multigrid = {"multigrid", "multigrid", build, 2 * LEVEL_BYTES_PER_SLOT};

@@ -1,0 +1,231 @@
+/* Interpolation from the matrix itself, and the coarse matrix P' A P, in two stages: first the
+ * lines are thinned and then the rows. One set of formulas serves both, with the stencil turned so
+ * that c[0] is the side behind a node and c[2] the side ahead.
+ *
+ * This is done in double. On a long thin cell the weak coupling is the small sum of large
+ * coefficients, and float would lose it. */
+#include "host/precond/multigrid.h"
+#include "kernels/memory.h"
+#include "kernels/threads.h"
+
+#define INLINE static inline __attribute__((always_inline))
+
+typedef struct {
+    float behind, ahead;
+} shares;
+
+/* A kept node's view of the dropped node on one side. Index v is 0, 1, 2 across the direction. */
+typedef struct {
+    star s;      /* the dropped node's row */
+    double near[3]; /* what it and its two flanking nodes take from the kept nodes on this side */
+    double far[3];  /* and from those beyond */
+} dropped_node;
+
+INLINE star turned(star s) {
+    return (star){{{s.c[0][0], s.c[1][0], s.c[2][0]},
+                   {s.c[0][1], 0, s.c[2][1]},
+                   {s.c[0][2], s.c[1][2], s.c[2][2]}},
+                  s.leak};
+}
+
+INLINE double at_least_zero(double x) {
+    return x > 0 ? x : 0;
+}
+
+/* A multiple of 2^-24, which float holds exactly: two shares can then sum to exactly 1. */
+INLINE double on_float_lattice(double share) {
+    return (share + 0x1p28) - 0x1p28;
+}
+
+/* A dropped node's value balances its couplings to the kept nodes behind and ahead, as if the error
+ * were uniform across them. A leak that those nodes have too (along a fixed or cooled edge) says
+ * nothing about this direction, beyond standing for couplings to fixed nodes that were taken out
+ * of the stencil; only the excess draws the value towards zero. A neighbour that holds no unknown
+ * is marked by a NaN leak. */
+INLINE shares interpolate(const star *s, double leak_behind, double leak_ahead) {
+    bool has_behind = !isnan(leak_behind), has_ahead = !isnan(leak_ahead);
+    double common = s->leak;
+    common = leak_behind < common ? leak_behind : common;
+    common = leak_ahead < common ? leak_ahead : common;
+    common = at_least_zero(common);
+    double behind = has_behind ? at_least_zero(star_side(s, 0) + common / 6) : 0;
+    double ahead = has_ahead ? at_least_zero(star_side(s, 2) + common / 6) : 0;
+    double total = behind + ahead + at_least_zero(s->leak - common);
+    double scale = total > 0 ? 1 / total : 0;
+    double to_behind = on_float_lattice(behind * scale);
+    return (shares){(float)to_behind, (float)(on_float_lattice((behind + ahead) * scale) - to_behind)};
+}
+
+/* Adds to the coarse row what passes through the dropped node d on `side` of the kept node k.
+ * With a = diag(near) and b = diag(far), the coarse blocks are
+ *     kept to kept:    A_kk + A_kd a + a A_dk + a A_dd a
+ *     kept to beyond:         A_kd b + a A_db + a A_dd b
+ * and the row sum is that of P' (leak - A lost), where lost = 1 - P 1. */
+INLINE void fold_in(const star *k, int side, const dropped_node *d, star *coarse) {
+    const double share = d->near[1];
+    const double along[3] = {d->s.c[1][0], -star_diagonal(&d->s), d->s.c[1][2]};
+    coarse->leak += share * d->s.leak;
+#pragma GCC unroll 3
+    for (int v = 0; v < 3; v++) {
+        double to_dropped = k->c[side][v] + share * along[v];
+        coarse->c[side][v] = to_dropped * d->far[v] + share * d->s.c[side][v];
+        coarse->c[1][v] += to_dropped * d->near[v] + share * d->s.c[2 - side][v];
+        coarse->leak += to_dropped * (1 - d->near[v] - d->far[v]);
+    }
+}
+
+static double leak_or_nan(const stencil *a, int line, int row, bool holds_unknown) {
+    return holds_unknown ? a->leak[layout_slot(a->layout, line, row)] : NAN;
+}
+
+static bool is_unknown(const multigrid_level *level, int line, int row) {
+    row_range nodes = level->layout.line[line].nodes;
+    return row >= nodes.first && row < nodes.last &&
+           level->a.inverse_l1[layout_slot(&level->layout, line, row)] > 0;
+}
+
+static void interpolate_line(const multigrid_level *level, const stencil *a, int i) {
+    if (coarsening_keeps(&level->lines, i))
+        return;
+    const int west = level->lines.coarse[i];
+    const row_range nodes = level->layout.line[i].nodes;
+    for (int j = nodes.first; j < nodes.last; j++) {
+        star s = stencil_star(a, i, j);
+        bool has_west = is_unknown(level, i - 1, j), has_east = is_unknown(level, i + 1, j);
+        shares w = interpolate(&s, leak_or_nan(a, i - 1, j, has_west),
+                               leak_or_nan(a, i + 1, j, has_east));
+        if (has_west)
+            level->lines.forward[layout_slot(&level->half, west, j)] = w.behind;
+        if (has_east)
+            level->lines.backward[layout_slot(&level->half, west + 1, j)] = w.ahead;
+    }
+}
+
+INLINE dropped_node dropped_line(const multigrid_level *level, const stencil *a, int line, int j,
+                                 int step) {
+    const coarsening *c = &level->lines;
+    const float *near = (step > 0 ? c->forward : c->backward) + layout_slot(&level->half, line, j);
+    const float *far =
+        (step > 0 ? c->backward : c->forward) + layout_slot(&level->half, line + step, j);
+    return (dropped_node){stencil_star(a, c->kept[line] + step, j),
+                          {near[-1], near[0], near[1]},
+                          {far[-1], far[0], far[1]}};
+}
+
+static bool is_dropped(const coarsening *c, int index, int count) {
+    return index >= 0 && index < count && !coarsening_keeps(c, index);
+}
+
+static void thin_lines(const multigrid_level *level, const stencil *a, int line, stencil *half) {
+    const int i = level->lines.kept[line];
+    const bool west = is_dropped(&level->lines, i - 1, a->layout->lines);
+    const bool east = is_dropped(&level->lines, i + 1, a->layout->lines);
+    const row_range nodes = a->layout->line[i].nodes;
+    for (int j = nodes.first; j < nodes.last; j++) {
+        star kept = stencil_star(a, i, j), coarse = kept;
+        if (west) {
+            dropped_node d = dropped_line(level, a, line, j, -1);
+            fold_in(&kept, 0, &d, &coarse);
+        }
+        if (east) {
+            dropped_node d = dropped_line(level, a, line, j, 1);
+            fold_in(&kept, 2, &d, &coarse);
+        }
+        size_t p = layout_slot(half->layout, line, j);
+        half->leak[p] = coarse.leak;
+        half->north[p] = coarse.c[1][2];
+        half->south_east[p] = coarse.c[2][0];
+        half->east[p] = coarse.c[2][1];
+        half->north_east[p] = coarse.c[2][2];
+    }
+}
+
+static void interpolate_rows(const multigrid_level *level, const stencil *half, int line) {
+    const int i = level->lines.kept[line];
+    const row_range nodes = half->layout->line[line].nodes;
+    for (int j = nodes.first; j < nodes.last; j++) {
+        if (coarsening_keeps(&level->rows, j))
+            continue;
+        star s = turned(stencil_star(half, line, j));
+        bool has_south = is_unknown(level, i, j - 1), has_north = is_unknown(level, i, j + 1);
+        shares w = interpolate(&s, leak_or_nan(half, line, j - 1, has_south),
+                               leak_or_nan(half, line, j + 1, has_north));
+        size_t south = layout_slot(&level[1].layout, line, level->rows.coarse[j]);
+        if (has_south)
+            level->rows.forward[south] = w.behind;
+        if (has_north)
+            level->rows.backward[south + 1] = w.ahead;
+    }
+}
+
+INLINE dropped_node dropped_row(const multigrid_level *level, const stencil *half, int line, int row,
+                                int step) {
+    const coarsening *c = &level->rows;
+    const float *near = step > 0 ? c->forward : c->backward;
+    const float *far = (step > 0 ? c->backward : c->forward) + step;
+    const grid_layout *next = &level[1].layout;
+    size_t w = layout_slot(next, line - 1, row), p = layout_slot(next, line, row),
+           e = layout_slot(next, line + 1, row);
+    return (dropped_node){turned(stencil_star(half, line, c->kept[row] + step)),
+                          {near[w], near[p], near[e]},
+                          {far[w], far[p], far[e]}};
+}
+
+static void thin_rows(const multigrid_level *level, const stencil *half, int line, stencil *next) {
+    const row_range nodes = next->layout->line[line].nodes;
+    for (int row = nodes.first; row < nodes.last; row++) {
+        int j = level->rows.kept[row];
+        star kept = turned(stencil_star(half, line, j)), coarse = kept;
+        if (is_dropped(&level->rows, j - 1, half->layout->rows)) {
+            dropped_node d = dropped_row(level, half, line, row, -1);
+            fold_in(&kept, 0, &d, &coarse);
+        }
+        if (is_dropped(&level->rows, j + 1, half->layout->rows)) {
+            dropped_node d = dropped_row(level, half, line, row, 1);
+            fold_in(&kept, 2, &d, &coarse);
+        }
+        size_t p = layout_slot(next->layout, line, row);
+        next->leak[p] = coarse.leak;
+        next->east[p] = coarse.c[1][2];
+        next->north[p] = coarse.c[2][1];
+        next->north_east[p] = coarse.c[2][2];
+        next->south_east[p] = coarse.c[0][2];
+    }
+}
+
+static void run_stages(const multigrid_level *level, const stencil *a, int threads, stencil *half,
+                       stencil *coarse) {
+#pragma omp parallel num_threads(threads_for(a->layout->slots, threads))
+    {
+        const line_range fine = thread_lines(a->layout), own = thread_lines(&level->half);
+        for (int i = fine.first; i < fine.last; i++)
+            interpolate_line(level, a, i);
+#pragma omp barrier
+        for (int line = own.first; line < own.last; line++)
+            thin_lines(level, a, line, half);
+#pragma omp barrier
+        for (int line = own.first; line < own.last; line++)
+            interpolate_rows(level, half, line);
+#pragma omp barrier
+        for (int line = own.first; line < own.last; line++)
+            thin_rows(level, half, line, coarse);
+    }
+}
+
+static bool shares_init(coarsening *c, const grid_layout *layout) {
+    size_t stride = array_stride(layout->slots);
+    c->backward = array_new(stride, 2 * sizeof(float));
+    c->forward = c->backward ? c->backward + stride : NULL;
+    return c->backward != NULL;
+}
+
+bool galerkin_product(multigrid_level *level, const stencil *a, int threads, stencil *coarse) {
+    stencil half = {0};
+    bool ok = shares_init(&level->lines, &level->half) &&
+              shares_init(&level->rows, &level[1].layout) && stencil_init(&half, &level->half) &&
+              stencil_init(coarse, &level[1].layout);
+    if (ok)
+        run_stages(level, a, threads, &half, coarse);
+    stencil_free(&half);
+    return ok;
+}

@@ -1,0 +1,123 @@
+/* The finned_tube model's part of the document. */
+#include "host/problem/fields.h"
+
+#define GEOMETRY(member) #member, read_quantity, offsetof(struct tube_geometry, member)
+static const field geometry_fields[] = {
+    {GEOMETRY(inner_radius), "the radius of the bore", true, A_LENGTH},
+    {GEOMETRY(outer_radius), "the tube's outer radius", true, A_LENGTH},
+    {GEOMETRY(layer_thickness), "the thickness of the layer between tube and fin", A_LENGTH,
+     .or_zero = true},
+    {GEOMETRY(fin_radius), "the radius of the fin's tip", true, A_LENGTH},
+    {GEOMETRY(fin_thickness), "the whole thickness of a fin", true, A_LENGTH},
+    {GEOMETRY(fin_pitch), "the distance from one fin to the next", true, A_LENGTH},
+    {0},
+};
+
+#define MATERIAL(member) #member, read_object, offsetof(struct tube_materials, member)
+static const field materials_fields[] = {
+    {MATERIAL(tube), "the tube's material", true, .members = material_fields},
+    {MATERIAL(layer), "the resistance layer's material", .members = material_fields},
+    {MATERIAL(fin), "the fin's material", true, .members = material_fields},
+    {0},
+};
+
+#define DIVISIONS(member) #member, read_count, offsetof(struct tube_divisions, member)
+static const field divisions_fields[] = {
+    {DIVISIONS(wall), "the cells through the wall", true, .least = 1, .most = MAX_NODES},
+    {DIVISIONS(layer), "the cells through the layer", .most = MAX_NODES},
+    {DIVISIONS(fin), "the cells from the fin's root to its tip", true, .least = 1, .most = MAX_NODES},
+    {DIVISIONS(fin_half_thickness), "the cells through half the fin's thickness", true, .least = 1,
+     .most = MAX_NODES},
+    {DIVISIONS(half_gap), "the cells along half the gap between fins", .most = MAX_NODES},
+    {0},
+};
+
+static const field mesh_fields[] = {
+    {"nodes", read_count, offsetof(struct tube_mesh, nodes), "about how many nodes", .least = 1,
+     .most = MAX_NODES},
+    {"divisions", read_object, offsetof(struct tube_mesh, divisions), "the cells in each part",
+     .members = divisions_fields},
+    {0},
+};
+
+const field finned_tube_fields[] = {
+    {"type", read_nothing, .about = "finned_tube"},
+    {"geometry", read_object, offsetof(finned_tube, geometry), "the tube's dimensions", true,
+     .members = geometry_fields},
+    {"materials", read_object, offsetof(finned_tube, materials), "tube, layer and fin", true,
+     .members = materials_fields},
+    {"inside", read_condition, offsetof(finned_tube, inside), "the condition on the bore",
+     .members = condition_fields},
+    {"outside", read_condition, offsetof(finned_tube, outside), "the condition on the outer surface",
+     .members = condition_fields},
+    {"mesh", read_object, offsetof(finned_tube, mesh), "nodes or divisions", .members = mesh_fields},
+    {0},
+};
+
+/* Lengths that agree to this share are the same length, written in different units. */
+static const double same_length = 1e-12;
+
+double tube_half_gap(const struct tube_geometry *g) {
+    double gap = g->fin_pitch - g->fin_thickness;
+    return fabs(gap) <= same_length * g->fin_pitch ? 0 : gap / 2;
+}
+
+static bool check_geometry(const struct tube_geometry *g, fault *f) {
+    double root = g->outer_radius + g->layer_thickness;
+    if (g->outer_radius <= g->inner_radius * (1 + same_length))
+        return REFUSE(f, "/model/geometry/outer_radius",
+                      "outer_radius is %g m; it must be greater than inner_radius, %g m.",
+                      g->outer_radius, g->inner_radius);
+    if (g->fin_radius <= root * (1 + same_length))
+        return REFUSE(f, "/model/geometry/fin_radius",
+                      "fin_radius is %g m; it must be greater than outer_radius plus "
+                      "layer_thickness, %g m.",
+                      g->fin_radius, root);
+    if (tube_half_gap(g) < 0)
+        return REFUSE(f, "/model/geometry/fin_thickness",
+                      "fin_thickness is %g m; it must be at most fin_pitch, %g m.", g->fin_thickness,
+                      g->fin_pitch);
+    return true;
+}
+
+/* A part of no thickness takes no cells, whatever was asked, so that a sweep can pass through 0. */
+static bool check_divisions(long *count, double length, const char *pointer, const char *name,
+                            fault *f) {
+    if (length == 0)
+        *count = 0;
+    return length == 0 || *count >= 1 ||
+           REFUSE(f, pointer, "divisions.%s must be at least 1, since that part is %g m thick.", name,
+                  length);
+}
+
+static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fault *f) {
+    struct tube_divisions *d = &mesh->divisions;
+    if (d->wall < 0)
+        return true;
+    if (mesh->nodes >= 0)
+        return REFUSE(f, "/model/mesh", "mesh takes either nodes or divisions, not both.");
+    return check_divisions(&d->layer, g->layer_thickness, "/model/mesh/divisions/layer", "layer", f) &&
+           check_divisions(&d->half_gap, tube_half_gap(g), "/model/mesh/divisions/half_gap",
+                           "half_gap", f);
+}
+
+bool check_finned_tube(finned_tube *tube, fault *f) {
+    struct tube_geometry *g = &tube->geometry;
+    bool has_layer_material = !isnan(tube->materials.layer.conductivity.x);
+    if (isnan(g->layer_thickness) && has_layer_material)
+        return REFUSE(f, "/model/geometry/layer_thickness",
+                      "layer_thickness is missing, though the layer has a material. Give its "
+                      "thickness, or 0 for a bonded fin.");
+    if (isnan(g->layer_thickness))
+        g->layer_thickness = 0;
+    if (g->layer_thickness > 0 && !has_layer_material)
+        return REFUSE(f, "/model/materials/layer",
+                      "materials.layer is missing: a layer of %g m needs a conductivity.",
+                      g->layer_thickness);
+    if (!check_geometry(g, f) || !check_mesh(g, &tube->mesh, f))
+        return false;
+    return condition_anchors(&tube->inside) || condition_anchors(&tube->outside) ||
+           REFUSE(f, "/model",
+                  "Nothing anchors the temperature, so there is no steady state. Give inside or "
+                  "outside a temperature, or convection with h above 0.");
+}

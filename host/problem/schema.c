@@ -1,0 +1,218 @@
+#include "host/problem/schema.h"
+
+#include "host/support/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdarg.h>
+#include <string.h>
+
+enum { LISTING_SIZE = 400 };
+
+void complain(reader *in, const char *format, ...) {
+    char text[DETAIL_SIZE], path[POINTER_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(text, sizeof text, format, arguments);
+    va_end(arguments);
+    text_format(path, sizeof path, "%s", *in->pointer ? in->pointer + 1 : "The document");
+    for (char *slash = strchr(path, '/'); slash; slash = strchr(slash, '/'))
+        *slash = '.';
+    fault_set(in->f, FAULT_BAD_PROBLEM, in->pointer, "%s %s", excerpt_of(path).text, text);
+}
+
+/* Appends a key as RFC 6901 spells it. Returns the length to cut back to. */
+static size_t enter(reader *in, const char *key) {
+    size_t before = strlen(in->pointer);
+    text_append(in->pointer, sizeof in->pointer, "/");
+    while (*key) {
+        int plain = (int)strcspn(key, "~/");
+        text_append(in->pointer, sizeof in->pointer, "%.*s%s", plain, key,
+                    key[plain] == '~'   ? "~0"
+                    : key[plain] == '/' ? "~1"
+                                        : "");
+        key += plain + (key[plain] != '\0');
+    }
+    return before;
+}
+
+static bool read_at(reader *in, const char *key, const field *spec, const cJSON *json, void *to) {
+    size_t before = enter(in, key);
+    bool ok = spec->read(in, spec, json, to);
+    in->pointer[before] = '\0';
+    return ok;
+}
+
+bool read_member(reader *in, const field *spec, const cJSON *json, void *target) {
+    return read_at(in, spec->name, spec, json, (char *)target + spec->offset);
+}
+
+bool read_item(reader *in, size_t index, const field *spec, const cJSON *json, void *target) {
+    char key[24];
+    text_format(key, sizeof key, "%zu", index);
+    return read_at(in, key, spec, json, target);
+}
+
+static bool read_with_unit(reader *in, const quantity *kind, const char *text, double *value) {
+    unit_status status = quantity_parse(text, kind, value);
+    if (status == UNIT_OK)
+        return true;
+    if (status == UNIT_COMMA)
+        return COMPLAIN(in, "is \"%s\"; write numbers with a decimal point and no commas.",
+                        excerpt_of(text).text);
+    if (kind == &quantity_number)
+        return COMPLAIN(in, "must be a number with no unit, not \"%s\".", excerpt_of(text).text);
+    return COMPLAIN(in, "must be %s, but \"%s\" %s. Units include %s.", kind->noun,
+                    excerpt_of(text).text,
+                    status == UNIT_NO_NUMBER ? "does not start with a number"
+                    : status == UNIT_UNKNOWN ? "has an unknown unit"
+                                             : "has a unit of another kind",
+                    kind->examples);
+}
+
+static bool read_number(reader *in, const quantity *kind, const cJSON *json, double *value) {
+    *value = json->valuedouble;
+    if (cJSON_IsString(json))
+        return read_with_unit(in, kind, json->valuestring, value);
+    if (cJSON_IsNumber(json))
+        return true;
+    if (kind == &quantity_number)
+        return COMPLAIN(in, "must be a number.");
+    return COMPLAIN(in, "must be %s: a number in %s, or a string with a unit (%s).", kind->noun,
+                    kind->si_unit, kind->examples);
+}
+
+bool read_quantity(reader *in, const field *spec, const cJSON *json, void *target) {
+    double *value = target;
+    *value = NAN;
+    if (!json)
+        return true;
+    if (!read_number(in, spec->kind, json, value))
+        return false;
+    *value += 0.0; /* -0 becomes 0 */
+    if ((*value >= spec->least && *value <= spec->most) || (spec->or_zero && *value == 0))
+        return true;
+    const char *unit = spec->kind->si_unit, *space = *unit ? " " : "";
+    return COMPLAIN(in, "is %g%s%s; it must be %s%sfrom %g to %g%s%s.", *value, space, unit,
+                    spec->or_zero ? "0, or " : "", spec->least > 0 ? "positive, " : "", spec->least,
+                    spec->most, space, unit);
+}
+
+bool read_count(reader *in, const field *spec, const cJSON *json, void *target) {
+    double value = -1;
+    if (json && !read_number(in, &quantity_number, json, &value))
+        return false;
+    if (json && !(value >= spec->least && value <= spec->most && value == floor(value)))
+        return COMPLAIN(in, "is %s; it must be a whole number from %.0f to the limit of %.0f.",
+                        numeral_of(value).text, spec->least, spec->most);
+    *(long *)target = (long)value;
+    return true;
+}
+
+bool read_flag(reader *in, const field *spec, const cJSON *json, void *target) {
+    (void)spec;
+    *(bool *)target = cJSON_IsTrue(json);
+    return !json || cJSON_IsBool(json) || COMPLAIN(in, "must be true or false, with no quotes.");
+}
+
+bool read_text(reader *in, const field *spec, const cJSON *json, void *target) {
+    const char *text = *(const char **)target = cJSON_GetStringValue(json);
+    if (json && !text)
+        return COMPLAIN(in, "must be a string.");
+    return !text || (double)strlen(text) <= spec->most ||
+           COMPLAIN(in, "is longer than the limit of %.0f bytes.", spec->most);
+}
+
+static const char *skip_punctuation(const char *name) {
+    return name + strspn(name, " _-()");
+}
+
+bool same_name(const char *a, const char *b) {
+    for (;; a++, b++) {
+        a = skip_punctuation(a);
+        b = skip_punctuation(b);
+        if (tolower((unsigned char)*a) != tolower((unsigned char)*b))
+            return false;
+        if (*a == '\0')
+            return true;
+    }
+}
+
+/* Collects valid names for a message, and keeps the one nearest to a wrong name. */
+typedef struct {
+    const char *wrong, *nearest;
+    int distance;
+    char all[LISTING_SIZE];
+} listing;
+
+static void list_name(listing *names, const char *name) {
+    text_append(names->all, sizeof names->all, "%s%s", names->nearest ? ", " : "", name);
+    int distance = edit_distance(names->wrong, name);
+    if (strlen(names->wrong) >= 3 && strstr(name, names->wrong))
+        distance = distance < 2 ? distance : 2; /* "tol" is nearer to "tolerance" than to "l" */
+    if (!names->nearest || distance < names->distance) {
+        names->nearest = name;
+        names->distance = distance;
+    }
+}
+
+bool read_choice(reader *in, const field *spec, const cJSON *json, void *target) {
+    *(int *)target = 0;
+    if (!json)
+        return true;
+    listing names = {.wrong = cJSON_IsString(json) ? json->valuestring : ""};
+    for (int k = 0; spec->option(k); k++) {
+        if (same_name(names.wrong, spec->option(k))) {
+            *(int *)target = k;
+            return true;
+        }
+        list_name(&names, spec->option(k));
+    }
+    if (!cJSON_IsString(json))
+        return COMPLAIN(in, "must be one of these strings: %s.", names.all);
+    return COMPLAIN(in, "is \"%s\"; the nearest valid name is \"%s\". Allowed: %s.",
+                    excerpt_of(names.wrong).text, names.nearest, names.all);
+}
+
+static listing list_members(const field *members, const char *wrong) {
+    listing names = {.wrong = wrong};
+    for (const field *member = members; member->name; member++)
+        list_name(&names, member->name);
+    return names;
+}
+
+/* Every key that passes is a different one of the table's, so this is short on any input. */
+static bool check_keys(reader *in, const field *members, const cJSON *object) {
+    const cJSON *item = NULL;
+    cJSON_ArrayForEach(item, object) {
+        const field *member = members;
+        while (member->name && strcmp(member->name, item->string) != 0)
+            member++;
+        if (member->name && cJSON_GetObjectItemCaseSensitive(object, item->string) == item)
+            continue;
+        enter(in, item->string);
+        if (member->name)
+            return COMPLAIN(in, "is repeated; give each key once.");
+        listing names = list_members(members, item->string);
+        return COMPLAIN(in, "is an unknown key; the nearest valid one is \"%s\". Allowed: %s.",
+                        names.nearest, names.all);
+    }
+    return true;
+}
+
+bool read_object(reader *in, const field *spec, const cJSON *json, void *target) {
+    if (json && !cJSON_IsObject(json))
+        return COMPLAIN(in, "must be an object. Its keys: %s.", list_members(spec->members, "").all);
+    if (!check_keys(in, spec->members, json))
+        return false;
+    for (const field *member = spec->members; member->name; member++) {
+        const cJSON *value = cJSON_GetObjectItemCaseSensitive(json, member->name);
+        if (json && !value && member->required) {
+            enter(in, member->name);
+            return COMPLAIN(in, "is missing: %s.", member->about);
+        }
+        if (!read_member(in, member, value, target))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,24 @@
+/* A temperature field as plain points and cells, and the files that hold one. */
+#pragma once
+
+#include "host/result/result.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+typedef struct {
+    bool axisymmetric;
+    size_t point_count, cell_count;
+    point *points;
+    double *temperature;
+    int32_t (*corners)[4]; /* of each cell, anticlockwise */
+    int32_t *material;
+} field_mesh;
+
+/* False when memory is short. Free the field whatever the outcome. */
+bool field_from_result(const result *r, field_mesh *mesh);
+void field_free(field_mesh *mesh);
+
+/* The caller checks the stream for errors. */
+void field_write_vtu(const field_mesh *mesh, FILE *out);
+void field_write_csv(const field_mesh *mesh, FILE *out);

@@ -1,0 +1,11 @@
+/* Results and faults as JSON text on one line. The caller frees it; NULL means out of memory. */
+#pragma once
+
+#include "host/result/result.h"
+
+char *result_to_json(const result *r);
+
+/* An RFC 9457 problem object. `pointer` may be NULL. */
+char *error_to_json(int status, const char *title, const char *detail, const char *pointer);
+char *fault_to_json(const fault *f);
+int fault_status(const fault *f);

@@ -1,0 +1,104 @@
+/* The one table of operations that every Krylov method is written over.
+ *
+ * A back end is opened for vectors of one length. Its vectors, scalars and maps may live on a
+ * device, and an operation may return before it has run: only `fetch`, `read` and `advance` wait.
+ * It owns all that it hands out until `close`. After a failure, which is kept in `failure`,
+ * operations do nothing, so callers check once where they wait. */
+#pragma once
+
+#include "kernels/maps.h"
+#include "kernels/scalars.h"
+
+typedef struct backend backend;
+typedef struct vector_storage *vector;
+typedef struct linear_map linear_map;
+
+enum { MAX_TERMS = 3, MAX_BATCH = 64 };
+
+typedef struct {
+    coefficient weight;
+    vector v;
+} term;
+
+/* Dot products taken while a kernel writes its output y, in the same pass over memory. */
+typedef struct {
+    vector with;   /* or NULL */
+    scalar cross;  /* receives with . y */
+    scalar square; /* receives y . y, unless NO_SCALAR */
+} fused_dots;
+
+typedef enum { NORM_EUCLIDEAN, NORM_MAX } norm_kind;
+
+/* One iteration of a method, with the rule that ends the loop over it. `body` must issue the same
+ * operations at every call and none that waits, since a back end may record and replay them. */
+typedef struct {
+    void (*body)(void *context);
+    void *context;
+    vector residual;
+    scalar residual_square; /* `body` leaves residual . residual here */
+    norm_kind norm;
+    double target, ceiling;
+} loop_rule;
+
+typedef struct {
+    int count; /* completed iterations */
+    double norm[MAX_BATCH];
+    /* Nothing runs after a halt. With HALT_BREAKDOWN one more iteration ran in part. */
+    halt halted;
+} batch;
+
+typedef struct {
+    const char *name;
+    void (*close)(backend *be);
+
+    /* `count` zero vectors in one block, reached by vector_at; NULL on failure. */
+    vector (*vectors_new)(backend *be, int count);
+    /* A vector with the values at `host`, which may be that very memory; NULL on failure. */
+    vector (*share)(backend *be, double *host);
+    void (*store)(backend *be, const double *host, vector v);
+    void (*fetch)(backend *be, vector v, double *host);
+    /* The source's arrays must outlive the back end. NULL on failure. */
+    linear_map *(*map_new)(backend *be, map_source source);
+
+    void (*assign)(backend *be, scalar to, coefficient value);
+    void (*read)(backend *be, scalar first, int count, double *host);
+
+    /* y = the sum of up to MAX_TERMS terms, among which y may be. */
+    void (*combine)(backend *be, vector y, int count, const term *terms);
+    void (*dot)(backend *be, vector x, vector y, scalar to);
+    /* x += alpha d, r -= alpha q, with dots on the new r. d may be r. */
+    void (*step)(backend *be, coefficient alpha, vector d, vector q, vector x, vector r,
+                 fused_dots dots);
+    /* y = map x, with dots on y. x is not y. */
+    void (*apply)(backend *be, linear_map *map, vector x, vector y, fused_dots dots);
+    /* The least and greatest entries into `first` and the scalar after it. Zeros are passed over,
+     * as empty slots; both are 0 when nothing else is there. */
+    void (*extent)(backend *be, vector x, scalar first);
+
+    /* With v_0 .. v_count the vectors of a block from `first` on, the gamma_1 .. gamma_count that
+     * minimise |v_0 - sum gamma_j v_j|, into the scalars from `gamma` on. count <= MAX_DEGREE. */
+    void (*least_squares)(backend *be, vector first, int count, scalar gamma);
+    /* y += sign * sum of gamma_j v_j over `count` vectors of a block, of which y is none. */
+    void (*add_block)(backend *be, vector y, double sign, vector first, int count, scalar gamma);
+
+    /* Starts a loop. `advance` then runs between 1 and `most` iterations at each call. */
+    void (*loop)(backend *be, const loop_rule *rule);
+    void (*advance)(backend *be, int most, batch *done);
+} backend_ops;
+
+struct backend {
+    const backend_ops *ops;
+    size_t length;
+    size_t stride;     /* between the vectors of a block, in doubles */
+    int most_threads;
+    int threads;       /* may be set at any time, from 1 to most_threads */
+    char failure[200]; /* empty until something fails */
+};
+
+static inline bool backend_failed(const backend *be) {
+    return be->failure[0] != '\0';
+}
+
+static inline vector vector_at(const backend *be, vector block, int index) {
+    return (vector)((double *)block + (size_t)index * be->stride);
+}

@@ -1,0 +1,267 @@
+/* The back-end table over a set of CPU kernels: ownership, scalars and the halting rule. */
+#include "kernels/cpu/kernels.h"
+#include "kernels/memory.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct owned {
+    void *array;
+    struct owned *next;
+} owned;
+
+typedef struct {
+    backend base;
+    const cpu_kernels *kernels;
+    double *partial;
+    owned *arrays;
+    double scalars[SCALAR_COUNT];
+    loop_rule loop;
+    bool broken_down;
+} cpu_backend;
+
+static cpu_backend *cpu(backend *be) {
+    return (cpu_backend *)be;
+}
+
+static double *values(vector v) {
+    return (double *)v;
+}
+
+static team team_of(backend *be) {
+    return (team){be->length, be->threads, cpu(be)->partial};
+}
+
+static bool idle(backend *be) {
+    return cpu(be)->broken_down || backend_failed(be);
+}
+
+static void *own(backend *be, size_t count, size_t size) {
+    owned *link = malloc(sizeof *link);
+    void *array = link ? array_new(count, size) : NULL;
+    if (!array) {
+        free(link);
+        (void)snprintf(be->failure, sizeof be->failure, "out of memory");
+        return NULL;
+    }
+    *link = (owned){array, cpu(be)->arrays};
+    cpu(be)->arrays = link;
+    return array;
+}
+
+static void close_backend(backend *be) {
+    for (owned *link = cpu(be)->arrays, *next; link; link = next) {
+        next = link->next;
+        array_free(link->array);
+        free(link);
+    }
+    free(be);
+}
+
+static vector vectors_new(backend *be, int count) {
+    return own(be, be->stride, (size_t)count * sizeof(double));
+}
+
+static vector share(backend *be, double *host) {
+    (void)be;
+    return (vector)host;
+}
+
+static void store(backend *be, const double *host, vector v) {
+    if (values(v) != host && !backend_failed(be))
+        memcpy(values(v), host, be->length * sizeof(double));
+}
+
+static void fetch(backend *be, vector v, double *host) {
+    store(be, values(v), (vector)host);
+}
+
+static void prepare_cycle(backend *be, linear_map *map) {
+    const multigrid *hierarchy = map->source.hierarchy;
+    size_t floats = 0;
+    for (int l = 0; l < hierarchy->count; l++)
+        floats += 3 * array_stride(hierarchy->level[l].layout.slots);
+    float *next = own(be, floats, sizeof(float));
+    for (int l = 0; next && l < hierarchy->count; l++) {
+        size_t stride = array_stride(hierarchy->level[l].layout.slots);
+        map->level[l] = (level_vectors){.b = next, .x = next + stride, .smoothed = next + 2 * stride};
+        next += 3 * stride;
+    }
+    map->scratch = own(be, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
+                       (size_t)be->most_threads * sizeof(float));
+    map->line_dots = own(be, (size_t)hierarchy->level[0].layout.lines, sizeof(dot_pair));
+}
+
+static linear_map *map_new(backend *be, map_source source) {
+    linear_map *map = own(be, 1, sizeof *map);
+    if (!map)
+        return NULL;
+    map->source = source;
+    if (source.kind == MAP_STENCIL)
+        map->line_dots = own(be, (size_t)source.on_grid->layout->lines, sizeof(dot_pair));
+    if (source.kind == MAP_MULTIGRID)
+        prepare_cycle(be, map);
+    return backend_failed(be) ? NULL : map;
+}
+
+static double evaluate(backend *be, coefficient c) {
+    double value = coefficient_value(c, cpu(be)->scalars);
+    cpu(be)->broken_down |= !isfinite(value);
+    return value;
+}
+
+static void set_scalar(backend *be, scalar to, double value) {
+    if (to != NO_SCALAR && !idle(be))
+        cpu(be)->scalars[to] = value;
+}
+
+static void set_dots(backend *be, fused_dots dots, dot_pair sums) {
+    set_scalar(be, dots.with ? dots.cross : NO_SCALAR, sums.cross);
+    set_scalar(be, dots.square, sums.square);
+}
+
+static void assign(backend *be, scalar to, coefficient value) {
+    set_scalar(be, to, evaluate(be, value));
+}
+
+static void read_scalars(backend *be, scalar first, int count, double *host) {
+    memcpy(host, &cpu(be)->scalars[first], (size_t)count * sizeof(double));
+}
+
+static void combine(backend *be, vector y, int count, const term *terms) {
+    double weight[MAX_TERMS] = {0};
+    const double *x[MAX_TERMS] = {0};
+    for (int k = 0; k < count; k++) {
+        weight[k] = evaluate(be, terms[k].weight);
+        x[k] = values(terms[k].v);
+    }
+    team t = team_of(be);
+    if (!idle(be))
+        cpu(be)->kernels->combine(&t, values(y), count, weight, x);
+}
+
+static void dot(backend *be, vector x, vector y, scalar to) {
+    team t = team_of(be);
+    if (!idle(be))
+        set_scalar(be, to, cpu(be)->kernels->dot(&t, values(x), values(y)));
+}
+
+static void step(backend *be, coefficient alpha, vector d, vector q, vector x, vector r,
+                 fused_dots dots) {
+    double length = evaluate(be, alpha);
+    team t = team_of(be);
+    if (!idle(be))
+        set_dots(be, dots,
+                 cpu(be)->kernels->step(&t, length, values(d), values(q), values(x), values(r),
+                                        values(dots.with)));
+}
+
+static void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
+    if (idle(be))
+        return;
+    vector with = dots.with || dots.square == NO_SCALAR ? dots.with : x;
+    team t = team_of(be);
+    map_kernel *kernel = cpu(be)->kernels->apply[map->source.kind];
+    set_dots(be, dots, kernel(&t, map, values(x), values(y), values(with)));
+}
+
+static value_range extent_of(backend *be, vector x) {
+    team t = team_of(be);
+    value_range range = cpu(be)->kernels->extent(&t, values(x));
+    return range.least <= range.greatest ? range : (value_range){0, 0};
+}
+
+static void extent(backend *be, vector x, scalar first) {
+    if (idle(be))
+        return;
+    value_range range = extent_of(be, x);
+    set_scalar(be, first, range.least);
+    set_scalar(be, first + 1, range.greatest);
+}
+
+static void least_squares(backend *be, vector first, int count, scalar gamma) {
+    if (idle(be))
+        return;
+    const double *v[MAX_DEGREE + 1] = {0};
+    for (int k = 0; k <= count; k++)
+        v[k] = values(vector_at(be, first, k));
+    double gram[GRAM_ENTRIES] = {0};
+    team t = team_of(be);
+    cpu(be)->kernels->gram(&t, count + 1, v, gram);
+    solve_normal_equations(gram, count, &cpu(be)->scalars[gamma]);
+}
+
+static void add_block(backend *be, vector y, double sign, vector first, int count, scalar gamma) {
+    double weight[MAX_DEGREE + 1] = {1};
+    const double *x[MAX_DEGREE + 1] = {values(y)};
+    for (int k = 0; k < count; k++) {
+        weight[k + 1] = evaluate(be, (coefficient){.factor = sign, .above = {gamma + k}});
+        x[k + 1] = values(vector_at(be, first, k));
+    }
+    team t = team_of(be);
+    if (!idle(be))
+        cpu(be)->kernels->combine(&t, values(y), count + 1, weight, x);
+}
+
+static void loop(backend *be, const loop_rule *rule) {
+    cpu(be)->loop = *rule;
+}
+
+/* Reading a norm costs nothing here, so every batch is one iteration. */
+static void advance(backend *be, int most, batch *done) {
+    (void)most;
+    const loop_rule *rule = &cpu(be)->loop;
+    rule->body(rule->context);
+    if (idle(be)) {
+        cpu(be)->broken_down = false;
+        done->count = 0;
+        done->halted = HALT_BREAKDOWN;
+        return;
+    }
+    double norm = sqrt(cpu(be)->scalars[rule->residual_square]);
+    if (rule->norm == NORM_MAX && isfinite(norm)) {
+        value_range range = extent_of(be, rule->residual);
+        norm = fmax(fabs(range.least), fabs(range.greatest));
+    }
+    done->count = 1;
+    done->norm[0] = norm;
+    done->halted = halt_for_norm(norm, rule->target, rule->ceiling);
+}
+
+static const backend_ops cpu_ops = {
+    .name = "cpu",
+    .close = close_backend,
+    .vectors_new = vectors_new,
+    .share = share,
+    .store = store,
+    .fetch = fetch,
+    .map_new = map_new,
+    .assign = assign,
+    .read = read_scalars,
+    .combine = combine,
+    .dot = dot,
+    .step = step,
+    .apply = apply,
+    .extent = extent,
+    .least_squares = least_squares,
+    .add_block = add_block,
+    .loop = loop,
+    .advance = advance,
+};
+
+backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads) {
+    cpu_backend *self = malloc(sizeof *self);
+    if (!self)
+        return NULL;
+    *self = (cpu_backend){
+        .base = {&cpu_ops, length, array_stride(length), .most_threads = threads, .threads = threads},
+        .kernels = kernels,
+        .scalars = {1},
+    };
+    self->partial = own(&self->base, block_count(length), GRAM_ENTRIES * sizeof(double));
+    if (self->partial)
+        return &self->base;
+    close_backend(&self->base);
+    return NULL;
+}

@@ -1,0 +1,17 @@
+/* The CPU back end. */
+#pragma once
+
+#include "kernels/backend.h"
+
+typedef struct cpu_kernels cpu_kernels;
+
+/* Plain serial loops: the definition of each operation, which the others are tested against. */
+extern const cpu_kernels reference_kernels;
+
+/* The tuned kernels for each instruction set that this processor runs, the widest at index 0;
+ * NULL past the last. */
+const cpu_kernels *cpu_tuned_kernels(int index);
+const char *cpu_kernels_name(const cpu_kernels *kernels);
+
+/* NULL when memory is short. Results are the same bits for any number of threads. */
+backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads);

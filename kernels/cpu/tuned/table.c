@@ -1,0 +1,19 @@
+#include "kernels/cpu/tuned/tuned.h"
+
+#define QUOTE(text) #text
+#define NAME_OF(isa) QUOTE(isa)
+
+const cpu_kernels TUNED(kernels) = {
+    .name = NAME_OF(ISA),
+    .combine = TUNED(combine),
+    .dot = TUNED(dot),
+    .step = TUNED(step),
+    .extent = TUNED(extent),
+    .gram = TUNED(gram),
+    .apply = {[MAP_STENCIL] = TUNED(apply_stencil),
+              [MAP_CSR] = TUNED(apply_csr),
+              [MAP_DIAGONAL] = TUNED(apply_diagonal),
+              [MAP_STENCIL_FACTORS] = TUNED(apply_stencil_factors),
+              [MAP_CSR_FACTORS] = TUNED(apply_csr_factors),
+              [MAP_MULTIGRID] = TUNED(apply_multigrid)},
+};

@@ -1,0 +1,55 @@
+/* The threaded, fused kernels. This folder is compiled once for each instruction set, with
+ * -DISA=name, and TUNED keeps the copies' symbols apart. */
+#pragma once
+
+#include "kernels/cpu/kernels.h"
+#include "kernels/threads.h"
+
+#ifndef ISA
+#define ISA baseline
+#endif
+#define JOIN_NAMES(name, isa) name##_##isa
+#define NAME_FOR(name, isa) JOIN_NAMES(name, isa)
+#define TUNED(name) NAME_FOR(name, ISA)
+
+void TUNED(combine)(const team *t, double *y, int count, const double *weight,
+                    const double *const *x);
+double TUNED(dot)(const team *t, const double *x, const double *y);
+dot_pair TUNED(step)(const team *t, double alpha, const double *d, const double *q, double *x,
+                     double *r, const double *with);
+value_range TUNED(extent)(const team *t, const double *x);
+void TUNED(gram)(const team *t, int count, const double *const *x, double *gram);
+
+map_kernel TUNED(apply_stencil), TUNED(apply_csr), TUNED(apply_diagonal),
+    TUNED(apply_stencil_factors), TUNED(apply_csr_factors), TUNED(apply_multigrid);
+
+typedef struct {
+    size_t first, last;
+} block_range;
+
+static inline block_range block_at(const team *t, size_t block) {
+    size_t first = block * BLOCK_LENGTH, last = first + BLOCK_LENGTH;
+    return (block_range){first, last < t->length ? last : t->length};
+}
+
+static inline dot_pair sum_in_order(const dot_pair *piece, size_t count) {
+    dot_pair sum = {0, 0};
+    for (size_t k = 0; k < count; k++) {
+        sum.cross += piece[k].cross;
+        sum.square += piece[k].square;
+    }
+    return sum;
+}
+
+/* with . y and y . y over one piece, while it is still in the first-level cache. */
+static inline dot_pair dots_over(const double *y, const double *with, size_t first, size_t last) {
+    double cross = 0, square = 0;
+    if (with) {
+#pragma omp simd reduction(+ : cross, square)
+        for (size_t i = first; i < last; i++) {
+            cross += with[i] * y[i];
+            square += y[i] * y[i];
+        }
+    }
+    return (dot_pair){cross, square};
+}

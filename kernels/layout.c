@@ -1,0 +1,72 @@
+#include "kernels/layout.h"
+
+#include "kernels/memory.h"
+
+#include <string.h>
+
+bool layout_init(grid_layout *layout, int lines, int rows) {
+    grid_line *with_ghosts = array_new((size_t)lines + 2, sizeof(grid_line));
+    *layout = (grid_layout){lines, rows, 0, with_ghosts ? with_ghosts + 1 : NULL};
+    return with_ghosts != NULL;
+}
+
+bool layout_copy(grid_layout *copy, const grid_layout *layout) {
+    if (!layout_init(copy, layout->lines, layout->rows))
+        return false;
+    memcpy(copy->line - 1, layout->line - 1, ((size_t)layout->lines + 2) * sizeof(grid_line));
+    copy->slots = layout->slots;
+    return true;
+}
+
+void layout_free(grid_layout *layout) {
+    if (layout->line)
+        array_free(layout->line - 1);
+    layout->line = NULL;
+}
+
+row_range layout_swept_rows(row_range nodes) {
+    if (nodes.first >= nodes.last)
+        return (row_range){0, 0};
+    return (row_range){nodes.first / LINE_ALIGNMENT * LINE_ALIGNMENT,
+                       (nodes.last / LINE_ALIGNMENT + 1) * LINE_ALIGNMENT};
+}
+
+static row_range hull(row_range a, row_range b) {
+    if (a.first == a.last || b.first == b.last)
+        return a.first == a.last ? b : a;
+    return (row_range){a.first < b.first ? a.first : b.first, a.last > b.last ? a.last : b.last};
+}
+
+void layout_place(grid_layout *layout) {
+    grid_line *line = layout->line;
+    for (int i = 0; i < layout->lines; i++)
+        line[i].swept = layout_swept_rows(line[i].nodes);
+
+    /* The ghost lines span every row, which keeps origin + j inside the vector for any j. */
+    ptrdiff_t ghost = layout_swept_rows((row_range){0, layout->rows}).last;
+    line[-1].origin = LINE_ALIGNMENT;
+    ptrdiff_t next = LINE_ALIGNMENT + ghost;
+    for (int i = 0; i < layout->lines; i++) {
+        /* A line stores every row that a sweep along a neighbour reads. */
+        row_range stored = hull(line[i].swept, hull(line[i - 1].swept, line[i + 1].swept));
+        line[i].origin = next - stored.first;
+        next += stored.last - stored.first;
+    }
+    line[layout->lines].origin = next;
+    layout->slots = (size_t)(next + ghost + LINE_ALIGNMENT);
+}
+
+int layout_split(const grid_layout *layout, int part, int parts) {
+    if (part == 0 || part == parts)
+        return part == 0 ? 0 : layout->lines;
+    ptrdiff_t slot = (ptrdiff_t)(layout->slots / (size_t)parts) * part;
+    int low = 0, high = layout->lines;
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        if (layout->line[middle].origin + layout->line[middle].swept.first < slot)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

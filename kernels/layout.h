@@ -1,0 +1,43 @@
+/* Where the nodes of a tensor grid lie in a vector.
+ *
+ * A grid is a sequence of lines, each holding the rows that the body covers, so an L-shaped body
+ * does not pay for its bounding box. Lines are padded until a 9-point stencil can be swept along
+ * them in whole SIMD vectors with no test for an edge. A slot that holds no unknown (padding, a
+ * hole, a fixed temperature) is zero in every vector and in every coefficient. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { LINE_ALIGNMENT = 8 };
+
+typedef struct {
+    int first, last; /* rows [first, last) */
+} row_range;
+
+typedef struct {
+    ptrdiff_t origin; /* row j is in slot origin + j */
+    row_range nodes;
+    row_range swept; /* `nodes` and at least one empty row above, in whole vectors */
+} grid_line;
+
+typedef struct {
+    int lines, rows;
+    size_t slots;
+    grid_line *line; /* line[-1] and line[lines] exist and are empty */
+} grid_layout;
+
+/* A layout with every line empty. Set each line's `nodes`, then call layout_place. */
+bool layout_init(grid_layout *layout, int lines, int rows);
+void layout_place(grid_layout *layout);
+bool layout_copy(grid_layout *copy, const grid_layout *layout);
+void layout_free(grid_layout *layout);
+
+row_range layout_swept_rows(row_range nodes);
+
+/* The first line of part `part` when the slots are shared evenly among `parts`. */
+int layout_split(const grid_layout *layout, int part, int parts);
+
+static inline size_t layout_slot(const grid_layout *layout, int line, int row) {
+    return (size_t)(layout->line[line].origin + row);
+}

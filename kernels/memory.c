@@ -1,0 +1,62 @@
+#include "kernels/memory.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+/* AddressSanitizer guards only what malloc returns. */
+#ifdef __SANITIZE_ADDRESS__
+static const size_t map_from_bytes = SIZE_MAX;
+#else
+static const size_t map_from_bytes = HUGE_PAGE / 2;
+#endif
+
+/* Stands in the cache line before each array. */
+typedef struct {
+    void *start;
+    size_t mapped_bytes; /* 0 when `start` came from malloc */
+} header;
+
+static void *with_header(char *line, header origin) {
+    memcpy(line, &origin, sizeof origin);
+    return line + CACHE_LINE;
+}
+
+/* First touches in small pages would cost as much as a whole multigrid solve. */
+static void *map_huge_pages(size_t bytes) {
+    size_t used = (bytes + CACHE_LINE + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    size_t mapped = used + HUGE_PAGE;
+    char *start = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED)
+        return NULL;
+    char *aligned = start + (HUGE_PAGE - (uintptr_t)start % HUGE_PAGE) % HUGE_PAGE;
+    (void)madvise(aligned, used, MADV_HUGEPAGE); /* advice only */
+    return with_header(aligned, (header){start, mapped});
+}
+
+void *array_new(size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2)
+        return NULL;
+    if (bytes >= map_from_bytes)
+        return map_huge_pages(bytes);
+    void *start = NULL;
+    if (posix_memalign(&start, CACHE_LINE, CACHE_LINE + bytes) != 0)
+        return NULL;
+    memset(start, 0, CACHE_LINE + bytes);
+    return with_header(start, (header){start, 0});
+}
+
+void array_free(void *array) {
+    if (!array)
+        return;
+    header origin;
+    memcpy(&origin, (char *)array - CACHE_LINE, sizeof origin);
+    if (origin.mapped_bytes)
+        (void)munmap(origin.start, origin.mapped_bytes);
+    else
+        free(origin.start);
+}

@@ -1,0 +1,70 @@
+/* A symmetric 9-point matrix on a tensor grid, in difference form:
+ *
+ *     (A x)_p = leak_p x_p + sum over neighbours q of c_pq (x_p - x_q).
+ *
+ * The coupling c_pq is minus the matrix entry and `leak` is the row sum. A uniform x then meets
+ * only the leak, with no cancellation, so a residual is still accurate when x is 800 K give or
+ * take a millikelvin. Lines run west to east and rows south to north. A node stores the couplings
+ * to its four later neighbours; the other four are stored by those neighbours. */
+#pragma once
+
+#include "kernels/layout.h"
+
+#include <math.h>
+
+typedef struct {
+    const grid_layout *layout; /* borrowed */
+    double *leak, *north, *east, *north_east, *south_east;
+} stencil;
+
+/* All coefficients start at zero. */
+bool stencil_init(stencil *a, const grid_layout *layout);
+void stencil_free(stencil *a);
+
+/* One row of a stencil: c[1 + di][1 + dj] couples node (i, j) to (i + di, j + dj). */
+typedef struct {
+    double c[3][3], leak;
+} star;
+
+/* The row of the node in slot p, whose western neighbour is in slot w. For either precision. */
+#define STAR_AT(a, p, w)                                                                           \
+    ((star){{{(a)->north_east[(w)-1], (a)->east[w], (a)->south_east[(w) + 1]},                     \
+             {(a)->north[(p)-1], 0, (a)->north[p]},                                                \
+             {(a)->south_east[p], (a)->east[p], (a)->north_east[p]}},                              \
+            (a)->leak[p]})
+
+static inline star stencil_star(const stencil *a, int line, int row) {
+    size_t p = layout_slot(a->layout, line, row), w = layout_slot(a->layout, line - 1, row);
+    return STAR_AT(a, p, w);
+}
+
+/* The sum of the couplings to the line on one side: 0 west, 1 its own, 2 east. */
+static inline double star_side(const star *s, int side) {
+    return s->c[side][0] + s->c[side][1] + s->c[side][2];
+}
+
+static inline double star_diagonal(const star *s) {
+    return s->leak + star_side(s, 0) + (s->c[1][0] + s->c[1][2]) + star_side(s, 2);
+}
+
+/* The sum of the sizes of the row's entries. */
+static inline double star_l1_norm(const star *s) {
+    return fabs(star_diagonal(s)) + (fabs(s->c[0][0]) + fabs(s->c[0][1]) + fabs(s->c[0][2])) +
+           (fabs(s->c[1][0]) + fabs(s->c[1][2])) +
+           (fabs(s->c[2][0]) + fabs(s->c[2][1]) + fabs(s->c[2][2]));
+}
+
+/* Where the coupling of (line, row) to (line + di, row + dj) is stored; di and dj not both 0. */
+double *stencil_coupling(const stencil *a, int line, int row, int di, int dj);
+
+/* Row j of A x, for either precision. `here` and `west` are the origins of the line and the one
+ * before it; xw, x and xe point to row 0 of the three lines of x. */
+#define STENCIL_PRODUCT(a, here, west, xw, x, xe, j)                                               \
+    (((a).leak[(here) + (j)] * (x)[j] + (a).north[(here) + (j)] * ((x)[j] - (x)[(j) + 1]) +        \
+      (a).north[(here) + (j)-1] * ((x)[j] - (x)[(j)-1])) +                                         \
+     ((a).east[(here) + (j)] * ((x)[j] - (xe)[j]) +                                                \
+      (a).north_east[(here) + (j)] * ((x)[j] - (xe)[(j) + 1]) +                                    \
+      (a).south_east[(here) + (j)] * ((x)[j] - (xe)[(j)-1])) +                                     \
+     ((a).east[(west) + (j)] * ((x)[j] - (xw)[j]) +                                                \
+      (a).north_east[(west) + (j)-1] * ((x)[j] - (xw)[(j)-1]) +                                    \
+      (a).south_east[(west) + (j) + 1] * ((x)[j] - (xw)[(j) + 1])))

@@ -1,0 +1,37 @@
+/* The daemon's handle on one worker process. */
+#pragma once
+
+#include "server/jobs/protocol.h"
+
+#include <sys/types.h>
+
+typedef struct {
+    pid_t pid; /* 0 when there is no process; one is started on demand */
+    int socket, control_file;
+    worker_control *control;
+} child;
+
+bool child_init(child *c);
+void child_free(child *c);
+
+/* Makes sure that a process is running. It dies with the thread that started it. */
+bool child_ensure(child *c);
+
+/* Whoever ordered a solve, as the child sees them. */
+typedef struct {
+    /* Called with whole lines of events as they come, and with none at least twenty times a second.
+     * Returns the threads that the solve may use, or 0 to cancel it. */
+    int (*progress)(void *context, const char *lines, size_t length);
+    void *context;
+} observer;
+
+typedef enum { ENDED_WITH_RESULT, ENDED_WITH_ERROR, ENDED_BY_CANCEL, ENDED_BY_CRASH } ending;
+
+typedef struct {
+    ending how;
+    int value;      /* of the result's or the error's frame */
+    byte_list json; /* the result or the error; to be freed */
+    char cause[96]; /* of a crash */
+} outcome;
+
+outcome child_solve(child *c, const byte_list *document, observer watching);

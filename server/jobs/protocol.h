@@ -1,0 +1,31 @@
+/* What passes between the daemon and a worker process: frames on a socket, and one word of shared
+ * memory that the worker reads between iterations. Both ends are the same program. */
+#pragma once
+
+#include "host/support/list.h"
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#define WORKER_COMMAND "internal-worker"
+enum { WORKER_SOCKET = 3, WORKER_CONTROL = 4 }; /* the worker's descriptors */
+
+typedef struct {
+    atomic_int threads_allowed; /* 0 cancels */
+} worker_control;
+
+typedef enum {
+    FRAME_DOCUMENT, /* to the worker, which answers with events and then a result or an error */
+    FRAME_EVENTS,   /* whole lines of NDJSON */
+    FRAME_RESULT,   /* JSON; the value is whether it converged */
+    FRAME_ERROR,    /* JSON; the value is its HTTP status */
+} frame_kind;
+
+typedef struct {
+    int32_t kind, value;
+    uint64_t length;
+} frame_header;
+
+/* Both block, and are false when the other end has gone. `payload` is overwritten. */
+bool frame_send(int socket, frame_kind kind, int value, const void *payload, size_t length);
+bool frame_receive(int socket, frame_header *header, byte_list *payload);

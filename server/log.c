@@ -1,0 +1,22 @@
+#include "server/log.h"
+
+#include "host/support/text.h"
+
+#include <stdio.h>
+#include <time.h>
+
+void log_line(const char *format, ...) {
+    char text[1024], stamp[32] = "";
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (char *c = text; *c; c++)
+        if ((unsigned char)*c < 0x20 || *c == 0x7F)
+            *c = '?';
+    time_t now = time(NULL);
+    struct tm utc;
+    if (gmtime_r(&now, &utc))
+        (void)strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%SZ", &utc);
+    (void)fprintf(stderr, "%s %s\n", stamp, text);
+}

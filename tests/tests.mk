@@ -1,0 +1,49 @@
+# Tests, linters and benchmarks. Included by the Makefile.
+
+PYTHON ?= /usr/bin/python3
+TOOLS := build/tools
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+UNIT_SUPPORT := $(call objects,$(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c)))
+
+$(call objects,tests/unit/*.c): | needs-test
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
+	@mkdir -p $(@D)
+	@echo "LD $@"
+	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
+
+.PHONY: test lint format bench
+test: all $(UNIT_TESTS) | needs-test
+	@KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) $(PYTHON) -m pytest -q $(PYTEST_FLAGS)
+
+SOURCES = $(shell find kernels host server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
+# The benchmark's peer needs PETSc's headers, so it is linted where it is built.
+TIDY_SOURCES = $(filter-out tests/bench/%,$(filter %.c,$(SOURCES)))
+
+$(TOOLS)/bin/ruff: | needs-lint
+	$(PYTHON) -m venv $(TOOLS)
+	$(TOOLS)/bin/pip install --quiet ruff==0.6.9
+
+tidy/%: | needs-build needs-lint
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) 2>/dev/null
+
+lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
+	@clang-format --dry-run --Werror $(SOURCES)
+	$(TOOLS)/bin/ruff check --quiet .
+	$(TOOLS)/bin/ruff format --quiet --check .
+	/usr/bin/mypy --strict tests/bench
+	shellcheck .ci/run $(filter-out %.txt,$(wildcard scripts/*))
+
+format: $(TOOLS)/bin/ruff | needs-lint
+	@clang-format -i $(SOURCES)
+	$(TOOLS)/bin/ruff format --quiet .
+
+PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I petsc mpi-c))
+
+$(BUILD)/peer: tests/bench/peer.c $(BUILD)/obj/client/cli/files.o $(HOST_OBJECTS) | needs-bench
+	@echo "CC $<"
+	@$(COMPILE) $(PETSC_INCLUDES) $^ $(shell pkg-config --libs petsc mpi-c) $(HOST_LIBRARIES) -o $@
+
+bench: all $(BUILD)/peer
+	@$(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
