@@ -89,7 +89,7 @@ typedef struct {
 struct backend {
     const backend_ops *ops;
     size_t length;
-    size_t stride;     /* between the vectors of a block, in doubles */
+    size_t stride; /* between the vectors of a block, in doubles */
     int most_threads;
     int threads;       /* may be set at any time, from 1 to most_threads */
     char failure[200]; /* empty until something fails */

@@ -1,5 +1,6 @@
 /* Krylov scalars, which stay with the back end, and the little arithmetic that is done on them.
- * The functions here are shared by every back end, so that all of them stop for the same reasons. */
+ * The functions here are shared by every back end, so that all of them stop for the same reasons.
+ */
 #pragma once
 
 #include <math.h>

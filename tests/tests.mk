@@ -15,7 +15,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 
 .PHONY: test lint format bench
 test: all $(UNIT_TESTS) | needs-test
-	@KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) $(PYTHON) -m pytest -q $(PYTEST_FLAGS)
+	@PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) $(PYTHON) -m pytest -q $(PYTEST_FLAGS)
 
 SOURCES = $(shell find kernels host server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
 # The benchmark's peer needs PETSc's headers, so it is linted where it is built.

@@ -40,10 +40,13 @@ static bool take_flag(int argc, char **argv, int *at, arguments *args, fault *f)
     }
     const flag *option = &c->flags[k];
     if (option->value ? !*equals && *at + 1 == argc : *equals)
-        return REFUSE(f, "", "--%s takes %s.", option->name, option->value ? option->value : "no value");
+        return REFUSE(f, "", "--%s takes %s.", option->name,
+                      option->value ? option->value : "no value");
     if (args->given[k].count == MAX_REPEATS)
         return REFUSE(f, "", "--%s may be given at most %d times.", option->name, MAX_REPEATS);
-    args->given[k].value[args->given[k].count++] = !option->value ? "1" : *equals ? equals + 1 : argv[++*at];
+    args->given[k].value[args->given[k].count++] = !option->value ? "1"
+                                                   : *equals      ? equals + 1
+                                                                  : argv[++*at];
     return true;
 }
 
@@ -56,7 +59,8 @@ static void take_environment(arguments *args) {
     }
 }
 
-bool parse_arguments(const command *c, int argc, char **argv, arguments *args, bool *help, fault *f) {
+bool parse_arguments(const command *c, int argc, char **argv, arguments *args, bool *help,
+                     fault *f) {
     *args = (arguments){.command = c};
     bool flags_over = false;
     for (int at = 1; at < argc; at++) {
@@ -84,7 +88,8 @@ void print_help(const command *c, FILE *out) {
                   c->operand ? c->operand : "", c->about);
     for (const flag *option = c->flags; option->name; option++) {
         char usage[64];
-        text_format(usage, sizeof usage, "--%s %s", option->name, option->value ? option->value : "");
+        text_format(usage, sizeof usage, "--%s %s", option->name,
+                    option->value ? option->value : "");
         (void)fprintf(out, "  %-26s%s\n", usage, option->about);
         if (option->from_environment)
             (void)fprintf(out, "  %-26s(or %s)\n", "", variable_for(option).text);
@@ -104,7 +109,8 @@ const char *flag_text(const arguments *args, const char *name, const char *other
 
 bool flag_is_set(const arguments *args, const char *name) {
     const char *value = flag_text(args, name, "0");
-    return strcmp(value, "1") == 0 || strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0;
+    return strcmp(value, "1") == 0 || strcasecmp(value, "true") == 0 ||
+           strcasecmp(value, "yes") == 0;
 }
 
 bool flag_count(const arguments *args, const char *name, long least, long most, long *value,

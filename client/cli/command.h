@@ -37,7 +37,8 @@ struct command {
 extern const command solve_command, validate_command, serve_command;
 
 /* argv[0] is the command's name. `help` is set when that is what was asked for. */
-bool parse_arguments(const command *c, int argc, char **argv, arguments *args, bool *help, fault *f);
+bool parse_arguments(const command *c, int argc, char **argv, arguments *args, bool *help,
+                     fault *f);
 void print_help(const command *c, FILE *out);
 
 /* The index-th value of a flag, or NULL. */
@@ -46,7 +47,8 @@ const char *flag_repeat(const arguments *args, const char *name, int index);
 const char *flag_text(const arguments *args, const char *name, const char *otherwise);
 bool flag_is_set(const arguments *args, const char *name);
 /* Leaves `value` alone when the flag is not given. */
-bool flag_count(const arguments *args, const char *name, long least, long most, long *value, fault *f);
+bool flag_count(const arguments *args, const char *name, long least, long most, long *value,
+                fault *f);
 
 /* Prints a fault, as an error object on standard output or a sentence on standard error, and
  * returns its exit code. */

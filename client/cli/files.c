@@ -76,7 +76,8 @@ static bool output_close(output_file *out, bool keep) {
 
 bool check_output(const char *path, fault *f) {
     if (!format_of(path))
-        return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu or .csv.", excerpt_of(path).text);
+        return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu or .csv.",
+                      excerpt_of(path).text);
     struct stat existing;
     if (stat(path, &existing) == 0 && S_ISFIFO(existing.st_mode))
         return true; /* its reader would take a trial for the real thing */

@@ -23,7 +23,8 @@ static void print_overview(FILE *out) {
                 "Usage: krytherm COMMAND [flags]\n\n",
                 out);
     for (const command *const *c = commands; *c; c++)
-        (void)fprintf(out, "  %-10s%.*s\n", (*c)->name, (int)strcspn((*c)->about, "\n"), (*c)->about);
+        (void)fprintf(out, "  %-10s%.*s\n", (*c)->name, (int)strcspn((*c)->about, "\n"),
+                      (*c)->about);
     (void)fputs("\nkrytherm COMMAND --help tells more, and krytherm --version the version.\n"
                 "Exit codes: 0 converged, 1 not converged, 2 bad input, 3 any other failure.\n",
                 out);
@@ -49,10 +50,12 @@ static int run(int argc, char **argv) {
     if (strcmp(name, WORKER_COMMAND) == 0)
         return worker_main();
     if (strcmp(name, "--version") == 0) {
-        (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION, cpu_kernels_name(cpu_tuned_kernels(0)));
+        (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION,
+                     cpu_kernels_name(cpu_tuned_kernels(0)));
         return EXIT_SUCCESS;
     }
-    bool asked = strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0 || strcmp(name, "help") == 0;
+    bool asked =
+        strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0 || strcmp(name, "help") == 0;
     if (!asked && *name)
         (void)fprintf(stderr, "krytherm: there is no command \"%s\".\n\n", excerpt_of(name).text);
     print_overview(asked ? stdout : stderr);

@@ -29,7 +29,8 @@ static void on_residual(void *context, long iteration, double residual) {
 static bool load(const char *path, resources available, problem *p, plan *planned, fault *f) {
     byte_list bytes = {0};
     bool ok = read_input(path, MAX_DOCUMENT_BYTES, &bytes, f) &&
-              problem_parse(bytes.item, bytes.count, p, f) && plan_problem(p, available, planned, f);
+              problem_parse(bytes.item, bytes.count, p, f) &&
+              plan_problem(p, available, planned, f);
     free(bytes.item);
     return ok;
 }
@@ -39,7 +40,8 @@ static bool solve_here(const problem *p, const plan *planned, double memory, res
     struct sigaction once = {.sa_handler = on_interrupt, .sa_flags = (int)SA_RESETHAND}, before;
     (void)sigaction(SIGINT, &once, &before);
     progress_line line = progress_start();
-    bool ok = solve_steady(p, planned, memory, (monitor){on_residual, threads_allowed, &line}, r, f);
+    bool ok =
+        solve_steady(p, planned, memory, (monitor){on_residual, threads_allowed, &line}, r, f);
     progress_clear(&line);
     (void)sigaction(SIGINT, &before, NULL);
     return ok;
@@ -77,7 +79,9 @@ static int run_solve(const arguments *args) {
     ok = ok && load(args->operand, available, &p, &planned, &f) &&
          solve_here(&p, &planned, available.memory, &r, &f) &&
          (print_result(&r, as_json) || OUT_OF_MEMORY(&f));
-    int code = !ok ? report_fault(&f, as_json) : result_converged(&r) ? EXIT_CONVERGED : EXIT_NOT_CONVERGED;
+    int code = !ok                    ? report_fault(&f, as_json)
+               : result_converged(&r) ? EXIT_CONVERGED
+                                      : EXIT_NOT_CONVERGED;
     /* The result is out already, so a file that cannot be written loses only itself. */
     if (ok && !write_outputs(args, &r, &f))
         code = report_fault(&f, false);
@@ -116,6 +120,6 @@ const command solve_command = {
 
 static const flag validate_flags[] = {{"json", NULL, "print the answer as JSON"}, {0}};
 
-const command validate_command = {
-    "validate", "FILE", "Check a problem and tell its size, without solving it.", validate_flags,
-    run_validate};
+const command validate_command = {"validate", "FILE",
+                                  "Check a problem and tell its size, without solving it.",
+                                  validate_flags, run_validate};

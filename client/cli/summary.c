@@ -20,8 +20,8 @@ static excerpt text(const cJSON *object, const char *key) {
     return excerpt_of(value ? value : "");
 }
 
-__attribute__((format(printf, 3, 4))) static void row(FILE *out, const char *label, const char *format,
-                                                      ...) {
+__attribute__((format(printf, 3, 4))) static void row(FILE *out, const char *label,
+                                                      const char *format, ...) {
     char value[256];
     va_list arguments;
     va_start(arguments, format);
@@ -45,9 +45,9 @@ static void print_temperatures(const cJSON *result, FILE *out) {
     temperature(out, "lowest", number(member(result, "temperature"), "min"));
     temperature(out, "highest", number(member(result, "temperature"), "max"));
     const cJSON *probe = NULL, *coordinate = NULL;
-    cJSON_ArrayForEach(probe, member(result, "probes")) {
+    cJSON_ArrayForEach (probe, member(result, "probes")) {
         char label[96] = "at ";
-        cJSON_ArrayForEach(coordinate, member(probe, "at"))
+        cJSON_ArrayForEach (coordinate, member(probe, "at"))
             text_append(label, sizeof label, "%g%s", 1e3 * coordinate->valuedouble,
                         coordinate->next ? ", " : " mm");
         temperature(out, label, number(probe, "temperature"));
@@ -58,7 +58,7 @@ static void print_temperatures(const cJSON *result, FILE *out) {
 static void print_heat(const cJSON *result, FILE *out) {
     const cJSON *fin = member(result, "fin"), *flow = NULL;
     (void)fputs("\nHeat flow into the body\n", out);
-    cJSON_ArrayForEach(flow, member(result, "heat_flow"))
+    cJSON_ArrayForEach (flow, member(result, "heat_flow"))
         figure(out, excerpt_of(flow->string).text, cJSON_GetNumberValue(flow), 4, " W a pitch");
     if (number(result, "heat_source") != 0)
         figure(out, "heat sources", number(result, "heat_source"), 4, " W a pitch");
@@ -105,7 +105,7 @@ bool print_summary(const char *result_json, FILE *out) {
     print_temperatures(result, out);
     print_heat(result, out);
     print_solver(result, out);
-    cJSON_ArrayForEach(warning, member(result, "warnings"))
+    cJSON_ArrayForEach (warning, member(result, "warnings"))
         (void)fprintf(out, "%sWarning: %s\n", warning->prev->next ? "" : "\n",
                       cJSON_GetStringValue(warning));
     cJSON_Delete(result);

@@ -23,7 +23,13 @@ static double norm_and_unknowns(const stencil *a, double *marks) {
 /* v = A^-1 v, to a few digits. */
 static bool invert(const linear_solver *s, vector b, vector x, double *v) {
     backend *be = s->space.be;
-    krylov_run run = {s->space, &method_cg, b, x, NORM_EUCLIDEAN, MOST_ITERATIONS, MOST_ITERATIONS,
+    krylov_run run = {s->space,
+                      &method_cg,
+                      b,
+                      x,
+                      NORM_EUCLIDEAN,
+                      MOST_ITERATIONS,
+                      MOST_ITERATIONS,
                       .watcher = s->settings.watcher};
     run.space.m = s->strong;
     run.watcher.residual = NULL;

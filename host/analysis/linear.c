@@ -69,7 +69,8 @@ static void judge(linear_solver *s) {
     double range[2] = {0, 0};
     be->ops->extent(be, s->run.solution, PROBE);
     be->ops->read(be, PROBE, 2, range);
-    s->range = (temperature_range){fmin(range[0], s->task.fixed.min), fmax(range[1], s->task.fixed.max)};
+    s->range =
+        (temperature_range){fmin(range[0], s->task.fixed.min), fmax(range[1], s->task.fixed.max)};
     s->error = s->strong ? krylov_estimate_error(&s->run, s->strong) : NAN;
 }
 
@@ -150,7 +151,8 @@ bool linear_solve(linear_solver *s, linear_task task, solver_report *report, fau
     if (!linear_healthy(s, f))
         return false;
     krylov_begin(&s->run);
-    stop_reason reason = krylov_converge(&s->run, by_default ? default_tolerance : options->tolerance);
+    stop_reason reason =
+        krylov_converge(&s->run, by_default ? default_tolerance : options->tolerance);
     if (!linear_healthy(s, f) || (reason != STOP_CANCELLED && !linear_prepare_strong(s, f)))
         return false;
     judge(s);

@@ -14,8 +14,9 @@ static bool choose_solver(const solver_options *asked, int cores, plan *out, fau
     solver_options *s = &out->solver;
     *s = *asked;
     if (s->backend == BACKEND_CUDA)
-        return REFUSE(f, "/solver/backend",
-                      "solver.backend is cuda, but this build has no GPU back end. Use auto or cpu.");
+        return REFUSE(
+            f, "/solver/backend",
+            "solver.backend is cuda, but this build has no GPU back end. Use auto or cpu.");
     s->method = s->method ? s->method : &method_cg;
     s->preconditioner = s->preconditioner ? s->preconditioner : &precond_multigrid;
     if (s->degree >= 0 && !s->method->has_degree)

@@ -49,7 +49,8 @@ static bool find_temperatures(linear_solver *solver, const grid_system *s, resul
     r->temperature = array_new(s->layout.slots, sizeof(double));
     if (!r->temperature || !layout_copy(&r->layout, &s->layout))
         return OUT_OF_MEMORY(f);
-    fill_unknowns(s, isnan(options->initial_guess) ? balanced_temperature(s) : options->initial_guess,
+    fill_unknowns(s,
+                  isnan(options->initial_guess) ? balanced_temperature(s) : options->initial_guess,
                   (int)options->threads, r->temperature);
     linear_task task = {s->b, r->temperature, {INFINITY, -INFINITY}, &r->residuals};
     for (size_t k = 0; k < s->fixed.count; k++) {
@@ -61,7 +62,8 @@ static bool find_temperatures(linear_solver *solver, const grid_system *s, resul
     measure(solver, s, r);
     /* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
     for (int round = 0; round < 2 && isnan(options->tolerance) && result_converged(r) &&
-                        r->energy_imbalance > default_imbalance; round++) {
+                        r->energy_imbalance > default_imbalance;
+         round++) {
         set_fixed_nodes(s, false, r->temperature);
         if (!linear_polish(solver, 0.1 * default_imbalance / r->energy_imbalance, &r->solver, f))
             return false;

@@ -12,8 +12,8 @@ static bool collect_edges(const body *b, int index, grid_system *s) {
         if ((body_cell(b, line, row) == NO_MATERIAL) ==
             (body_cell(b, line - dj, row - di) == NO_MATERIAL))
             continue;
-        boundary_edge edge = {index, line, row,
-                              di,    dj,   di ? column_element(b, line) : row_element(b, line, row)};
+        boundary_edge edge = {
+            index, line, row, di, dj, di ? column_element(b, line) : row_element(b, line, row)};
         if (!LIST_PUSH(&s->edges, edge))
             return false;
     }

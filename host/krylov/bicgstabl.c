@@ -79,5 +79,6 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_bicgstabl = {
-    "bicgstabl", "BiCGSTAB", .has_degree = true, .stabilised = true, .cost = cost, .start = start, .iterate = iterate,
+    "bicgstabl",  "BiCGSTAB",     .has_degree = true, .stabilised = true,
+    .cost = cost, .start = start, .iterate = iterate,
 };

@@ -110,7 +110,8 @@ static inline void take_step(const krylov *k, coefficient alpha, vector d, vecto
     k->be->ops->step(k->be, alpha, d, q, k->x, k->r, dots);
 }
 
-static inline void map_apply(const krylov *k, linear_map *map, vector x, vector y, fused_dots dots) {
+static inline void map_apply(const krylov *k, linear_map *map, vector x, vector y,
+                             fused_dots dots) {
     k->be->ops->apply(k->be, map, x, y, dots);
 }
 

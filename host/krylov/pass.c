@@ -15,8 +15,8 @@ void pass_start(pass *p, double r_norm, norm_kind norm, double target, double ce
     let(k, RR, constant((p->scale * r_norm) * (p->scale * r_norm)));
     vec_zero(k, k->x);
     p->method->start(k);
-    k->be->ops->loop(k->be,
-                     &(loop_rule){iterate, p, k->r, RR, norm, p->scale * target, p->scale * ceiling});
+    k->be->ops->loop(
+        k->be, &(loop_rule){iterate, p, k->r, RR, norm, p->scale * target, p->scale * ceiling});
 }
 
 double largest_entry(const krylov *space, vector v) {

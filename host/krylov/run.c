@@ -60,7 +60,8 @@ void krylov_begin(krylov_run *run) {
 bool krylov_interrupted(const krylov_run *run, stop_reason *reason) {
     const monitor *watcher = &run->watcher;
     backend *be = run->space.be;
-    int allowed = watcher->threads_allowed ? watcher->threads_allowed(watcher->context) : be->threads;
+    int allowed =
+        watcher->threads_allowed ? watcher->threads_allowed(watcher->context) : be->threads;
     if (allowed > 0)
         be->threads = allowed < be->most_threads ? allowed : be->most_threads;
     if (backend_failed(be))
@@ -158,7 +159,8 @@ stop_reason krylov_converge(krylov_run *run, double tolerance) {
         fruitless = progress ? 0 : fruitless + 1;
         lowest = fmin(lowest, run->residual);
         depth = reason == STOP_TOLERANCE ? repeated_pass : deepest_pass;
-        if (run->residual <= tolerance || reason == STOP_ITERATION_LIMIT || reason == STOP_TIME_LIMIT)
+        if (run->residual <= tolerance || reason == STOP_ITERATION_LIMIT ||
+            reason == STOP_TIME_LIMIT)
             continue;
         if (reason == STOP_TOLERANCE ? fruitless >= FRUITLESS_PASSES : !progress)
             return reason == STOP_TOLERANCE ? STOP_STAGNATED : reason;

@@ -51,7 +51,8 @@ static inline int axis_cells(const axis *a) {
 }
 
 static inline double axis_spacing(const axis *a, int interval) {
-    return (a->edge[interval + 1] - a->edge[interval]) / (a->node[interval + 1] - a->node[interval]);
+    return (a->edge[interval + 1] - a->edge[interval]) /
+           (a->node[interval + 1] - a->node[interval]);
 }
 
 /* The interval that holds a cell: -1 before the first cell, `intervals` after the last. */

@@ -50,8 +50,12 @@ static bool round_to_float(const stencil *a, int threads, level_matrix *to) {
     float *block = array_new(stride, 6 * sizeof(float));
     if (!block)
         return false;
-    *to = (level_matrix){block,              block + stride,     block + 2 * stride,
-                         block + 3 * stride, block + 4 * stride, block + 5 * stride};
+    *to = (level_matrix){block,
+                         block + stride,
+                         block + 2 * stride,
+                         block + 3 * stride,
+                         block + 4 * stride,
+                         block + 5 * stride};
 #pragma omp parallel num_threads(threads_for(grid->slots, threads))
     {
         const line_range own = thread_lines(grid);
@@ -115,4 +119,6 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
 }
 
 /* Twice the first level covers a mesh that is coarsened in one direction at a time. */
-const precond_type precond_multigrid = {"multigrid", "multigrid", build, 2 * LEVEL_BYTES_PER_SLOT};
+const precond_type precond_multigrid = {
+    "multigrid",        "multigrid",     build, 2 * LEVEL_BYTES_PER_SLOT,
+    .needs_grid = true, .in_float = true};

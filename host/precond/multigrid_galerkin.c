@@ -16,7 +16,7 @@ typedef struct {
 
 /* A kept node's view of the dropped node on one side. Index v is 0, 1, 2 across the direction. */
 typedef struct {
-    star s;      /* the dropped node's row */
+    star s;         /* the dropped node's row */
     double near[3]; /* what it and its two flanking nodes take from the kept nodes on this side */
     double far[3];  /* and from those beyond */
 } dropped_node;
@@ -53,7 +53,8 @@ INLINE shares interpolate(const star *s, double leak_behind, double leak_ahead) 
     double total = behind + ahead + at_least_zero(s->leak - common);
     double scale = total > 0 ? 1 / total : 0;
     double to_behind = on_float_lattice(behind * scale);
-    return (shares){(float)to_behind, (float)(on_float_lattice((behind + ahead) * scale) - to_behind)};
+    return (shares){(float)to_behind,
+                    (float)(on_float_lattice((behind + ahead) * scale) - to_behind)};
 }
 
 /* Adds to the coarse row what passes through the dropped node d on `side` of the kept node k.
@@ -92,8 +93,8 @@ static void interpolate_line(const multigrid_level *level, const stencil *a, int
     for (int j = nodes.first; j < nodes.last; j++) {
         star s = stencil_star(a, i, j);
         bool has_west = is_unknown(level, i - 1, j), has_east = is_unknown(level, i + 1, j);
-        shares w = interpolate(&s, leak_or_nan(a, i - 1, j, has_west),
-                               leak_or_nan(a, i + 1, j, has_east));
+        shares w =
+            interpolate(&s, leak_or_nan(a, i - 1, j, has_west), leak_or_nan(a, i + 1, j, has_east));
         if (has_west)
             level->lines.forward[layout_slot(&level->half, west, j)] = w.behind;
         if (has_east)
@@ -158,8 +159,8 @@ static void interpolate_rows(const multigrid_level *level, const stencil *half, 
     }
 }
 
-INLINE dropped_node dropped_row(const multigrid_level *level, const stencil *half, int line, int row,
-                                int step) {
+INLINE dropped_node dropped_row(const multigrid_level *level, const stencil *half, int line,
+                                int row, int step) {
     const coarsening *c = &level->rows;
     const float *near = step > 0 ? c->forward : c->backward;
     const float *far = (step > 0 ? c->backward : c->forward) + step;

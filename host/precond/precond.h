@@ -26,10 +26,16 @@ typedef struct {
     const char *name, *title;
     precond_builder *build; /* NULL for the identity */
     int bytes_per_slot;     /* on a grid, at most */
+    bool needs_grid;
+    bool in_float;
 } precond_type;
 
 /* Ends with NULL. */
 extern const precond_type *const precond_types[];
 extern const precond_type precond_none, precond_jacobi, precond_ilu0, precond_multigrid;
+
+static inline bool precond_suits(const precond_type *type, map_source a) {
+    return !type->needs_grid || a.kind == MAP_STENCIL;
+}
 
 void preconditioner_free(preconditioner *m);

@@ -11,8 +11,8 @@ static bool convert(const char *encoding, const char *bytes, size_t length, byte
                     fault *f) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return FAIL(f, FAULT_NOT_JSON, "The text is in %s, which cannot be read here. Save it as UTF-8.",
-                    encoding);
+        return FAIL(f, FAULT_NOT_JSON,
+                    "The text is in %s, which cannot be read here. Save it as UTF-8.", encoding);
     bool ok = true;
     while (ok && length > 0) {
         char piece[4096], *out = piece, *in = (char *)bytes;

@@ -25,7 +25,8 @@ static const field materials_fields[] = {
 static const field divisions_fields[] = {
     {DIVISIONS(wall), "the cells through the wall", true, .least = 1, .most = MAX_NODES},
     {DIVISIONS(layer), "the cells through the layer", .most = MAX_NODES},
-    {DIVISIONS(fin), "the cells from the fin's root to its tip", true, .least = 1, .most = MAX_NODES},
+    {DIVISIONS(fin), "the cells from the fin's root to its tip", true, .least = 1,
+     .most = MAX_NODES},
     {DIVISIONS(fin_half_thickness), "the cells through half the fin's thickness", true, .least = 1,
      .most = MAX_NODES},
     {DIVISIONS(half_gap), "the cells along half the gap between fins", .most = MAX_NODES},
@@ -48,9 +49,10 @@ const field finned_tube_fields[] = {
      .members = materials_fields},
     {"inside", read_condition, offsetof(finned_tube, inside), "the condition on the bore",
      .members = condition_fields},
-    {"outside", read_condition, offsetof(finned_tube, outside), "the condition on the outer surface",
-     .members = condition_fields},
-    {"mesh", read_object, offsetof(finned_tube, mesh), "nodes or divisions", .members = mesh_fields},
+    {"outside", read_condition, offsetof(finned_tube, outside),
+     "the condition on the outer surface", .members = condition_fields},
+    {"mesh", read_object, offsetof(finned_tube, mesh), "nodes or divisions",
+     .members = mesh_fields},
     {0},
 };
 
@@ -75,8 +77,8 @@ static bool check_geometry(const struct tube_geometry *g, fault *f) {
                       g->fin_radius, root);
     if (tube_half_gap(g) < 0)
         return REFUSE(f, "/model/geometry/fin_thickness",
-                      "fin_thickness is %g m; it must be at most fin_pitch, %g m.", g->fin_thickness,
-                      g->fin_pitch);
+                      "fin_thickness is %g m; it must be at most fin_pitch, %g m.",
+                      g->fin_thickness, g->fin_pitch);
     return true;
 }
 
@@ -86,8 +88,8 @@ static bool check_divisions(long *count, double length, const char *pointer, con
     if (length == 0)
         *count = 0;
     return length == 0 || *count >= 1 ||
-           REFUSE(f, pointer, "divisions.%s must be at least 1, since that part is %g m thick.", name,
-                  length);
+           REFUSE(f, pointer, "divisions.%s must be at least 1, since that part is %g m thick.",
+                  name, length);
 }
 
 static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fault *f) {
@@ -96,7 +98,8 @@ static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fa
         return true;
     if (mesh->nodes >= 0)
         return REFUSE(f, "/model/mesh", "mesh takes either nodes or divisions, not both.");
-    return check_divisions(&d->layer, g->layer_thickness, "/model/mesh/divisions/layer", "layer", f) &&
+    return check_divisions(&d->layer, g->layer_thickness, "/model/mesh/divisions/layer", "layer",
+                           f) &&
            check_divisions(&d->half_gap, tube_half_gap(g), "/model/mesh/divisions/half_gap",
                            "half_gap", f);
 }

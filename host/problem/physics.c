@@ -31,8 +31,9 @@ const field material_fields[] = {
 };
 
 static const field convection_fields[] = {
-    {"h", read_quantity, offsetof(struct convection, h), "the heat transfer coefficient, in W/(m2 K)",
-     true, &quantity_film_coefficient, 1e-12, 1e15, .or_zero = true},
+    {"h", read_quantity, offsetof(struct convection, h),
+     "the heat transfer coefficient, in W/(m2 K)", true, &quantity_film_coefficient, 1e-12, 1e15,
+     .or_zero = true},
     {"temperature", read_quantity, offsetof(struct convection, temperature),
      "the fluid's temperature", true, A_TEMPERATURE},
     {0},

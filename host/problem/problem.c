@@ -43,7 +43,7 @@ static bool read_probes(reader *in, const field *spec, const cJSON *json, void *
     if (!probes->at)
         return OUT_OF_MEMORY(in->f);
     const cJSON *item = NULL;
-    cJSON_ArrayForEach(item, json) {
+    cJSON_ArrayForEach (item, json) {
         if (!read_item(in, probes->count, &probe, item, &probes->at[probes->count]))
             return false;
         probes->count++;

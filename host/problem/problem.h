@@ -43,10 +43,10 @@ typedef struct {
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } backend_choice;
 
 typedef struct {
-    const krylov_method *method;         /* NULL for auto */
-    const precond_type *preconditioner;  /* NULL for auto */
-    int criterion;                       /* a norm_kind */
-    int backend;                         /* a backend_choice */
+    const krylov_method *method;        /* NULL for auto */
+    const precond_type *preconditioner; /* NULL for auto */
+    int criterion;                      /* a norm_kind */
+    int backend;                        /* a backend_choice */
     long degree, max_iterations, threads;
     double tolerance, initial_guess, time_limit;
 } solver_options;

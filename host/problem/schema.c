@@ -184,7 +184,7 @@ static listing list_members(const field *members, const char *wrong) {
 /* Every key that passes is a different one of the table's, so this is short on any input. */
 static bool check_keys(reader *in, const field *members, const cJSON *object) {
     const cJSON *item = NULL;
-    cJSON_ArrayForEach(item, object) {
+    cJSON_ArrayForEach (item, object) {
         const field *member = members;
         while (member->name && strcmp(member->name, item->string) != 0)
             member++;
@@ -202,7 +202,8 @@ static bool check_keys(reader *in, const field *members, const cJSON *object) {
 
 bool read_object(reader *in, const field *spec, const cJSON *json, void *target) {
     if (json && !cJSON_IsObject(json))
-        return COMPLAIN(in, "must be an object. Its keys: %s.", list_members(spec->members, "").all);
+        return COMPLAIN(in, "must be an object. Its keys: %s.",
+                        list_members(spec->members, "").all);
     if (!check_keys(in, spec->members, json))
         return false;
     for (const field *member = spec->members; member->name; member++) {

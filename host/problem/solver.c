@@ -20,7 +20,8 @@ static const char *backend_name(int index) {
     return (const char *[]){"auto", "cpu", "cuda", NULL}[index];
 }
 
-/* Also takes the spellings of the literature: BCG, PCG, and BiCGSTAB(2) for bicgstabl with l = 2. */
+/* Also takes the spellings of the literature: BCG, PCG, and BiCGSTAB(2) for bicgstabl with l = 2.
+ */
 static bool read_method(reader *in, const field *spec, const cJSON *json, void *target) {
     solver_options *options = target;
     const char *name = cJSON_IsString(json) ? json->valuestring : "";
@@ -35,7 +36,9 @@ static bool read_method(reader *in, const field *spec, const cJSON *json, void *
         options->degree = l;
         return true;
     }
-    options->method = same_name(name, "bcg") ? &method_bicg : same_name(name, "pcg") ? &method_cg : NULL;
+    options->method = same_name(name, "bcg")   ? &method_bicg
+                      : same_name(name, "pcg") ? &method_cg
+                                               : NULL;
     int index = 0;
     if (!options->method && !read_choice(in, spec, json, &index))
         return false;
@@ -57,7 +60,8 @@ static const field solver_fields[] = {
     {"method", read_method, 0, "the Krylov method", .option = method_name},
     {"preconditioner", read_preconditioner, AT(preconditioner), "the preconditioner",
      .option = preconditioner_name},
-    {"criterion", read_choice, AT(criterion), "what the tolerance bounds", .option = criterion_name},
+    {"criterion", read_choice, AT(criterion), "what the tolerance bounds",
+     .option = criterion_name},
     {"tolerance", read_quantity, AT(tolerance), "the residual to reach", .kind = &quantity_number,
      .least = DBL_MIN, .most = 1e30},
     {"initial_guess", read_quantity, AT(initial_guess), "a uniform first guess", A_TEMPERATURE},

@@ -11,8 +11,10 @@ const quantity quantity_time = {"a time", "s", "ms, s, min, h", {0, 0, 1, 0}};
 const quantity quantity_temperature = {"a temperature", "K", "K, degC, degF, degR", {0, 0, 0, 1}};
 const quantity quantity_conductivity = {
     "a conductivity", "W/(m K)", "W/(m K), Btu/(h ft degF)", {1, 1, -3, -1}};
-const quantity quantity_film_coefficient = {
-    "a heat transfer coefficient", "W/(m2 K)", "W/(m2 K), kW/(m2 K), Btu/(h ft2 degF)", {0, 1, -3, -1}};
+const quantity quantity_film_coefficient = {"a heat transfer coefficient",
+                                            "W/(m2 K)",
+                                            "W/(m2 K), kW/(m2 K), Btu/(h ft2 degF)",
+                                            {0, 1, -3, -1}};
 const quantity quantity_heat_flux = {
     "a heat flux", "W/m2", "W/m2, kW/m2, W/cm2, Btu/(h ft2)", {0, 1, -3, 0}};
 const quantity quantity_heat_source = {

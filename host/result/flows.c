@@ -31,10 +31,11 @@ void measure_flows(const body *b, const grid_system *s, const double *temperatur
                    segment_flow *flows) {
     for (size_t k = 0; k < s->edges.count; k++) {
         const boundary_edge *edge = &s->edges.item[k];
-        add_edge_flow(edge, b->segments[edge->segment].condition,
-                      temperature[layout_slot(&s->layout, edge->line, edge->row)],
-                      temperature[layout_slot(&s->layout, edge->line + edge->di, edge->row + edge->dj)],
-                      &flows[edge->segment]);
+        add_edge_flow(
+            edge, b->segments[edge->segment].condition,
+            temperature[layout_slot(&s->layout, edge->line, edge->row)],
+            temperature[layout_slot(&s->layout, edge->line + edge->di, edge->row + edge->dj)],
+            &flows[edge->segment]);
     }
     for (size_t k = 0; k < s->fixed.count; k++)
         add_reaction(&s->fixed.item[k], &s->layout, temperature, &flows[s->fixed.item[k].segment]);

@@ -18,7 +18,8 @@ static void flush(base64_stream *s) {
     size_t length = 0;
     s->pending[s->used] = s->pending[s->used + 1] = 0;
     for (size_t k = 0; k < s->used; k += 3) {
-        unsigned bits = (unsigned)(s->pending[k] << 16 | s->pending[k + 1] << 8 | s->pending[k + 2]);
+        unsigned bits =
+            (unsigned)(s->pending[k] << 16 | s->pending[k + 1] << 8 | s->pending[k + 2]);
         for (size_t d = 0; d < 4; d++)
             text[length++] = (char)(k + d <= s->used ? digit[bits >> (18 - 6 * d) & 63] : '=');
     }
@@ -55,7 +56,8 @@ static void write_array(base64_stream *s, const char *attributes, const void *da
 }
 
 static void write_points(base64_stream *s, const field_mesh *mesh) {
-    open_array(s, "type=\"Float64\" NumberOfComponents=\"3\"", mesh->point_count * sizeof(double[3]));
+    open_array(s, "type=\"Float64\" NumberOfComponents=\"3\"",
+               mesh->point_count * sizeof(double[3]));
     for (size_t k = 0; k < mesh->point_count; k++)
         put(s, (double[]){mesh->points[k].x, mesh->points[k].y, 0}, sizeof(double[3]));
     close_array(s);

@@ -20,7 +20,8 @@ char *json_finish(json root) {
 }
 
 static json add(json parent, const char *key, cJSON *item) {
-    if (key ? cJSON_AddItemToObject(parent.node, key, item) : cJSON_AddItemToArray(parent.node, item))
+    if (key ? cJSON_AddItemToObject(parent.node, key, item)
+            : cJSON_AddItemToArray(parent.node, item))
         return (json){item, parent.failed};
     cJSON_Delete(item);
     *parent.failed = true;

@@ -15,7 +15,8 @@
 #define LIST_RESERVE(list, wanted)                                                                 \
     list_reserve(&(list)->item, &(list)->capacity, wanted, sizeof *(list)->item)
 #define LIST_PUSH(list, value)                                                                     \
-    (LIST_RESERVE(list, (list)->count + 1) ? ((list)->item[(list)->count++] = (value), true) : false)
+    (LIST_RESERVE(list, (list)->count + 1) ? ((list)->item[(list)->count++] = (value), true)       \
+                                           : false)
 
 bool list_reserve(void *item_pointer, size_t *capacity, size_t wanted, size_t size);
 

@@ -49,7 +49,8 @@ static double tightest(const char *root, const char *controller, double (*limit)
     FILE *groups = fopen(folder, "re");
     double least = INFINITY;
     while (groups && fgets(line, sizeof line, groups)) {
-        char *controllers = strchr(line, ':'), *path = controllers ? strchr(++controllers, ':') : NULL;
+        char *controllers = strchr(line, ':'),
+             *path = controllers ? strchr(++controllers, ':') : NULL;
         if (!path)
             continue;
         *path++ = '\0';
@@ -108,15 +109,17 @@ static double room_under(int resource, const char *usage_key) {
     struct rlimit limit;
     if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
         return INFINITY;
-    return (double)limit.rlim_cur - 1024 * fmax(read_number("/proc/self", "status", usage_key, 0), 0);
+    return (double)limit.rlim_cur -
+           1024 * fmax(read_number("/proc/self", "status", usage_key, 0), 0);
 }
 
 resources machine_resources(void) {
     /* Rounded down: a thread that is throttled holds up the others at every barrier. */
     double cores = fmin(omp_get_max_threads(), omp_get_num_procs());
     cores = fmax(1, fmin(cores, floor(cgroup_cpu_quota("") + 0.01)));
-    double memory = fmin(1024 * read_number("/proc", "meminfo", "MemAvailable:", 0),
-                         cgroup_free_memory(""));
-    memory = fmin(memory, fmin(room_under(RLIMIT_AS, "VmSize:"), room_under(RLIMIT_DATA, "VmData:")));
+    double memory =
+        fmin(1024 * read_number("/proc", "meminfo", "MemAvailable:", 0), cgroup_free_memory(""));
+    memory =
+        fmin(memory, fmin(room_under(RLIMIT_AS, "VmSize:"), room_under(RLIMIT_DATA, "VmData:")));
     return (resources){(int)cores, fmax(memory, 0)};
 }

@@ -103,7 +103,8 @@ int edit_distance(const char *a, const char *b) {
             }
             d[i][j] = smaller(smaller(d[i - 1][j], d[i][j - 1]) + 1,
                               d[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
-            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) && same_letter(a[i - 2], b[j - 1]))
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1]))
                 d[i][j] = smaller(d[i][j], d[i - 2][j - 2] + 1);
         }
     return d[m][n];

@@ -85,7 +85,8 @@ static void prepare_cycle(backend *be, linear_map *map) {
     float *next = own(be, floats, sizeof(float));
     for (int l = 0; next && l < hierarchy->count; l++) {
         size_t stride = array_stride(hierarchy->level[l].layout.slots);
-        map->level[l] = (level_vectors){.b = next, .x = next + stride, .smoothed = next + 2 * stride};
+        map->level[l] =
+            (level_vectors){.b = next, .x = next + stride, .smoothed = next + 2 * stride};
         next += 3 * stride;
     }
     map->scratch = own(be, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
@@ -255,7 +256,8 @@ backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads
     if (!self)
         return NULL;
     *self = (cpu_backend){
-        .base = {&cpu_ops, length, array_stride(length), .most_threads = threads, .threads = threads},
+        .base = {&cpu_ops, length, array_stride(length), .most_threads = threads,
+                 .threads = threads},
         .kernels = kernels,
         .scalars = {1},
     };

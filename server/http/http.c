@@ -14,8 +14,8 @@ enum { MOST_CONNECTIONS = 900 };
 static const double linger_seconds = 2, stop_seconds = 2;
 
 static handled refuse_size(request *r) {
-    return reply_error(r, MHD_HTTP_CONTENT_TOO_LARGE, "The body is larger than the limit of %d bytes.",
-                       MAX_DOCUMENT_BYTES);
+    return reply_error(r, MHD_HTTP_CONTENT_TOO_LARGE,
+                       "The body is larger than the limit of %d bytes.", MAX_DOCUMENT_BYTES);
 }
 
 /* An answer given now closes the connection, so only a request that is refused gets one. */
@@ -93,12 +93,12 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
 struct MHD_Daemon *http_start(service *s, int socket) {
     return MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
                                 MHD_USE_POLL | MHD_USE_ITC,
-                            0, NULL, NULL, on_request, s,                             //
-                            MHD_OPTION_LISTEN_SOCKET, socket,                         //
-                            MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,          //
-                            MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS,  //
-                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,    //
-                            MHD_OPTION_THREAD_STACK_SIZE, (size_t)512 << 10,          //
+                            0, NULL, NULL, on_request, s,                            //
+                            MHD_OPTION_LISTEN_SOCKET, socket,                        //
+                            MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,         //
+                            MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS, //
+                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,   //
+                            MHD_OPTION_THREAD_STACK_SIZE, (size_t)512 << 10,         //
                             MHD_OPTION_END);
 }
 

@@ -36,7 +36,8 @@ static bool bind_to(const struct addrinfo *a, listener *l) {
     l->descriptor = socket(a->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (l->descriptor < 0 ||
         setsockopt(l->descriptor, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
-        bind(l->descriptor, a->ai_addr, a->ai_addrlen) != 0 || listen(l->descriptor, SOMAXCONN) != 0 ||
+        bind(l->descriptor, a->ai_addr, a->ai_addrlen) != 0 ||
+        listen(l->descriptor, SOMAXCONN) != 0 ||
         getsockname(l->descriptor, (struct sockaddr *)&bound, &length) != 0 ||
         getnameinfo((struct sockaddr *)&bound, length, host, sizeof host, port, sizeof port,
                     NI_NUMERICHOST | NI_NUMERICSERV) != 0)

@@ -24,7 +24,8 @@ void pause_idle_timer(const request *r, bool paused) {
                                     paused ? 0U : (unsigned)IDLE_SECONDS);
 }
 
-handled reply(request *r, unsigned status, const char *content_type, struct MHD_Response *response) {
+handled reply(request *r, unsigned status, const char *content_type,
+              struct MHD_Response *response) {
     if (!response)
         return MHD_NO;
     (void)MHD_add_response_header(response, "Content-Type", content_type);
@@ -49,7 +50,8 @@ handled reply_json(request *r, unsigned status, char *text) {
         MHD_create_response_from_buffer(length + 1, text, MHD_RESPMEM_MUST_FREE);
     if (!response)
         free(text);
-    return reply(r, status, status >= 400 ? "application/problem+json" : "application/json", response);
+    return reply(r, status, status >= 400 ? "application/problem+json" : "application/json",
+                 response);
 }
 
 handled reply_error(request *r, unsigned status, const char *format, ...) {

@@ -18,9 +18,9 @@ typedef struct {
     char method[16], path[256];
     double started;
     byte_list body;
-    size_t body_length;  /* goes on counting past the limit */
-    bool body_unread;    /* answered before its body came */
-    unsigned status;     /* once answered */
+    size_t body_length; /* goes on counting past the limit */
+    bool body_unread;   /* answered before its body came */
+    unsigned status;    /* once answered */
 } request;
 
 /* "" when the header is absent. */

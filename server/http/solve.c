@@ -24,7 +24,8 @@ static source_state next_events(void *context, double seconds, byte_list *lines)
     live_solve *solve = context;
     if (!live_wait(solve, seconds, lines))
         return SOURCE_OPEN;
-    return append_final_event(lines, solve->status == MHD_HTTP_OK ? "result" : "error", &solve->answer)
+    return append_final_event(lines, solve->status == MHD_HTTP_OK ? "result" : "error",
+                              &solve->answer)
                ? SOURCE_ENDED
                : SOURCE_FAILED;
 }

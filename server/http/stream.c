@@ -61,7 +61,8 @@ static void refill(stream *s) {
         s->state = s->source.next(s->source.context, look_seconds, &s->lines);
         if (!frame_lines(s) || (s->framed.count == 0 && client_has_left(s->request)))
             s->state = SOURCE_FAILED;
-        if (s->format == STREAM_SSE && s->framed.count == 0 && clock_seconds() - since > heartbeat_seconds)
+        if (s->format == STREAM_SSE && s->framed.count == 0 &&
+            clock_seconds() - since > heartbeat_seconds)
             (void)bytes_append(&s->framed, heartbeat, strlen(heartbeat));
     }
     pause_idle_timer(s->request, false);
@@ -97,12 +98,12 @@ handled reply_stream(request *r, stream_format format, event_source source) {
         return MHD_NO;
     }
     *s = (stream){r, format, source, SOURCE_OPEN, .next_id = source.first_id};
-    struct MHD_Response *response =
-        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_stream, s, close_stream);
+    struct MHD_Response *response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES,
+                                                                      read_stream, s, close_stream);
     if (response)
         (void)MHD_add_response_header(response, "X-Accel-Buffering", "no"); /* for nginx */
     else
         close_stream(s);
-    return reply(r, MHD_HTTP_OK, format == STREAM_SSE ? "text/event-stream" : "application/x-ndjson",
-                 response);
+    return reply(r, MHD_HTTP_OK,
+                 format == STREAM_SSE ? "text/event-stream" : "application/x-ndjson", response);
 }

@@ -75,8 +75,10 @@ static int spawn(child *c, int far_end) {
     if (error)
         return error;
     error = posix_spawn_file_actions_adddup2(&actions, far_end, WORKER_SOCKET);
-    error = error ? error : posix_spawn_file_actions_adddup2(&actions, c->control_file, WORKER_CONTROL);
-    error = error ? error : posix_spawn(&c->pid, "/proc/self/exe", &actions, NULL, arguments, environ);
+    error =
+        error ? error : posix_spawn_file_actions_adddup2(&actions, c->control_file, WORKER_CONTROL);
+    error =
+        error ? error : posix_spawn(&c->pid, "/proc/self/exe", &actions, NULL, arguments, environ);
     (void)posix_spawn_file_actions_destroy(&actions);
     return error;
 }

@@ -10,8 +10,12 @@ live_solve *live_new(byte_list *document, double memory, bool streamed) {
     live_solve *solve = malloc(sizeof *solve);
     if (!solve)
         return NULL;
-    *solve = (live_solve){*document, memory, streamed, .lock = PTHREAD_MUTEX_INITIALIZER,
-                          .changed = PTHREAD_COND_INITIALIZER, .holders = 1};
+    *solve = (live_solve){*document,
+                          memory,
+                          streamed,
+                          .lock = PTHREAD_MUTEX_INITIALIZER,
+                          .changed = PTHREAD_COND_INITIALIZER,
+                          .holders = 1};
     *document = (byte_list){0};
     return solve;
 }

@@ -7,7 +7,8 @@ bool frame_send(int socket, frame_kind kind, int value, const void *payload, siz
     frame_header header = {kind, value, length};
     struct iovec parts[] = {{&header, sizeof header}, {(void *)payload, length}};
     while (parts[0].iov_len + parts[1].iov_len > 0) {
-        ssize_t sent = sendmsg(socket, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 2}, MSG_NOSIGNAL);
+        ssize_t sent =
+            sendmsg(socket, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 2}, MSG_NOSIGNAL);
         if (sent < 0 && errno != EINTR)
             return false;
         for (int k = 0; k < 2 && sent > 0; k++) {

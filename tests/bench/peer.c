@@ -25,7 +25,8 @@ static PetscInt number_unknowns(const grid_system *s, PetscInt *number) {
     return count;
 }
 
-static PetscErrorCode insert_row(const grid_system *s, const PetscInt *number, int i, int j, Mat a) {
+static PetscErrorCode insert_row(const grid_system *s, const PetscInt *number, int i, int j,
+                                 Mat a) {
     star row = stencil_star(&s->a, i, j);
     row.c[1][1] = -star_diagonal(&row);
     PetscInt columns[9], count = 0;
@@ -43,7 +44,8 @@ static PetscErrorCode copy_system(const grid_system *s, Mat *a, Vec *b) {
     PetscInt *number = NULL, first = 0, last = 0;
     PetscCall(PetscMalloc1(s->layout.slots, &number));
     PetscInt n = number_unknowns(s, number);
-    PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, n, n, 9, NULL, 8, NULL, a));
+    PetscCall(
+        MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, n, n, 9, NULL, 8, NULL, a));
     PetscCall(MatCreateVecs(*a, NULL, b));
     PetscCall(MatGetOwnershipRange(*a, &first, &last));
     for (int i = 0; i < s->layout.lines; i++)
@@ -91,8 +93,9 @@ static PetscErrorCode measure(const solver_options *options, const grid_system *
     PetscCall(timed_solve(options, 3, a, b, x, &seconds, &iterations));
     PetscCall(timed_solve(options, 1000000, a, b, x, &seconds, &iterations));
     PetscCall(VecMax(x, NULL, &hottest));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "{\"seconds\": %.6f, \"iterations\": %d, \"max\": %.6f}\n",
-                          seconds, (int)iterations, hottest));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                          "{\"seconds\": %.6f, \"iterations\": %d, \"max\": %.6f}\n", seconds,
+                          (int)iterations, hottest));
     PetscCall(VecDestroy(&x));
     PetscCall(VecDestroy(&b));
     return MatDestroy(&a);

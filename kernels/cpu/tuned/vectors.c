@@ -84,7 +84,9 @@ dot_pair TUNED(step)(const team *t, double alpha, const double *d, const double 
 /* 8 bytes an entry */
 value_range TUNED(extent)(const team *t, const double *x) {
     double least = INFINITY, greatest = -INFINITY;
-#pragma omp parallel for simd schedule(static) reduction(min : least) reduction(max : greatest)   \
+#pragma omp parallel for simd schedule(static) reduction(min                                       \
+                                                         : least) reduction(max                    \
+                                                                            : greatest)            \
     num_threads(threads_for(t->length, t->threads))
     for (size_t i = 0; i < t->length; i++) {
         double low = x[i] != 0 ? x[i] : INFINITY, high = x[i] != 0 ? x[i] : -INFINITY;

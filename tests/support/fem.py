@@ -48,7 +48,9 @@ def _mesh(model):
 def _scatter(nodes, blocks, size):
     n = nodes.shape[1]
     rows, columns = np.repeat(nodes, n, axis=1), np.tile(nodes, n)
-    return sparse.coo_matrix((blocks.ravel(), (rows.ravel(), columns.ravel())), (size, size)).tocsr()
+    return sparse.coo_matrix(
+        (blocks.ravel(), (rows.ravel(), columns.ravel())), (size, size)
+    ).tocsr()
 
 
 def _conduction(mesh, materials):

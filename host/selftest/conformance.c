@@ -1,0 +1,243 @@
+#include "host/selftest/conformance.h"
+
+#include "host/krylov/method.h"
+#include "host/selftest/fixtures.h"
+#include "kernels/cpu/cpu.h"
+#include "kernels/memory.h"
+
+enum { VECTORS = MAX_DEGREE + 2, SCALARS = 24, LOOP_ITERATIONS = 7 };
+enum { A = FIRST_METHOD_SCALAR, B, C, GAMMA };
+
+static const double in_double = 1e-11, in_float = 2e-4;
+
+/* One side of a comparison. The methods' algebra serves as shorthand. */
+typedef struct {
+    krylov k;
+    vector v[VECTORS];
+} side;
+
+typedef struct {
+    backend_source candidate;
+    size_t length;
+    const stencil *grid; /* whose empty slots must stay zero, or NULL */
+    const map_source *map;
+    int passed;
+    fault *f;
+} trial;
+
+static void updates(side *s) {
+    vector *v = s->v;
+    let(&s->k, A, constant(3));
+    let(&s->k, B, constant(-7));
+    vec_zero(&s->k, v[1]);
+    vec_scale(&s->k, v[2], ratio(A, B), v[2]);
+    vec_add(&s->k, v[4], v[3], times(ratio(A, B), value_of(A)), v[4]);
+    vec_add2(&s->k, v[6], v[5], value_of(B), v[6], constant(0.5), v[7]);
+}
+
+static void reductions(side *s) {
+    backend *be = s->k.be;
+    vec_dot(&s->k, s->v[0], s->v[1], A);
+    vec_dot(&s->k, s->v[2], s->v[2], B);
+    be->ops->extent(be, s->v[3], GAMMA);
+    vec_zero(&s->k, s->v[4]);
+    be->ops->extent(be, s->v[4], GAMMA + 2);
+}
+
+static void steps(side *s) {
+    backend *be = s->k.be;
+    vector *v = s->v;
+    be->ops->step(be, constant(0.3), v[0], v[1], v[2], v[3], (fused_dots){v[4], A, B});
+    be->ops->step(be, ratio(A, B), v[5], v[6], v[7], v[5], (fused_dots){.square = C});
+}
+
+static void polynomial(side *s) {
+    backend *be = s->k.be;
+    int degree = be->length > 100 ? MAX_DEGREE : 1;
+    be->ops->least_squares(be, s->v[0], degree, GAMMA);
+    be->ops->add_block(be, s->v[0], -1, s->v[1], degree, GAMMA);
+}
+
+static void product(side *s) {
+    map_apply(&s->k, s->k.a, s->v[0], s->v[1], (fused_dots){s->v[2], A, B});
+    map_apply(&s->k, s->k.a, s->v[3], s->v[4], dot_with(s->v[3], C));
+    map_apply(&s->k, s->k.a, s->v[5], s->v[6], no_dots());
+}
+
+static void halve_residual(void *context) {
+    const krylov *k = context;
+    vec_copy(k, work(k, 0), k->r);
+    take_step(k, ratio(A, B), k->r, work(k, 0), no_dots());
+    vec_dot(k, k->x, k->x, C);
+}
+
+/* The loop must stop at the very iteration that meets the target, wherever a batch ends. */
+static void run_loop(side *s, norm_kind norm, double divisor) {
+    backend *be = s->k.be;
+    double start[2] = {0, 0};
+    vec_dot(&s->k, s->k.r, s->k.r, RR);
+    be->ops->extent(be, s->k.r, PROBE);
+    be->ops->read(be, norm == NORM_MAX ? PROBE : RR, 2, start);
+    double first = norm == NORM_MAX ? fmax(-start[0], start[1]) : sqrt(start[0]);
+    let(&s->k, A, constant(1));
+    let(&s->k, B, constant(divisor));
+    be->ops->loop(be, &(loop_rule){halve_residual, &s->k, s->k.r, RR, norm,
+                                   1.5 * ldexp(first, -LOOP_ITERATIONS), INFINITY});
+    batch done = {0};
+    double count = 0, sum = 0;
+    while (done.halted == HALT_NONE && count < 100 && !backend_failed(be)) {
+        be->ops->advance(be, 5, &done);
+        for (int i = 0; i < done.count; i++)
+            sum += ++count * done.norm[i];
+    }
+    let(&s->k, GAMMA, constant(count));
+    let(&s->k, GAMMA + 1, constant(sum));
+    let(&s->k, GAMMA + 2, constant(done.halted));
+}
+
+static void loop_to_target(side *s) {
+    run_loop(s, NORM_EUCLIDEAN, 2);
+}
+
+static void loop_in_max_norm(side *s) {
+    run_loop(s, NORM_MAX, 2);
+}
+
+static void loop_to_breakdown(side *s) {
+    run_loop(s, NORM_EUCLIDEAN, 0);
+}
+
+static void fill(const trial *t, uint64_t *seed, double *values) {
+    for (size_t p = 0; p < t->length; p++)
+        values[p] = t->grid ? 0 : random_signed(seed);
+    const grid_layout *grid = t->grid ? t->grid->layout : NULL;
+    for (int i = 0; grid && i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
+            star row = stencil_star(t->grid, i, j);
+            values[layout_slot(grid, i, j)] = star_diagonal(&row) > 0 ? random_signed(seed) : 0;
+        }
+}
+
+/* Runs the script and closes the back end. `out` receives the vectors and then the scalars. */
+static bool play(const trial *t, backend *be, void (*script)(side *), double *out) {
+    if (!be)
+        return OUT_OF_MEMORY(t->f);
+    vector block = be->ops->vectors_new(be, VECTORS);
+    side s = {{be, t->map ? be->ops->map_new(be, *t->map) : NULL}};
+    uint64_t seed = t->length;
+    for (int i = 0; i < VECTORS && !backend_failed(be); i++) {
+        s.v[i] = vector_at(be, block, i);
+        fill(t, &seed, out);
+        be->ops->store(be, out, s.v[i]);
+    }
+    s.k.x = s.v[0];
+    s.k.r = s.v[1];
+    if (!backend_failed(be))
+        script(&s);
+    for (int i = 0; i < VECTORS; i++)
+        be->ops->fetch(be, s.v[i], out + (size_t)i * t->length);
+    be->ops->read(be, 0, SCALARS, out + VECTORS * t->length);
+    bool ok = !backend_failed(be) || FAIL(t->f, FAULT_SYSTEM, "%s", be->failure);
+    be->ops->close(be);
+    return ok;
+}
+
+static double largest(const double *values, size_t count) {
+    double size = 0;
+    for (size_t p = 0; p < count; p++)
+        size = fmax(size, fabs(values[p]));
+    return size;
+}
+
+static bool agree(const trial *t, const char *name, const double *expected, const double *got,
+                  double tolerance) {
+    double scale = 0;
+    for (size_t i = 0; i <= VECTORS; i++, expected += t->length, got += t->length) {
+        size_t count = i < VECTORS ? t->length : SCALARS;
+        double size = largest(expected, count);
+        scale = fmax(scale, size);
+        for (size_t p = 0; p < count; p++) {
+            /* A dot product is only as accurate as its terms are large. */
+            double unit = i < VECTORS ? size : fabs(expected[p]) + scale * sqrt((double)t->length);
+            bool empty = i < VECTORS && t->grid && expected[p] == 0;
+            if (!(fabs(got[p] - expected[p]) <= (empty ? 0 : tolerance * unit)))
+                return FAIL(t->f, FAULT_SYSTEM,
+                            "%s at length %zu: entry %zu of %s %zu is %.17g, and should be %.17g",
+                            name, t->length, p, i < VECTORS ? "vector" : "the scalars after vector",
+                            i, got[p], expected[p]);
+        }
+    }
+    return true;
+}
+
+static bool check(trial *t, const char *name, void (*script)(side *), double tolerance) {
+    size_t count = VECTORS * t->length + SCALARS;
+    double *expected = array_new(count, 2 * sizeof(double));
+    bool ok =
+        (expected || OUT_OF_MEMORY(t->f)) &&
+        play(t, cpu_backend_open(&reference_kernels, t->length, 1), script, expected) &&
+        play(t, t->candidate.open(t->candidate.context, t->length), script, expected + count) &&
+        agree(t, name, expected, expected + count, tolerance);
+    array_free(expected);
+    t->passed += ok;
+    return ok;
+}
+
+/* The matrix, and each preconditioner that can be built from it. */
+static bool check_maps(trial *t, map_source a) {
+    t->map = &a;
+    bool ok = check(t, "the matrix product", product, in_double);
+    for (const precond_type *const *type = precond_types; ok && *type; type++) {
+        if (!(*type)->build || !precond_suits(*type, a))
+            continue;
+        preconditioner m = {0};
+        t->map = &m.map;
+        ok = (*type)->build(a, &(precond_settings){1, INFINITY}, &m, t->f) &&
+             check(t, (*type)->title, product, (*type)->in_float ? in_float : 100 * in_double);
+        preconditioner_free(&m);
+    }
+    t->map = NULL;
+    return ok;
+}
+
+static bool check_length(trial *t, int length) {
+    csr a = {0};
+    t->length = (size_t)length;
+    bool ok = check(t, "vector updates", updates, in_double) &&
+              check(t, "reductions", reductions, in_double) &&
+              check(t, "fused steps", steps, in_double) &&
+              (length == 1 || check(t, "least squares", polynomial, in_double)) &&
+              check(t, "a loop to its target", loop_to_target, in_double) &&
+              check(t, "a loop in the maximum norm", loop_in_max_norm, in_double) &&
+              check(t, "a loop that breaks down", loop_to_breakdown, in_double) &&
+              (fixture_sparse(length, t->length, &a) || OUT_OF_MEMORY(t->f)) &&
+              check_maps(t, (map_source){MAP_CSR, .sparse = &a});
+    csr_free(&a);
+    return ok;
+}
+
+static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside) {
+    grid_system s;
+    bool ok = fixture_tube(cells, fixed_outside, &s) || OUT_OF_MEMORY(t->f);
+    t->length = s.layout.slots;
+    t->grid = &s.a;
+    ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = &s.a});
+    t->grid = NULL;
+    system_free(&s);
+    return ok;
+}
+
+int conformance_run(backend_source candidate, conformance_depth depth, fault *f) {
+    static const int lengths[] = {1031, 1, 2, 31, 256, 257, 2049, 13001};
+    static const struct tube_divisions tubes[] = {
+        {33, 3, 70, 9, 31}, {1, 1, 1, 1, 1},  {2, 1, 5, 3, 4},      {3, 2, 301, 1, 2},
+        {2, 1, 3, 40, 263}, {7, 8, 15, 7, 8}, {97, 5, 131, 26, 77},
+    };
+    bool whole = depth == CONFORMANCE_WHOLE, ok = true;
+    trial t = {candidate, .f = f};
+    for (size_t k = 0; ok && k < (whole ? sizeof lengths / sizeof *lengths : 1); k++)
+        ok = check_length(&t, lengths[k]);
+    for (size_t k = 0; ok && k < (whole ? sizeof tubes / sizeof *tubes : 1); k++)
+        ok = check_tube(&t, tubes[k], k % 3 == 2);
+    return ok ? t.passed : -1;
+}

@@ -1,0 +1,60 @@
+"""Running krytherm and its peers once, for the seconds that each reports."""
+
+import json
+import os
+import re
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+CORES = 2
+
+Json = dict[str, Any]
+Timer = Callable[[], float]
+Contest = tuple[Timer, dict[str, Timer]]
+
+
+def processor() -> str:
+    found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{found[1] if found else 'unknown processor'}, {CORES} of {os.cpu_count()} cores"
+
+
+def paper_case(number: int, **solver: object) -> Json:
+    document: Json = json.loads((ROOT / f"examples/paper-case-{number}.json").read_text())
+    document["solver"] = {"tolerance": 1e-5, "initial_guess": 273.15, "threads": CORES}
+    document["solver"] |= {"backend": "cpu"} | solver
+    return document
+
+
+@dataclass
+class Workshop:
+    build: Path
+    folder: Path
+
+    def save(self, document: Json) -> Path:
+        path = self.folder / f"{len(list(self.folder.iterdir()))}.json"
+        path.write_text(json.dumps(document))
+        return path
+
+    def solve(self, path: Path, *flags: str) -> Json:
+        command = [str(self.build / "krytherm"), "solve", str(path), "--json", *flags]
+        result: Json = json.loads(subprocess.check_output(command))
+        return result
+
+    def petsc(self, path: Path, ranks: int, options: str) -> Json:
+        launcher = ["mpiexec", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
+        one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        command = [*launcher, str(self.build / "peer"), str(path), *options.split()]
+        result: Json = json.loads(subprocess.check_output(command, env=one_thread))
+        return result
+
+
+@dataclass
+class Row:
+    name: str
+    target: float  # the least ratio of the best peer's figure to ours
+    prepare: Callable[[Workshop], Contest]
+    most_rounds: int = 100
