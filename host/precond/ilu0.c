@@ -94,8 +94,8 @@ static bool factor_csr(const csr *a, double shift, const int *diagonal, csr *lu)
 }
 
 static bool factor_with_shifts(map_source a, const int *diagonal, preconditioner *m, fault *f) {
-    while (a.kind == MAP_STENCIL ? !factor_stencil(a.on_grid, m->shift, &m->stencil_factors)
-                                 : !factor_csr(a.sparse, m->shift, diagonal, &m->sparse_factors)) {
+    while (!diagonal ? !factor_stencil(a.on_grid, m->shift, &m->stencil_factors)
+                     : !factor_csr(a.sparse, m->shift, diagonal, &m->sparse_factors)) {
         m->shift = m->shift > 0 ? 4 * m->shift : first_shift;
         if (m->shift > last_shift)
             return REFUSE(f, "/solver/preconditioner",

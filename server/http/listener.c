@@ -52,7 +52,7 @@ bool listener_open(const char *where, bool beyond_loopback, listener *l, fault *
     if (!resolve(where, &found, f))
         return false;
     const struct addrinfo *chosen = found; /* IPv4 if the name has both, as "localhost" does */
-    for (const struct addrinfo *a = found; a && chosen->ai_family != AF_INET; a = a->ai_next)
+    for (const struct addrinfo *a = found; chosen->ai_family != AF_INET && a; a = a->ai_next)
         chosen = a->ai_family == AF_INET ? a : chosen;
     *l = (listener){-1, is_loopback(chosen), ""};
     bool ok = l->loopback || beyond_loopback ||

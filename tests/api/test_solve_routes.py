@@ -56,15 +56,14 @@ def test_a_waiting_client_that_leaves_cancels_too(daemon):
 
 
 def test_a_reader_that_reads_nothing_does_not_hold_the_solve(daemon):
-    steps = 100000  # their events are more than the sockets can buffer
     document = tube((1, 1, 3000, 1, 1), preconditioner="none", tolerance=1e-14)
     changes = {"model.materials.fin.conductivity": {"x": 1, "y": 1e9}}
-    document = changed(document, changes | {"solver.max_iterations": steps})
+    document = changed(document, changes)
     reply = daemon.send("POST", "/v1/solve", document, Accept="text/event-stream").getresponse()
     reply.readline()
     eventually(lambda: daemon.health()["running"] == 0, 100)
-    *_, last = (line for line in reply if line.startswith(b"data"))
-    assert json.loads(last[6:])["result"]["solver"]["iterations"] > steps / 2
+    rest = reply.read()
+    assert len(rest) > 5e6 and b"event: result" in rest  # more than the sockets can buffer
 
 
 def test_validate_tells_the_size(daemon):

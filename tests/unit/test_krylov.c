@@ -150,7 +150,7 @@ TEST(an_unreachable_tolerance_ends_in_good_time) {
     csr a = convection_diffusion(0, SIDE);
     for (const krylov_method *const *method = all; *method; method++) {
         attempt how = {*method, 3, &precond_none, 1e-30};
-        double b[N] = {1, 1 / 3.0}, x[N] = {0}, ax[N];
+        double b[N] = {1, 1 / 3.0}, x[N] = {0}, ax[N] = {0};
         assert_int_equal(solve(&how, &a, b, x), STOP_STAGNATED);
         multiply(&a, x, ax);
         for (int i = 0; i < N; i++)
