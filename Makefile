@@ -78,5 +78,6 @@ run: all
 clean:
 	rm -rf build
 
+include kernels/cuda/cuda.mk
 -include tests/tests.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -95,6 +95,13 @@ struct backend {
     char failure[200]; /* empty until something fails */
 };
 
+/* Where back ends of one kind come from. */
+typedef struct {
+    /* NULL when memory is short. */
+    backend *(*open)(const void *context, size_t length, int threads);
+    const void *context;
+} backend_source;
+
 static inline bool backend_failed(const backend *be) {
     return be->failure[0] != '\0';
 }

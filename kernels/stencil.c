@@ -2,6 +2,8 @@
 
 #include "kernels/memory.h"
 
+#include <limits.h>
+
 bool stencil_init(stencil *a, const grid_layout *layout) {
     size_t stride = array_stride(layout->slots);
     double *block = array_new(stride, 5 * sizeof(double));
@@ -30,4 +32,26 @@ double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {
     }
     double *eastward[] = {a->south_east, a->east, a->north_east};
     return (di == 0 ? a->north : eastward[dj + 1]) + layout_slot(a->layout, line, row);
+}
+
+bool csr_from_stencil(csr *rows, const stencil *a) {
+    const grid_layout *grid = a->layout;
+    *rows = (csr){0};
+    if (grid->slots > INT_MAX / 9 || !csr_init(rows, (int)grid->slots, 9 * (int)grid->slots))
+        return false;
+    int count = 0;
+    for (int i = 0; i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
+            star row = stencil_star(a, i, j);
+            row.c[1][1] = -star_diagonal(&row);
+            for (int k = 0; k < 9; k++)
+                if (row.c[k / 3][k % 3] != 0) {
+                    rows->column[count] = (int)layout_slot(grid, i + k / 3 - 1, j + k % 3 - 1);
+                    rows->value[count++] = -row.c[k / 3][k % 3];
+                    rows->start[layout_slot(grid, i, j) + 1]++;
+                }
+        }
+    for (int p = 0; p < rows->rows; p++)
+        rows->start[p + 1] += rows->start[p];
+    return true;
 }

@@ -8,6 +8,7 @@
  * to its four later neighbours; the other four are stored by those neighbours. */
 #pragma once
 
+#include "kernels/csr.h"
 #include "kernels/layout.h"
 
 #include <math.h>
@@ -20,6 +21,9 @@ typedef struct {
 /* All coefficients start at zero. */
 bool stencil_init(stencil *a, const grid_layout *layout);
 void stencil_free(stencil *a);
+
+/* The same matrix in compressed rows, one for each slot. False when it is too large. */
+bool csr_from_stencil(csr *rows, const stencil *a);
 
 /* One row of a stencil: c[1 + di][1 + dj] couples node (i, j) to (i + di, j + dj). */
 typedef struct {

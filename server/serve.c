@@ -39,6 +39,7 @@ bool serve(const serve_options *options, fault *f) {
     int cores = machine_resources().cores;
     int workers = options->workers >= 0 ? (int)options->workers : cores > 2 ? cores : 2;
     service s = {.pool = pool_start(workers, MOST_WAITING), .loopback = socket.loopback};
+    (void)gpu_find(&s.gpu);
     bool ok = (s.pool || FAIL(f, FAULT_SYSTEM, "%d workers could not be started.", workers)) &&
               run(&s, &socket, &stop_signals, f);
     if (s.pool)

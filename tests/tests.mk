@@ -14,12 +14,18 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
 
 .PHONY: test lint format bench
-test: all $(UNIT_TESTS) | needs-test
-	@PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) $(PYTHON) -m pytest -q $(PYTEST_FLAGS)
+PYTEST = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) \
+	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
+
+include tests/cuda/shim.mk
+
+# The emulation is always sanitized, so one run of it is enough.
+test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation) | needs-test
+	@$(PYTEST) $(if $(SANITIZE),--ignore tests/cuda)
 
 SOURCES = $(shell find kernels host server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
 # The benchmark's peer needs PETSc's headers, so it is linted where it is built.
-TIDY_SOURCES = $(filter-out tests/bench/%,$(filter %.c,$(SOURCES)))
+TIDY_SOURCES = $(filter-out tests/bench/%,$(filter %.c %.cu,$(SOURCES)))
 
 $(TOOLS)/bin/ruff: | needs-lint
 	$(PYTHON) -m venv $(TOOLS)
@@ -27,6 +33,10 @@ $(TOOLS)/bin/ruff: | needs-lint
 
 tidy/%: | needs-build needs-lint
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) 2>/dev/null
+
+tidy/%.cu: | needs-build needs-lint
+	@clang-tidy --quiet $*.cu -- $(SHIM_LANGUAGE) -I. \
+		$(if $(filter kernels/%,$*),-include tests/cuda/language.cuh) 2>/dev/null
 
 lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 	@clang-format --dry-run --Werror $(SOURCES)
@@ -37,6 +47,7 @@ lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 
 format: $(TOOLS)/bin/ruff | needs-lint
 	@clang-format -i $(SOURCES)
+	$(TOOLS)/bin/ruff check --quiet --select I --fix .
 	$(TOOLS)/bin/ruff format --quiet .
 
 PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I petsc mpi-c))

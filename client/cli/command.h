@@ -34,7 +34,7 @@ struct command {
     int (*run)(const arguments *args);
 };
 
-extern const command solve_command, validate_command, serve_command;
+extern const command solve_command, validate_command, serve_command, selftest_command;
 
 /* argv[0] is the command's name. `help` is set when that is what was asked for. */
 bool parse_arguments(const command *c, int argc, char **argv, arguments *args, bool *help,

@@ -1,9 +1,9 @@
 /* krytherm solve and krytherm validate */
+#include "host/analysis/solve.h"
 #include "client/cli/command.h"
 #include "client/cli/files.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
-#include "host/analysis/steady.h"
 #include "host/problem/document.h"
 #include "host/result/to_json.h"
 
@@ -22,8 +22,9 @@ static int threads_allowed(void *context) {
     return interrupted ? 0 : MAX_THREADS;
 }
 
-static void on_residual(void *context, long iteration, double residual) {
-    progress_show(context, iteration, residual);
+static void on_event(void *context, const event *news) {
+    if (news->kind == EVENT_RESIDUAL)
+        progress_show(context, news->iteration, news->residual);
 }
 
 static bool load(const char *path, resources available, problem *p, plan *planned, fault *f) {
@@ -36,12 +37,13 @@ static bool load(const char *path, resources available, problem *p, plan *planne
 }
 
 /* The first Ctrl-C ends the solve with what it has; a second ends the program. */
-static bool solve_here(const problem *p, const plan *planned, double memory, result *r, fault *f) {
+static bool solve_here(const problem *p, const plan *planned, resources available, result *r,
+                       fault *f) {
     struct sigaction once = {.sa_handler = on_interrupt, .sa_flags = (int)SA_RESETHAND}, before;
     (void)sigaction(SIGINT, &once, &before);
     progress_line line = progress_start();
-    bool ok =
-        solve_steady(p, planned, memory, (monitor){on_residual, threads_allowed, &line}, r, f);
+    solve_context context = {available, &(gpu){0}, {on_event, threads_allowed, &line}};
+    bool ok = solve_problem(p, planned, &context, r, f);
     progress_clear(&line);
     (void)sigaction(SIGINT, &before, NULL);
     return ok;
@@ -77,7 +79,7 @@ static int run_solve(const arguments *args) {
     for (int k = 0; ok && flag_repeat(args, "output", k); k++)
         ok = check_output(flag_repeat(args, "output", k), &f);
     ok = ok && load(args->operand, available, &p, &planned, &f) &&
-         solve_here(&p, &planned, available.memory, &r, &f) &&
+         solve_here(&p, &planned, available, &r, &f) &&
          (print_result(&r, as_json) || OUT_OF_MEMORY(&f));
     int code = !ok                    ? report_fault(&f, as_json)
                : result_converged(&r) ? EXIT_CONVERGED

@@ -82,6 +82,10 @@ static void print_solver(const cJSON *result, FILE *out) {
     row(out, "method", "%s, preconditioner %s", method, text(solver, "preconditioner").text);
     row(out, "ran on", "%s, %g thread%s", text(solver, "backend").text, number(solver, "threads"),
         number(solver, "threads") == 1 ? "" : "s");
+    if (member(solver, "device"))
+        row(out, "GPU", "%s", text(solver, "device").text);
+    else
+        row(out, "no GPU, because", "%s", text(solver, "backend_reason").text);
     figure(out, "relative residual", number(solver, "relative_residual"), 2, "");
     figure(out, "largest residual", number(solver, "max_residual"), 2, " W");
     figure(out, "condition number", number(result, "condition_number"), 3, "");

@@ -32,7 +32,7 @@ static bool invert(const linear_solver *s, vector b, vector x, double *v) {
                       MOST_ITERATIONS,
                       .watcher = s->settings.watcher};
     run.space.m = s->strong;
-    run.watcher.residual = NULL;
+    run.watcher.tell = NULL;
     be->ops->store(be, v, b);
     vec_zero(&run.space, x);
     krylov_begin(&run);

@@ -16,7 +16,7 @@ bool linear_healthy(const linear_solver *s, fault *f) {
         return true;
     if (strcmp(be->failure, "out of memory") == 0)
         return OUT_OF_MEMORY(f);
-    return FAIL(f, FAULT_SYSTEM, "The %s back end failed: %s.", be->ops->name, be->failure);
+    return FAIL(f, FAULT_DEVICE, "The GPU failed in %s.", be->failure);
 }
 
 static bool build(linear_solver *s, const precond_type *type, preconditioner *m, linear_map **map,
@@ -31,7 +31,8 @@ static bool build(linear_solver *s, const precond_type *type, preconditioner *m,
 
 bool linear_open(linear_solver *s, const stencil *a, solve_settings settings, fault *f) {
     const solver_options *options = settings.options;
-    backend *be = cpu_backend_open(cpu_tuned_kernels(0), a->layout->slots, (int)options->threads);
+    backend *be =
+        settings.backends.open(settings.backends.context, a->layout->slots, (int)options->threads);
     *s = (linear_solver){a, settings, .space = {be, .degree = (int)options->degree}};
     if (!be)
         return OUT_OF_MEMORY(f);
@@ -105,11 +106,27 @@ static double margin_for(const solver_options *options) {
     return hides_error && options->criterion == NORM_EUCLIDEAN ? 0.75 : 0;
 }
 
+static bool collect(linear_solver *s, fault *f) {
+    s->space.be->ops->fetch(s->space.be, s->run.solution, s->task.x);
+    return linear_healthy(s, f) &&
+           (!s->settings.distrusted ||
+            recheck_on_host((map_source){MAP_STENCIL, .on_grid = s->a}, s->task, &s->run, f));
+}
+
 static bool finish(linear_solver *s, stop_reason reason, solver_report *report, fault *f) {
     const solver_options *options = s->settings.options;
-    const krylov_run *run = &s->run;
+    krylov_run *run = &s->run;
     backend *be = s->space.be;
-    be->ops->fetch(be, run->solution, s->task.x);
+    if (!collect(s, f))
+        return false;
+    /* The host rounds differently, and may find the residual a hair above the tolerance. */
+    if (reason == STOP_TOLERANCE && run->residual > options->tolerance) {
+        reason = krylov_converge(run, options->tolerance / 2);
+        if (!collect(s, f))
+            return false;
+        if (run->residual <= options->tolerance || reason == STOP_TOLERANCE)
+            reason = run->residual <= options->tolerance ? STOP_TOLERANCE : STOP_STAGNATED;
+    }
     *report = (solver_report){
         .method = options->method,
         .preconditioner = options->preconditioner,

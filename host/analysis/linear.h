@@ -8,6 +8,8 @@ typedef struct {
     monitor watcher;
     double deadline;
     double memory; /* for preconditioners */
+    backend_source backends;
+    bool distrusted; /* the host must check each answer */
 } solve_settings;
 
 typedef struct {
@@ -45,6 +47,9 @@ bool linear_solve(linear_solver *s, linear_task task, solver_report *report, fau
 
 /* After linear_solve has converged by the default rule: tries to lower the residual by `gain`. */
 bool linear_polish(linear_solver *s, double gain, solver_report *report, fault *f);
+
+/* Replaces the run's residual with the host's for task.x, and fails when the two are far apart. */
+bool recheck_on_host(map_source a, linear_task task, krylov_run *run, fault *f);
 
 /* An error that is within `share` of the span of a range, or lost in rounding. */
 double error_allowed(temperature_range range, double share);

@@ -10,13 +10,9 @@ enum { DEFAULT_DEGREE = 2, DEFAULT_MAX_ITERATIONS = 200000 };
  * one across it. */
 static const double risky_aspect = 1e6;
 
-static bool choose_solver(const solver_options *asked, int cores, plan *out, fault *f) {
+static void choose_solver(const solver_options *asked, int cores, plan *out) {
     solver_options *s = &out->solver;
     *s = *asked;
-    if (s->backend == BACKEND_CUDA)
-        return REFUSE(
-            f, "/solver/backend",
-            "solver.backend is cuda, but this build has no GPU back end. Use auto or cpu.");
     s->method = s->method ? s->method : &method_cg;
     s->preconditioner = s->preconditioner ? s->preconditioner : &precond_multigrid;
     if (s->degree >= 0 && !s->method->has_degree)
@@ -25,7 +21,6 @@ static bool choose_solver(const solver_options *asked, int cores, plan *out, fau
     s->degree = s->degree < 0 ? DEFAULT_DEGREE : s->degree;
     s->max_iterations = s->max_iterations < 0 ? DEFAULT_MAX_ITERATIONS : s->max_iterations;
     s->threads = s->threads < 0 || s->threads > cores ? cores : s->threads;
-    return true;
 }
 
 static bool check_probes(const problem *p, const body *b, fault *f) {
@@ -76,8 +71,8 @@ static bool check_size(const plan *p, double memory, fault *f) {
 bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     *out = (plan){0};
     body b = {0};
-    bool ok = choose_solver(&p->solver, available.cores, out, f) &&
-              (tube_body(&p->tube, &b) || OUT_OF_MEMORY(f));
+    choose_solver(&p->solver, available.cores, out);
+    bool ok = tube_body(&p->tube, &b) || OUT_OF_MEMORY(f);
     if (ok) {
         out->size = body_measure(&b);
         out->memory = memory_for(&b, out, p->wants_condition_number);

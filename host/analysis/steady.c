@@ -111,18 +111,14 @@ static double lap(double *mark) {
     return *mark - since;
 }
 
-bool solve_steady(const problem *p, const plan *planned, double memory, monitor watcher, result *r,
+bool solve_steady(const problem *p, const plan *planned, solve_settings settings, result *r,
                   fault *f) {
-    const double start = clock_seconds();
     const solver_options *options = &planned->solver;
     *r = (result){p, .nodes = planned->size.nodes, .elements = planned->size.elements,
                   .condition_number = NAN, .warnings = planned->warnings};
-    solve_settings settings = {
-        options, watcher, isnan(options->time_limit) ? 0 : start + options->time_limit,
-        memory - planned->memory + precond_multigrid.bytes_per_slot * planned->size.slots};
     grid_system system = {0};
     linear_solver solver = {0};
-    double mark = start;
+    double mark = clock_seconds();
 
     bool ok = (tube_body(&p->tube, &r->body) &&
                system_assemble(&r->body, (int)options->threads, &system)) ||
@@ -138,6 +134,5 @@ bool solve_steady(const problem *p, const plan *planned, double memory, monitor 
         add_warnings(&solver, r);
     linear_close(&solver);
     system_free(&system);
-    r->timing.total = clock_seconds() - start;
     return ok;
 }

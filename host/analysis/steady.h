@@ -1,8 +1,9 @@
-/* From a checked problem to its result. */
+/* A steady problem on one back end. */
 #pragma once
 
+#include "host/analysis/linear.h"
 #include "host/analysis/plan.h"
 
-/* `memory` is what the solve may take, in bytes. Free the result whatever the outcome. */
-bool solve_steady(const problem *p, const plan *planned, double memory, monitor watcher, result *r,
+/* Free the result whatever the outcome. */
+bool solve_steady(const problem *p, const plan *planned, solve_settings settings, result *r,
                   fault *f);

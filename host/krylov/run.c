@@ -35,8 +35,8 @@ static void report(krylov_run *run, double residual) {
     backend *be = run->space.be;
     if (run->history && !LIST_PUSH(run->history, residual))
         text_format(be->failure, sizeof be->failure, "out of memory");
-    if (run->watcher.residual && !backend_failed(be))
-        run->watcher.residual(run->watcher.context, run->iterations, residual);
+    if (!backend_failed(be))
+        monitor_tell(&run->watcher, (event){EVENT_RESIDUAL, run->iterations, residual});
 }
 
 static void count_iteration(krylov_run *run, double residual) {

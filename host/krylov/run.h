@@ -8,6 +8,7 @@
 
 #include "host/krylov/method.h"
 #include "host/support/list.h"
+#include "host/support/monitor.h"
 
 typedef enum {
     STOP_TOLERANCE,
@@ -21,14 +22,6 @@ typedef enum {
 } stop_reason;
 
 const char *stop_reason_name(stop_reason reason);
-
-/* The one hook of a solve. Either function may be NULL. */
-typedef struct {
-    void (*residual)(void *context, long iteration, double residual);
-    /* Asked between iterations: the most threads to use from now on, or 0 to cancel. */
-    int (*threads_allowed)(void *context);
-    void *context;
-} monitor;
 
 typedef struct {
     /* Set by the caller. */

@@ -28,6 +28,7 @@ typedef struct {
     int bytes_per_slot;     /* on a grid, at most */
     bool needs_grid;
     bool in_float;
+    bool strong; /* each iteration gains a large factor, whatever the size */
 } precond_type;
 
 /* Ends with NULL. */

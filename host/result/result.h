@@ -4,7 +4,7 @@
 #include "host/krylov/run.h"
 #include "host/mesh/body.h"
 
-enum { WARNING_SIZE = 320, MAX_WARNINGS = 12 };
+enum { WARNING_SIZE = 400, REASON_SIZE = 320, MAX_WARNINGS = 12 };
 
 typedef struct {
     int count;
@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     const problem *problem; /* borrowed, and must outlive the result */
     solver_report solver;
+    char device[64], backend_reason[REASON_SIZE]; /* the GPU that ran, or why none did */
     number_list residuals;
     double nodes, elements;
     temperature_range range;

@@ -1,14 +1,23 @@
 #include "host/result/to_json.h"
 
 #include "host/support/json.h"
+#include "host/support/text.h"
 
-static void add_solver(json root, const solver_report *s) {
+#include <stdlib.h>
+#include <string.h>
+
+static void add_solver(json root, const result *r) {
+    const solver_report *s = &r->solver;
     json solver = json_object(root, "solver");
     json_text(solver, "method", s->method->name);
     if (s->method->has_degree)
         json_number(solver, "l", s->degree);
     json_text(solver, "preconditioner", s->preconditioner->name);
     json_text(solver, "backend", s->backend);
+    if (*r->device)
+        json_text(solver, "device", r->device);
+    else
+        json_text(solver, "backend_reason", r->backend_reason);
     json_text(solver, "instruction_set", s->instruction_set);
     json_number(solver, "threads", s->threads);
     json_number(solver, "unknowns", s->unknowns);
@@ -53,7 +62,7 @@ char *result_to_json(const result *r) {
     if (r->problem->name)
         json_text(root, "name", r->problem->name);
     json_text(root, "status", result_converged(r) ? "converged" : "not_converged");
-    add_solver(root, &r->solver);
+    add_solver(root, r);
     json_numbers(root, "residuals", r->residuals.item, r->residuals.count);
     json mesh = json_object(root, "mesh");
     json_number(mesh, "nodes", r->nodes);
@@ -71,6 +80,22 @@ char *result_to_json(const result *r) {
     for (int k = 0; k < r->warnings.count; k++)
         json_text(warnings, NULL, r->warnings.text[k]);
     return json_finish(root);
+}
+
+bool event_to_json(const event *news, byte_list *lines) {
+    bool failed = false;
+    json root = json_start(&failed);
+    json_text(root, "event", news->kind == EVENT_RESIDUAL ? "residual" : "restart");
+    if (news->kind == EVENT_RESIDUAL) {
+        json_number(root, "iteration", (double)news->iteration);
+        json_number(root, "residual", news->residual);
+    } else {
+        json_text(root, "reason", news->reason);
+    }
+    char *text = json_finish(root);
+    bool ok = text && bytes_append(lines, text, strlen(text)) && bytes_append(lines, "\n", 1);
+    free(text);
+    return ok;
 }
 
 static json start_error(bool *failed, int status, const char *title, const char *detail,
@@ -93,10 +118,9 @@ static const struct {
     int status;
     const char *title;
 } fault_kinds[] = {
-    [FAULT_NOT_JSON] = {400, "Not JSON"},
-    [FAULT_BAD_PROBLEM] = {422, "Invalid problem"},
-    [FAULT_NO_MEMORY] = {503, "Out of memory"},
-    [FAULT_SYSTEM] = {500, "Failure"},
+    [FAULT_NOT_JSON] = {400, "Not JSON"},       [FAULT_BAD_PROBLEM] = {422, "Invalid problem"},
+    [FAULT_NO_MEMORY] = {503, "Out of memory"}, [FAULT_SYSTEM] = {500, "Failure"},
+    [FAULT_DEVICE] = {500, "GPU failure"},
 };
 
 int fault_status(const fault *f) {

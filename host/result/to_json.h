@@ -5,6 +5,9 @@
 
 char *result_to_json(const result *r);
 
+/* Appends an event and a newline. False when memory is short. */
+bool event_to_json(const event *news, byte_list *lines);
+
 /* An RFC 9457 problem object. `pointer` may be NULL. */
 char *error_to_json(int status, const char *title, const char *detail, const char *pointer);
 char *fault_to_json(const fault *f);

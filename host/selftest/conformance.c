@@ -5,7 +5,8 @@
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
 
-enum { VECTORS = MAX_DEGREE + 2, SCALARS = 24, LOOP_ITERATIONS = 7 };
+/* Each script writes to the last vector, past whose end a memory checker can see. */
+enum { VECTORS = MAX_DEGREE + 2, LAST = VECTORS - 1, SCALARS = 24, LOOP_ITERATIONS = 7 };
 enum { A = FIRST_METHOD_SCALAR, B, C, GAMMA };
 
 static const double in_double = 1e-11, in_float = 2e-4;
@@ -32,36 +33,36 @@ static void updates(side *s) {
     vec_zero(&s->k, v[1]);
     vec_scale(&s->k, v[2], ratio(A, B), v[2]);
     vec_add(&s->k, v[4], v[3], times(ratio(A, B), value_of(A)), v[4]);
-    vec_add2(&s->k, v[6], v[5], value_of(B), v[6], constant(0.5), v[7]);
+    vec_add2(&s->k, v[LAST], v[5], value_of(B), v[LAST], constant(0.5), v[7]);
 }
 
 static void reductions(side *s) {
     backend *be = s->k.be;
     vec_dot(&s->k, s->v[0], s->v[1], A);
-    vec_dot(&s->k, s->v[2], s->v[2], B);
+    vec_dot(&s->k, s->v[LAST], s->v[LAST], B);
     be->ops->extent(be, s->v[3], GAMMA);
-    vec_zero(&s->k, s->v[4]);
-    be->ops->extent(be, s->v[4], GAMMA + 2);
+    vec_zero(&s->k, s->v[LAST]);
+    be->ops->extent(be, s->v[LAST], GAMMA + 2);
 }
 
 static void steps(side *s) {
     backend *be = s->k.be;
     vector *v = s->v;
     be->ops->step(be, constant(0.3), v[0], v[1], v[2], v[3], (fused_dots){v[4], A, B});
-    be->ops->step(be, ratio(A, B), v[5], v[6], v[7], v[5], (fused_dots){.square = C});
+    be->ops->step(be, ratio(A, B), v[5], v[6], v[LAST], v[5], (fused_dots){.square = C});
 }
 
 static void polynomial(side *s) {
     backend *be = s->k.be;
     int degree = be->length > 100 ? MAX_DEGREE : 1;
     be->ops->least_squares(be, s->v[0], degree, GAMMA);
-    be->ops->add_block(be, s->v[0], -1, s->v[1], degree, GAMMA);
+    be->ops->add_block(be, s->v[LAST], -1, s->v[1], degree, GAMMA);
 }
 
 static void product(side *s) {
     map_apply(&s->k, s->k.a, s->v[0], s->v[1], (fused_dots){s->v[2], A, B});
     map_apply(&s->k, s->k.a, s->v[3], s->v[4], dot_with(s->v[3], C));
-    map_apply(&s->k, s->k.a, s->v[5], s->v[6], no_dots());
+    map_apply(&s->k, s->k.a, s->v[5], s->v[LAST], no_dots());
 }
 
 static void halve_residual(void *context) {
@@ -176,7 +177,7 @@ static bool check(trial *t, const char *name, void (*script)(side *), double tol
     bool ok =
         (expected || OUT_OF_MEMORY(t->f)) &&
         play(t, cpu_backend_open(&reference_kernels, t->length, 1), script, expected) &&
-        play(t, t->candidate.open(t->candidate.context, t->length), script, expected + count) &&
+        play(t, t->candidate.open(t->candidate.context, t->length, 3), script, expected + count) &&
         agree(t, name, expected, expected + count, tolerance);
     array_free(expected);
     t->passed += ok;
@@ -207,11 +208,13 @@ static bool check_length(trial *t, int length) {
               check(t, "reductions", reductions, in_double) &&
               check(t, "fused steps", steps, in_double) &&
               (length == 1 || check(t, "least squares", polynomial, in_double)) &&
-              check(t, "a loop to its target", loop_to_target, in_double) &&
-              check(t, "a loop in the maximum norm", loop_in_max_norm, in_double) &&
-              check(t, "a loop that breaks down", loop_to_breakdown, in_double) &&
-              (fixture_sparse(length, t->length, &a) || OUT_OF_MEMORY(t->f)) &&
-              check_maps(t, (map_source){MAP_CSR, .sparse = &a});
+              check(t, "a loop to its target", loop_to_target, in_double);
+    if (length > 100000) /* there only to make many blocks */
+        return ok;
+    ok = ok && check(t, "a loop in the maximum norm", loop_in_max_norm, in_double) &&
+         check(t, "a loop that breaks down", loop_to_breakdown, in_double) &&
+         (fixture_sparse(length, t->length, &a) || OUT_OF_MEMORY(t->f)) &&
+         check_maps(t, (map_source){MAP_CSR, .sparse = &a});
     csr_free(&a);
     return ok;
 }
@@ -228,7 +231,7 @@ static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside
 }
 
 int conformance_run(backend_source candidate, conformance_depth depth, fault *f) {
-    static const int lengths[] = {1031, 1, 2, 31, 256, 257, 2049, 13001};
+    static const int lengths[] = {1031, 1, 2, 31, 256, 257, 2049, 13001, 140001};
     static const struct tube_divisions tubes[] = {
         {33, 3, 70, 9, 31}, {1, 1, 1, 1, 1},  {2, 1, 5, 3, 4},      {3, 2, 301, 1, 2},
         {2, 1, 3, 40, 263}, {7, 8, 15, 7, 8}, {97, 5, 131, 26, 77},

@@ -5,11 +5,6 @@
 #include "host/support/fault.h"
 #include "kernels/backend.h"
 
-typedef struct {
-    backend *(*open)(const void *context, size_t length); /* NULL when memory is short */
-    const void *context;
-} backend_source;
-
 typedef enum { CONFORMANCE_QUICK, CONFORMANCE_WHOLE } conformance_depth;
 
 /* The number of checks that passed, or -1 with the first disagreement as the fault. */

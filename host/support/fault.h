@@ -9,6 +9,7 @@ typedef enum {
     FAULT_BAD_PROBLEM, /* wrong, or past a limit */
     FAULT_NO_MEMORY,
     FAULT_SYSTEM,
+    FAULT_DEVICE, /* the CPU might still do it */
 } fault_kind;
 
 enum { POINTER_SIZE = 320, DETAIL_SIZE = 640 };

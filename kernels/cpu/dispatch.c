@@ -19,3 +19,11 @@ const cpu_kernels *cpu_tuned_kernels(int index) {
 const char *cpu_kernels_name(const cpu_kernels *kernels) {
     return kernels->name;
 }
+
+static backend *open_on_cpu(const void *kernels, size_t length, int threads) {
+    return cpu_backend_open(kernels, length, threads);
+}
+
+backend_source cpu_backends(const cpu_kernels *kernels) {
+    return (backend_source){open_on_cpu, kernels};
+}

@@ -2,10 +2,12 @@
  * up any other client. */
 #pragma once
 
+#include "host/device/gpu.h"
 #include "server/jobs/pool.h"
 
 typedef struct {
     pool *pool;
+    gpu gpu; /* only counted here; the workers use it */
     bool loopback;
     atomic_int requests; /* in progress */
 } service;

@@ -27,13 +27,15 @@ static int lifted(int descriptor) {
     return higher;
 }
 
-bool child_init(child *c) {
+bool child_init(child *c, int gpu_index) {
     *c = (child){.socket = -1, .control_file = lifted(memfd_create("control", MFD_CLOEXEC))};
     if (c->control_file < 0 || ftruncate(c->control_file, sizeof *c->control) != 0)
         return false;
     void *shared =
         mmap(NULL, sizeof *c->control, PROT_READ | PROT_WRITE, MAP_SHARED, c->control_file, 0);
     c->control = shared == MAP_FAILED ? NULL : shared;
+    if (c->control)
+        c->control->gpu_index = gpu_index;
     return c->control != NULL;
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     worker_control *control;
 } child;
 
-bool child_init(child *c);
+bool child_init(child *c, int gpu_index);
 void child_free(child *c);
 
 /* Makes sure that a process is running. It dies with the thread that started it. */

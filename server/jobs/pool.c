@@ -93,7 +93,7 @@ pool *pool_start(int workers, int most_waiting) {
     for (; p->started < workers; p->started++) {
         slot *s = &p->slots[p->started];
         s->pool = p;
-        if (!child_init(&s->worker) || pthread_create(&s->thread, NULL, tend, s) != 0) {
+        if (!child_init(&s->worker, p->started) || pthread_create(&s->thread, NULL, tend, s) != 0) {
             child_free(&s->worker);
             pool_stop(p);
             pool_free(p);

@@ -12,6 +12,7 @@ enum { WORKER_SOCKET = 3, WORKER_CONTROL = 4 }; /* the worker's descriptors */
 
 typedef struct {
     atomic_int threads_allowed; /* 0 cancels */
+    int gpu_index;
 } worker_control;
 
 typedef enum {

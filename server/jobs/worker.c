@@ -1,6 +1,6 @@
 #include "server/jobs/worker.h"
 
-#include "host/analysis/steady.h"
+#include "host/analysis/solve.h"
 #include "host/result/to_json.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"
@@ -18,6 +18,7 @@ static const double bundle_seconds = 0.01;
 
 typedef struct {
     const worker_control *control;
+    gpu gpu;
     byte_list events;
     double sent_at;
     bool lost; /* the daemon, or an event */
@@ -31,12 +32,9 @@ static void send_events(channel *c) {
     c->sent_at = clock_seconds();
 }
 
-static void on_residual(void *context, long iteration, double residual) {
+static void on_event(void *context, const event *news) {
     channel *c = context;
-    char line[128];
-    text_format(line, sizeof line, "{\"event\":\"residual\",\"iteration\":%ld,\"residual\":%s}\n",
-                iteration, isfinite(residual) ? numeral_of(residual).text : "null");
-    c->lost |= !bytes_append(&c->events, line, strlen(line));
+    c->lost |= !event_to_json(news, &c->events);
 }
 
 static int threads_allowed(void *context) {
@@ -51,12 +49,11 @@ static bool answer(channel *c, const byte_list *document) {
     plan planned;
     result r = {0};
     fault f;
-    resources available = machine_resources();
-    monitor watcher = {on_residual, threads_allowed, c};
+    solve_context context = {machine_resources(), &c->gpu, {on_event, threads_allowed, c}};
     c->sent_at = 0;
     bool solved = problem_parse(document->item, document->count, &p, &f) &&
-                  plan_problem(&p, available, &planned, &f) &&
-                  solve_steady(&p, &planned, available.memory, watcher, &r, &f);
+                  plan_problem(&p, context.available, &planned, &f) &&
+                  solve_problem(&p, &planned, &context, &r, &f);
     send_events(c);
     char *text = solved ? result_to_json(&r) : fault_to_json(&f);
     bool sent = text && !c->lost &&
@@ -87,7 +84,7 @@ int worker_main(void) {
     (void)prctl(PR_SET_NAME, "krytherm-worker");
     volunteer_for_oom_kill();
 
-    channel c = {.control = control};
+    channel c = {control, {((const worker_control *)control)->gpu_index, .long_lived = true}};
     byte_list document = {0};
     frame_header header;
     bool ok = true;

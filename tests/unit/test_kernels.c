@@ -4,22 +4,11 @@
 #include "kernels/memory.h"
 #include "tests/unit/unit.h"
 
-typedef struct {
-    const cpu_kernels *kernels;
-    int threads;
-} choice;
-
-static backend *open_choice(const void *context, size_t length) {
-    const choice *c = context;
-    return cpu_backend_open(c->kernels, length, c->threads);
-}
-
 TEST(tuned_kernels_conform) {
     for (int k = 0; cpu_tuned_kernels(k); k++) {
-        choice c = {cpu_tuned_kernels(k), k == 1 ? 1 : 3};
         fault f;
-        if (conformance_run((backend_source){open_choice, &c}, CONFORMANCE_WHOLE, &f) < 50)
-            fail_msg("%s: %s", cpu_kernels_name(c.kernels), f.detail);
+        if (conformance_run(cpu_backends(cpu_tuned_kernels(k)), CONFORMANCE_WHOLE, &f) < 50)
+            fail_msg("%s: %s", cpu_kernels_name(cpu_tuned_kernels(k)), f.detail);
     }
 }
 
@@ -31,8 +20,8 @@ TEST(the_suite_notices_a_wrong_kernel) {
     cpu_kernels wrong = reference_kernels;
     wrong.dot = dot_without_last;
     fault f;
-    backend_source source = {open_choice, &(choice){&wrong, 1}};
-    assert_int_equal(conformance_run(source, CONFORMANCE_QUICK, &f), -1);
+
+    assert_int_equal(conformance_run(cpu_backends(&wrong), CONFORMANCE_QUICK, &f), -1);
 }
 
 TEST(sizes_that_overflow_are_refused) {

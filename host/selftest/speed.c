@@ -1,0 +1,178 @@
+#include "host/selftest/speed.h"
+
+#include "host/analysis/linear.h"
+#include "host/selftest/fixtures.h"
+#include "host/support/clock.h"
+#include "kernels/cpu/cpu.h"
+#include "kernels/memory.h"
+
+static const struct tube_divisions case_4 = {385, 28, 1107, 90, 320},
+                                   beyond_caches = {1540, 112, 4428, 360, 1280},
+                                   token = {3, 1, 5, 2, 2};
+static const double tolerance = 1e-5, first_guess = 273.15;
+
+typedef struct {
+    grid_system system;
+    csr rows; /* the same matrix, over the same slots */
+    double *x;
+    backend *be;
+} rig;
+
+static bool rig_open(rig *r, const gpu *g, struct tube_divisions cells, fault *f) {
+    *r = (rig){0};
+    bool ok = fixture_tube(gpu_is_emulated(g) ? token : cells, false, &r->system) &&
+              csr_from_stencil(&r->rows, &r->system.a);
+    r->x = ok ? array_new(r->system.layout.slots, sizeof(double)) : NULL;
+    r->be = r->x ? gpu_backends(g).open(g, r->system.layout.slots, 1) : NULL;
+    return r->be || OUT_OF_MEMORY(f);
+}
+
+static bool rig_close(rig *r, bool ok, fault *f) {
+    ok = ok &&
+         (!backend_failed(r->be) || FAIL(f, FAULT_DEVICE, "The GPU failed: %s.", r->be->failure));
+    if (r->be)
+        r->be->ops->close(r->be);
+    array_free(r->x);
+    csr_free(&r->rows);
+    system_free(&r->system);
+    return ok;
+}
+
+static void guess(rig *r) {
+    for (int p = 0; p < r->rows.rows; p++)
+        r->x[p] = r->rows.start[p + 1] > r->rows.start[p] ? first_guess : 0;
+}
+
+typedef struct {
+    speed_row row;
+    enum { COPY, UPDATE, DOT, STEP, PRODUCT } operation;
+    linear_map *map;
+} kernel_trial;
+
+static double time_kernel(const gpu *g, const krylov *k, const kernel_trial *trial, int repeats) {
+    vector d = work(k, 0), q = work(k, 1);
+    double start = clock_seconds(), unused = 0;
+    for (int n = 0; n < repeats; n++) {
+        if (trial->operation == COPY)
+            g->plugin->baseline->copy(k->be, d, q);
+        else if (trial->operation == UPDATE)
+            vec_add(k, d, k->r, constant(0.5), d);
+        else if (trial->operation == DOT)
+            vec_dot(k, d, q, RR);
+        else if (trial->operation == STEP)
+            take_step(k, constant(1e-3), d, q, no_dots());
+        else
+            map_apply(k, trial->map, d, q, dot_with(d, RR));
+    }
+    k->be->ops->read(k->be, RR, 1, &unused);
+    return (clock_seconds() - start) / repeats;
+}
+
+static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_table *table) {
+    backend *be = r->be;
+    const double n = (double)be->length, sparse = 12.0 * r->rows.start[r->rows.rows] + 20 * n;
+    double cycle = 24 * n;
+    for (int l = 0; l < m[1].hierarchy->count; l++)
+        cycle += 172 * (double)m[1].hierarchy->level[l].layout.slots;
+    const kernel_trial trials[] = {
+        {{"copy, by the driver", .bytes = 16 * n}, COPY},
+        {{"vector update", .bytes = 24 * n}, UPDATE},
+        {{"dot product", .bytes = 16 * n}, DOT},
+        {{"fused step", .bytes = 48 * n}, STEP},
+        {{"stencil product", .bytes = 58 * n},
+         PRODUCT,
+         be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &r->system.a})},
+        {{"sparse product", .bytes = sparse},
+         PRODUCT,
+         be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &r->rows})},
+        {{"sparse product, by cuSPARSE", .bytes = sparse},
+         PRODUCT,
+         g->plugin->baseline->sparse_map(be, &r->rows)},
+        {{"Jacobi", .bytes = 24 * n}, PRODUCT, be->ops->map_new(be, m[0].map)},
+        {{"multigrid cycle", .bytes = cycle}, PRODUCT, be->ops->map_new(be, m[1].map)},
+    };
+    krylov k = {be};
+    if (!krylov_allocate(&k, &method_cg))
+        return;
+    guess(r);
+    be->ops->store(be, r->x, k.r);
+    for (size_t t = 0; t < sizeof trials / sizeof *trials; t++) {
+        table->row[table->count] = trials[t].row;
+        (void)time_kernel(g, &k, &trials[t], 1);
+        table->row[table->count++].seconds =
+            time_kernel(g, &k, &trials[t], gpu_is_emulated(g) ? 1 : 50);
+    }
+}
+
+bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
+    rig r;
+    preconditioner m[2] = {0};
+    const map_source a = {MAP_STENCIL, .on_grid = &r.system.a};
+    const precond_settings settings = {1, INFINITY};
+    table->count = 0;
+    bool ok = rig_open(&r, g, beyond_caches, f) && precond_jacobi.build(a, &settings, &m[0], f) &&
+              precond_multigrid.build(a, &settings, &m[1], f);
+    if (ok)
+        time_kernels(g, &r, m, table);
+    ok = rig_close(&r, ok, f);
+    preconditioner_free(&m[0]);
+    preconditioner_free(&m[1]);
+    return ok;
+}
+
+/* With set-up, copies and the error estimate. */
+static bool time_own_cg(rig *r, backend_source where, const precond_type *type, int cores,
+                        speed_row *row, fault *f) {
+    const solver_options options = {&method_cg, type, .max_iterations = 100000, .threads = cores,
+                                    .tolerance = tolerance};
+    linear_solver solver;
+    solver_report report = {0};
+    guess(r);
+    double start = clock_seconds();
+    bool ok =
+        linear_open(&solver, &r->system.a,
+                    (solve_settings){&options, .memory = INFINITY, .backends = where}, f) &&
+        linear_solve(&solver, (linear_task){r->system.b, r->x, {INFINITY, -INFINITY}}, &report, f);
+    row->seconds = clock_seconds() - start;
+    row->iterations = report.iterations;
+    linear_close(&solver);
+    return ok && (report.reason == STOP_TOLERANCE ||
+                  FAIL(f, FAULT_DEVICE, "%s did not converge.", row->name));
+}
+
+/* With its copies. */
+static bool time_vendor_cg(const gpu *g, rig *r, speed_row *row, fault *f) {
+    backend *be = r->be;
+    guess(r);
+    double start = clock_seconds();
+    linear_map *a = g->plugin->baseline->sparse_map(be, &r->rows);
+    vector block = be->ops->vectors_new(be, 5);
+    if (block) {
+        be->ops->store(be, r->system.b, block);
+        be->ops->store(be, r->x, vector_at(be, block, 1));
+        row->iterations = g->plugin->baseline->cg(be, a, block, tolerance, 100000);
+        be->ops->fetch(be, vector_at(be, block, 1), r->x);
+    }
+    row->seconds = clock_seconds() - start;
+    return row->iterations >= 0 || backend_failed(be) ||
+           FAIL(f, FAULT_DEVICE, "%s did not converge.", row->name);
+}
+
+bool measure_solves(const gpu *g, int cores, speed_table *table, fault *f) {
+    *table = (speed_table){5,
+                           {{"CG, GPU"},
+                            {"CG, CPU"},
+                            {"CG, cuSPARSE and cuBLAS"},
+                            {"multigrid CG, GPU"},
+                            {"multigrid CG, CPU"}}};
+    const backend_source card = gpu_backends(g), host = cpu_backends(cpu_tuned_kernels(0));
+    speed_row *row = table->row;
+    rig r;
+    bool ok = rig_open(&r, g, case_4, f) &&
+              time_own_cg(&r, card, &precond_none, cores, &row[0], f) &&
+              time_own_cg(&r, host, &precond_none, cores, &row[1], f) &&
+              time_vendor_cg(g, &r, &row[2], f) &&
+              time_own_cg(&r, card, &precond_multigrid, cores, &row[3], f) &&
+              time_own_cg(&r, host, &precond_multigrid, cores, &row[4], f);
+    return rig_close(&r, ok, f);
+}

@@ -1,0 +1,213 @@
+// Ownership, copies and failures; the table of operations; and the plug-in's entry point.
+#include "kernels/cuda/backend.cuh"
+
+#include <cstdint>
+#include <cstdio>
+#include <cstring>
+
+bool cuda_backend::fail(const char *call, const char *cause) {
+    if (ok())
+        (void)snprintf(failure, sizeof failure, "%s: %s", call, cause);
+    return false;
+}
+
+bool cuda_backend::check(cudaError_t status, const char *call) {
+    return status == cudaSuccess || fail(call, cudaGetErrorString(status));
+}
+
+// After a failure too, since queued copies may still be using the host's memory.
+bool cuda_backend::wait() {
+    if (stream)
+        check(cudaStreamSynchronize(stream), "cudaStreamSynchronize");
+    return ok();
+}
+
+void *cuda_backend::allocate_bytes(size_t count, size_t size) {
+    void *array = nullptr;
+    if (count > SIZE_MAX / size)
+        fail("cudaMalloc", "the size overflows");
+    guarded([&] {
+        allocations.push_back(nullptr);
+        if (CALL(*this, cudaMalloc, &array, count > 0 ? count * size : 1))
+            allocations.back() = array;
+    });
+    return ok() ? array : nullptr;
+}
+
+void cuda_backend::copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction) {
+    if (bytes > 0)
+        (void)CALL(*this, cudaMemcpyAsync, to, from, bytes, direction, stream);
+}
+
+void cuda_backend::clear(void *device, size_t bytes) {
+    if (bytes > 0)
+        (void)CALL(*this, cudaMemsetAsync, device, 0, bytes, stream);
+}
+
+namespace {
+
+// A failure here changes nothing: the answer is out, or its own failure is known.
+void close_backend(backend *base) {
+    cuda_backend &be = cuda(base);
+    be.wait();
+    if (be.loop.replay)
+        (void)cudaGraphExecDestroy(be.loop.replay);
+    while (!be.possessions.empty()) // descriptors go before the handles that they were made with
+        be.possessions.pop_back();
+    for (void *array : be.allocations)
+        (void)cudaFree(array);
+    if (be.pinned)
+        (void)cudaFreeHost(be.pinned);
+    if (be.stream)
+        (void)cudaStreamDestroy(be.stream);
+    (void)cudaGetLastError();
+    delete &be;
+}
+
+vector vectors_new(backend *be, int count) {
+    size_t entries = be->stride * static_cast<size_t>(count - 1) + be->length;
+    return reinterpret_cast<vector>(cuda(be).zeros<double>(entries));
+}
+
+void store(backend *be, const double *host, vector v) {
+    cuda(be).copy(v, host, be->length * sizeof(double), cudaMemcpyHostToDevice);
+    cuda(be).wait();
+}
+
+vector share(backend *be, double *host) {
+    vector v = vectors_new(be, 1);
+    store(be, host, v);
+    return v;
+}
+
+void fetch(backend *be, vector v, double *host) {
+    cuda(be).copy(host, v, be->length * sizeof(double), cudaMemcpyDeviceToHost);
+    cuda(be).wait();
+}
+
+void read_scalars(backend *base, scalar first, int count, double *host) {
+    cuda_backend &be = cuda(base);
+    size_t bytes = static_cast<size_t>(count) * sizeof(double);
+    if (be.ok())
+        be.copy(be.pinned->scalars, &be.state->scalars[first], bytes, cudaMemcpyDeviceToHost);
+    if (be.wait()) // the scalars have arrived
+        memcpy(host, be.pinned->scalars, bytes);
+}
+
+map_maker *maker_for(map_kind kind) {
+    switch (kind) {
+    case MAP_STENCIL:
+        return stencil_map;
+    case MAP_CSR:
+        return csr_map;
+    case MAP_DIAGONAL:
+        return diagonal_map;
+    case MAP_STENCIL_FACTORS:
+    case MAP_CSR_FACTORS:
+        return factors_map;
+    case MAP_MULTIGRID:
+        return multigrid_map;
+    default:
+        return nullptr;
+    }
+}
+
+linear_map *map_new(backend *base, map_source source) {
+    cuda_backend &be = cuda(base);
+    linear_map *map = nullptr;
+    if (map_maker *maker = maker_for(source.kind))
+        be.guarded([&] { map = maker(be, source); });
+    else
+        be.fail("this operator", "it runs only on the CPU");
+    return be.wait() ? map : nullptr;
+}
+
+void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
+    if (cuda(be).ok())
+        map->apply(cuda(be), values(x), values(y), values(dots.with), targets_of(dots));
+}
+
+constexpr backend_ops table() {
+    backend_ops ops = {};
+    ops.name = "cuda";
+    ops.close = close_backend;
+    ops.vectors_new = vectors_new;
+    ops.share = share;
+    ops.store = store;
+    ops.fetch = fetch;
+    ops.map_new = map_new;
+    ops.assign = cuda_assign;
+    ops.read = read_scalars;
+    ops.combine = cuda_combine;
+    ops.dot = cuda_dot;
+    ops.step = cuda_step;
+    ops.apply = apply;
+    ops.extent = cuda_extent;
+    ops.least_squares = cuda_least_squares;
+    ops.add_block = cuda_add_block;
+    ops.loop = cuda_loop;
+    ops.advance = cuda_advance;
+    return ops;
+}
+
+const backend_ops cuda_ops = table();
+
+backend *open_backend(int index, size_t length, int threads) {
+    auto *be = new (std::nothrow) cuda_backend();
+    if (!be)
+        return nullptr;
+    be->ops = &cuda_ops;
+    be->length = length;
+    be->stride = (length + WARP - 1) / WARP * WARP;
+    be->most_threads = be->threads = threads;
+    if (length > INT32_MAX)
+        be->fail("the vectors", "they are too long for 32-bit indices");
+    cudaStream_t stream = nullptr;
+    void *pinned = nullptr;
+    if (CALL(*be, cudaSetDevice, index) &&
+        CALL(*be, cudaStreamCreateWithFlags, &stream, cudaStreamNonBlocking))
+        be->stream = stream;
+    if (CALL(*be, cudaMallocHost, &pinned, sizeof *be->pinned))
+        be->pinned = static_cast<cuda_backend::mailbox *>(pinned);
+    static const double one = 1;
+    be->state = be->zeros<device_state>(1);
+    if (be->ok())
+        be->copy(&be->state->scalars[NO_SCALAR], &one, sizeof one, cudaMemcpyHostToDevice);
+    be->wait();
+    return be;
+}
+
+// With no driver the count is left unwritten, and the error is the same as for an old driver.
+int count_devices(char *cause) {
+    int count = 0, driver = 0;
+    cudaError_t status = cudaGetDeviceCount(&count);
+    if (status == cudaSuccess && count > 0)
+        return count;
+    bool no_driver = cudaDriverGetVersion(&driver) == cudaSuccess && driver == 0;
+    (void)snprintf(cause, CUDA_CAUSE_SIZE, "%s",
+                   no_driver
+                       ? "no NVIDIA driver is installed"
+                       : cudaGetErrorString(status == cudaSuccess ? cudaErrorNoDevice : status));
+    return 0;
+}
+
+bool describe(int index, cuda_device *device, char *cause) {
+    cudaDeviceProp properties = {};
+    size_t free_bytes = 0, total_bytes = 0;
+    cudaError_t status = cudaSetDevice(index);
+    if (status == cudaSuccess && !*device->name) {
+        status = cudaGetDeviceProperties(&properties, index);
+        (void)snprintf(device->name, sizeof device->name, "%s", properties.name);
+    }
+    if (status == cudaSuccess)
+        status = cudaMemGetInfo(&free_bytes, &total_bytes);
+    device->free_memory = static_cast<double>(free_bytes);
+    if (status != cudaSuccess)
+        (void)snprintf(cause, CUDA_CAUSE_SIZE, "%s", cudaGetErrorString(status));
+    return status == cudaSuccess;
+}
+
+} // namespace
+
+extern "C" __attribute__((visibility("default"))) const cuda_plugin krytherm_cuda_plugin = {
+    CUDA_PLUGIN_INTERFACE, count_devices, describe, open_backend, &vendor_baseline};

@@ -1,0 +1,155 @@
+// The CUDA back end on the host's side: one stream, and all that has been allocated for it.
+#pragma once
+
+#include "kernels/cuda/device.cuh"
+#include "kernels/cuda/plugin.h"
+
+#include <cuda_runtime_api.h>
+#include <memory>
+#include <vector>
+
+struct cuda_backend;
+
+// Anything that a back end keeps until it is closed.
+struct possession {
+    possession() = default;
+    possession(const possession &) = delete;
+    possession &operator=(const possession &) = delete;
+    virtual ~possession() = default;
+};
+
+struct linear_map : possession {
+    virtual void apply(cuda_backend &be, const double *x, double *y, const double *with,
+                       dot_targets to) = 0;
+};
+
+struct loop_state {
+    loop_rule rule;
+    int batch_size;
+    bool has_run, replayable;
+    cudaGraphExec_t replay;
+};
+
+struct cuda_backend : backend {
+    cudaStream_t stream = nullptr;
+    device_state *state = nullptr;
+    struct mailbox {
+        batch progress;
+        double scalars[SCALAR_COUNT];
+    } *pinned = nullptr;
+    loop_state loop = {};
+    // Made at their first use, since each takes a good part of a second.
+    struct dense_library *dense = nullptr;
+    struct sparse_library *sparse = nullptr;
+    std::vector<void *> allocations;
+    std::vector<std::unique_ptr<possession>> possessions;
+
+    bool ok() const {
+        return !backend_failed(this);
+    }
+    // Keeps the first failure. Always false.
+    bool fail(const char *call, const char *cause);
+    bool check(cudaError_t status, const char *call);
+    bool wait();
+
+    // NULL after any failure, as is all that follows.
+    void *allocate_bytes(size_t count, size_t size);
+    void copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction);
+    void clear(void *device, size_t bytes);
+
+    template <class T> T *zeros(size_t count) {
+        auto *array = static_cast<T *>(allocate_bytes(count, sizeof(T)));
+        clear(array, count * sizeof(T));
+        return array;
+    }
+
+    // `host` must stay until the next wait.
+    template <class T> T *upload(const T *host, size_t count) {
+        auto *array = static_cast<T *>(allocate_bytes(count, sizeof(T)));
+        copy(array, host, count * sizeof(T), cudaMemcpyHostToDevice);
+        return array;
+    }
+
+    template <class T> T *upload(const std::vector<T> &temporary) {
+        T *array = upload(temporary.data(), temporary.size());
+        wait();
+        return array;
+    }
+
+    // Throws std::bad_alloc, which `guarded` catches.
+    template <class T, class... Arguments> T *make(Arguments... arguments) {
+        auto made = std::make_unique<T>(*this, arguments...);
+        T *kept = made.get();
+        possessions.push_back(std::move(made));
+        return kept;
+    }
+
+    // No exception may reach the C code that calls us.
+    template <class Work> void guarded(Work work) {
+        try {
+            if (ok())
+                work();
+        } catch (const std::bad_alloc &) {
+            fail("the host", "out of memory");
+        }
+    }
+
+    // Every kernel takes the device's state first.
+    template <class... Parameters, class... Arguments>
+    void launch_blocks(void (*kernel)(device_state *, Parameters...), unsigned blocks,
+                       unsigned block_threads, Arguments... arguments) {
+        cudaLaunchConfig_t config = {};
+        config.gridDim = dim3(blocks);
+        config.blockDim = dim3(block_threads);
+        config.stream = stream;
+        if (ok())
+            check(cudaLaunchKernelEx(&config, kernel, state, arguments...), "a kernel launch");
+    }
+
+    // The grid follows from `entries` alone, never from the card, which keeps sums repeatable.
+    template <class Kernel, class... Arguments>
+    void launch(Kernel kernel, size_t entries, Arguments... arguments) {
+        size_t blocks = entries / (2 * BLOCK_THREADS) + 1;
+        launch_blocks(kernel, blocks < MAX_BLOCKS ? static_cast<unsigned>(blocks) : MAX_BLOCKS,
+                      BLOCK_THREADS, arguments...);
+    }
+};
+
+// Makes a call unless the back end has failed, and is true when it worked.
+#define CALL(be, function, ...) ((be).ok() && (be).check(function(__VA_ARGS__), #function))
+
+inline cuda_backend &cuda(backend *be) {
+    return *static_cast<cuda_backend *>(be);
+}
+
+inline double *values(vector v) {
+    return reinterpret_cast<double *>(v);
+}
+
+inline dot_targets targets_of(fused_dots dots) {
+    return {dots.with ? dots.cross : NO_SCALAR, dots.square};
+}
+
+// vectors.cu
+void cuda_assign(backend *be, scalar to, coefficient value);
+void cuda_combine(backend *be, vector y, int count, const term *terms);
+void cuda_dot(backend *be, vector x, vector y, scalar to);
+void cuda_step(backend *be, coefficient alpha, vector d, vector q, vector x, vector r,
+               fused_dots dots);
+void cuda_extent(backend *be, vector x, scalar first);
+// y = x with dots. The vendor's routines cannot see a halt, so their output comes through here.
+void deliver(cuda_backend &be, const double *x, double *y, const double *with, dot_targets to);
+
+// dense.cu
+void cuda_least_squares(backend *be, vector first, int count, scalar gamma);
+void cuda_add_block(backend *be, vector y, double sign, vector first, int count, scalar gamma);
+
+// loop.cu
+void cuda_loop(backend *be, const loop_rule *rule);
+void cuda_advance(backend *be, int most, batch *done);
+
+// products.cu, triangular.cu and cycle.cu
+using map_maker = linear_map *(cuda_backend &be, map_source source);
+map_maker stencil_map, csr_map, diagonal_map, factors_map, multigrid_map;
+
+extern const cuda_baseline vendor_baseline;

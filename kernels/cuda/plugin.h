@@ -1,0 +1,34 @@
+/* What libkrytherm-cuda.so offers to the program, which opens it at run time. */
+#pragma once
+
+#include "kernels/backend.h"
+
+#define CUDA_PLUGIN_SYMBOL "krytherm_cuda_plugin"
+/* Raise this with any change to the structures that the two sides share. */
+enum { CUDA_PLUGIN_INTERFACE = 1, CUDA_CAUSE_SIZE = 200 };
+
+typedef struct {
+    char name[256];
+    double free_memory; /* bytes */
+} cuda_device;
+
+/* Yardsticks, made of the vendor's routines alone. Each takes a back end from `open`. */
+typedef struct {
+    /* y = x by the driver's own copy, which shows the bandwidth that can be had. */
+    void (*copy)(backend *be, vector x, vector y);
+    /* A map that multiplies by cuSPARSE. It takes no fused dots. */
+    linear_map *(*sparse_map)(backend *be, const csr *a);
+    /* Textbook CG on cuBLAS with such a map, over a block of vectors that starts b, x and has three
+     * more. Returns the iterations that reach a relative tolerance, or -1. */
+    long (*cg)(backend *be, linear_map *a, vector block, double tolerance, long most);
+} cuda_baseline;
+
+typedef struct {
+    int interface;
+    /* The number of devices, or 0 with the cause. Creates no context. */
+    int (*count)(char cause[CUDA_CAUSE_SIZE]);
+    bool (*describe)(int index, cuda_device *device, char cause[CUDA_CAUSE_SIZE]);
+    /* NULL when host memory is short; any other failure is in the back end. */
+    backend *(*open)(int index, size_t length, int threads);
+    const cuda_baseline *baseline;
+} cuda_plugin;

@@ -1,0 +1,134 @@
+/* Makes each CUDA call of a solve fail in turn, and looks at the safety nets.
+ * KRYTHERM_CUDA_PLUGIN names the emulation. */
+#include "host/analysis/solve.h"
+#include "host/support/text.h"
+#include "tests/cuda/control.h"
+#include "tests/unit/unit.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    shim_controls *shim;
+    gpu proven;
+} fixture;
+
+typedef struct {
+    bool solved, on_gpu;
+    int warnings, restarts;
+    long iterations;
+    double hottest;
+    fault f;
+} outcome;
+
+static void count_restarts(void *context, const event *news) {
+    ((outcome *)context)->restarts += news->kind == EVENT_RESTART;
+}
+
+static outcome solve(gpu card, const char *backend_name, const char *solver) {
+    char text[1024];
+    text_format(
+        text, sizeof text,
+        "{\"model\": {\"type\": \"finned_tube\", \"geometry\": {\"inner_radius\": 1, "
+        "\"outer_radius\": 2, "
+        "\"fin_radius\": 4, \"fin_thickness\": 1, \"fin_pitch\": 2}, \"materials\": {\"tube\": "
+        "{\"conductivity\": 9}, \"fin\": {\"conductivity\": 5}}, \"inside\": {\"temperature\": "
+        "300}, "
+        "\"outside\": {\"heat_flux\": 50}, \"mesh\": {\"nodes\": 80}}, \"solver\": {\"backend\": "
+        "\"%s\", %s}}",
+        backend_name, solver);
+    outcome out = {0};
+    problem p;
+    plan planned;
+    result r;
+    solve_context context = {{1, 1e9}, &card, {count_restarts, NULL, &out}};
+    assert_true(problem_parse(text, strlen(text), &p, &out.f) &&
+                plan_problem(&p, context.available, &planned, &out.f));
+    out.solved = solve_problem(&p, &planned, &context, &r, &out.f) && result_converged(&r);
+    out.on_gpu = *r.device;
+    out.warnings = r.warnings.count;
+    out.iterations = r.solver.iterations;
+    out.hottest = r.range.max;
+    result_free(&r);
+    problem_free(&p);
+    return out;
+}
+
+static void fail_each_call(const fixture *with, gpu card, const char *solver, long stride) {
+    const outcome truth = solve(card, "cpu", solver);
+    *with->shim = (shim_controls){0};
+    assert_true(solve(card, "cuda", solver).on_gpu);
+    long calls = with->shim->calls, fallbacks = 0, errors = 0;
+    for (long n = 1; n <= calls; n += stride) {
+        bool insists = n % 3 == 0;
+        *with->shim = (shim_controls){.fail_at = n, .sticky = n % 2 == 0};
+        outcome out = solve(card, insists ? "cuda" : "auto", solver);
+        assert_int_equal(with->shim->resources, 0);
+        if (!out.solved) {
+            assert_true(insists && strstr(out.f.detail, "GPU"));
+            errors++;
+            continue;
+        }
+        assert_near(out.hottest, truth.hottest, 1e-2);
+        assert_true(out.on_gpu ? out.restarts == 0 : !insists && out.warnings == 1);
+        fallbacks += !out.on_gpu;
+    }
+    assert_true(fallbacks > calls / stride / 4 && errors > calls / stride / 8);
+}
+
+static void any_call_of_a_solve_may_fail(void **state) {
+    const fixture *with = *state;
+    fail_each_call(with, with->proven, "\"tolerance\": 1e-7", 1);
+    fail_each_call(with, with->proven,
+                   "\"tolerance\": 1e-7, \"method\": \"bicgstabl\", \"preconditioner\": \"ilu0\"",
+                   1);
+}
+
+/* The self-check makes the same calls many times over, so a sample of them will do. */
+static void the_self_check_may_fail(void **state) {
+    const fixture *with = *state;
+    gpu unproven = with->proven;
+    gpu_doubt(&unproven);
+    fail_each_call(with, unproven, "\"tolerance\": 1e-7", 61);
+}
+
+static void a_wrong_answer_is_caught_by_the_host(void **state) {
+    const fixture *with = *state;
+    *with->shim = (shim_controls){.corrupt = true};
+    outcome out = solve(with->proven, "auto", "\"threads\": 1");
+    assert_true(out.solved && !out.on_gpu && out.restarts == 1 && out.warnings == 1);
+    out = solve(with->proven, "cuda", "\"threads\": 1");
+    assert_true(!out.solved && strstr(out.f.detail, "host's check"));
+    gpu unproven = with->proven;
+    gpu_doubt(&unproven);
+    out = solve(unproven, "cuda", "\"threads\": 1");
+    assert_true(!out.solved && strstr(out.f.detail, "self-check"));
+}
+
+static void iterations_are_replayed_as_a_graph(void **state) {
+    const fixture *with = *state;
+    const char *solver = "\"preconditioner\": \"none\", \"tolerance\": 1e-9";
+    *with->shim = (shim_controls){0};
+    outcome out = solve(with->proven, "cuda", solver);
+    assert_true(out.solved && out.iterations > 30);
+    assert_true(with->shim->replays >= out.iterations - 4);
+}
+
+static int open_emulation(void **state) {
+    static fixture with;
+    void *library = dlopen(getenv("KRYTHERM_CUDA_PLUGIN"), RTLD_NOW);
+    with.shim = library ? dlsym(library, "shim_control") : NULL;
+    *state = &with;
+    return !with.shim || setenv("KRYTHERM_GPU_MIN_NODES", "0", 1) != 0 || !gpu_prove(&with.proven);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(any_call_of_a_solve_may_fail),
+        cmocka_unit_test(the_self_check_may_fail),
+        cmocka_unit_test(a_wrong_answer_is_caught_by_the_host),
+        cmocka_unit_test(iterations_are_replayed_as_a_graph),
+    };
+    return cmocka_run_group_tests(tests, open_emulation, NULL);
+}

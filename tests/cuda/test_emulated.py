@@ -1,0 +1,107 @@
+"""The CUDA back end, through the emulation. Nothing here runs on a GPU."""
+
+import ctypes
+import json
+import subprocess
+
+import pytest
+from pytest import approx
+
+from emulation import PLUGINS, SANITIZED_BUILD, on_both, options
+from program import BUILD, ENVIRONMENT, changed, refusal, run, solve, tube
+
+SIZES = [(1, 1, 1, 1, 1), (4, 1, 9, 2, 5), (7, 2, 5, 7, 1), (2, 1, 17, 1, 8)]
+METHODS = [{"method": name} for name in ("cg", "bicg", "cgs", "bicgstab")]
+METHODS += [{"method": "bicgstabl", "l": degree} for degree in (1, 2, 5, 8)]
+
+
+def test_selftest_passes_and_shows_no_times():
+    done = run("selftest", **options())
+    assert done.returncode == 0, done.stderr
+    assert "agree with the CPU" in done.stdout and "cuSPARSE" in done.stdout
+    assert "seconds" not in done.stdout and "GB/s" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("mutant", "symptom"),
+    [("no-barrier", "should be"), ("no-bounds-check", "overflow"), ("no-wait", "should be")],
+)
+def test_the_suite_can_fail(mutant, symptom):
+    how = options(mutant)
+    done = subprocess.run(
+        [how["program"], "selftest"], env=ENVIRONMENT | how["env"], capture_output=True, text=True
+    )
+    assert done.returncode != 0 and symptom in done.stderr
+
+
+def test_each_call_may_fail():
+    command = SANITIZED_BUILD / "tests/cuda_failures"
+    done = subprocess.run(command, env=ENVIRONMENT | options()["env"], capture_output=True)
+    assert done.returncode == 0, (done.stdout + done.stderr).decode()
+
+
+@pytest.mark.parametrize("k", range(4), ids=["none", "jacobi", "ilu0", "multigrid"])
+@pytest.mark.parametrize("method", METHODS, ids=lambda m: f"{m['method']}{m.get('l', '')}")
+def test_solves_agree_with_the_cpu(method, k):
+    size = SIZES[(k + METHODS.index(method)) % 4]
+    preconditioner = ["none", "jacobi", "ilu0", "multigrid"][k]
+    gpu, cpu = on_both(tube(size, preconditioner=preconditioner, **method))
+    assert gpu["temperature"] == approx(cpu["temperature"], abs=3e-4)
+    assert gpu["residuals"][0] == approx(cpu["residuals"][0], rel=1e-9)
+    if method.get("l", 1) <= 2:
+        assert gpu["residuals"][:2] == approx(cpu["residuals"][:2], abs=1e-4 * cpu["residuals"][0])
+
+
+def test_a_deep_hierarchy_follows_the_cpu():
+    gpu, cpu = on_both(tube((121, 7, 203, 33, 90), tolerance=1e-7))
+    assert gpu["residuals"] == approx(cpu["residuals"], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("criterion", "tolerance"), [("relative_residual", 1e-2), ("max_residual", 1)]
+)
+def test_the_stop_is_exact_to_the_iteration(criterion, tolerance):
+    document = tube(SIZES[1], preconditioner="jacobi", criterion=criterion, tolerance=tolerance)
+    gpu, cpu = on_both(document)
+    *earlier, last = gpu["residuals"]
+    assert last <= tolerance < min(earlier) and last == approx(gpu["solver"][criterion], rel=1e-6)
+    assert earlier[:20] == approx(cpu["residuals"][:20], rel=1e-6)
+
+
+def test_the_iteration_limit_is_exact():
+    gpu, cpu = on_both(tube(SIZES[1], preconditioner="jacobi", max_iterations=13), code=1)
+    assert gpu["residuals"] == approx(cpu["residuals"], rel=1e-6)
+    assert gpu["temperature"] == approx(cpu["temperature"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("env", "reason"),
+    [
+        ({"KRYTHERM_GPU_MIN_NODES": "100000"}, "too small"),
+        ({"SHIM_FREE_BYTES": "1000000"}, "MB free"),
+        ({"SHIM_DEVICES": "0"}, "no CUDA-capable device"),
+        ({"SHIM_FAIL_AT": "40"}, "self-check"),
+        ({"KRYTHERM_CUDA_PLUGIN": str(PLUGINS / "absent.so")}, "cannot be loaded"),
+    ],
+)
+def test_auto_says_why_the_cpu_ran(env, reason):
+    how = options(**{"KRYTHERM_GPU_MIN_NODES": "0"} | env)
+    solver = solve(tube(), **how)["solver"]
+    assert solver["backend"] == "cpu" and reason in solver["backend_reason"]
+    if reason != "too small":
+        error = refusal(changed(tube(), {"solver.backend": "cuda"}), **how)
+        assert error["pointer"] == "/solver/backend" and reason in error["detail"]
+
+
+def test_auto_takes_the_gpu_for_a_big_enough_job():
+    solver = solve(tube(), **options(KRYTHERM_GPU_MIN_NODES="100"))["solver"]
+    assert (solver["backend"], solver["device"]) == ("cuda", "emulation")
+
+
+@pytest.mark.skipif(not (BUILD / "libkrytherm-cuda.so").exists(), reason="built without nvcc")
+def test_the_real_plugin_loads_against_the_real_libraries():
+    path = str(BUILD / "libkrytherm-cuda.so")
+    assert ctypes.c_int.in_dll(ctypes.CDLL(path), "krytherm_cuda_plugin").value >= 1
+    env = {"KRYTHERM_CUDA_PLUGIN": path, "KRYTHERM_GPU_MIN_NODES": "0"}
+    solver = json.loads(run("solve", "-", "--json", document=tube(), env=env).stdout)["solver"]
+    assert solver["backend"] == "cuda" or "plug-in" not in solver["backend_reason"]
