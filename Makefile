@@ -31,7 +31,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -ffp-
 LINK = $(CC) $(SANITIZER) $(LDFLAGS) -pthread
 # client/cli/main.c says why libgomp is static.
 HOST_LIBRARIES := -lcjson -l:libgomp.a -lm -ldl
-SERVER_LIBRARIES := -lmicrohttpd
+SERVER_LIBRARIES := -lmicrohttpd -lsqlite3 -lpq -lcurl
 
 # The tuned kernels are compiled once for each instruction set; one is chosen at run time.
 ISAS := baseline $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m)),avx2 avx512)
@@ -67,6 +67,8 @@ $$(BUILD)/obj/%.$(1).o: %.c Makefile | needs-build
 	@$$(COMPILE) -DISA=$(1) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call tuned_rule,$(isa))))
+
+$(BUILD)/obj/server/http/assets.o: server/http/openapi.json
 
 $(BUILD)/krytherm: $(PROGRAM_OBJECTS) $(HOST_OBJECTS)
 	@echo "LD $@"

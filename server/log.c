@@ -11,9 +11,7 @@ void log_line(const char *format, ...) {
     va_start(arguments, format);
     text_vformat(text, sizeof text, format, arguments);
     va_end(arguments);
-    for (char *c = text; *c; c++)
-        if ((unsigned char)*c < 0x20 || *c == 0x7F)
-            *c = '?';
+    text_defuse(text);
     time_t now = time(NULL);
     struct tm utc;
     if (gmtime_r(&now, &utc))

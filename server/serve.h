@@ -1,12 +1,13 @@
 /* The daemon. */
 #pragma once
 
-#include "host/support/fault.h"
+#include "server/http/http.h"
 
 typedef struct {
     const char *listen; /* HOST:PORT */
-    long workers;       /* -1 for one a core, and at least two */
     bool allow_unauthenticated;
+    station_options station;
+    http_options http;
 } serve_options;
 
 /* Serves until SIGINT or SIGTERM. */

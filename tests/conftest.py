@@ -1,12 +1,31 @@
 import pytest
 
 from service import Daemon
+from stores import Postgres, Sqlite
 
 
 @pytest.fixture(scope="module")
 def daemon(tmp_path_factory):
     with Daemon(tmp_path_factory.mktemp("daemon")) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres(postgres_server):
+    return postgres_server.new_store()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def store(request, tmp_path):
+    if request.param == "postgres":
+        return request.getfixturevalue("postgres")
+    return Sqlite(tmp_path / "data")
 
 
 def pytest_unconfigure(config):

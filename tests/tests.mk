@@ -13,7 +13,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 	@echo "LD $@"
 	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
 
-.PHONY: test lint format bench
+.PHONY: test lint format bench bench-service
 PYTEST = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) \
 	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
 
@@ -52,9 +52,12 @@ format: $(TOOLS)/bin/ruff | needs-lint
 
 PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I petsc mpi-c))
 
-$(BUILD)/peer: tests/bench/peer.c $(BUILD)/obj/client/cli/files.o $(HOST_OBJECTS) | needs-bench
+$(BUILD)/peer: tests/bench/peer.c $(HOST_OBJECTS) | needs-bench
 	@echo "CC $<"
 	@$(COMPILE) $(PETSC_INCLUDES) $^ $(shell pkg-config --libs petsc mpi-c) $(HOST_LIBRARIES) -o $@
 
 bench: all $(BUILD)/peer
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
+
+bench-service: all | needs-test
+	@PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) PYTHONPATH=tests/support $(PYTHON) tests/load/measure.py

@@ -1,5 +1,6 @@
 #include "client/cli/command.h"
 
+#include "host/problem/units.h"
 #include "host/result/to_json.h"
 #include "host/support/text.h"
 
@@ -126,6 +127,18 @@ bool flag_count(const arguments *args, const char *name, long least, long most, 
                   excerpt_of(text).text, least, most);
 }
 
+bool flag_seconds(const arguments *args, const char *name, double least, double most, double *value,
+                  fault *f) {
+    const char *text = flag_text(args, name, NULL);
+    return !text ||
+           (quantity_parse(text, &quantity_time, value) == UNIT_OK && *value >= least &&
+            *value <= most) ||
+           REFUSE(
+               f, "",
+               "--%s is \"%s\"; it must be a time from %g s to %g s, as in 90s, 5min, 12h or 30d.",
+               name, excerpt_of(text).text, least, most);
+}
+
 bool print_json(char *text) {
     if (!text)
         return false;
@@ -136,7 +149,10 @@ bool print_json(char *text) {
 
 int report_fault(const fault *f, bool as_json) {
     if (!as_json || !print_json(fault_to_json(f))) {
-        (void)fprintf(stderr, "krytherm: %s\n", f->detail);
+        char detail[DETAIL_SIZE];
+        text_format(detail, sizeof detail, "%s", f->detail);
+        text_defuse(detail);
+        (void)fprintf(stderr, "krytherm: %s\n", detail);
         if (*f->pointer)
             (void)fprintf(stderr, "  at %s\n", excerpt_of(f->pointer).text);
     }

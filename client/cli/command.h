@@ -34,7 +34,10 @@ struct command {
     int (*run)(const arguments *args);
 };
 
-extern const command solve_command, validate_command, serve_command, selftest_command;
+extern const command solve_command, validate_command, serve_command, worker_command,
+    selftest_command;
+extern const command submit_command, list_command, watch_command, fetch_command, cancel_command,
+    delete_job_command;
 
 /* argv[0] is the command's name. `help` is set when that is what was asked for. */
 bool parse_arguments(const command *c, int argc, char **argv, arguments *args, bool *help,
@@ -49,6 +52,10 @@ bool flag_is_set(const arguments *args, const char *name);
 /* Leaves `value` alone when the flag is not given. */
 bool flag_count(const arguments *args, const char *name, long least, long most, long *value,
                 fault *f);
+
+/* Likewise, for seconds or a time with its unit. */
+bool flag_seconds(const arguments *args, const char *name, double least, double most, double *value,
+                  fault *f);
 
 /* Prints a fault, as an error object on standard output or a sentence on standard error, and
  * returns its exit code. */

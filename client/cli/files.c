@@ -1,51 +1,40 @@
 #include "client/cli/files.h"
 
+#include "host/problem/document.h"
+#include "host/problem/encoding.h"
 #include "host/support/text.h"
 
-#include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool read_input(const char *path, size_t limit, byte_list *bytes, fault *f) {
-    FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (!in)
-        return REFUSE(f, "", "Cannot open %s: %m.", excerpt_of(path).text);
-    bool ok = true;
-    while (ok && !feof(in) && bytes->count <= limit) {
-        char piece[1 << 16];
-        size_t length = fread(piece, 1, sizeof piece, in);
-        ok = (!ferror(in) || REFUSE(f, "", "Cannot read %s: %m.", excerpt_of(path).text)) &&
-             (bytes_append(bytes, piece, length) || OUT_OF_MEMORY(f));
-    }
-    if (in != stdin)
-        (void)fclose(in);
+bool read_bundle(const char *path, byte_list *bundle, fault *f) {
+    byte_list document = {0};
+    bool ok = read_input(path, MAX_DOCUMENT_BYTES, &document, f) &&
+              (bundle_add(bundle, (bundle_part){"", "", document.item, document.count}) ||
+               OUT_OF_MEMORY(f));
+    free(document.item);
     return ok;
 }
 
-typedef struct {
-    const char *ending;
-    void (*write)(const field_mesh *mesh, FILE *out);
-} field_format;
-
-static const field_format *format_of(const char *path) {
-    static const field_format formats[] = {{".vtu", field_write_vtu}, {".csv", field_write_csv}};
-    const char *ending = strrchr(path, '.');
-    for (size_t k = 0; ending && k < sizeof formats / sizeof *formats; k++)
-        if (strcasecmp(ending, formats[k].ending) == 0)
-            return &formats[k];
-    return NULL;
+bool read_keys(const char *path, bool environment_too, key_list *keys, fault *f) {
+    const char *key = environment_too ? getenv("KRYTHERM_API_KEY") : NULL;
+    if (key && *key && (strpbrk(key, " \t") || *key == '#'))
+        return REFUSE(f, "", "KRYTHERM_API_KEY must hold no spaces, and not start with #.");
+    byte_list bytes = {0}, lines = {0};
+    bool ok = (!key || !*key || keys_parse(key, "KRYTHERM_API_KEY", keys, f)) &&
+              (!path || (read_input(path, 1 << 24, &bytes, f) &&
+                         decode_text(bytes.item, bytes.count, &lines, f) &&
+                         keys_parse(lines.item, "the key file", keys, f)));
+    free(bytes.item);
+    free(lines.item);
+    return ok;
 }
 
-/* A file under a name of its own until it is whole. */
-typedef struct {
-    FILE *stream;
-    char path[PATH_MAX], draft[PATH_MAX + 32]; /* no draft for a pipe or a device */
-} output_file;
+#define CANNOT_WRITE(f, path) FAIL(f, FAULT_SYSTEM, "Cannot write %s: %m.", excerpt_of(path).text)
 
-static bool output_open(output_file *out, const char *path) {
+bool output_open(output_file *out, const char *path, fault *f) {
     struct stat existing;
     bool exists = stat(path, &existing) == 0;
     *out = (output_file){0};
@@ -53,46 +42,47 @@ static bool output_open(output_file *out, const char *path) {
         text_format(out->path, sizeof out->path, "%s", path);
     if (exists && !S_ISREG(existing.st_mode)) {
         out->stream = fopen(path, "we");
-        return out->stream != NULL;
+        return out->stream || CANNOT_WRITE(f, path);
     }
     text_format(out->draft, sizeof out->draft, "%s.%d.part", out->path, (int)getpid());
     out->stream = fopen(out->draft, "wxe");
     if (out->stream && exists)
         (void)fchmod(fileno(out->stream), existing.st_mode & 0777);
-    return out->stream != NULL;
+    return out->stream || CANNOT_WRITE(f, path);
 }
 
-/* False, with errno set, when the file could not be kept. */
-static bool output_close(output_file *out, bool keep) {
+bool output_close(output_file *out, bool keep, fault *f) {
     bool written = !ferror(out->stream);
     written &= fclose(out->stream) == 0;
-    if (!*out->draft || (keep && written && rename(out->draft, out->path) == 0))
-        return written;
-    int cause = errno;
-    (void)unlink(out->draft);
-    errno = cause;
-    return false;
+    bool ok = !keep || (written && (!*out->draft || rename(out->draft, out->path) == 0)) ||
+              CANNOT_WRITE(f, out->path);
+    if (*out->draft && !(keep && ok))
+        (void)unlink(out->draft);
+    return ok;
 }
 
-bool check_output(const char *path, fault *f) {
-    if (!format_of(path))
+static bool check_output(const char *path, fault *f) {
+    if (!field_format_of(path))
         return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu or .csv.",
                       excerpt_of(path).text);
     struct stat existing;
     if (stat(path, &existing) == 0 && S_ISFIFO(existing.st_mode))
         return true; /* its reader would take a trial for the real thing */
     output_file out;
-    if (!output_open(&out, path))
-        return FAIL(f, FAULT_SYSTEM, "Cannot write %s: %m.", excerpt_of(path).text);
-    (void)output_close(&out, false);
+    return output_open(&out, path, f) && output_close(&out, false, f);
+}
+
+bool check_outputs(const arguments *args, fault *f) {
+    for (int k = 0; flag_repeat(args, "output", k); k++)
+        if (!check_output(flag_repeat(args, "output", k), f))
+            return false;
     return true;
 }
 
 bool write_field(const char *path, const field_mesh *mesh, fault *f) {
     output_file out;
-    bool opened = output_open(&out, path);
-    if (opened)
-        format_of(path)->write(mesh, out.stream);
-    return (opened && output_close(&out, true)) ||
-           FAIL(f, FAULT_SYSTEM, "Cannot write %s: %m.", excerpt_of(path).text);
+    if (!output_open(&out, path, f))
+        return false;
+    field_format_of(path)->write(mesh, out.stream);
+    return output_close(&out, true, f);
 }

@@ -1,25 +1,17 @@
 /* krytherm solve and krytherm validate */
 #include "host/analysis/solve.h"
-#include "client/cli/command.h"
 #include "client/cli/files.h"
+#include "client/cli/follow.h"
+#include "client/cli/interrupt.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
-#include "host/problem/document.h"
 #include "host/result/to_json.h"
 
-#include <signal.h>
 #include <stdlib.h>
-
-static volatile sig_atomic_t interrupted;
-
-static void on_interrupt(int number) {
-    (void)number;
-    interrupted = 1;
-}
 
 static int threads_allowed(void *context) {
     (void)context;
-    return interrupted ? 0 : MAX_THREADS;
+    return was_interrupted() ? 0 : MAX_THREADS;
 }
 
 static void on_event(void *context, const event *news) {
@@ -29,8 +21,7 @@ static void on_event(void *context, const event *news) {
 
 static bool load(const char *path, resources available, problem *p, plan *planned, fault *f) {
     byte_list bytes = {0};
-    bool ok = read_input(path, MAX_DOCUMENT_BYTES, &bytes, f) &&
-              problem_parse(bytes.item, bytes.count, p, f) &&
+    bool ok = read_bundle(path, &bytes, f) && problem_from_bundle(&bytes, p, f) &&
               plan_problem(p, available, planned, f);
     free(bytes.item);
     return ok;
@@ -39,13 +30,12 @@ static bool load(const char *path, resources available, problem *p, plan *planne
 /* The first Ctrl-C ends the solve with what it has; a second ends the program. */
 static bool solve_here(const problem *p, const plan *planned, resources available, result *r,
                        fault *f) {
-    struct sigaction once = {.sa_handler = on_interrupt, .sa_flags = (int)SA_RESETHAND}, before;
-    (void)sigaction(SIGINT, &once, &before);
+    catch_interrupt();
     progress_line line = progress_start();
     solve_context context = {available, &(gpu){0}, {on_event, threads_allowed, &line}};
     bool ok = solve_problem(p, planned, &context, r, f);
     progress_clear(&line);
-    (void)sigaction(SIGINT, &before, NULL);
+    release_interrupt();
     return ok;
 }
 
@@ -70,17 +60,19 @@ static bool print_result(const result *r, bool as_json) {
 }
 
 static int run_solve(const arguments *args) {
-    bool as_json = flag_is_set(args, "json"), ok = true;
+    bool as_json = flag_is_set(args, "json");
     resources available = machine_resources();
     problem p = {0};
     plan planned;
     result r = {0};
     fault f;
-    for (int k = 0; ok && flag_repeat(args, "output", k); k++)
-        ok = check_output(flag_repeat(args, "output", k), &f);
-    ok = ok && load(args->operand, available, &p, &planned, &f) &&
-         solve_here(&p, &planned, available, &r, &f) &&
-         (print_result(&r, as_json) || OUT_OF_MEMORY(&f));
+    if (!check_outputs(args, &f))
+        return report_fault(&f, as_json);
+    if (flag_text(args, "server", NULL))
+        return solve_remotely(args);
+    bool ok = load(args->operand, available, &p, &planned, &f) &&
+              solve_here(&p, &planned, available, &r, &f) &&
+              (print_result(&r, as_json) || OUT_OF_MEMORY(&f));
     int code = !ok                    ? report_fault(&f, as_json)
                : result_converged(&r) ? EXIT_CONVERGED
                                       : EXIT_NOT_CONVERGED;
@@ -111,13 +103,15 @@ static int run_validate(const arguments *args) {
 }
 
 static const flag solve_flags[] = {
-    {"json", NULL, "print the result, or the error, as JSON"},
-    {"output", "FILE", "write the field to a .vtu or .csv file; may be repeated"},
+    OUTPUT_FLAG,
+    {"server", "URL", "solve on that daemon"},
+    REMOTE_FLAGS,
     {0},
 };
 
 const command solve_command = {
-    "solve", "FILE", "Solve a problem here.\nFILE is a JSON document, or - for standard input.",
+    "solve", "FILE",
+    "Solve a problem, here or on a daemon.\nFILE is a JSON document, or - for standard input.",
     solve_flags, run_solve};
 
 static const flag validate_flags[] = {{"json", NULL, "print the answer as JSON"}, {0}};

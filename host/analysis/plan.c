@@ -72,6 +72,8 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     *out = (plan){0};
     body b = {0};
     choose_solver(&p->solver, available.cores, out);
+    out->time_limit = isnan(p->solver.time_limit) ? 0 : p->solver.time_limit;
+    out->needs_gpu = p->solver.backend == BACKEND_CUDA;
     bool ok = tube_body(&p->tube, &b) || OUT_OF_MEMORY(f);
     if (ok) {
         out->size = body_measure(&b);

@@ -8,7 +8,9 @@
 typedef struct {
     solver_options solver; /* with every `auto` and default filled in, the tolerance aside */
     body_size size;
-    double memory; /* bytes at the peak, a little above the truth */
+    double memory;     /* bytes at the peak, a little above the truth */
+    double time_limit; /* of the whole problem, or 0 */
+    bool needs_gpu;
     warning_list warnings;
 } plan;
 

@@ -51,12 +51,13 @@ static const char *flaw_outside_strings(const char *at, const char *text, bool i
 }
 
 /* The first of the usual slips of hand-written JSON, which cJSON passes or cannot name. */
-static flaw find_flaw(const char *text, size_t length) {
+static flaw find_flaw(const char *text, size_t length, size_t *values) {
     flaw found = {0};
     char open[MAX_NESTING + 1] = "";
     int depth = 0;
     for (const char *at = text, *end = text + length; at < end && !found.at; at++) {
         const char *what = NULL;
+        *values += *at == ',' || *at == '[' || *at == '{';
         if (*at == '"')
             at = scan_string(at, end, &found);
         else if ((*at == '{' || *at == '[') && depth == MAX_NESTING)
@@ -70,6 +71,8 @@ static flaw find_flaw(const char *text, size_t length) {
         if (what)
             found = (flaw){at, what};
     }
+    for (const char *at = found.at; at && at < text + length; at++)
+        *values += *at == ',' || *at == '[' || *at == '{';
     return found;
 }
 
@@ -84,7 +87,13 @@ static void locate(fault *f, const char *text, const char *at) {
 }
 
 static cJSON *parse_text(const char *text, size_t length, fault *f) {
-    flaw found = find_flaw(text, length);
+    size_t values = 0;
+    flaw found = find_flaw(text, length, &values);
+    if (values > MAX_VALUES) { /* each takes about 100 bytes of the tree */
+        (void)REFUSE(f, "", "The document holds more than the limit of %d values.", MAX_VALUES);
+        return NULL;
+    }
+
     const char *stop = text;
     cJSON *tree = cJSON_ParseWithLengthOpts(text, length + 1, &stop, true);
     if (tree && !found.at)

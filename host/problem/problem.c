@@ -89,3 +89,12 @@ void problem_free(problem *p) {
     free(p->probes.at);
     *p = (problem){0};
 }
+
+bool problem_from_bundle(const byte_list *bundle, problem *p, fault *f) {
+    bundle_part document = bundle_document(bundle);
+    return problem_parse(document.data, document.length, p, f);
+}
+
+const char *problem_model_name(const problem *p) {
+    return model_name(p->model_type);
+}

@@ -4,6 +4,7 @@
 
 #include "host/krylov/method.h"
 #include "host/precond/precond.h"
+#include "host/problem/bundle.h"
 #include "host/support/fault.h"
 
 enum { MAX_NODES = 100000000, MAX_PROBES = 10000, MAX_THREADS = 1024 };
@@ -66,7 +67,10 @@ typedef struct {
 
 /* Free `p` whatever the outcome. */
 bool problem_parse(const char *bytes, size_t length, problem *p, fault *f);
+bool problem_from_bundle(const byte_list *bundle, problem *p, fault *f);
 void problem_free(problem *p);
+
+const char *problem_model_name(const problem *p);
 
 /* The half of the gap between two fins: exactly 0 when they touch. */
 double tube_half_gap(const struct tube_geometry *g);

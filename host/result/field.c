@@ -2,6 +2,8 @@
 
 #include "kernels/memory.h"
 
+#include <string.h>
+
 static bool touches_body(const body *b, int line, int row) {
     for (int corner = 0; corner < 4; corner++)
         if (body_cell(b, line - corner / 2, row - corner % 2) != NO_MATERIAL)
@@ -64,4 +66,47 @@ void field_free(field_mesh *mesh) {
     array_free(mesh->corners);
     array_free(mesh->material);
     *mesh = (field_mesh){0};
+}
+
+const field_format *field_format_of(const char *path) {
+    static const field_format formats[] = {{".vtu", "application/xml", field_write_vtu},
+                                           {".csv", "text/csv; charset=utf-8", field_write_csv}};
+    const char *ending = strrchr(path, '.');
+    for (size_t k = 0; ending && k < sizeof formats / sizeof *formats; k++)
+        if (strcasecmp(ending, formats[k].ending) == 0)
+            return &formats[k];
+    return NULL;
+}
+
+bool field_pack(const result *r, byte_list *packed) {
+    field_mesh m;
+    bool ok = field_from_result(r, &m) &&
+              bytes_append(packed, (uint64_t[]){m.axisymmetric, m.point_count, m.cell_count}, 24) &&
+              bytes_append(packed, m.points, m.point_count * sizeof *m.points) &&
+              bytes_append(packed, m.temperature, m.point_count * sizeof *m.temperature) &&
+              bytes_append(packed, m.corners, m.cell_count * sizeof *m.corners) &&
+              bytes_append(packed, m.material, m.cell_count * sizeof *m.material);
+    field_free(&m);
+    return ok;
+}
+
+static void *take_array(const char **at, size_t count, size_t size) {
+    void *array = array_new(count, size);
+    if (array)
+        memcpy(array, *at, count * size);
+    *at += count * size;
+    return array;
+}
+
+bool field_unpack(const byte_list *packed, field_mesh *mesh, fault *f) {
+    uint64_t head[3];
+    memcpy(head, packed->item, sizeof head);
+    const char *at = packed->item + sizeof head;
+    *mesh = (field_mesh){head[0], head[1], head[2]};
+    mesh->points = take_array(&at, head[1], sizeof *mesh->points);
+    mesh->temperature = take_array(&at, head[1], sizeof *mesh->temperature);
+    mesh->corners = take_array(&at, head[2], sizeof *mesh->corners);
+    mesh->material = take_array(&at, head[2], sizeof *mesh->material);
+    return (mesh->points && mesh->temperature && mesh->corners && mesh->material) ||
+           OUT_OF_MEMORY(f);
 }

@@ -22,3 +22,15 @@ void field_free(field_mesh *mesh);
 /* The caller checks the stream for errors. */
 void field_write_vtu(const field_mesh *mesh, FILE *out);
 void field_write_csv(const field_mesh *mesh, FILE *out);
+
+typedef struct {
+    const char *ending, *media_type;
+    void (*write)(const field_mesh *mesh, FILE *out);
+} field_format;
+
+/* By the ending of a path; NULL when it has no known one. */
+const field_format *field_format_of(const char *path);
+
+/* As the job store keeps it. */
+bool field_pack(const result *r, byte_list *packed);
+bool field_unpack(const byte_list *packed, field_mesh *mesh, fault *f);

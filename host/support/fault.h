@@ -9,7 +9,10 @@ typedef enum {
     FAULT_BAD_PROBLEM, /* wrong, or past a limit */
     FAULT_NO_MEMORY,
     FAULT_SYSTEM,
-    FAULT_DEVICE, /* the CPU might still do it */
+    FAULT_DEVICE,    /* the CPU might still do it */
+    FAULT_MALFORMED, /* a request, apart from its document */
+    FAULT_STORE,     /* the job store, perhaps only for now */
+    FAULT_FULL,
 } fault_kind;
 
 enum { POINTER_SIZE = 320, DETAIL_SIZE = 640 };

@@ -109,3 +109,9 @@ int edit_distance(const char *a, const char *b) {
         }
     return d[m][n];
 }
+
+void text_defuse(char *text) {
+    for (char *c = text; *c; c++)
+        if ((unsigned char)*c < 0x20 || *c == 0x7F)
+            *c = '?';
+}

@@ -15,6 +15,9 @@ void text_append(char *buffer, size_t size, const char *format, ...)
 /* The length of the longest prefix that is valid UTF-8. */
 size_t utf8_valid_prefix(const char *text, size_t length);
 
+/* Replaces control characters with '?', for a terminal or a log. */
+void text_defuse(char *text);
+
 /* A user's text, shortened to fit in a message and with control characters shown as '?'. */
 typedef struct {
     char text[72];

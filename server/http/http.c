@@ -1,5 +1,4 @@
 /* The life of a request inside libmicrohttpd: headers, body, answer, log line. */
-#include "host/problem/document.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"
 #include "server/http/guard.h"
@@ -8,35 +7,73 @@
 
 #include <poll.h>
 #include <stdlib.h>
-#include <sys/socket.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
-enum { MOST_CONNECTIONS = 900 };
-static const double linger_seconds = 2, stop_seconds = 2;
+/* Connections past the limit are let in to hear a 503, up to this many. */
+enum { SPARE_CONNECTIONS = 64, BODIES_IN_MEMORY = 4, DISCARDED_BYTES = 256 << 20 };
+static const double linger_seconds = 2, stop_seconds = 2, slowest_bytes_a_second = 8192;
 
 static handled refuse_size(request *r) {
     return reply_error(r, MHD_HTTP_CONTENT_TOO_LARGE,
-                       "The body is larger than the limit of %d bytes.", MAX_DOCUMENT_BYTES);
+                       "The body is larger than the limit of %ld bytes.",
+                       r->service->options.most_body_bytes);
 }
 
 /* An answer given now closes the connection, so only a request that is refused gets one. */
 static handled on_headers(request *r) {
+    const http_options *options = &r->service->options;
     r->body_unread = true;
     const char *objection = guard_objection(r);
     if (objection)
         return reply_error(r, MHD_HTTP_FORBIDDEN, "%s", objection);
-    if (strtoull(request_header(r, "Content-Length"), NULL, 10) > MAX_DOCUMENT_BYTES)
+    if (r->service->connections.count > options->most_connections)
+        return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE,
+                           "The daemon has its limit of %ld connections open.",
+                           options->most_connections);
+    r->owner = options->keys->count == 0
+                   ? DEFAULT_OWNER
+                   : keys_owner(options->keys, request_header(r, "Authorization"));
+    if (!r->owner && !(r->route && r->route->open_to_all))
+        return reply_error(r, MHD_HTTP_UNAUTHORIZED,
+                           "This needs a valid API key, sent as Authorization: Bearer KEY.");
+    if (strtoull(request_header(r, "Content-Length"), NULL, 10) > (size_t)options->most_body_bytes)
         return refuse_size(r);
     r->body_unread = false;
     return MHD_YES;
 }
 
-/* No answer can be given in the middle of a body, so a chunked one that outgrows the limit is
- * thrown away, for a while, in the hope of its end. */
+/* No answer can be given in the middle of a body, so one that cannot be kept is thrown away, for a
+ * while, in the hope of its end. */
 static handled on_body(request *r, const char *data, size_t length) {
+    service *s = r->service;
+    const size_t limit = (size_t)s->options.most_body_bytes;
     r->body_length += length;
-    if (r->body_length > MAX_DOCUMENT_BYTES)
-        return r->body_length - MAX_DOCUMENT_BYTES < 256U << 20 ? MHD_YES : MHD_NO;
-    return bytes_append(&r->body, data, length) ? MHD_YES : MHD_NO;
+    connection_set_deadline(r->connection, r->started + s->options.idle_seconds +
+                                               (double)r->body_length / slowest_bytes_a_second);
+    if (!r->route || !r->route->takes_body)
+        return r->body_length <= 1 << 20 ? MHD_YES : MHD_NO;
+    r->body_dropped |= r->body_length > limit ||
+                       (size_t)s->body_bytes + length > BODIES_IN_MEMORY * limit + (64 << 20) ||
+                       !bytes_append(&r->body, data, length);
+    if (!r->body_dropped) {
+        s->body_bytes += (long)length;
+        r->body_counted += (long)length;
+    }
+    return r->body_length < limit + DISCARDED_BYTES ? MHD_YES : MHD_NO;
+}
+
+static handled on_whole_request(request *r) {
+    connection_set_deadline(r->connection, INFINITY);
+    if (r->body_length > (size_t)r->service->options.most_body_bytes)
+        return refuse_size(r);
+    if (r->body_dropped)
+        return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE,
+                           "The daemon is holding as many uploads as it has memory for.");
+    pause_idle_timer(r, true);
+    handled answered = dispatch(r);
+    pause_idle_timer(r, false);
+    return answered;
 }
 
 static handled on_request(void *context, struct MHD_Connection *connection, const char *url,
@@ -51,21 +88,20 @@ static handled on_request(void *context, struct MHD_Connection *connection, cons
         *r = (request){context, connection, .started = clock_seconds()};
         text_format(r->method, sizeof r->method, "%s", method);
         text_format(r->path, sizeof r->path, "%s", url);
+        find_route(r);
         r->service->requests++;
+        connection_set_deadline(connection, r->started + r->service->options.idle_seconds);
         return on_headers(r);
     }
     size_t length = *data_length;
     *data_length = 0;
-    if (length > 0)
-        return on_body(r, data, length);
-    return r->body_length > MAX_DOCUMENT_BYTES ? refuse_size(r) : dispatch(r);
+    return length > 0 ? on_body(r, data, length) : on_whole_request(r);
 }
 
 /* Closing a socket with unread data resets it, and a client that is still sending would lose the
  * answer that says why it was refused. */
 static void linger(const request *r) {
-    int socket =
-        MHD_get_connection_info(r->connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    int socket = connection_socket(r->connection);
     char unwanted[16384];
     for (double until = clock_seconds() + linger_seconds; clock_seconds() < until;)
         if (poll(&(struct pollfd){socket, POLLIN, 0}, 1, 200) <= 0 ||
@@ -75,35 +111,91 @@ static void linger(const request *r) {
 
 static void on_completed(void *context, struct MHD_Connection *connection, void **state,
                          enum MHD_RequestTerminationCode how) {
-    (void)context, (void)connection;
+    service *s = context;
     request *r = *state;
     if (!r)
         return;
-    bool whole = how == MHD_REQUEST_TERMINATED_COMPLETED_OK;
-    log_line("%s %s %u %.1f ms%s", excerpt_of(r->method).text, excerpt_of(r->path).text, r->status,
-             1e3 * (clock_seconds() - r->started), whole ? "" : " (client left)");
+    const bool whole = how == MHD_REQUEST_TERMINATED_COMPLETED_OK;
+    const bool named = r->owner && s->options.keys->count > 0;
+    const double seconds = clock_seconds() - r->started;
+    tally_request(r, seconds);
+    log_line("%s %s %u %.1f ms%s%s%s", excerpt_of(r->method).text, excerpt_of(r->path).text,
+             r->status, 1e3 * seconds, named ? " by " : "", named ? r->owner : "",
+             whole ? "" : " (client left)");
     if (r->body_unread && whole)
         linger(r);
-    r->service->requests--;
+    connection_set_deadline(connection, clock_seconds() + s->options.idle_seconds);
+    s->streams -= r->is_stream;
+    s->body_bytes -= r->body_counted;
+    s->requests--;
     free(r->body.item);
     free(r);
     *state = NULL;
 }
 
-struct MHD_Daemon *http_start(service *s, int socket) {
-    return MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
-                                MHD_USE_POLL | MHD_USE_ITC,
-                            0, NULL, NULL, on_request, s,                            //
-                            MHD_OPTION_LISTEN_SOCKET, socket,                        //
-                            MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,         //
-                            MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS, //
-                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,   //
-                            MHD_OPTION_THREAD_STACK_SIZE, (size_t)512 << 10,         //
-                            MHD_OPTION_END);
+static void allow_many_descriptors(void) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        (void)setrlimit(RLIMIT_NOFILE, &limit);
+    }
 }
 
-void http_stop(service *s, struct MHD_Daemon *daemon) {
+static struct MHD_Daemon *start_daemon(service *s, int socket) {
+    const http_options *o = &s->options;
+    struct MHD_OptionItem tls[] = {
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, (void *)o->certificate},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)o->private_key},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"},
+        {MHD_OPTION_END}};
+    return MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
+                                MHD_USE_POLL | MHD_USE_ITC | (o->certificate ? MHD_USE_TLS : 0),
+                            0, NULL, NULL, on_request, s,                                      //
+                            MHD_OPTION_LISTEN_SOCKET, socket,                                  //
+                            MHD_OPTION_NOTIFY_COMPLETED, on_completed, s,                      //
+                            MHD_OPTION_NOTIFY_CONNECTION, connection_changed, &s->connections, //
+                            MHD_OPTION_CONNECTION_LIMIT,
+                            (unsigned)(o->most_connections + SPARE_CONNECTIONS),            //
+                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)ceil(o->idle_seconds), //
+                            MHD_OPTION_THREAD_STACK_SIZE, (size_t)1 << 20,                  //
+                            MHD_OPTION_ARRAY, o->certificate ? tls : &tls[3], MHD_OPTION_END);
+}
+
+service *http_start(const http_options *options, station *jobs, listener *socket, fault *f) {
+    service *s = calloc(1, sizeof *s);
+    if (!s) {
+        (void)OUT_OF_MEMORY(f);
+        return NULL;
+    }
+    s->options = *options;
+    s->jobs = jobs;
+    s->loopback = socket->loopback;
+    s->connections =
+        (connection_list){PTHREAD_MUTEX_INITIALIZER, .patience = options->idle_seconds};
+    (void)gethostname(s->host_name, sizeof s->host_name - 1);
+    allow_many_descriptors();
+    s->daemon = start_daemon(s, socket->descriptor);
+    socket->descriptor = -1;
+    if (s->daemon)
+        return s;
+    free(s);
+    if (options->certificate)
+        (void)REFUSE(f, "",
+                     "TLS could not be started: --tls-cert and --tls-key must be a PEM "
+                     "certificate and its key, with no password.");
+    else
+        (void)FAIL(f, FAULT_SYSTEM, "The HTTP server could not be started.");
+    return NULL;
+}
+
+void http_drop_dawdlers(service *s) {
+    connections_drop_late(&s->connections);
+}
+
+void http_stop(service *s) {
+    s->stopping = true;
     for (double until = clock_seconds() + stop_seconds; s->requests > 0 && clock_seconds() < until;)
         (void)poll(NULL, 0, 10);
-    MHD_stop_daemon(daemon);
+    MHD_stop_daemon(s->daemon);
+    free(s);
 }

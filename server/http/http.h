@@ -2,17 +2,23 @@
  * up any other client. */
 #pragma once
 
-#include "host/device/gpu.h"
-#include "server/jobs/pool.h"
+#include "server/http/keys.h"
+#include "server/http/listener.h"
+#include "server/jobs/station.h"
 
 typedef struct {
-    pool *pool;
-    gpu gpu; /* only counted here; the workers use it */
-    bool loopback;
-    atomic_int requests; /* in progress */
-} service;
+    const key_list *keys;                  /* empty lets anyone in */
+    const char *allowed_hosts;             /* separated by commas */
+    const char *certificate, *private_key; /* PEM text, or NULL for plain HTTP */
+    long most_body_bytes, most_queued, most_connections, most_streams;
+    double idle_seconds;
+} http_options;
 
-/* Takes over the listening socket. NULL on failure. */
-struct MHD_Daemon *http_start(service *s, int socket);
+typedef struct service service;
+
+/* Takes over the listening socket. NULL on a fault. */
+service *http_start(const http_options *options, station *jobs, listener *socket, fault *f);
+/* To be called a few times a second. */
+void http_drop_dawdlers(service *s);
 /* Gives the requests in progress a moment to finish. */
-void http_stop(service *s, struct MHD_Daemon *daemon);
+void http_stop(service *s);

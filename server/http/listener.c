@@ -55,11 +55,12 @@ bool listener_open(const char *where, bool beyond_loopback, listener *l, fault *
     for (const struct addrinfo *a = found; chosen->ai_family != AF_INET && a; a = a->ai_next)
         chosen = a->ai_family == AF_INET ? a : chosen;
     *l = (listener){-1, is_loopback(chosen), ""};
-    bool ok = l->loopback || beyond_loopback ||
-              REFUSE(f, "",
-                     "Anyone who can reach %s could use this machine. Listen on 127.0.0.1, or pass "
-                     "--allow-unauthenticated.",
-                     excerpt_of(where).text);
+    bool ok =
+        l->loopback || beyond_loopback ||
+        REFUSE(f, "",
+               "Anyone who can reach %s could use this machine. Set a key with KRYTHERM_API_KEY or "
+               "--api-key-file, listen on 127.0.0.1, or pass --allow-unauthenticated.",
+               excerpt_of(where).text);
     ok = ok && (bind_to(chosen, l) ||
                 FAIL(f, FAULT_SYSTEM, "Cannot listen on %s: %m.", excerpt_of(where).text));
     if (!ok && l->descriptor >= 0)

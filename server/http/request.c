@@ -4,6 +4,7 @@
 #include "host/support/text.h"
 #include "server/http/routes.h"
 
+#include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,25 +14,56 @@ const char *request_header(const request *r, const char *name) {
     return value ? value : "";
 }
 
+const char *request_argument(const request *r, const char *name) {
+    const char *value = MHD_lookup_connection_value(r->connection, MHD_GET_ARGUMENT_KIND, name);
+    return value ? value : "";
+}
+
+bool whole_number(const char *text, long least, long most, long *value) {
+    if (!*text)
+        return true;
+    char *end = NULL;
+    errno = 0;
+    *value = strtol(text, &end, 10);
+    return *end == '\0' && errno == 0 && *value >= least && *value <= most;
+}
+
+bool count_as_stream(request *r) {
+    r->is_stream = true;
+    return ++r->service->streams <= r->service->options.most_streams;
+}
+
 bool client_has_left(const request *r) {
-    int socket =
-        MHD_get_connection_info(r->connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-    return poll(&(struct pollfd){socket, POLLRDHUP, 0}, 1, 0) > 0;
+    return poll(&(struct pollfd){connection_socket(r->connection), POLLRDHUP, 0}, 1, 0) > 0;
 }
 
 void pause_idle_timer(const request *r, bool paused) {
     (void)MHD_set_connection_option(r->connection, MHD_CONNECTION_OPTION_TIMEOUT,
-                                    paused ? 0U : (unsigned)IDLE_SECONDS);
+                                    paused ? 0U : (unsigned)ceil(r->service->options.idle_seconds));
+}
+
+void set_header(request *r, const char *name, const char *format, ...) {
+    r->header.name = name;
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(r->header.value, sizeof r->header.value, format, arguments);
+    va_end(arguments);
 }
 
 handled reply(request *r, unsigned status, const char *content_type,
               struct MHD_Response *response) {
     if (!response)
         return MHD_NO;
-    (void)MHD_add_response_header(response, "Content-Type", content_type);
+    if (content_type)
+        (void)MHD_add_response_header(response, "Content-Type", content_type);
+    if (r->header.name)
+        (void)MHD_add_response_header(response, r->header.name, r->header.value);
     (void)MHD_add_response_header(response, "Cache-Control", "no-store");
     (void)MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
-    if (status == MHD_HTTP_SERVICE_UNAVAILABLE || status == MHD_HTTP_TOO_MANY_REQUESTS)
+    if (status == MHD_HTTP_UNAUTHORIZED)
+        (void)MHD_add_response_header(response, "WWW-Authenticate", "Bearer");
+    if (status == MHD_HTTP_SERVICE_UNAVAILABLE || status == MHD_HTTP_TOO_MANY_REQUESTS ||
+        status == MHD_HTTP_INSUFFICIENT_STORAGE)
         (void)MHD_add_response_header(response, "Retry-After", "5");
     if (status == MHD_HTTP_METHOD_NOT_ALLOWED)
         (void)MHD_add_response_header(response, "Allow", methods_for(r->path).text);
@@ -41,17 +73,22 @@ handled reply(request *r, unsigned status, const char *content_type,
     return queued;
 }
 
+handled reply_bytes(request *r, unsigned status, const char *content_type, byte_list *bytes) {
+    struct MHD_Response *response =
+        MHD_create_response_from_buffer(bytes->count, bytes->item, MHD_RESPMEM_MUST_FREE);
+    if (!response)
+        free(bytes->item);
+    *bytes = (byte_list){0};
+    return reply(r, status, content_type, response);
+}
+
 handled reply_json(request *r, unsigned status, char *text) {
     if (!text)
         return MHD_NO;
     size_t length = strlen(text);
     text[length] = '\n'; /* for the shell prompt after curl */
-    struct MHD_Response *response =
-        MHD_create_response_from_buffer(length + 1, text, MHD_RESPMEM_MUST_FREE);
-    if (!response)
-        free(text);
-    return reply(r, status, status >= 400 ? "application/problem+json" : "application/json",
-                 response);
+    return reply_bytes(r, status, status >= 400 ? "application/problem+json" : "application/json",
+                       &(byte_list){text, length + 1});
 }
 
 handled reply_error(request *r, unsigned status, const char *format, ...) {
@@ -66,4 +103,22 @@ handled reply_error(request *r, unsigned status, const char *format, ...) {
 
 handled reply_fault(request *r, const fault *f) {
     return reply_json(r, (unsigned)fault_status(f), fault_to_json(f));
+}
+
+handled reply_no_such_job(request *r) {
+    return reply_error(r, MHD_HTTP_NOT_FOUND, "There is no such job.");
+}
+
+handled reply_queue_full(request *r) {
+    if (r->service->jobs->draining)
+        return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE, "The daemon is stopping.");
+    return reply_error(r, MHD_HTTP_TOO_MANY_REQUESTS, "The queue holds its limit of %ld jobs.",
+                       r->service->options.most_queued);
+}
+
+handled reply_too_many_streams(request *r) {
+    return reply_error(
+        r, MHD_HTTP_TOO_MANY_REQUESTS,
+        "The daemon has its limit of %ld streams, downloads and waiting solves open.",
+        r->service->options.most_streams);
 }

@@ -2,11 +2,8 @@
 #pragma once
 
 #include "host/support/fault.h"
-#include "server/http/http.h"
-
-#include <microhttpd.h>
-
-enum { IDLE_SECONDS = 60 };
+#include "server/http/service.h"
+#include "server/store/jobs.h"
 
 typedef enum MHD_Result handled;
 typedef struct route route;
@@ -20,20 +17,42 @@ typedef struct {
     byte_list body;
     size_t body_length; /* goes on counting past the limit */
     bool body_unread;   /* answered before its body came */
-    unsigned status;    /* once answered */
+    bool body_dropped;  /* too large to keep */
+    long body_counted;  /* against the memory for all bodies */
+    bool is_stream;
+    const char *owner; /* NULL without a valid key */
+    job job;           /* the one that the path names */
+    struct {
+        const char *name;
+        char value[128];
+    } header;        /* one more for the answer */
+    unsigned status; /* once answered */
 } request;
 
 /* "" when the header is absent. */
 const char *request_header(const request *r, const char *name);
+/* Likewise, from the query. */
+const char *request_argument(const request *r, const char *name);
+/* False when the text is no number in that range. "" leaves `value` alone. */
+bool whole_number(const char *text, long least, long most, long *value);
+/* For a request that will hold its connection for long. False when too many do. */
+bool count_as_stream(request *r);
 /* libmicrohttpd does not watch a socket while its handler waits. */
 bool client_has_left(const request *r);
 /* Waiting for a solve is not idling. */
 void pause_idle_timer(const request *r, bool paused);
 
+void set_header(request *r, const char *name, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
 /* Takes over the response, which may be NULL for want of memory. */
 handled reply(request *r, unsigned status, const char *content_type, struct MHD_Response *response);
-/* Takes over the text, likewise. */
+/* Take over the bytes, and the text, likewise. */
+handled reply_bytes(request *r, unsigned status, const char *content_type, byte_list *bytes);
 handled reply_json(request *r, unsigned status, char *text);
 handled reply_error(request *r, unsigned status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 handled reply_fault(request *r, const fault *f);
+handled reply_no_such_job(request *r);
+handled reply_queue_full(request *r);
+handled reply_too_many_streams(request *r);

@@ -4,34 +4,73 @@
 
 #include <string.h>
 
-static const route routes[] = {
-    {"POST", "/v1/solve", handle_solve},
-    {"POST", "/v1/validate", handle_validate},
-    {"GET", "/healthz", handle_health},
+const route routes[] = {
+    {"POST", "/v1/solve", handle_solve, .takes_body = true},
+    {"POST", "/v1/validate", handle_validate, .takes_body = true},
+    {"POST", "/v1/jobs", handle_submit, .takes_body = true},
+    {"GET", "/v1/jobs", handle_list},
+    {"GET", "/v1/jobs/{id}", handle_job},
+    {"DELETE", "/v1/jobs/{id}", handle_delete},
+    {"POST", "/v1/jobs/{id}/cancel", handle_cancel},
+    {"GET", "/v1/jobs/{id}/events", handle_events},
+    {"GET", "/v1/jobs/{id}/document", handle_document},
+    {"GET", "/v1/jobs/{id}/file", handle_file},
+    {"GET", "/v1/jobs/{id}/result", handle_result},
+    {"GET", "/v1/jobs/{id}/residuals.csv", handle_residuals},
+    {"GET", "/v1/jobs/{id}/field.vtu", handle_field},
+    {"GET", "/v1/jobs/{id}/field.csv", handle_field},
+    {"GET", "/metrics", handle_metrics},
+    {"GET", "/healthz", handle_health, .open_to_all = true},
+    {"GET", "/openapi.json", handle_openapi, .open_to_all = true},
     {0},
 };
+_Static_assert(sizeof routes / sizeof *routes <= MOST_ROUTES, "each route has a tally");
+
+/* A name in braces matches one part of the path. */
+static bool matches(const char *pattern, const char *path) {
+    size_t fixed = strcspn(pattern, "{");
+    if (!pattern[fixed])
+        return strcmp(pattern, path) == 0;
+    if (strncmp(pattern, path, fixed) != 0)
+        return false;
+    size_t part = strcspn(path + fixed, "/");
+    return part > 0 && strcmp(strchr(pattern, '}') + 1, path + fixed + part) == 0;
+}
 
 method_list methods_for(const char *path) {
     method_list methods = {""};
     for (const route *row = routes; row->path; row++)
-        if (strcmp(row->path, path) == 0)
+        if (matches(row->path, path))
             text_append(methods.text, sizeof methods.text, "%s%s", *methods.text ? ", " : "",
                         row->method);
     return methods;
 }
 
-handled dispatch(request *r) {
+void find_route(request *r) {
     const char *method = strcmp(r->method, "HEAD") == 0 ? "GET" : r->method;
-    char known[DETAIL_SIZE / 2] = "";
-    for (const route *row = routes; row->path; row++) {
-        if (strcmp(row->path, r->path) == 0 && strcmp(row->method, method) == 0) {
+    for (const route *row = routes; row->path && !r->route; row++)
+        if (strcmp(row->method, method) == 0 && matches(row->path, r->path))
             r->route = row;
-            return row->handle(r);
-        }
-        text_append(known, sizeof known, "%s%s %s", *known ? ", " : "", row->method, row->path);
-    }
+}
+
+/* Another owner's job does not exist. */
+static handled dispatch_to_job(request *r, const char *start) {
+    char id[64];
+    fault f;
+    text_format(id, sizeof id, "%.*s", (int)strcspn(start, "/"), start);
+    if (!store_find(r->service->jobs->store, r->owner, id, &r->job, &f))
+        return reply_fault(r, &f);
+    return r->job.number ? r->route->handle(r) : reply_no_such_job(r);
+}
+
+handled dispatch(request *r) {
+    const char *id = r->route ? strstr(r->route->path, "{id}") : NULL;
+    if (id)
+        return dispatch_to_job(r, r->path + (id - r->route->path));
+    if (r->route)
+        return r->route->handle(r);
     method_list allowed = methods_for(r->path);
     if (*allowed.text)
         return reply_error(r, MHD_HTTP_METHOD_NOT_ALLOWED, "This route takes %s.", allowed.text);
-    return reply_error(r, MHD_HTTP_NOT_FOUND, "There is no such route. The routes: %s.", known);
+    return reply_error(r, MHD_HTTP_NOT_FOUND, "There is no such route. /openapi.json lists them.");
 }

@@ -6,10 +6,15 @@
 typedef handled handler(request *r);
 
 struct route {
-    const char *method, *path;
+    const char *method, *path; /* {id} stands for a job, which is found before the handler runs */
     handler *handle;
+    bool takes_body, open_to_all;
 };
 
+extern const route routes[]; /* ends with a row of zeros */
+
+/* Sets r->route, or leaves it NULL. */
+void find_route(request *r);
 handled dispatch(request *r);
 
 /* The methods that a path takes, for an Allow header. */
@@ -18,4 +23,8 @@ typedef struct {
 } method_list;
 method_list methods_for(const char *path);
 
-handler handle_solve, handle_validate, handle_health;
+void tally_request(const request *r, double seconds);
+
+handler handle_solve, handle_validate, handle_health, handle_metrics, handle_openapi;
+handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete, handle_events;
+handler handle_result, handle_document, handle_file, handle_residuals, handle_field;

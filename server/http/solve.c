@@ -1,69 +1,58 @@
 /* POST /v1/solve and /v1/validate */
-#include "host/analysis/plan.h"
+#include "server/http/intake.h"
+#include "server/http/job_events.h"
 #include "server/http/routes.h"
-#include "server/http/stream.h"
 
 #include <stdlib.h>
 
-static bool plan_request(request *r, plan *planned, fault *f) {
-    problem p;
-    bool ok = problem_parse(r->body.item, r->body.count, &p, f) &&
-              plan_problem(&p, pool_resources(r->service->pool), planned, f);
-    problem_free(&p);
-    return ok;
+static bool has_workers(const request *r) {
+    return r->service->jobs->options.workers > 0;
 }
 
 handled handle_validate(request *r) {
-    plan planned;
+    intake in;
     fault f;
-    return plan_request(r, &planned, &f) ? reply_json(r, MHD_HTTP_OK, plan_to_json(&planned))
-                                         : reply_fault(r, &f);
+    return take_in(r, has_workers(r), &in, &f)
+               ? reply_json(r, MHD_HTTP_OK, plan_to_json(&in.planned))
+               : reply_fault(r, &f);
 }
 
-static source_state next_events(void *context, double seconds, byte_list *lines) {
+static source_state next_events(void *context, double seconds, byte_list *lines, answer *last) {
     live_solve *solve = context;
     if (!live_wait(solve, seconds, lines))
         return SOURCE_OPEN;
-    return append_final_event(lines, solve->status == MHD_HTTP_OK ? "result" : "error",
-                              &solve->answer)
-               ? SOURCE_ENDED
-               : SOURCE_FAILED;
+    *last = (answer){(unsigned)solve->status, solve->answer};
+    solve->answer = (byte_list){0};
+    return SOURCE_ENDED;
 }
 
 static void close_events(void *context) {
     live_release(context);
 }
 
-static handled wait_for_answer(request *r, live_solve *solve) {
-    byte_list no_events = {0};
-    bool finished = false;
-    pause_idle_timer(r, true);
-    do
-        finished = live_wait(solve, 0.1, &no_events);
-    while (!finished && !client_has_left(r));
-    pause_idle_timer(r, false);
-    handled answered = MHD_NO;
-    if (finished) {
-        answered = reply_json(r, (unsigned)solve->status, solve->answer.item);
-        solve->answer = (byte_list){0};
-    }
-    live_release(solve);
-    return answered;
-}
-
 handled handle_solve(request *r) {
-    plan planned;
+    station *jobs = r->service->jobs;
+    const stream_format format = stream_format_wanted(r);
+    intake in;
     fault f;
-    if (!plan_request(r, &planned, &f))
+    if (!count_as_stream(r))
+        return reply_too_many_streams(r);
+    if (!take_in(r, has_workers(r), &in, &f))
         return reply_fault(r, &f);
-    stream_format format = stream_format_wanted(r);
-    live_solve *solve = live_new(&r->body, planned.memory, format != NOT_STREAMED);
-    if (!solve || !pool_submit(r->service->pool, solve)) {
-        live_release(solve);
-        return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE,
-                           "Too many solves are waiting, or the daemon is stopping.");
+    /* With no workers here, or no GPU for it, it passes through the queue as a job that goes away
+     * with its client. */
+    if (!has_workers(r) ||
+        (in.planned.needs_gpu && jobs->gpu.count == 0 && shared_gpu_is_at_hand(r, &in))) {
+        handled refusal = MHD_NO;
+        return enqueue(r, &in, HIGHEST_PRIORITY, NULL, &refusal)
+                   ? reply_job_events(r, format, 0, DELETE_AFTERWARDS)
+                   : refusal;
     }
-    if (format == NOT_STREAMED)
-        return wait_for_answer(r, solve);
-    return reply_stream(r, format, (event_source){next_events, close_events, solve, 1});
+    live_solve *solve =
+        live_new(&r->body, in.planned.memory, in.planned.time_limit, format != NOT_STREAMED);
+    if (!solve || !pool_submit(jobs->pool, solve, r->service->options.most_queued)) {
+        live_release(solve);
+        return reply_queue_full(r);
+    }
+    return reply_events(r, format, (event_source){next_events, close_events, solve, 1});
 }

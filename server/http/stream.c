@@ -28,11 +28,11 @@ stream_format stream_format_wanted(const request *r) {
     return sse ? STREAM_SSE : NOT_STREAMED;
 }
 
-bool append_final_event(byte_list *lines, const char *name, const byte_list *json) {
-    char start[64];
-    text_format(start, sizeof start, "{\"event\":\"%s\",\"%s\":", name, name);
-    return json->count > 0 && bytes_append(lines, start, strlen(start)) &&
-           bytes_append(lines, json->item, json->count) && bytes_append(lines, "}\n", 2);
+static bool append_final_event(byte_list *lines, const answer *last) {
+    const char *start = last->status == MHD_HTTP_OK ? "{\"event\":\"result\",\"result\":"
+                                                    : "{\"event\":\"error\",\"error\":";
+    return last->json.count > 0 && bytes_append(lines, start, strlen(start)) &&
+           bytes_append(lines, last->json.item, last->json.count) && bytes_append(lines, "}\n", 2);
 }
 
 static bool frame_lines(stream *s) {
@@ -58,7 +58,11 @@ static void refill(stream *s) {
     pause_idle_timer(s->request, true);
     for (double since = clock_seconds(); s->framed.count == 0 && s->state == SOURCE_OPEN;) {
         s->lines.count = 0;
-        s->state = s->source.next(s->source.context, look_seconds, &s->lines);
+        answer last = {0};
+        s->state = s->source.next(s->source.context, look_seconds, &s->lines, &last);
+        if (s->state == SOURCE_ENDED && !append_final_event(&s->lines, &last))
+            s->state = SOURCE_FAILED;
+        free(last.json.item);
         if (!frame_lines(s) || (s->framed.count == 0 && client_has_left(s->request)))
             s->state = SOURCE_FAILED;
         if (s->format == STREAM_SSE && s->framed.count == 0 &&
@@ -91,7 +95,25 @@ static void close_stream(void *context) {
     free(s);
 }
 
-handled reply_stream(request *r, stream_format format, event_source source) {
+static handled reply_at_the_end(request *r, event_source source) {
+    byte_list unwanted = {0};
+    answer last = {0};
+    source_state state = SOURCE_OPEN;
+    do {
+        unwanted.count = 0;
+        state = source.next(source.context, look_seconds, &unwanted, &last);
+    } while (state == SOURCE_OPEN && !client_has_left(r));
+    source.close(source.context);
+    free(unwanted.item);
+    if (state == SOURCE_ENDED)
+        return reply_json(r, last.status, last.json.item);
+    free(last.json.item);
+    return MHD_NO;
+}
+
+handled reply_events(request *r, stream_format format, event_source source) {
+    if (format == NOT_STREAMED)
+        return reply_at_the_end(r, source);
     stream *s = malloc(sizeof *s);
     if (!s) {
         source.close(source.context);

@@ -10,17 +10,20 @@ stream_format stream_format_wanted(const request *r);
 
 typedef enum { SOURCE_OPEN, SOURCE_ENDED, SOURCE_FAILED } source_state;
 
+/* How a solve ended: 200 with the result, or an error with its status. */
+typedef struct {
+    unsigned status;
+    byte_list json;
+} answer;
+
 typedef struct {
     /* Waits up to `seconds` for events, and puts them in the empty `lines`, as whole lines that
-     * each start {"event":"NAME". */
-    source_state (*next)(void *context, double seconds, byte_list *lines);
+     * each start {"event":"NAME". Sets `last` when the source has ended. */
+    source_state (*next)(void *context, double seconds, byte_list *lines, answer *last);
     void (*close)(void *context);
     void *context;
     long first_id; /* of the first event; they count up from there */
 } event_source;
 
-/* Takes over the source. */
-handled reply_stream(request *r, stream_format format, event_source source);
-
-/* Appends the last event, {"event": name, name: json}. */
-bool append_final_event(byte_list *lines, const char *name, const byte_list *json);
+/* Takes over the source. NOT_STREAMED waits, and gives only the answer. */
+handled reply_events(request *r, stream_format format, event_source source);

@@ -8,6 +8,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -15,7 +16,7 @@
 #include <unistd.h>
 
 /* A worker that is busy between two looks at its control word gets this long to notice a cancel. */
-static const double cancel_grace_seconds = 0.3;
+static const double cancel_grace_seconds = 0.3, overtime_seconds = 0.8;
 enum { TICK_MILLISECONDS = 50 };
 
 /* Moves a descriptor clear of the numbers that the worker's two are copied onto. */
@@ -118,28 +119,73 @@ static void explain_crash(int status, outcome *out) {
                     WEXITSTATUS(status));
 }
 
-/* False when the worker has died, or must. */
-static bool follow(child *c, observer watching, double *cancelled_at, outcome *out) {
+typedef struct {
+    order work;
+    observer watching;
+    double started, cancelled_at, cpu_seconds;
+    int idle_ticks; /* counted, not timed: the daemon may have been frozen too */
+} vigil;
+
+static bool is_frozen(const child *c, vigil *v) {
+    clockid_t clock = 0;
+    struct timespec used;
+    if (clock_getcpuclockid(c->pid, &clock) != 0 || clock_gettime(clock, &used) != 0)
+        return false;
+    double cpu_seconds = (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+    v->idle_ticks = cpu_seconds == v->cpu_seconds ? v->idle_ticks + 1 : 0;
+    v->cpu_seconds = cpu_seconds;
+    return v->idle_ticks * TICK_MILLISECONDS > 1e3 * v->work.patience;
+}
+
+/* Assembly and set-up do not look at the clock, so a large solve may have to be ended for them. */
+static bool is_overdue(const child *c, const vigil *v) {
+    return v->work.time_limit > 0 && !c->control->solved &&
+           clock_seconds() - v->started > v->work.time_limit + overtime_seconds;
+}
+
+typedef enum { ANSWERED, DIED, FROZEN, OVERDUE } fate;
+
+static fate follow(child *c, vigil *v, outcome *out) {
     for (;;) {
         frame_header header = {.kind = FRAME_EVENTS};
         out->json.count = 0;
-        if (readable(c, TICK_MILLISECONDS) && !frame_receive(c->socket, &header, &out->json))
-            return false;
-        if (header.kind != FRAME_EVENTS) {
+        bool spoke = readable(c, TICK_MILLISECONDS);
+        if (spoke && !frame_receive(c->socket, &header, &out->json))
+            return DIED;
+        if (header.kind == FRAME_FIELD) {
+            free(out->field.item);
+            out->field = out->json;
+            out->json = (byte_list){0};
+        } else if (header.kind != FRAME_EVENTS) {
             out->how = header.kind == FRAME_RESULT ? ENDED_WITH_RESULT : ENDED_WITH_ERROR;
             out->value = header.value;
-            return true;
+            return ANSWERED;
         }
-        int allowed = watching.progress(watching.context, out->json.item, out->json.count);
-        if (allowed == 0 && *cancelled_at == 0)
-            *cancelled_at = clock_seconds();
-        atomic_store(&c->control->threads_allowed, *cancelled_at > 0 ? 0 : allowed);
-        if (*cancelled_at > 0 && clock_seconds() - *cancelled_at > cancel_grace_seconds)
-            return false;
+        int allowed = v->watching.progress(v->watching.context, out->json.item, out->json.count);
+        if (allowed == 0 && v->cancelled_at == 0)
+            v->cancelled_at = clock_seconds();
+        c->control->threads_allowed = v->cancelled_at > 0 ? 0 : allowed;
+        if (v->cancelled_at > 0 && clock_seconds() - v->cancelled_at > cancel_grace_seconds)
+            return DIED;
+        if (!spoke && is_overdue(c, v))
+            return OVERDUE;
+        if (!spoke && is_frozen(c, v))
+            return FROZEN;
     }
 }
 
-outcome child_solve(child *c, const byte_list *document, observer watching) {
+static void answer_for_overdue(outcome *out) {
+    static const char result[] =
+        "{\"status\":\"not_converged\",\"solver\":{\"reason\":\"time_limit\"},\"warnings\":"
+        "[\"The solve reached solver.time_limit before it had any temperatures to give.\"]}";
+    outcome_free(out);
+    if (bytes_append(&out->json, result, sizeof result - 1))
+        out->how = ENDED_WITH_RESULT;
+    else
+        out->how = ENDED_BY_CANCEL;
+}
+
+outcome child_solve(child *c, order work, observer watching) {
     outcome out = {.how = ENDED_BY_CANCEL};
     int allowed = watching.progress(watching.context, NULL, 0);
     if (allowed == 0)
@@ -149,12 +195,28 @@ outcome child_solve(child *c, const byte_list *document, observer watching) {
         text_format(out.cause, sizeof out.cause, "no worker could be started (%m)");
         return out;
     }
-    atomic_store(&c->control->threads_allowed, allowed);
-    double cancelled_at = 0;
-    if (!frame_send(c->socket, FRAME_DOCUMENT, 0, document->item, document->count) ||
-        !follow(c, watching, &cancelled_at, &out))
+    c->control->threads_allowed = allowed;
+    c->control->solved = false;
+    vigil v = {work, watching, clock_seconds()};
+    fate end =
+        frame_send(c->socket, FRAME_BUNDLE, work.keeps_field, work.bundle->item, work.bundle->count)
+            ? follow(c, &v, &out)
+            : DIED;
+    if (end != ANSWERED)
         explain_crash(reap(c), &out);
-    if (cancelled_at > 0)
+    if (end == FROZEN)
+        text_format(out.cause, sizeof out.cause, "the worker froze for longer than the lease");
+    if (end == OVERDUE)
+        answer_for_overdue(&out);
+    if (v.cancelled_at > 0) {
+        outcome_free(&out);
         out.how = ENDED_BY_CANCEL;
+    }
     return out;
+}
+
+void outcome_free(outcome *out) {
+    free(out->json.item);
+    free(out->field.item);
+    *out = (outcome){0};
 }

@@ -30,8 +30,17 @@ typedef enum { ENDED_WITH_RESULT, ENDED_WITH_ERROR, ENDED_BY_CANCEL, ENDED_BY_CR
 typedef struct {
     ending how;
     int value;      /* of the result's or the error's frame */
-    byte_list json; /* the result or the error; to be freed */
+    byte_list json; /* the result or the error */
+    byte_list field;
     char cause[96]; /* of a crash */
 } outcome;
 
-outcome child_solve(child *c, const byte_list *document, observer watching);
+typedef struct {
+    const byte_list *bundle;
+    double time_limit; /* 0 for none */
+    double patience;   /* a worker that uses no CPU for this long is frozen */
+    bool keeps_field;
+} order;
+
+outcome child_solve(child *c, order work, observer watching);
+void outcome_free(outcome *out);

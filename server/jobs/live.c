@@ -6,17 +6,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-live_solve *live_new(byte_list *document, double memory, bool streamed) {
+live_solve *live_new(byte_list *bundle, double memory, double time_limit, bool streamed) {
     live_solve *solve = malloc(sizeof *solve);
     if (!solve)
         return NULL;
-    *solve = (live_solve){*document,
+    *solve = (live_solve){*bundle,
                           memory,
+                          time_limit,
                           streamed,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .changed = PTHREAD_COND_INITIALIZER,
                           .holders = 1};
-    *document = (byte_list){0};
+    *bundle = (byte_list){0};
     return solve;
 }
 
@@ -37,7 +38,7 @@ void live_release(live_solve *solve) {
         return;
     pthread_mutex_destroy(&solve->lock);
     pthread_cond_destroy(&solve->changed);
-    free(solve->document.item);
+    free(solve->bundle.item);
     free(solve->events.item);
     free(solve->answer.item);
     free(solve);

@@ -7,9 +7,9 @@
 #include <pthread.h>
 
 typedef struct live_solve {
-    byte_list document;
-    double memory; /* its estimate */
-    bool streamed; /* whether events are kept */
+    byte_list bundle;
+    double memory, time_limit; /* as planned */
+    bool streamed;             /* whether events are kept */
     struct live_solve *next_waiting;
 
     pthread_mutex_t lock; /* over all that follows */
@@ -21,8 +21,8 @@ typedef struct live_solve {
     byte_list answer;
 } live_solve;
 
-/* Takes over the document. The caller is the one holder. NULL when memory is short. */
-live_solve *live_new(byte_list *document, double memory, bool streamed);
+/* Takes over the bundle. The caller is the one holder. NULL when memory is short. */
+live_solve *live_new(byte_list *bundle, double memory, double time_limit, bool streamed);
 void live_hold(live_solve *solve);
 /* Letting go of an unfinished solve abandons it. */
 void live_release(live_solve *solve);

@@ -1,25 +1,42 @@
-/* The worker processes, each tended by one thread, and the line of solves that wait for them.
- * Running solves share the cores evenly, and a solve starts only when its memory is free. */
+/* The worker processes, each tended by one thread. They take the solves that clients are waiting
+ * for first, and then stored jobs. Running solves share the cores evenly, and a solve starts only
+ * when its memory is free. */
 #pragma once
 
 #include "host/support/machine.h"
 #include "server/jobs/live.h"
+#include "server/store/queue.h"
 
 typedef struct pool pool;
 
 typedef struct {
+    int workers;
+    store *store;
+    double lease_seconds;
+    bool has_gpu;
+} pool_options;
+
+typedef struct {
     int workers, running, waiting;
+    bool out_of_work;                 /* the queue has nothing for it, and all is recorded */
+    long endings[ENDED_BY_CRASH + 1]; /* of all solves so far */
+    double busy_seconds;
 } pool_load;
 
 /* NULL when the threads cannot be started. */
-pool *pool_start(int workers, int most_waiting);
-/* Ends every solve with an error, and waits for the workers. Later submissions are refused. */
+pool *pool_start(pool_options options);
+/* Starts nothing more. Later submissions are refused. */
+void pool_drain(pool *p);
+/* Ends live solves with an error, returns jobs to the queue, and waits for the workers. */
 void pool_stop(pool *p);
 void pool_free(pool *p);
 
-/* False when the line is full or the pool has stopped. */
-bool pool_submit(pool *p, live_solve *solve);
+/* False when the line is full or the pool is draining. */
+bool pool_submit(pool *p, live_solve *solve, long most_waiting);
+/* Has the pool look at the queue. */
+void pool_wake(void *p);
 
 pool_load pool_load_now(pool *p);
 /* What one solve could have with the machine to itself. */
 resources pool_resources(pool *p);
+worker_offer pool_offer(pool *p);

@@ -1,4 +1,4 @@
-/* What passes between the daemon and a worker process: frames on a socket, and one word of shared
+/* What passes between the daemon and a worker process: frames on a socket, and a little shared
  * memory that the worker reads between iterations. Both ends are the same program. */
 #pragma once
 
@@ -12,14 +12,16 @@ enum { WORKER_SOCKET = 3, WORKER_CONTROL = 4 }; /* the worker's descriptors */
 
 typedef struct {
     atomic_int threads_allowed; /* 0 cancels */
+    atomic_bool solved;         /* and only writing its answer */
     int gpu_index;
 } worker_control;
 
 typedef enum {
-    FRAME_DOCUMENT, /* to the worker, which answers with events and then a result or an error */
-    FRAME_EVENTS,   /* whole lines of NDJSON */
-    FRAME_RESULT,   /* JSON; the value is whether it converged */
-    FRAME_ERROR,    /* JSON; the value is its HTTP status */
+    FRAME_BUNDLE, /* to the worker; the value is whether the field is wanted */
+    FRAME_EVENTS, /* whole lines of NDJSON */
+    FRAME_FIELD,  /* packed; comes just before the result */
+    FRAME_RESULT, /* JSON; the value is whether it converged */
+    FRAME_ERROR,  /* JSON; the value is its HTTP status */
 } frame_kind;
 
 typedef struct {

@@ -1,6 +1,7 @@
 #include "server/jobs/worker.h"
 
 #include "host/analysis/solve.h"
+#include "host/result/field.h"
 #include "host/result/to_json.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"
@@ -17,7 +18,7 @@
 static const double bundle_seconds = 0.01;
 
 typedef struct {
-    const worker_control *control;
+    worker_control *control;
     gpu gpu;
     byte_list events;
     double sent_at;
@@ -44,17 +45,27 @@ static int threads_allowed(void *context) {
     return c->lost ? 0 : atomic_load(&c->control->threads_allowed);
 }
 
-static bool answer(channel *c, const byte_list *document) {
+static bool send_field(channel *c, const result *r, fault *f) {
+    byte_list packed = {0};
+    bool ok = field_pack(r, &packed) || OUT_OF_MEMORY(f);
+    c->lost |= ok && !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, packed.item, packed.count);
+    free(packed.item);
+    return ok;
+}
+
+static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     problem p;
     plan planned;
     result r = {0};
     fault f;
     solve_context context = {machine_resources(), &c->gpu, {on_event, threads_allowed, c}};
     c->sent_at = 0;
-    bool solved = problem_parse(document->item, document->count, &p, &f) &&
+    bool solved = problem_from_bundle(bundle, &p, &f) &&
                   plan_problem(&p, context.available, &planned, &f) &&
                   solve_problem(&p, &planned, &context, &r, &f);
+    c->control->solved = true;
     send_events(c);
+    solved = solved && (!wants_field || send_field(c, &r, &f));
     char *text = solved ? result_to_json(&r) : fault_to_json(&f);
     bool sent = text && !c->lost &&
                 frame_send(WORKER_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR,
@@ -75,7 +86,8 @@ static void volunteer_for_oom_kill(void) {
 }
 
 int worker_main(void) {
-    void *control = mmap(NULL, sizeof(worker_control), PROT_READ, MAP_SHARED, WORKER_CONTROL, 0);
+    void *control =
+        mmap(NULL, sizeof(worker_control), PROT_READ | PROT_WRITE, MAP_SHARED, WORKER_CONTROL, 0);
     if (control == MAP_FAILED) {
         (void)fputs("krytherm: only the daemon starts " WORKER_COMMAND ".\n", stderr);
         return 2;
@@ -85,12 +97,12 @@ int worker_main(void) {
     volunteer_for_oom_kill();
 
     channel c = {control, {((const worker_control *)control)->gpu_index, .long_lived = true}};
-    byte_list document = {0};
+    byte_list bundle = {0};
     frame_header header;
     bool ok = true;
-    while (ok && frame_receive(WORKER_SOCKET, &header, &document))
-        ok = answer(&c, &document);
-    free(document.item);
+    while (ok && frame_receive(WORKER_SOCKET, &header, &bundle))
+        ok = answer(&c, &bundle, header.value);
+    free(bundle.item);
     free(c.events.item);
     return ok ? 0 : 3;
 }

@@ -102,7 +102,7 @@ def test_a_killed_worker_costs_one_solve(tmp_path):
 
 
 def test_stopping_tells_a_waiting_client(tmp_path):
-    with Daemon(tmp_path) as daemon:
+    with Daemon(tmp_path, "--grace", 0) as daemon:
         connection = daemon.send("POST", "/v1/solve", long_solve())
         eventually(lambda: daemon.health()["running"] == 1)
         assert daemon.stop() == 0

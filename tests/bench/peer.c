@@ -4,10 +4,10 @@
  *
  * The document gives the tolerance and the first guess. The time is set-up plus solve, of the
  * second of two solves: assembly and warming up are left out, in the peer's favour. */
-#include "client/cli/files.h"
 #include "host/assembly/system.h"
 #include "host/mesh/tube.h"
 #include "host/problem/document.h"
+#include "host/support/input.h"
 
 #include <petscksp.h>
 

@@ -16,7 +16,11 @@ ENVIRONMENT = {
     name: value
     for name, value in os.environ.items()
     if not name.startswith("KRYTHERM_") and not name.lower().endswith("_proxy")
-} | {"ASAN_OPTIONS": "exitcode=99:allocator_may_return_null=1", "UBSAN_OPTIONS": "exitcode=99"}
+} | {
+    "XDG_DATA_HOME": str(BUILD / "test-data"),
+    "ASAN_OPTIONS": "exitcode=99:allocator_may_return_null=1",
+    "UBSAN_OPTIONS": "exitcode=99",
+}
 
 DIVISIONS = ("wall", "layer", "fin", "fin_half_thickness", "half_gap")
 

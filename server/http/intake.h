@@ -1,0 +1,23 @@
+/* A posted problem: checked and measured before any worker sees it. */
+#pragma once
+
+#include "host/analysis/plan.h"
+#include "server/http/request.h"
+
+typedef struct {
+    plan planned;
+    char name[1004];
+    const char *model;
+} intake;
+
+/* Turns r->body into a bundle. With `runs_here`, the problem must fit this machine. */
+bool take_in(request *r, bool runs_here, intake *in, fault *f);
+
+/* Stores the problem as r->job. When that is false, the refusal has been given, as *answered. */
+bool enqueue(request *r, const intake *in, long priority, const char *idempotency_key,
+             handled *answered);
+
+/* Whether another machine on the store could run a problem that needs a GPU. */
+bool shared_gpu_is_at_hand(const request *r, const intake *in);
+
+enum { LOWEST_PRIORITY = -1000, HIGHEST_PRIORITY = 1000 };

@@ -1,0 +1,109 @@
+#include "server/http/job_events.h"
+
+#include "host/result/to_json.h"
+#include "host/support/clock.h"
+#include "server/http/routes.h"
+
+#include <cjson/cJSON.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double poll_seconds = 0.5; /* in case news is lost */
+
+typedef struct {
+    service *service;
+    const char *owner;
+    job job;
+    job_fate fate;
+    int64_t sent;
+    unsigned news_seen;
+    double looked_at;
+} follower;
+
+static bool error_answer(const char *error, answer *last) {
+    cJSON *tree = cJSON_Parse(error);
+    const cJSON *status = cJSON_GetObjectItemCaseSensitive(tree, "status");
+    last->status = status ? (unsigned)status->valueint : MHD_HTTP_INTERNAL_SERVER_ERROR;
+    cJSON_Delete(tree);
+    return error && bytes_append(&last->json, error, strlen(error));
+}
+
+static bool new_error_answer(int status, const char *title, const char *detail, answer *last) {
+    char *error = error_to_json(status, title, detail, NULL);
+    bool ok = error_answer(error, last);
+    free(error);
+    return ok;
+}
+
+static bool gone(answer *last) {
+    return new_error_answer(MHD_HTTP_NOT_FOUND, "Not Found", "The job was deleted.", last);
+}
+
+bool read_answer(store *s, const job *j, answer *last, fault *f) {
+    if (*j->error)
+        return error_answer(j->error, last) || OUT_OF_MEMORY(f);
+    last->status = MHD_HTTP_OK;
+    return store_read(s, j, "result", &last->json, f) &&
+           (last->json.count > 0 || gone(last) || OUT_OF_MEMORY(f));
+}
+
+/* A store that fails is waited for: the job is safe in it. */
+static source_state next_events(void *context, double seconds, byte_list *lines, answer *last) {
+    follower *w = context;
+    store *s = w->service->jobs->store;
+    if (w->service->stopping && w->fate == DELETE_AFTERWARDS)
+        return new_error_answer(503, "Cancelled", "The daemon is stopping.", last) ? SOURCE_ENDED
+                                                                                   : SOURCE_FAILED;
+    if (w->service->stopping)
+        return SOURCE_FAILED; /* the client resumes, here or at another server */
+    unsigned news = store_await_news(s, &w->job.id, w->news_seen, w->looked_at == 0 ? 0 : seconds);
+    if (news == w->news_seen && clock_seconds() - w->looked_at < poll_seconds)
+        return SOURCE_OPEN;
+    w->news_seen = news;
+    w->looked_at = clock_seconds();
+    job now;
+    fault f;
+    if (!store_find(s, w->owner, w->job.id.text, &now, &f))
+        return SOURCE_OPEN;
+    if (!now.number)
+        return gone(last) ? SOURCE_ENDED : SOURCE_FAILED;
+    if (w->sent < now.events && !store_read_events(s, &now, &w->sent, lines, &f))
+        return SOURCE_OPEN;
+    if (w->sent < now.events)
+        w->looked_at = 0;
+    else if (now.finished && read_answer(s, &now, last, &f))
+        return SOURCE_ENDED;
+    return SOURCE_OPEN;
+}
+
+static void close_events(void *context) {
+    follower *w = context;
+    fault f;
+    if (w->fate == DELETE_AFTERWARDS)
+        (void)store_delete(w->service->jobs->store, &w->job, &f);
+    free(w);
+}
+
+handled reply_job_events(request *r, stream_format format, int64_t after, job_fate fate) {
+    follower *w = malloc(sizeof *w);
+    if (!w)
+        return MHD_NO;
+    *w = (follower){r->service, r->owner, r->job, fate, after};
+    return reply_events(r, format, (event_source){next_events, close_events, w, after + 1});
+}
+
+handled handle_events(request *r) {
+    const char *header = request_header(r, "Last-Event-ID");
+    const long last = r->job.events + (r->job.finished != 0);
+    long after = 0;
+    if (!whole_number(*header ? header : request_argument(r, "after"), 0, last, &after))
+        return reply_error(r, MHD_HTTP_BAD_REQUEST,
+                           "Last-Event-ID must be the id of an event of this job, from 0 to %ld.",
+                           last);
+    if (after > r->job.events) /* tells a browser not to connect again */
+        return reply_bytes(r, MHD_HTTP_NO_CONTENT, NULL, &(byte_list){0});
+    if (!count_as_stream(r))
+        return reply_too_many_streams(r);
+    stream_format format = stream_format_wanted(r);
+    return reply_job_events(r, format == NOT_STREAMED ? STREAM_SSE : format, after, KEEP_JOB);
+}

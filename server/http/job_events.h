@@ -1,0 +1,12 @@
+/* A stored job as a source of events, whichever machine runs it. */
+#pragma once
+
+#include "server/http/stream.h"
+
+typedef enum { KEEP_JOB, DELETE_AFTERWARDS } job_fate;
+
+/* Answers with the events of r->job that follow number `after`. */
+handled reply_job_events(request *r, stream_format format, int64_t after, job_fate fate);
+
+/* The result or the error of a job that has finished. */
+bool read_answer(store *s, const job *j, answer *last, fault *f);

@@ -1,0 +1,159 @@
+/* Submitting, listing, cancelling and deleting jobs. */
+#include "host/support/json.h"
+#include "host/support/text.h"
+#include "server/http/intake.h"
+#include "server/http/routes.h"
+#include "server/log.h"
+
+#include <limits.h>
+#include <string.h>
+#include <time.h>
+
+enum { USUAL_PAGE = 100, LARGEST_PAGE = 1000, LONGEST_KEY = 255 };
+
+static void add_time(json object, const char *key, int64_t milliseconds) {
+    char stamp[40] = "";
+    struct tm utc;
+    if (milliseconds > 0 && gmtime_r(&(time_t){milliseconds / 1000}, &utc) &&
+        strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%S", &utc))
+        text_append(stamp, sizeof stamp, ".%03dZ", (int)(milliseconds % 1000));
+    json_text(object, key, *stamp ? stamp : NULL);
+}
+
+static void add_job(json object, const job *j) {
+    json_text(object, "id", j->id.text);
+    json_text(object, "state", j->state);
+    json_text(object, "name", *j->name ? j->name : NULL);
+    json_text(object, "model", j->model);
+    json_number(object, "priority", (double)j->priority);
+    json_number(object, "attempts", (double)j->attempts);
+    json_text(object, "worker", *j->worker ? j->worker : NULL);
+    add_time(object, "created", j->created);
+    add_time(object, "started", j->started);
+    add_time(object, "finished", j->finished);
+    if (*j->error)
+        json_raw(object, "error", j->error);
+    else if (j->finished)
+        json_text(object, "status", j->converged ? "converged" : "not_converged");
+}
+
+static handled reply_job(request *r, unsigned status) {
+    store *s = r->service->jobs->store;
+    const job *j = &r->job;
+    bool failed = false, has_worker = true;
+    fault f;
+    json root = json_start(&failed);
+    add_job(root, j);
+    if (store_is_shared(s) && strcmp(j->state, "queued") == 0 &&
+        store_has_worker_for(s, j, &has_worker, &f) && !has_worker) {
+        char need[96];
+        text_format(need, sizeof need, "a worker with %s%.0f MB of memory",
+                    j->needs_gpu ? "a GPU and " : "", ceil((double)j->memory / 1e6));
+        json_text(root, "waiting_for", need);
+    }
+    return reply_json(r, status, json_finish(root));
+}
+
+static bool is_plain(const char *key) {
+    for (const char *c = key; *c; c++)
+        if (*c < ' ' || *c > '~')
+            return false;
+    return strlen(key) <= LONGEST_KEY;
+}
+
+handled handle_submit(request *r) {
+    const char *key = request_header(r, "Idempotency-Key");
+    long priority = 0;
+    if (!is_plain(key))
+        return reply_error(r, MHD_HTTP_BAD_REQUEST,
+                           "Idempotency-Key must be at most %d printable ASCII characters.",
+                           LONGEST_KEY);
+    if (!whole_number(request_argument(r, "priority"), LOWEST_PRIORITY, HIGHEST_PRIORITY,
+                      &priority))
+        return reply_error(r, MHD_HTTP_BAD_REQUEST,
+                           "priority must be a whole number from %d to %d.", LOWEST_PRIORITY,
+                           HIGHEST_PRIORITY);
+    intake in;
+    fault f;
+    handled refusal = MHD_NO;
+    if (!take_in(r, !store_is_shared(r->service->jobs->store), &in, &f))
+        return reply_fault(r, &f);
+    if (!enqueue(r, &in, priority, *key ? key : NULL, &refusal))
+        return refusal;
+    set_header(r, "Location", "/v1/jobs/%s", r->job.id.text);
+    return reply_job(r, MHD_HTTP_ACCEPTED);
+}
+
+handled handle_job(request *r) {
+    return reply_job(r, MHD_HTTP_OK);
+}
+
+handled handle_cancel(request *r) {
+    const job_id id = r->job.id;
+    const bool was_open = !r->job.finished;
+    fault f;
+    if (was_open && !store_cancel(r->service->jobs->store, &r->job, &f))
+        return reply_fault(r, &f);
+    if (!r->job.number)
+        return reply_no_such_job(r);
+    if (strcmp(r->job.state, "cancelled") != 0)
+        return reply_error(r, MHD_HTTP_CONFLICT, "The job has already %s.", r->job.state);
+    if (was_open)
+        log_line("job %s was cancelled by %s", id.text, r->owner);
+    return reply_job(r, MHD_HTTP_OK);
+}
+
+handled handle_delete(request *r) {
+    fault f;
+    if (!store_delete(r->service->jobs->store, &r->job, &f))
+        return reply_fault(r, &f);
+    return reply_bytes(r, MHD_HTTP_NO_CONTENT, NULL, &(byte_list){0});
+}
+
+typedef struct {
+    json jobs;
+    long room;
+    int64_t last_shown;
+} page;
+
+static void show(void *context, const job *j) {
+    page *p = context;
+    if (p->room-- <= 0)
+        return;
+    add_job(json_object(p->jobs, NULL), j);
+    p->last_shown = j->number;
+}
+
+static bool is_state(const char *name) {
+    static const char *const states[] = {"queued", "running", "succeeded", "failed", "cancelled"};
+    for (size_t k = 0; k < sizeof states / sizeof *states; k++)
+        if (strcmp(name, states[k]) == 0)
+            return true;
+    return false;
+}
+
+handled handle_list(request *r) {
+    const char *state = request_argument(r, "state");
+    long limit = USUAL_PAGE, before = LONG_MAX;
+    if (!whole_number(request_argument(r, "limit"), 1, LARGEST_PAGE, &limit) ||
+        !whole_number(request_argument(r, "before"), 1, LONG_MAX, &before) ||
+        (*state && !is_state(state)))
+        return reply_error(r, MHD_HTTP_BAD_REQUEST,
+                           "limit must be from 1 to %d; state one of queued, running, succeeded, "
+                           "failed and cancelled; and before as a page's `next` gives it.",
+                           LARGEST_PAGE);
+    bool failed = false;
+    json root = json_start(&failed);
+    page shown = {json_array(root, "jobs"), limit};
+    fault f;
+    job_filter filter = {r->owner, *state ? state : NULL, before, limit + 1};
+    if (!store_list(r->service->jobs->store, filter, show, &shown, &f)) {
+        cJSON_Delete(root.node);
+        return reply_fault(r, &f);
+    }
+    char next[128];
+    text_format(next, sizeof next, "/v1/jobs?limit=%ld&before=%lld%s%s", limit,
+                (long long)shown.last_shown, *state ? "&state=" : "", state);
+    json_text(root, "next", shown.room < 0 ? next : NULL);
+    return reply_json(r, MHD_HTTP_OK, json_finish(root));
+}

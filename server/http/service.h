@@ -1,0 +1,25 @@
+/* What all requests share. */
+#pragma once
+
+#include "server/http/connections.h"
+#include "server/http/http.h"
+
+enum { MOST_ROUTES = 32, STATUS_CODES = 600, DURATION_BUCKETS = 8 };
+
+typedef struct {
+    atomic_long answers[STATUS_CODES];
+    atomic_long within[DURATION_BUCKETS], microseconds;
+} route_tally;
+
+struct service {
+    http_options options;
+    station *jobs;
+    struct MHD_Daemon *daemon;
+    bool loopback;
+    char host_name[256];
+
+    connection_list connections;
+    atomic_long requests, streams, body_bytes; /* in progress */
+    atomic_bool stopping;
+    route_tally tallies[MOST_ROUTES]; /* the last is for what has no route */
+};

@@ -1,0 +1,26 @@
+/* One attempt at a stored job: running it, then recording how it ended. */
+#pragma once
+
+#include "server/jobs/child.h"
+#include "server/store/queue.h"
+
+typedef struct attempt {
+    store *store;
+    double lease_seconds;
+    claim held;
+    outcome out;
+    struct attempt *next;
+
+    observer pool; /* grants the threads */
+    double started, renewed_at, checked_at;
+    unsigned news_seen;
+    bool complained;
+} attempt;
+
+/* Passes the events on to the store, keeps the lease, and stops when the job is no longer its. */
+void attempt_run(attempt *a, child *worker, observer pool);
+
+/* False when the store failed, and this must be tried again. */
+bool attempt_record(attempt *a);
+
+void attempt_free(attempt *a);

@@ -1,0 +1,128 @@
+#include "server/jobs/station.h"
+
+#include "host/support/clock.h"
+#include "server/log.h"
+#include "server/wait.h"
+
+#include <signal.h>
+
+static const double chore_seconds = 0.5;
+
+static sigset_t stop_signals(void) {
+    sigset_t signals;
+    (void)sigemptyset(&signals);
+    (void)sigaddset(&signals, SIGINT);
+    (void)sigaddset(&signals, SIGTERM);
+    return signals;
+}
+
+bool station_told_to_stop(double seconds) {
+    sigset_t signals = stop_signals();
+    return sigtimedwait(&signals, NULL, &(struct timespec){0, (long)(seconds * 1e9)}) > 0;
+}
+
+static bool tidy(station *s, fault *f) {
+    queue_census census;
+    if (!store_tidy(s->store, s->options.retention, &census, f))
+        return false;
+    s->queued = census.queued;
+    s->running = census.running;
+    return true;
+}
+
+static void do_chores(station *s, double *announced_at) {
+    const worker_offer offer = pool_offer(s->pool);
+    fault f;
+    bool ok = tidy(s, &f);
+    if (ok && s->queued > 0)
+        pool_wake(s->pool);
+    if (ok && store_is_shared(s->store) && s->options.workers > 0 &&
+        clock_seconds() - *announced_at > s->options.store.lease_seconds / 3) {
+        ok = store_announce(s->store, &offer, &f);
+        *announced_at = clock_seconds();
+    }
+    if (ok != s->store_works)
+        log_line("%s", ok ? "The job store works again." : f.detail);
+    if (ok && !s->store_works)
+        pool_wake(s->pool);
+    s->store_works = ok;
+}
+
+static void *keep(void *context) {
+    station *s = context;
+    double announced_at = -INFINITY;
+    pthread_mutex_lock(&s->lock);
+    while (s->keeping) {
+        pthread_mutex_unlock(&s->lock);
+        do_chores(s, &announced_at);
+        pthread_mutex_lock(&s->lock);
+        if (s->keeping)
+            (void)wait_at_most(&s->closing, &s->lock, chore_seconds);
+    }
+    pthread_mutex_unlock(&s->lock);
+    return NULL;
+}
+
+bool station_open(station *s, station_options options, fault *f) {
+    sigset_t signals = stop_signals();
+    (void)pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+    (void)signal(SIGCHLD, SIG_DFL);
+
+    int cores = machine_resources().cores;
+    if (options.workers < 0)
+        options.workers = cores > 2 ? cores : 2;
+    *s = (station){options, store_open(&options.store, f), .store_works = true,
+                   .lock = PTHREAD_MUTEX_INITIALIZER, .closing = PTHREAD_COND_INITIALIZER};
+    if (!s->store)
+        return false;
+    (void)tidy(s, f);
+    (void)gpu_find(&s->gpu);
+    s->pool = pool_start((pool_options){(int)options.workers, s->store, options.store.lease_seconds,
+                                        s->gpu.count > 0});
+    s->keeping = true;
+    if (s->pool && pthread_create(&s->keeper, NULL, keep, s) == 0)
+        return true;
+    s->keeping = false;
+    return FAIL(f, FAULT_SYSTEM, "%ld workers could not be started.", options.workers);
+}
+
+void station_drain(station *s) {
+    s->draining = true;
+    pool_drain(s->pool);
+    log_line("stopping");
+    for (double until = clock_seconds() + s->options.grace; clock_seconds() < until;) {
+        pool_load load = pool_load_now(s->pool);
+        if (load.running + load.waiting == 0 || station_told_to_stop(0.01))
+            break;
+    }
+    pool_stop(s->pool);
+}
+
+void station_close(station *s) {
+    pthread_mutex_lock(&s->lock);
+    bool kept = s->keeping;
+    s->keeping = false;
+    pthread_cond_signal(&s->closing);
+    pthread_mutex_unlock(&s->lock);
+    if (kept)
+        pthread_join(s->keeper, NULL);
+    pool_free(s->pool);
+    store_close(s->store);
+}
+
+bool station_work(station_options options, bool until_out_of_work, fault *f) {
+    station s;
+    bool ok = station_open(&s, options, f);
+    if (ok) {
+        log_line("krytherm is taking jobs from %s, with %ld workers and %d GPUs",
+                 store_kind(s.store), s.options.workers, s.gpu.count);
+        while (!station_told_to_stop(0.05) &&
+               !(until_out_of_work && pool_load_now(s.pool).out_of_work))
+            continue;
+        station_drain(&s);
+    }
+    station_close(&s);
+    return ok;
+}
