@@ -30,7 +30,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -ffp-
 	-fstack-protector-strong $(SANITIZER) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(SANITIZER) $(LDFLAGS) -pthread
 # client/cli/main.c says why libgomp is static.
-HOST_LIBRARIES := -lcjson -l:libgomp.a -lm -ldl
+HOST_LIBRARIES := -lcjson -lmuparser -lz -l:libgomp.a -lm -ldl
 SERVER_LIBRARIES := -lmicrohttpd -lsqlite3 -lpq -lcurl
 
 # The tuned kernels are compiled once for each instruction set; one is chosen at run time.

@@ -1,7 +1,7 @@
 /* The one table of operations that every Krylov method is written over.
  *
  * A back end is opened for vectors of one length. Its vectors, scalars and maps may live on a
- * device, and an operation may return before it has run: only `fetch`, `read` and `advance` wait.
+ * device, and an operation may return before it has run: only those that involve host memory wait.
  * It owns all that it hands out until `close`. After a failure, which is kept in `failure`,
  * operations do nothing, so callers check once where they wait. */
 #pragma once
@@ -29,8 +29,8 @@ typedef struct {
 
 typedef enum { NORM_EUCLIDEAN, NORM_MAX } norm_kind;
 
-/* One iteration of a method, with the rule that ends the loop over it. `body` must issue the same
- * operations at every call and none that waits, since a back end may record and replay them. */
+/* One iteration of a method, with the rule that ends the loop over it. Unless it is `stepwise`, `body`
+ * must issue the same operations at every call and none that waits, since a back end may record and replay them. */
 typedef struct {
     void (*body)(void *context);
     void *context;
@@ -38,6 +38,7 @@ typedef struct {
     scalar residual_square; /* `body` leaves residual . residual here */
     norm_kind norm;
     double target, ceiling;
+    bool stepwise;
 } loop_rule;
 
 typedef struct {
@@ -57,8 +58,11 @@ typedef struct {
     vector (*share)(backend *be, double *host);
     void (*store)(backend *be, const double *host, vector v);
     void (*fetch)(backend *be, vector v, double *host);
-    /* The source's arrays must outlive the back end. NULL on failure. */
+    /* The entries of v at `count` slots. */
+void (*pick)(backend *be, vector v, const int *slots, int count, double *host);
+/* The source's arrays must outlive the map, and not change. NULL on failure. */
     linear_map *(*map_new)(backend *be, map_source source);
+void (*map_delete)(backend *be, linear_map *map); /* takes NULL */
 
     void (*assign)(backend *be, scalar to, coefficient value);
     void (*read)(backend *be, scalar first, int count, double *host);
@@ -80,6 +84,10 @@ typedef struct {
     void (*least_squares)(backend *be, vector first, int count, scalar gamma);
     /* y += sign * sum of gamma_j v_j over `count` vectors of a block, of which y is none. */
     void (*add_block)(backend *be, vector y, double sign, vector first, int count, scalar gamma);
+
+    /* host[j] = v_j . w, and y += sum of host[j] v_j, over `count` vectors of a block. */
+    void (*project)(backend *be, vector first, int count, vector w, double *host);
+    void (*accumulate)(backend *be, vector y, vector first, int count, const double *host);
 
     /* Starts a loop. `advance` then runs between 1 and `most` iterations at each call. */
     void (*loop)(backend *be, const loop_rule *rule);

@@ -2,11 +2,11 @@
 
 #include "kernels/memory.h"
 
-#include <string.h>
+#include <limits.h>
 
 bool csr_init(csr *a, int rows, int entries) {
     *a = (csr){rows, array_new((size_t)rows + 1, sizeof(int)),
-               array_new((size_t)entries, sizeof(int)), array_new((size_t)entries, sizeof(double))};
+               array_unset((size_t)entries, sizeof(int)), array_unset((size_t)entries, sizeof(double))};
     if (a->start && a->column && a->value)
         return true;
     csr_free(a);
@@ -17,28 +17,19 @@ void csr_free(csr *a) {
     array_free(a->start);
     array_free(a->column);
     array_free(a->value);
+    array_free(a->row_sum);
     *a = (csr){0};
 }
 
-bool csr_copy(csr *copy, const csr *a) {
+bool csr_transpose_oblong(csr *transpose, const csr *a, int columns) {
     int entries = a->start[a->rows];
-    if (!csr_init(copy, a->rows, entries))
-        return false;
-    memcpy(copy->start, a->start, ((size_t)a->rows + 1) * sizeof(int));
-    memcpy(copy->column, a->column, (size_t)entries * sizeof(int));
-    memcpy(copy->value, a->value, (size_t)entries * sizeof(double));
-    return true;
-}
-
-bool csr_transpose(csr *transpose, const csr *a) {
-    int entries = a->start[a->rows];
-    if (!csr_init(transpose, a->rows, entries))
+    if (!csr_init(transpose, columns, entries))
         return false;
     /* start[j] begins as the end of row j and is counted down as the row fills from the back. */
     int *start = transpose->start;
     for (int k = 0; k < entries; k++)
         start[a->column[k]]++;
-    for (int j = 0; j < a->rows; j++)
+    for (int j = 0; j < columns; j++)
         start[j + 1] += start[j];
     for (int i = a->rows - 1; i >= 0; i--)
         for (int k = a->start[i]; k < a->start[i + 1]; k++) {
@@ -49,9 +40,19 @@ bool csr_transpose(csr *transpose, const csr *a) {
     return true;
 }
 
-int csr_find_diagonal(const csr *a, int row) {
-    for (int k = a->start[row]; k < a->start[row + 1]; k++)
-        if (a->column[k] == row)
-            return k;
-    return -1;
+bool csr_transpose(csr *transpose, const csr *a) {
+    return csr_transpose_oblong(transpose, a, a->rows);
+}
+
+bool csr_symmetric_part(csr *part, const csr *a) {
+    csr t = {0};
+    const bool ok = a->start[a->rows] <= INT_MAX / 2 && csr_transpose(&t, a) && csr_init(part, a->rows, 2 * a->start[a->rows]);
+    for (int i = 0, to = 0; ok && i < a->rows; part->start[++i] = to)
+        for (int k = a->start[i], l = t.start[i]; k < a->start[i + 1] || l < t.start[i + 1]; to++) {
+            const int own = k < a->start[i + 1] ? a->column[k] : INT_MAX, mirrored = l < t.start[i + 1] ? t.column[l] : INT_MAX;
+            part->column[to] = own < mirrored ? own : mirrored;
+            part->value[to] = ((own <= mirrored ? a->value[k++] : 0) + (mirrored <= own ? t.value[l++] : 0)) / 2;
+        }
+    csr_free(&t);
+    return ok;
 }

@@ -70,3 +70,17 @@ int layout_split(const grid_layout *layout, int part, int parts) {
     }
     return low;
 }
+
+int layout_line_of(const grid_layout *layout, size_t slot) {
+    int low = 0, high = layout->lines - 1;
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        const grid_line *line = &layout->line[middle];
+        row_range stored = hull(line->swept, hull(line[-1].swept, line[1].swept));
+        if (line->origin + stored.last <= (ptrdiff_t)slot)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

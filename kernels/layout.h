@@ -38,6 +38,9 @@ row_range layout_swept_rows(row_range nodes);
 /* The first line of part `part` when the slots are shared evenly among `parts`. */
 int layout_split(const grid_layout *layout, int part, int parts);
 
+/* The line that holds the node in a slot. */
+int layout_line_of(const grid_layout *layout, size_t slot);
+
 static inline size_t layout_slot(const grid_layout *layout, int line, int row) {
     return (size_t)(layout->line[line].origin + row);
 }

@@ -1,5 +1,6 @@
 #include "kernels/memory.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -37,7 +38,7 @@ static void *map_huge_pages(size_t bytes) {
     return with_header(aligned, (header){start, mapped});
 }
 
-void *array_new(size_t count, size_t size) {
+static void *allocate(size_t count, size_t size, bool zeroed) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2)
         return NULL;
@@ -46,9 +47,13 @@ void *array_new(size_t count, size_t size) {
     void *start = NULL;
     if (posix_memalign(&start, CACHE_LINE, CACHE_LINE + bytes) != 0)
         return NULL;
-    memset(start, 0, CACHE_LINE + bytes);
+    if (zeroed) memset(start, 0, CACHE_LINE + bytes);
     return with_header(start, (header){start, 0});
 }
+
+void *array_new(size_t count, size_t size) { return allocate(count, size, true); }
+
+void *array_unset(size_t count, size_t size) { return allocate(count, size, false); }
 
 void array_free(void *array) {
     if (!array)

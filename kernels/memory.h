@@ -5,6 +5,8 @@
 
 /* NULL when count * size overflows or memory is short. An empty array is not NULL. */
 void *array_new(size_t count, size_t size);
+/* Likewise, but not zeroed: for an array that is written before it is read. */
+void *array_unset(size_t count, size_t size);
 void array_free(void *array);
 
 /* The distance between arrays of `length` that share one allocation. It is never a multiple of a

@@ -20,7 +20,7 @@ bool stencil_init(stencil *a, const grid_layout *layout) {
 
 void stencil_free(stencil *a) {
     array_free(a->leak);
-    a->leak = NULL;
+    *a = (stencil){0};
 }
 
 double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {

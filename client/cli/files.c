@@ -1,6 +1,5 @@
 #include "client/cli/files.h"
 
-#include "host/problem/document.h"
 #include "host/problem/encoding.h"
 #include "host/support/text.h"
 
@@ -8,15 +7,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-bool read_bundle(const char *path, byte_list *bundle, fault *f) {
-    byte_list document = {0};
-    bool ok = read_input(path, MAX_DOCUMENT_BYTES, &document, f) &&
-              (bundle_add(bundle, (bundle_part){"", "", document.item, document.count}) ||
-               OUT_OF_MEMORY(f));
-    free(document.item);
-    return ok;
-}
 
 bool read_keys(const char *path, bool environment_too, key_list *keys, fault *f) {
     const char *key = environment_too ? getenv("KRYTHERM_API_KEY") : NULL;
@@ -61,28 +51,3 @@ bool output_close(output_file *out, bool keep, fault *f) {
     return ok;
 }
 
-static bool check_output(const char *path, fault *f) {
-    if (!field_format_of(path))
-        return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu or .csv.",
-                      excerpt_of(path).text);
-    struct stat existing;
-    if (stat(path, &existing) == 0 && S_ISFIFO(existing.st_mode))
-        return true; /* its reader would take a trial for the real thing */
-    output_file out;
-    return output_open(&out, path, f) && output_close(&out, false, f);
-}
-
-bool check_outputs(const arguments *args, fault *f) {
-    for (int k = 0; flag_repeat(args, "output", k); k++)
-        if (!check_output(flag_repeat(args, "output", k), f))
-            return false;
-    return true;
-}
-
-bool write_field(const char *path, const field_mesh *mesh, fault *f) {
-    output_file out;
-    if (!output_open(&out, path, f))
-        return false;
-    field_format_of(path)->write(mesh, out.stream);
-    return output_close(&out, true, f);
-}

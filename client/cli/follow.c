@@ -2,6 +2,7 @@
 
 #include "client/cli/files.h"
 #include "client/cli/interrupt.h"
+#include "client/cli/outputs.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
 #include "host/support/clock.h"
@@ -32,6 +33,10 @@ static bool starts_with(const char *text, const char *start) {
 #define RESULT_EVENT "{\"event\":\"result\",\"result\":"
 #define ERROR_EVENT "{\"event\":\"error\",\"error\":"
 
+static long count_in(const cJSON *news, const char *key) {
+ return cJSON_HasObjectItem(news, key) ? (long)number(news, key) : 0;
+}
+
 static void take_line(event_reader *in) {
     in->count++;
     in->ended = starts_with(in->line.item, RESULT_EVENT) || starts_with(in->line.item, ERROR_EVENT);
@@ -39,7 +44,7 @@ static void take_line(event_reader *in) {
         return;
     cJSON *news = in->progress.on_terminal ? cJSON_Parse(in->line.item) : NULL;
     if (cJSON_HasObjectItem(news, "iteration"))
-        progress_show(&in->progress, (long)number(news, "iteration"), number(news, "residual"));
+        progress_show(&in->progress, &(event){EVENT_RESIDUAL, count_in(news, "run"), count_in(news, "step"), count_in(news, "newton"), count_in(news, "iteration"), number(news, "residual")});
     cJSON_Delete(news);
     in->line.count = 0;
 }
@@ -144,26 +149,41 @@ static bool take_bytes(void *out, const char *data, size_t length) {
     return fwrite(data, 1, length, out) == length;
 }
 
-static int download(const remote *server, const char *id, const char *file) {
-    char rest[32];
-    text_format(rest, sizeof rest, "/field%s", field_format_of(file)->ending);
+typedef struct {
+    remote server;
+    const char *id;
+} remote_job;
+
+static int download_part(const remote_job *job, const char *rest, call *c) {
     job_path path;
-    output_file out;
     fault f;
-    if (!path_of_job(id, rest, &path, &f) || !output_open(&out, file, &f))
+    if (!path_of_job(job->id, rest, &path, &f))
         return report_fault(&f, false);
-    remote plain = *server;
-    plain.as_json = false; /* the result is on standard output already */
-    call c = {"GET", path.text, .receive = take_bytes, .context = out.stream};
-    int code = remote_expect(&plain, &c);
-    free(c.body.item);
-    return output_close(&out, code == EXIT_SUCCESS, &f) ? code : report_fault(&f, false);
+    c->path = path.text;
+    const int code = remote_expect(&job->server, c);
+    c->path = NULL;
+    return code;
 }
 
-int download_fields(const remote *server, const char *id, const arguments *args) {
-    int code = EXIT_SUCCESS;
-    for (int k = 0; code == EXIT_SUCCESS && flag_repeat(args, "output", k); k++)
-        code = download(server, id, flag_repeat(args, "output", k));
+static int download(void *job, const char *format, long frame, FILE *out) {
+    char rest[48];
+    text_format(rest, sizeof rest, "/%s", format);
+    if (frame != LAST_FRAME)
+        text_append(rest, sizeof rest, "?frame=%ld", frame);
+    call c = {"GET", .receive = take_bytes, .context = out};
+    const int code = download_part(job, rest, &c);
+    free(c.body.item);
+    return code;
+}
+
+int download_files(const remote *server, const char *id, const arguments *args) {
+    remote_job job = {*server, id};
+    job.server.as_json = false; /* the result is on standard output already */
+    call c = {"GET"};
+    int code = wants_files(args) ? download_part(&job, "/result", &c) : EXIT_SUCCESS;
+    if (code == EXIT_SUCCESS)
+        code = write_outputs(args, (output_source){download, &job, c.body.item});
+    free(c.body.item);
     return code;
 }
 
@@ -178,7 +198,7 @@ static int solve_as_job(const remote *server, const arguments *args) {
         catch_interrupt();
         code = watch_job(server, id);
         release_interrupt();
-        int fetched = code <= EXIT_NOT_CONVERGED ? download_fields(server, id, args) : EXIT_SUCCESS;
+        int fetched = code <= EXIT_NOT_CONVERGED ? download_files(server, id, args) : EXIT_SUCCESS;
         call removal = {"DELETE", path.text};
         if (fetched == EXIT_SUCCESS)
             (void)remote_call(server, &removal, &f);
@@ -195,7 +215,7 @@ int solve_remotely(const arguments *args) {
     remote server;
     byte_list bundle = {0};
     fault f;
-    const bool as_job = flag_repeat(args, "output", 0);
+    const bool as_job = wants_files(args);
     bool ok = remote_open(args, &server, &f) && (as_job || read_bundle(args->operand, &bundle, &f));
     int code = !ok      ? report_fault(&f, server.as_json)
                : as_job ? solve_as_job(&server, args)

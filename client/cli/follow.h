@@ -12,8 +12,8 @@ int watch_job(const remote *server, const char *id);
 
 int show_result(const remote *server, const char *result_json);
 
-/* Each --output. */
-int download_fields(const remote *server, const char *id, const arguments *args);
+/* Those that the flags ask for. */
+int download_files(const remote *server, const char *id, const arguments *args);
 
 /* krytherm solve --server */
 int solve_remotely(const arguments *args);

@@ -11,11 +11,16 @@ progress_line progress_start(void) {
     return (progress_line){.on_terminal = isatty(STDERR_FILENO), .started = clock_seconds()};
 }
 
-void progress_show(progress_line *line, long iteration, double residual) {
+void progress_show(progress_line *line, const event *residual) {
     double now = line->on_terminal ? clock_seconds() : 0;
     if (!line->on_terminal || now - line->drawn_at < redraw_seconds)
         return;
-    (void)fprintf(stderr, "\riteration %ld   residual %.2e   %.1f s\033[K", iteration, residual,
+    const long counts[] = {residual->run, residual->step, residual->newton};
+    (void)fputc('\r', stderr);
+    for (int k = 0; k < 3; k++)
+        if (counts[k] > 0)
+            (void)fprintf(stderr, "%s %ld   ", (const char *[]){"run", "step", "Newton"}[k], counts[k]);
+    (void)fprintf(stderr, "iteration %ld   residual %.2e   %.1f s\033[K", residual->iteration, residual->residual,
                   now - line->started);
     line->drawn = true;
     line->drawn_at = now;

@@ -1,6 +1,8 @@
 /* One line on standard error that follows a solve, when that is a terminal. */
 #pragma once
 
+#include "host/support/monitor.h"
+
 #include <stdbool.h>
 
 typedef struct {
@@ -9,5 +11,5 @@ typedef struct {
 } progress_line;
 
 progress_line progress_start(void);
-void progress_show(progress_line *line, long iteration, double residual);
+void progress_show(progress_line *line, const event *residual);
 void progress_clear(progress_line *line);

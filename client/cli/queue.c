@@ -1,6 +1,7 @@
 /* krytherm submit, jobs, watch, cancel, delete and fetch */
 #include "client/cli/files.h"
 #include "client/cli/follow.h"
+#include "client/cli/outputs.h"
 #include "host/support/text.h"
 
 #include <stdlib.h>
@@ -112,7 +113,7 @@ static int fetch(const remote *server, const arguments *args) {
     if (code == EXIT_SUCCESS)
         code = show_result(server, c.body.item);
     free(c.body.item);
-    int fetched = code <= EXIT_NOT_CONVERGED ? download_fields(server, args->operand, args) : code;
+    int fetched = code <= EXIT_NOT_CONVERGED ? download_files(server, args->operand, args) : code;
     return fetched == EXIT_SUCCESS ? code : fetched;
 }
 
@@ -132,6 +133,6 @@ REMOTE_COMMAND(list, "jobs", NULL, "List your jobs, newest first.",
                {"limit", "N", "how many; 50 by default"}, {0});
 REMOTE_COMMAND(watch, "watch", "ID", "Follow a job, and print its result.", {0});
 REMOTE_COMMAND(fetch, "fetch", "ID", "Print a finished job's result, and save its field.",
-               OUTPUT_FLAG, {0});
+               OUTPUT_FLAGS, {0});
 REMOTE_COMMAND(cancel, "cancel", "ID", "Cancel a job.", {0});
 REMOTE_COMMAND(delete_job, "delete", "ID", "Delete a job and all that it holds.", {0});

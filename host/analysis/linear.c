@@ -3,59 +3,119 @@
 #include "kernels/cpu/cpu.h"
 
 #include <float.h>
-#include <string.h>
 
 /* The default stop: this residual, and an error within this share of the temperature span. */
-static const double default_tolerance = 1e-8, default_accuracy = 1e-6;
+static const goal default_goal = {1e-8, 1e-6};
+/* No estimate makes an answer with a residual above this converged. */
+static const double worst_residual = 1e-3;
 /* Tighter solves in a row that fail to halve the error, before rounding is blamed. */
-enum { FRUITLESS_ROUNDS = 3, MULTIGRID_PATIENCE = 100 };
+enum { FRUITLESS_ROUNDS = 3, STRONG_PATIENCE = 100, ESTIMATE_ITERATIONS = 1000 };
+/* A thermal network's solver: how it raises its limit and its fill, and what it calls good. */
+enum { LIMIT_STEP = 100, FILL_STEP = 10, MOST_FILL = 200 };
+static const double good_gain = 0.1;
 
-bool linear_healthy(const linear_solver *s, fault *f) {
-    const backend *be = s->space.be;
-    if (!backend_failed(be))
-        return true;
-    if (strcmp(be->failure, "out of memory") == 0)
-        return OUT_OF_MEMORY(f);
-    return FAIL(f, FAULT_DEVICE, "The GPU failed in %s.", be->failure);
+goal goal_of(const solver_options *options) {
+    return isnan(options->tolerance) ? default_goal : (goal){options->tolerance, NAN};
 }
 
-static bool build(linear_solver *s, const precond_type *type, preconditioner *m, linear_map **map,
-                  fault *f) {
-    backend *be = s->space.be;
-    precond_settings settings = {be->threads, s->settings.memory};
-    if (!type->build((map_source){MAP_STENCIL, .on_grid = s->a}, &settings, m, f))
-        return false;
-    *map = be->ops->map_new(be, m->map);
-    return linear_healthy(s, f);
+/* Minimal-residual steps strip the rough part of a residual and leave the smooth part, which hides
+ * the most error: on the 2013 paper's tube BiCGSTAB is up to 0.1 K off at 1e-5, far more than CG.
+ * Unless multigrid sees to the smooth part, those methods therefore aim at a quarter of a relative
+ * tolerance. */
+static double margin_for(const solver_options *options) {
+    const bool hides_error = options->method->stabilised && !options->preconditioner->strong;
+    return hides_error && options->criterion == BY_RELATIVE_RESIDUAL ? 0.75 : 0;
 }
 
-bool linear_open(linear_solver *s, const stencil *a, solve_settings settings, fault *f) {
-    const solver_options *options = settings.options;
-    backend *be =
-        settings.backends.open(settings.backends.context, a->layout->slots, (int)options->threads);
-    *s = (linear_solver){a, settings, .space = {be, .degree = (int)options->degree}};
+static const krylov_method *estimating_method(const solver_choice *choice, bool symmetric) {
+    if (choice->options.method->takes & TAKES_RESTART && choice->strong == choice->options.preconditioner)
+        return choice->options.method;
+    return symmetric && choice->strong->needs_symmetry ? &method_cg : &method_bicgstab;
+}
+
+bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_settings settings, fault *f) {
+    const solver_options *options = &settings.choice->options;
+    backend *be = settings.backends.open(settings.backends.context, length, (int)options->threads);
+    *s = (linear_solver){settings, b, x, .rate = 1, .known = {INFINITY, -INFINITY}, .error = NAN};
     if (!be)
         return OUT_OF_MEMORY(f);
-    krylov *k = &s->space;
-    if (options->preconditioner->build && !build(s, options->preconditioner, &s->chosen, &k->m, f))
-        return false;
-    k->a = k->a_transposed = be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = a});
-    k->m_transposed = k->m;
-    s->strong = options->preconditioner == &precond_multigrid ? k->m : NULL;
-    (void)krylov_allocate(k, options->method); /* the back end keeps the cause */
-    return linear_healthy(s, f);
+    s->iteration_limit = settings.choice->adapts ? LIMIT_STEP : 0;
+    s->operators = (operators){&s->run.space, settings.choice, {.memory = settings.memory, .omega = options->omega, .fill = (int)options->fill}};
+    s->run = (krylov_run){
+        .space = {be, .shape = shape_of(options)},
+        .method = options->method,
+        .b = be->ops->share(be, b),
+        .solution = be->ops->share(be, x),
+        .criterion = (criterion)options->criterion,
+        .max_iterations = options->max_iterations,
+        /* Without multigrid a sound solve can cross plateaus as long as the system is large. */
+        .patience = options->preconditioner == &precond_multigrid ? STRONG_PATIENCE : 1000 + 4 * (long)length,
+        .deadline = settings.deadline,
+        .margin = margin_for(options),
+        .watcher = settings.watcher,
+        .where = {EVENT_RESIDUAL, settings.run},
+    };
+    /* The back end keeps the cause of a failure. */
+    (void)krylov_allocate(&s->run.space, options->method, options->preconditioner->build != NULL, estimating_method(settings.choice, !settings.choice->nonsymmetric));
+    stop_reason ignored = STOP_TOLERANCE;
+    (void)krylov_interrupted(&s->run, &ignored); /* for the threads that are allowed */
+    return backend_healthy(be, f);
 }
 
 void linear_close(linear_solver *s) {
-    if (s->space.be)
-        s->space.be->ops->close(s->space.be);
-    preconditioner_free(&s->chosen);
-    preconditioner_free(&s->spare);
+    if (backend_of(s))
+        backend_of(s)->ops->close(backend_of(s));
+    krylov_free(&s->run.space);
+    operators_free(&s->operators);
     *s = (linear_solver){0};
 }
 
-bool linear_prepare_strong(linear_solver *s, fault *f) {
-    return s->strong || build(s, &precond_multigrid, &s->spare, &s->strong, f);
+void linear_grant(linear_solver *s) {
+    s->run.max_iterations = s->run.iterations + s->settings.choice->options.max_iterations;
+}
+
+/* A solve that falls short within the limit gets more iterations if it was gaining, and a fuller
+ * preconditioner if not. */
+static bool converge_adaptively(linear_solver *s, double tolerance, fault *f) {
+    krylov_run *run = &s->run;
+    const long granted = run->max_iterations;
+    int *fill = &s->operators.settings.fill;
+    bool ok = true;
+    for (long start = run->iterations; ok;) {
+        const double before = run->residual;
+        run->max_iterations = start + s->iteration_limit < granted ? start + s->iteration_limit : granted;
+        s->reason = krylov_converge(run, tolerance);
+        const bool at_limit = s->reason == STOP_ITERATION_LIMIT, failed = s->reason == STOP_BREAKDOWN || s->reason == STOP_DIVERGED;
+        if (run->iterations >= granted || !(at_limit || failed))
+            break;
+        if (at_limit && run->residual < (*fill < MOST_FILL ? good_gain : 0.9) * before) {
+            s->iteration_limit += LIMIT_STEP;
+            continue;
+        }
+        if (*fill >= MOST_FILL)
+            break;
+        *fill = *fill + FILL_STEP < MOST_FILL ? *fill + FILL_STEP : MOST_FILL;
+        start = run->iterations;
+        operators_drop_preconditioners(&s->operators);
+        ok = operators_prepare(&s->operators, f);
+    }
+    run->max_iterations = granted;
+    return ok;
+}
+
+bool linear_converge(linear_solver *s, double tolerance, fault *f) {
+    krylov_run *run = &s->run;
+    const double before = run->residual;
+    const long first = run->iterations;
+    if (!(before <= tolerance) && !operators_prepare(&s->operators, f))
+        return false;
+    if (!s->settings.choice->adapts)
+        s->reason = krylov_converge(run, tolerance);
+    else if (!converge_adaptively(s, tolerance, f))
+        return false;
+    if (run->iterations > first && s->reason == STOP_TOLERANCE)
+        s->rate = pow(run->residual / before, 1 / (double)(run->iterations - first));
+    return backend_healthy(backend_of(s), f);
 }
 
 double error_allowed(temperature_range range, double share) {
@@ -65,121 +125,112 @@ double error_allowed(temperature_range range, double share) {
     return share * span + rounding * size;
 }
 
-static void judge(linear_solver *s) {
-    backend *be = s->space.be;
+static estimator estimator_for(const linear_solver *s, linear_map *m) {
+    const solver_choice *choice = s->settings.choice;
+    const krylov_method *method = estimating_method(choice, s->operators.system.symmetric);
+    const bool seen_to_be_strong = choice->strong == &precond_amg && choice->options.preconditioner == &precond_amg && s->rate < 0.5;
+    if (!method->stepwise && (choice->strong == &precond_multigrid || seen_to_be_strong))
+        return (estimator){method, m, 1, STRONG_PATIENCE};
+    return (estimator){method, m, choice->strong->strong ? 1e-3 : 1e-4, ESTIMATE_ITERATIONS};
+}
+
+bool linear_judge(linear_solver *s, fault *f) {
+    backend *be = backend_of(s);
     double range[2] = {0, 0};
     be->ops->extent(be, s->run.solution, PROBE);
     be->ops->read(be, PROBE, 2, range);
-    s->range =
-        (temperature_range){fmin(range[0], s->task.fixed.min), fmax(range[1], s->task.fixed.max)};
-    s->error = s->strong ? krylov_estimate_error(&s->run, s->strong) : NAN;
+    s->range = (temperature_range){fmin(range[0], s->known.min), fmax(range[1], s->known.max)};
+    s->error = s->run.r_norm == 0 ? 0 : NAN;
+    linear_map *m = NULL;
+    if (s->reason == STOP_CANCELLED || s->error == 0 || !isfinite(s->run.r_norm))
+        return backend_healthy(be, f);
+    if (!operators_strong(&s->operators, &m, f))
+        return f->kind == FAULT_BAD_PROBLEM; /* the matrix has no such preconditioner */
+    const estimator how = estimator_for(s, m);
+    s->error = krylov_estimate_error(&s->run, &how);
+    return backend_healthy(be, f);
 }
 
-/* Goes on past the default tolerance until the error is small enough, or rounding forbids it. */
-static stop_reason refine(linear_solver *s, stop_reason reason) {
+bool linear_is_accurate(const linear_solver *s, goal aim) {
+    return s->error <= error_allowed(s->range, aim.accuracy) && s->run.r_norm <= worst_residual * s->run.b_norm;
+}
+
+/* Goes on past the tolerance until the error is small enough, or rounding forbids it. */
+static bool refine(linear_solver *s, goal aim, fault *f) {
     double lowest = INFINITY;
-    for (int fruitless = 0; reason == STOP_TOLERANCE || reason == STOP_STAGNATED;) {
-        double allowed = error_allowed(s->range, default_accuracy);
-        if (s->error <= allowed / 2) /* with a margin, as it is an estimate */
-            return STOP_TOLERANCE;
-        if (krylov_interrupted(&s->run, &reason))
-            return reason;
+    for (int fruitless = 0; s->reason == STOP_TOLERANCE || s->reason == STOP_STAGNATED;) {
+        const double allowed = error_allowed(s->range, aim.accuracy);
         fruitless = s->error < lowest / 2 ? 0 : fruitless + 1;
-        if (fruitless >= FRUITLESS_ROUNDS || isnan(s->error))
-            return s->error <= allowed ? STOP_TOLERANCE : STOP_STAGNATED;
+        /* With a margin, as it is an estimate. */
+        if (s->error <= allowed / 2 || fruitless >= FRUITLESS_ROUNDS || isnan(s->error)) {
+            if (linear_is_accurate(s, aim))
+                s->reason = STOP_TOLERANCE;
+            else if (!krylov_interrupted(&s->run, &s->reason))
+                s->reason = STOP_STAGNATED;
+            break;
+        }
         lowest = fmin(lowest, s->error);
         /* A restarted method first removes the rough part of the residual, which carries little
          * of the error; so each round that gains nothing goes much deeper. */
-        double gain = fmin(0.1, 0.1 * allowed / s->error) * pow(1e-3, fruitless);
-        reason = krylov_converge(&s->run, gain * s->run.residual);
-        judge(s);
+        const double gain = fmin(0.1, 0.1 * allowed / s->error) * pow(1e-3, fruitless);
+        if (!linear_converge(s, gain * s->run.residual, f) || !linear_judge(s, f))
+            return false;
     }
-    return reason;
+    return true;
 }
 
-/* Minimal-residual steps strip the rough part of a residual and leave the smooth part, which hides
- * the most error: on the 2013 paper's tube BiCGSTAB is up to 0.1 K off at 1e-5, far more than CG.
- * Unless multigrid sees to the smooth part, those methods therefore aim at a quarter of a relative
- * tolerance. */
-static double margin_for(const solver_options *options) {
-    bool hides_error = options->method->stabilised && options->preconditioner != &precond_multigrid;
-    return hides_error && options->criterion == NORM_EUCLIDEAN ? 0.75 : 0;
+/* A tolerance that was given binds, however good the estimate is. */
+static void hold_to_tolerance(linear_solver *s) {
+    if (s->reason == STOP_TOLERANCE && s->run.residual > s->settings.choice->options.tolerance)
+        s->reason = STOP_STAGNATED;
 }
 
-static bool collect(linear_solver *s, fault *f) {
-    s->space.be->ops->fetch(s->space.be, s->run.solution, s->task.x);
-    return linear_healthy(s, f) &&
-           (!s->settings.distrusted ||
-            recheck_on_host((map_source){MAP_STENCIL, .on_grid = s->a}, s->task, &s->run, f));
+bool linear_reach(linear_solver *s, goal aim, fault *f) {
+    const bool ok = linear_converge(s, aim.tolerance, f) && linear_judge(s, f) && (isnan(aim.accuracy) || refine(s, aim, f));
+    hold_to_tolerance(s);
+    return ok;
 }
 
-static bool finish(linear_solver *s, stop_reason reason, solver_report *report, fault *f) {
-    const solver_options *options = s->settings.options;
-    krylov_run *run = &s->run;
-    backend *be = s->space.be;
-    if (!collect(s, f))
+static bool fetch_answer(linear_solver *s, fault *f) {
+    backend *be = backend_of(s);
+    be->ops->fetch(be, s->run.solution, s->x);
+    return backend_healthy(be, f) && (!s->settings.distrusted || recheck_on_host(s, f));
+}
+
+bool linear_collect(linear_solver *s, goal aim, fault *f) {
+    if (!fetch_answer(s, f))
         return false;
     /* The host rounds differently, and may find the residual a hair above the tolerance. */
-    if (reason == STOP_TOLERANCE && run->residual > options->tolerance) {
-        reason = krylov_converge(run, options->tolerance / 2);
-        if (!collect(s, f))
-            return false;
-        if (run->residual <= options->tolerance || reason == STOP_TOLERANCE)
-            reason = run->residual <= options->tolerance ? STOP_TOLERANCE : STOP_STAGNATED;
-    }
-    *report = (solver_report){
+    if (s->reason != STOP_TOLERANCE || !(s->run.residual > s->settings.choice->options.tolerance))
+        return true;
+    if (!linear_converge(s, aim.tolerance / 2, f) || !fetch_answer(s, f))
+        return false;
+    s->reason = s->run.residual <= aim.tolerance ? STOP_TOLERANCE : s->reason;
+    hold_to_tolerance(s);
+    return true;
+}
+
+solver_report linear_report(const linear_solver *s) {
+    const solver_options *options = &s->settings.choice->options;
+    const krylov_run *run = &s->run;
+    return (solver_report){
         .method = options->method,
         .preconditioner = options->preconditioner,
-        .backend = be->ops->name,
+        .backend = backend_of(s)->ops->name,
         .instruction_set = cpu_kernels_name(cpu_tuned_kernels(0)),
-        .degree = (int)options->degree,
-        .threads = be->most_threads,
+        .shape = run->space.shape,
+        .threads = backend_of(s)->most_threads,
+        .fill = s->operators.settings.fill,
         .criterion = run->criterion,
         .iterations = run->iterations,
         .products = run->products,
+        .newton_iterations = -1,
+        .builds = s->operators.builds,
+        .iteration_limit = s->iteration_limit,
+        .omega = options->omega,
         .relative_residual = run->r_norm == 0 ? 0 : run->r_norm / run->b_norm,
-        .max_residual = run->criterion == NORM_MAX ? run->residual : NAN,
+        .residual = run->residual,
         .error_estimate = s->error,
-        .reason = reason,
+        .reason = s->reason,
     };
-    return linear_healthy(s, f);
-}
-
-bool linear_solve(linear_solver *s, linear_task task, solver_report *report, fault *f) {
-    const solver_options *options = s->settings.options;
-    backend *be = s->space.be;
-    bool by_default = isnan(options->tolerance);
-    s->task = task;
-    s->run = (krylov_run){
-        .space = s->space,
-        .method = options->method,
-        .b = be->ops->share(be, task.b),
-        .solution = be->ops->share(be, task.x),
-        .criterion = (norm_kind)options->criterion,
-        .max_iterations = options->max_iterations,
-        /* Without multigrid a sound solve can cross plateaus as long as the system is large. */
-        .patience = options->preconditioner == &precond_multigrid ? MULTIGRID_PATIENCE
-                                                                  : 1000 + 4 * (long)be->length,
-        .deadline = s->settings.deadline,
-        .margin = margin_for(options),
-        .watcher = s->settings.watcher,
-        .history = task.history,
-    };
-    if (!linear_healthy(s, f))
-        return false;
-    krylov_begin(&s->run);
-    stop_reason reason =
-        krylov_converge(&s->run, by_default ? default_tolerance : options->tolerance);
-    if (!linear_healthy(s, f) || (reason != STOP_CANCELLED && !linear_prepare_strong(s, f)))
-        return false;
-    judge(s);
-    return finish(s, by_default ? refine(s, reason) : reason, report, f);
-}
-
-bool linear_polish(linear_solver *s, double gain, solver_report *report, fault *f) {
-    stop_reason reason = krylov_converge(&s->run, gain * s->run.residual);
-    judge(s);
-    bool sound = s->run.residual <= default_tolerance &&
-                 s->error <= error_allowed(s->range, default_accuracy);
-    return finish(s, sound ? STOP_TOLERANCE : refine(s, reason), report, f);
 }

@@ -15,21 +15,22 @@ static double rounding_noise(const krylov *k, const double *x, double *noise) {
     return sqrt(square);
 }
 
-bool recheck_on_host(map_source a, linear_task task, krylov_run *run, fault *f) {
+bool recheck_on_host(linear_solver *s, fault *f) {
+    krylov_run *run = &s->run;
     const backend *device = run->space.be;
     backend *be = cpu_backend_open(cpu_tuned_kernels(0), device->length, device->threads);
     if (!be)
         return OUT_OF_MEMORY(f);
-    krylov_run host = {{be, be->ops->map_new(be, a), .x = be->ops->vectors_new(be, 1),
-                        .r = be->ops->vectors_new(be, 1)},
-                       .b = be->ops->share(be, task.b),
-                       .solution = be->ops->share(be, task.x),
+    krylov_run host = {{be, be->ops->map_new(be, s->operators.system.a), .x = be->ops->vectors_new(be, 1),
+                        .r = be->ops->vectors_new(be, 2)},
+                       .b = be->ops->share(be, s->b),
+                       .solution = be->ops->share(be, s->x),
                        .criterion = run->criterion};
     bool ok = !backend_failed(be) || OUT_OF_MEMORY(f);
     if (ok) {
         krylov_begin(&host);
         double noise =
-            rounding_noise(&host.space, task.x, (double *)host.space.x) + DBL_EPSILON * host.b_norm;
+            rounding_noise(&host.space, s->x, (double *)host.space.x) + DBL_EPSILON * host.b_norm;
         ok = fabs(host.r_norm - run->r_norm) <= 0.01 * host.r_norm + 100 * noise ||
              FAIL(f, FAULT_DEVICE,
                   "The GPU's answer failed the host's check: its residual is %.3g, not %.3g.",

@@ -1,6 +1,5 @@
 #include "host/analysis/solve.h"
 
-#include "host/analysis/steady.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"
 #include "kernels/cpu/cpu.h"
@@ -17,35 +16,37 @@ static double least_nodes(const plan *planned, const gpu *g) {
     if (setting && *setting)
         return strtod(setting, NULL);
     double nodes = g->long_lived ? worth_while : worth_starting;
-    return planned->solver.preconditioner->strong ? nodes : weak_preconditioner_factor * nodes;
+    return planned->solver.options.preconditioner->strong ? nodes : weak_preconditioner_factor * nodes;
 }
 
 /* False, with the reason, when the CPU is to run. */
 static bool takes_gpu(const plan *planned, gpu *g, char reason[REASON_SIZE]) {
-    int choice = planned->solver.backend;
+    int choice = planned->solver.options.backend;
     if (choice == BACKEND_CPU)
         text_format(reason, REASON_SIZE, "solver.backend is cpu");
+    else if (planned->solver.sequential)
+ text_format(reason, REASON_SIZE, "%s", planned->solver.sequential);
     else if (choice == BACKEND_AUTO && g->state != GPU_UNUSABLE &&
-             planned->size.nodes < least_nodes(planned, g))
+             planned->domain.nodes < least_nodes(planned, g))
         text_format(reason, REASON_SIZE, "the problem is too small to gain from a GPU");
     else if (!gpu_prove(g))
         text_format(reason, REASON_SIZE, "%s", g->cause);
-    else if (planned->memory > g->device.free_memory)
+    else if (planned->demands.memory > g->device.free_memory)
         text_format(reason, REASON_SIZE,
                     "the problem needs about %.0f MB, and the GPU has %.0f MB free",
-                    planned->memory / 1e6, g->device.free_memory / 1e6);
+                    planned->demands.memory / 1e6, g->device.free_memory / 1e6);
     else
         return true;
     return false;
 }
 
-bool solve_problem(const problem *p, const plan *planned, const solve_context *context, result *r,
+bool solve_problem(const plan *planned, const solve_context *context, result *r,
                    fault *f) {
-    const double start = clock_seconds(), limit = planned->solver.time_limit;
-    const bool insists = planned->solver.backend == BACKEND_CUDA;
+    const solver_options *options = &planned->solver.options;
+    const double start = clock_seconds() - planned->seconds, limit = options->time_limit;
+    const bool insists = options->backend == BACKEND_CUDA;
     solve_settings settings = {&planned->solver, context->watcher, isnan(limit) ? 0 : start + limit,
-                               context->available.memory - planned->memory +
-                                   precond_multigrid.bytes_per_slot * planned->size.slots};
+                               context->available.memory - planned->demands.memory + preconditioner_bytes(&planned->domain, planned->solver.strong), .run = context->run};
     char reason[REASON_SIZE] = "";
     *r = (result){0};
     bool on_gpu = takes_gpu(planned, context->gpu, reason), fell_back = false, ok = false;
@@ -55,7 +56,7 @@ bool solve_problem(const problem *p, const plan *planned, const solve_context *c
     if (on_gpu) {
         settings.backends = gpu_backends(context->gpu);
         settings.distrusted = true;
-        ok = solve_steady(p, planned, settings, r, f);
+        ok = analyse(planned, settings, context->start, r, f);
         if (!ok && f->kind == FAULT_DEVICE) {
             gpu_doubt(context->gpu);
             fell_back = !insists;
@@ -64,12 +65,12 @@ bool solve_problem(const problem *p, const plan *planned, const solve_context *c
     if (fell_back) {
         text_format(reason, sizeof reason, "%s", f->detail);
         result_free(r);
-        monitor_tell(&context->watcher, (event){EVENT_RESTART, .reason = reason});
+        monitor_tell(&context->watcher, (event){EVENT_RESTART, context->run, .text = reason});
     }
     if (!on_gpu || fell_back) {
         settings.backends = cpu_backends(cpu_tuned_kernels(0));
         settings.distrusted = false;
-        ok = solve_steady(p, planned, settings, r, f);
+        ok = analyse(planned, settings, context->start, r, f);
         text_format(r->backend_reason, sizeof r->backend_reason, "%s", reason);
     } else {
         text_format(r->device, sizeof r->device, "%s", context->gpu->device.name);
@@ -77,8 +78,9 @@ bool solve_problem(const problem *p, const plan *planned, const solve_context *c
     if (fell_back)
         warn(&r->warnings, "%s The solve was done again on the CPU.", reason);
     else if (!on_gpu && context->gpu->count > 0 && context->gpu->state == GPU_UNUSABLE &&
-             planned->solver.backend == BACKEND_AUTO)
+             options->backend == BACKEND_AUTO)
         warn(&r->warnings, "The solve ran on the CPU, because %s.", reason);
+    r->timing.assembly += planned->seconds;
     r->timing.total = clock_seconds() - start;
     return ok;
 }

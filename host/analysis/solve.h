@@ -1,15 +1,16 @@
-/* From a checked problem to its result, on the GPU where that is safe and worth while. */
+/* From a planned problem to its result, on the GPU where that is safe and worth while. */
 #pragma once
 
-#include "host/analysis/plan.h"
+#include "host/analysis/solving.h"
 #include "host/device/gpu.h"
 
 typedef struct {
     resources available;
     gpu *gpu;
     monitor watcher;
+    long run; /* of a study, or 0 */
+    head_start start;
 } solve_context;
 
-/* Free the result whatever the outcome. */
-bool solve_problem(const problem *p, const plan *planned, const solve_context *context, result *r,
-                   fault *f);
+/* Free the result whatever the outcome. It points into the plan. */
+bool solve_problem(const plan *planned, const solve_context *context, result *r, fault *f);

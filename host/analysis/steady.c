@@ -1,138 +1,85 @@
-#include "host/analysis/steady.h"
-
-#include "host/analysis/linear.h"
-#include "host/mesh/tube.h"
+/* A steady problem on one back end. */
+#include "host/analysis/newton.h"
 #include "host/result/figures.h"
-#include "host/support/clock.h"
-#include "kernels/memory.h"
-#include "kernels/threads.h"
 
 /* With no tolerance given, the heat flows are made to balance this well. */
 static const double default_imbalance = 5e-7;
+/* Below this a tangent of T^4 is nearly flat, and would anchor nothing. */
+static const double coldest_radiating_start = 50, room_temperature = 300;
+
+static const instant steady = {.flow_weight = 1};
 
 /* The uniform temperature at which the body's heat balances: of all uniform fields, the nearest to
  * the answer. */
-static double balanced_temperature(const grid_system *s) {
+static double balanced_temperature(const equations *eq) {
+    const double *leaks = eq->grid.leak ? eq->grid.leak : eq->rows.row_sum;
     double load = 0, leak = 0;
 #pragma omp simd reduction(+ : load, leak)
-    for (size_t p = 0; p < s->layout.slots; p++) {
-        load += s->b[p];
-        leak += s->a.leak[p];
+    for (size_t p = 0; p < slot_count(eq->domain); p++) {
+        load += eq->b[p];
+        leak += leaks[p];
     }
     return leak > 0 ? load / leak : 0;
 }
 
-static void fill_unknowns(const grid_system *s, double value, int threads, double *x) {
-    const grid_layout *grid = &s->layout;
-#pragma omp parallel num_threads(threads_for(grid->slots, threads))
-    {
-        const line_range own = thread_lines(grid);
-        for (int i = own.first; i < own.last; i++)
-            for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++)
-                x[layout_slot(grid, i, j)] = value;
+static void guess(const solving *s) {
+    const traits *kind = &s->plan->traits;
+    double value = s->settings.choice->options.initial_guess;
+    if (isnan(value) && !kind->nonlinear && s->eq->domain->kind != ON_LATTICE)
+        value = balanced_temperature(s->eq);
+    else if (isnan(value))
+        value = kind->least <= kind->most ? (kind->least + kind->most) / 2 : room_temperature;
+    fill_unknowns(s, kind->radiates ? fmax(value, coldest_radiating_start) : value, s->start.guess);
+}
+
+static bool measure(solving *s, fault *f) {
+    result *r = s->result;
+    r->solver = linear_report(&s->solver);
+    set_fixed_nodes(s->eq, true, r->temperature);
+    return measure_result(s->eq, steady, r, f);
+}
+
+static bool reach(solving *s, newton *n, goal aim, fault *f) {
+    set_fixed_nodes(s->eq, false, s->result->temperature);
+    return n ? newton_solve(n, aim, f) : linear_reach(&s->solver, aim, f) && linear_collect(&s->solver, aim, f);
+}
+
+/* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
+static bool reach_and_balance(solving *s, newton *n, fault *f) {
+    const goal aim = goal_of(&s->settings.choice->options);
+    const result *r = s->result;
+    const bool must_balance = !isnan(aim.accuracy) && r->domain->kind != ON_LATTICE;
+    bool ok = reach(s, n, aim, f) && measure(s, f);
+    for (int round = 0; ok && must_balance && round < 2 && result_converged(r) && r->energy_imbalance > default_imbalance; round++) {
+        ok = reach(s, n, (goal){0.1 * default_imbalance / r->energy_imbalance * s->solver.run.residual, aim.accuracy}, f);
+        if (s->solver.run.residual <= aim.tolerance && linear_is_accurate(&s->solver, aim))
+            s->solver.reason = STOP_TOLERANCE;
+        ok = ok && measure(s, f);
     }
-    set_fixed_nodes(s, false, x);
-}
-
-static void measure(const linear_solver *solver, const grid_system *s, result *r) {
-    segment_flow flows[TUBE_SEGMENTS] = {{0}};
-    r->range = solver->range;
-    r->solver.unknowns = r->nodes - (double)s->fixed.count;
-    set_fixed_nodes(s, true, r->temperature);
-    measure_flows(&r->body, s, r->temperature, flows);
-    balance_energy(flows, r);
-    measure_tube(flows, r);
-}
-
-static bool find_temperatures(linear_solver *solver, const grid_system *s, result *r, fault *f) {
-    const solver_options *options = solver->settings.options;
-    r->temperature = array_new(s->layout.slots, sizeof(double));
-    if (!r->temperature || !layout_copy(&r->layout, &s->layout))
-        return OUT_OF_MEMORY(f);
-    fill_unknowns(s,
-                  isnan(options->initial_guess) ? balanced_temperature(s) : options->initial_guess,
-                  (int)options->threads, r->temperature);
-    linear_task task = {s->b, r->temperature, {INFINITY, -INFINITY}, &r->residuals};
-    for (size_t k = 0; k < s->fixed.count; k++) {
-        task.fixed.min = fmin(task.fixed.min, s->fixed.item[k].temperature);
-        task.fixed.max = fmax(task.fixed.max, s->fixed.item[k].temperature);
-    }
-    if (!linear_solve(solver, task, &r->solver, f))
-        return false;
-    measure(solver, s, r);
-    /* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
-    for (int round = 0; round < 2 && isnan(options->tolerance) && result_converged(r) &&
-                        r->energy_imbalance > default_imbalance;
-         round++) {
-        set_fixed_nodes(s, false, r->temperature);
-        if (!linear_polish(solver, 0.1 * default_imbalance / r->energy_imbalance, &r->solver, f))
-            return false;
-        measure(solver, s, r);
-    }
-    return measure_probes(r) || OUT_OF_MEMORY(f);
-}
-
-static void add_warnings(const linear_solver *solver, result *r) {
-    static const char *const causes[] = {
-        [STOP_ITERATION_LIMIT] = "it reached solver.max_iterations",
-        [STOP_TIME_LIMIT] = "it reached solver.time_limit",
-        [STOP_STAGNATED] = "the residual stopped falling, as it does below what rounding allows",
-        [STOP_BREAKDOWN] = "the method broke down",
-        [STOP_DIVERGED] = "the method diverged",
-        [STOP_CANCELLED] = "it was cancelled",
-    };
-    double error = r->solver.error_estimate;
-    if (!result_converged(r))
-        warn(&r->warnings, "The solve did not converge: %s.", causes[r->solver.reason]);
-    if (error > error_allowed(r->range, 1e-3))
-        warn(&r->warnings,
-             "The estimated error is %.3g K, more than a thousandth of the %.4g K temperature "
-             "span.%s",
-             error, r->range.max - r->range.min,
-             result_converged(r) ? " Lower solver.tolerance, or leave it out." : "");
-    if (isnan(error) && r->solver.reason != STOP_CANCELLED)
-        warn(&r->warnings, "The error could not be estimated, so do not rely on this answer.");
-    if (r->range.min < -error)
-        warn(&r->warnings,
-             "The lowest temperature, %.6g K, is below absolute zero. Check the signs and sizes of "
-             "heat fluxes and sources.",
-             r->range.min);
-    if (solver->chosen.shift > 0)
-        warn(&r->warnings,
-             "ILU(0) broke down on this matrix, and was factored with the diagonal raised by a "
-             "share of %.2g.",
-             solver->chosen.shift);
-}
-
-/* The seconds since *mark, which moves on to now. */
-static double lap(double *mark) {
-    double since = *mark;
-    *mark = clock_seconds();
-    return *mark - since;
-}
-
-bool solve_steady(const problem *p, const plan *planned, solve_settings settings, result *r,
-                  fault *f) {
-    const solver_options *options = &planned->solver;
-    *r = (result){p, .nodes = planned->size.nodes, .elements = planned->size.elements,
-                  .condition_number = NAN, .warnings = planned->warnings};
-    grid_system system = {0};
-    linear_solver solver = {0};
-    double mark = clock_seconds();
-
-    bool ok = (tube_body(&p->tube, &r->body) &&
-               system_assemble(&r->body, (int)options->threads, &system)) ||
-              OUT_OF_MEMORY(f);
-    r->timing.assembly = lap(&mark);
-    ok = ok && linear_open(&solver, &system.a, settings, f);
-    r->timing.setup = lap(&mark);
-    ok = ok && find_temperatures(&solver, &system, r, f);
-    r->timing.solve = lap(&mark);
-    if (ok && p->wants_condition_number && r->solver.reason != STOP_CANCELLED)
-        ok = linear_condition_number(&solver, &r->condition_number, f);
-    if (ok)
-        add_warnings(&solver, r);
-    linear_close(&solver);
-    system_free(&system);
     return ok;
+}
+
+static bool solve_nonlinear(solving *s, fault *f) {
+    newton n;
+    guess(s);
+    bool ok = newton_init(&n, s, f) && open_solver(s, f);
+    n.now = steady;
+    ok = ok && reach_and_balance(s, &n, f);
+    s->result->solver.newton_iterations = n.iterations;
+    newton_free(&n);
+    return ok;
+}
+
+bool solve_steady(solving *s, fault *f) {
+    if (s->plan->traits.nonlinear)
+        return solve_nonlinear(s, f);
+    const bool is_assembled = s->eq->grid.leak || s->eq->rows.start;
+    if ((!is_assembled || s->settings.choice->by_elements) && !assemble_at(s, steady, f))
+        return false;
+    guess(s);
+    if (!open_solver(s, f) || !present_matrix(s, f) || !operators_prepare(&s->solver.operators, f))
+        return false;
+    charge_time(s, &s->result->timing.setup);
+    krylov_begin(&s->solver.run);
+    return reach_and_balance(s, NULL, f);
 }

@@ -4,8 +4,8 @@
 enum { RHO = FIRST_METHOD_SCALAR, RHO_OLD, SIGMA };
 enum { SHADOW_R, D, SHADOW_D, Q, WORK_VECTORS };
 
-static krylov_cost cost(int degree, bool preconditioned) {
-    (void)degree, (void)preconditioned;
+static krylov_cost cost(method_shape shape, bool preconditioned) {
+    (void)shape, (void)preconditioned;
     return (krylov_cost){WORK_VECTORS, 2};
 }
 

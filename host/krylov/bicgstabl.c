@@ -14,12 +14,13 @@ typedef struct {
     vector r[MAX_DEGREE + 1], u[MAX_DEGREE + 1], r_hat[MAX_DEGREE], u_hat[MAX_DEGREE], shadow;
 } cycle_vectors;
 
-static krylov_cost cost(int l, bool preconditioned) {
+static krylov_cost cost(method_shape shape, bool preconditioned) {
+const int l = shape.degree;
     return (krylov_cost){(preconditioned ? 4 : 2) * l + 2, 2 * l};
 }
 
 static cycle_vectors vectors_of(const krylov *k) {
-    const int l = k->degree;
+    const int l = k->shape.degree;
     cycle_vectors v = {.shadow = work(k, 2 * l + 1)};
     for (int j = 0; j <= l; j++) {
         v.r[j] = vector_at(k->be, k->r, j);
@@ -63,7 +64,7 @@ static void bicg_step(const krylov *k, const cycle_vectors *v, int j) {
 }
 
 static void iterate(const krylov *k) {
-    const int l = k->degree;
+    const int l = k->shape.degree;
     const cycle_vectors v = vectors_of(k);
     backend *be = k->be;
     for (int j = 0; j < l; j++)
@@ -79,6 +80,6 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_bicgstabl = {
-    "bicgstabl",  "BiCGSTAB",     .has_degree = true, .stabilised = true,
+    "bicgstabl",  "BiCGSTAB",     .takes = TAKES_DEGREE, .stabilised = true,
     .cost = cost, .start = start, .iterate = iterate,
 };

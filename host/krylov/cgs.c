@@ -4,8 +4,8 @@
 enum { RHO = FIRST_METHOD_SCALAR, RHO_OLD, SIGMA };
 enum { SHADOW, U, P, Q, V, HAT, WORK_VECTORS };
 
-static krylov_cost cost(int degree, bool preconditioned) {
-    (void)degree;
+static krylov_cost cost(method_shape shape, bool preconditioned) {
+    (void)shape;
     return (krylov_cost){WORK_VECTORS - !preconditioned, 2};
 }
 

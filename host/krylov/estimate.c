@@ -5,27 +5,31 @@
 
 /* The estimate is accepted when an iteration moves it by less than this share. */
 static const double settled = 0.1;
-enum { MOST_ITERATIONS = 100 };
 
-double krylov_estimate_error(krylov_run *run, linear_map *strong) {
+double krylov_estimate_error(krylov_run *run, const estimator *how) {
     if (run->r_norm == 0)
         return 0;
     if (!run->r_is_current)
         recompute_residual(run, run->solution);
     krylov_run aside = *run; /* neither timed nor counted */
-    aside.space.m = strong;
+    aside.space.m = how->m;
     aside.deadline = 0;
     backend *be = aside.space.be;
-    pass p = {&aside.space, &method_cg, 1};
-    pass_start(&p, run->r_norm, NORM_EUCLIDEAN, 1e-12 * run->r_norm, INFINITY);
+    pass p = {&aside.space, how->method, 1};
+    const double deep_enough = how->depth < 1 ? how->depth : 1e-12;
+    pass_start(&p, run->r_norm, BY_RELATIVE_RESIDUAL, deep_enough * run->r_norm, INFINITY);
 
     double estimate = NAN, previous = 0;
     stop_reason reason = STOP_FAILED;
-    for (int k = 0; k < MOST_ITERATIONS && !krylov_interrupted(&aside, &reason); k++) {
+    for (long k = 0; k < how->most_iterations && !krylov_interrupted(&aside, &reason);) {
         batch done;
-        be->ops->advance(be, 1, &done);
+        be->ops->advance(be, how->depth < 1 ? MAX_BATCH : 1, &done);
+        k += done.count;
         if (done.halted == HALT_BREAKDOWN || done.halted == HALT_CEILING)
             break;
+        if (how->depth < 1 && done.halted != HALT_TARGET)
+            continue;
+        pass_finish(&p);
         double largest = largest_entry(&aside.space, aside.space.x) / p.scale;
         if (done.halted == HALT_TARGET || fabs(largest - previous) < settled * largest) {
             estimate = largest;
@@ -33,6 +37,8 @@ double krylov_estimate_error(krylov_run *run, linear_map *strong) {
         }
         previous = largest;
     }
+    if (isnan(estimate))
+        clear_work(&aside.space);
     run->r_is_current = false;
     return estimate;
 }

@@ -5,7 +5,7 @@ static void iterate(void *context) {
     p->method->iterate(p->space);
 }
 
-void pass_start(pass *p, double r_norm, norm_kind norm, double target, double ceiling) {
+void pass_start(pass *p, double r_norm, criterion measure, double target, double ceiling) {
     const krylov *k = p->space;
     /* A float preconditioner has little range to spare. A power of two changes no digit. */
     int exponent = ilogb(r_norm);
@@ -16,7 +16,17 @@ void pass_start(pass *p, double r_norm, norm_kind norm, double target, double ce
     vec_zero(k, k->x);
     p->method->start(k);
     k->be->ops->loop(
-        k->be, &(loop_rule){iterate, p, k->r, RR, norm, p->scale * target, p->scale * ceiling});
+        k->be, &(loop_rule){iterate, p, measure == BY_MAX_CHANGE ? work(k, 0) : k->r, RR, measure == BY_RELATIVE_RESIDUAL ? NORM_EUCLIDEAN : NORM_MAX, p->scale * target, p->scale * ceiling, p->method->stepwise});
+}
+
+void pass_finish(const pass *p) {
+    if (p->method->finish)
+        p->method->finish(p->space);
+}
+
+void clear_work(const krylov *space) {
+    for (int i = 0; i < space->work_vectors; i++)
+        vec_zero(space, work(space, i));
 }
 
 double largest_entry(const krylov *space, vector v) {
@@ -36,8 +46,8 @@ void recompute_residual(krylov_run *run, vector x) {
     run->products++;
     run->r_is_current = true;
     run->r_norm = sqrt(square);
-    if (run->criterion == NORM_MAX && isfinite(square))
-        run->residual = largest_entry(k, k->r);
+    if (run->criterion != BY_RELATIVE_RESIDUAL && isfinite(square))
+        run->residual = largest_entry(k, precondition(k, run->criterion == BY_MAX_CHANGE ? k->m : NULL, k->r, work(k, 0)));
     else
         run->residual = square == 0 ? 0 : run->r_norm / run->b_norm;
 }

@@ -11,7 +11,11 @@ typedef struct {
 
 /* Starts `method` from x = 0 on the r in `space`, whose length is r_norm. The pass must stay where
  * it is while the back end advances. The target and the ceiling are unscaled. */
-void pass_start(pass *p, double r_norm, norm_kind norm, double target, double ceiling);
+void pass_start(pass *p, double r_norm, criterion measure, double target, double ceiling);
+void pass_finish(const pass *p);
+
+/* A pass that failed may leave NaN in any work vector. */
+void clear_work(const krylov *space);
 
 /* space.r = b - A x, and its norms into the run. */
 void recompute_residual(krylov_run *run, vector x);

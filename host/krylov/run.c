@@ -2,6 +2,8 @@
 #include "host/support/clock.h"
 #include "host/support/text.h"
 
+#include "kernels/memory.h"
+
 #include <float.h>
 
 /* Past this growth a residual has left no correct digit in x. */
@@ -20,23 +22,35 @@ const char *stop_reason_name(stop_reason reason) {
 }
 
 static krylov_cost cost_of(const krylov *space, const krylov_method *method) {
-    return method->cost(space->degree, space->m != NULL);
+    return method->cost(space->shape, space->m != NULL);
 }
 
-bool krylov_allocate(krylov *space, const krylov_method *method) {
-    int own = cost_of(space, method).work_vectors, cg = cost_of(space, &method_cg).work_vectors;
-    space->x = space->be->ops->vectors_new(space->be, 2 + (own > cg ? own : cg));
+bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditioned, const krylov_method *other) {
+    const krylov_cost own = method->cost(space->shape, preconditioned), spare = other->cost(space->shape, true);
+    space->work_vectors = own.work_vectors > spare.work_vectors ? own.work_vectors : spare.work_vectors;
+    space->x = space->be->ops->vectors_new(space->be, 2 + space->work_vectors);
+    space->state = array_new(own.state_bytes > spare.state_bytes ? own.state_bytes : spare.state_bytes, 1);
+    if (!space->state)
+        text_format(space->be->failure, sizeof space->be->failure, "out of memory");
     if (space->x)
         space->r = vector_at(space->be, space->x, 1);
-    return space->x != NULL;
+    return !backend_failed(space->be);
+}
+
+void krylov_free(krylov *space) {
+    array_free(space->state);
+    space->state = NULL;
 }
 
 static void report(krylov_run *run, double residual) {
     backend *be = run->space.be;
     if (run->history && !LIST_PUSH(run->history, residual))
         text_format(be->failure, sizeof be->failure, "out of memory");
+    event news = run->where;
+    news.iteration = run->iterations;
+    news.residual = residual;
     if (!backend_failed(be))
-        monitor_tell(&run->watcher, (event){EVENT_RESIDUAL, run->iterations, residual});
+        monitor_tell(&run->watcher, news);
 }
 
 static void count_iteration(krylov_run *run, double residual) {
@@ -54,7 +68,7 @@ void krylov_begin(krylov_run *run) {
     if (square == 0) /* x = 0 is the answer, and no other x has a relative residual */
         vec_zero(k, run->solution);
     recompute_residual(run, run->solution);
-    report(run, run->residual);
+    if (!run->history || run->history->count == 0) report(run, run->residual);
 }
 
 bool krylov_interrupted(const krylov_run *run, stop_reason *reason) {
@@ -113,20 +127,16 @@ static stop_reason iterate_pass(krylov_run *run, double unit) {
     return reason;
 }
 
-/* A pass that failed may leave NaN in any work vector. */
-static void clear_work(const krylov_run *run) {
-    for (int i = 0; i < cost_of(&run->space, run->method).work_vectors; i++)
-        vec_zero(&run->space, work(&run->space, i));
-}
-
 static stop_reason run_pass(krylov_run *run, double target) {
     const krylov *k = &run->space;
-    const double before = run->residual, unit = run->criterion == NORM_MAX ? 1 : run->b_norm;
+    const double before = run->residual, unit = run->criterion == BY_RELATIVE_RESIDUAL ? run->b_norm : 1;
     if (!run->r_is_current)
         recompute_residual(run, run->solution);
     pass p = {k, run->method, 1};
     pass_start(&p, run->r_norm, run->criterion, target * unit, divergence * before * unit);
     stop_reason reason = iterate_pass(run, unit * p.scale);
+    pass_finish(&p);
+    if (run->measures_change) run->change = largest_entry(k, k->x) / p.scale;
 
     vec_add(k, k->x, run->solution, constant(1 / p.scale), k->x);
     recompute_residual(run, k->x);
@@ -137,7 +147,7 @@ static stop_reason run_pass(krylov_run *run, double target) {
     else
         recompute_residual(run, run->solution);
     if (cut_short) {
-        clear_work(run);
+        clear_work(k);
         count_iteration(run, run->residual);
     }
     return backend_failed(k->be) ? STOP_FAILED : reason;

@@ -23,29 +23,36 @@ typedef enum {
 
 const char *stop_reason_name(stop_reason reason);
 
+/* What a tolerance bounds. The change is SOR's, in one sweep. */
+typedef enum { BY_RELATIVE_RESIDUAL, BY_MAX_RESIDUAL, BY_MAX_CHANGE } criterion;
+
 typedef struct {
     /* Set by the caller. */
     krylov space;
     const krylov_method *method;
     vector b, solution;
-    norm_kind criterion; /* Euclidean is relative to |b|; the maximum is absolute */
+    criterion criterion;
     long max_iterations;
     long patience;   /* a pass is given up after this many iterations with no new lowest residual */
     double deadline; /* on clock_seconds; 0 for none */
     double margin;   /* the method aims this share below the tolerance */
     monitor watcher;
+ event where; /* what the residuals are told with */
+bool measures_change;
     number_list *history; /* receives each residual, in the criterion's measure; may be NULL */
 
     /* Kept by the run. */
     long iterations, products;
     double b_norm, r_norm, residual; /* the last in the criterion's measure */
+    double change; /* the largest entry of the last pass's correction, if asked for */
     bool r_is_current;               /* space.r still holds b - A x */
 } krylov_run;
 
-/* Allocates x, r and the work vectors of `space`: enough for `method`, and for CG. */
-bool krylov_allocate(krylov *space, const krylov_method *method);
+/* Allocates x, r and the work vectors of `space`: enough for both methods. */
+bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditioned, const krylov_method *other);
+void krylov_free(krylov *space);
 
-/* Computes and reports the residual of the first guess. */
+/* Computes the residual of the first guess, and reports it unless the history has begun. */
 void krylov_begin(krylov_run *run);
 
 /* Iterates until the residual is at most `tolerance`. May be called again with a lower one. */
@@ -54,6 +61,14 @@ stop_reason krylov_converge(krylov_run *run, double tolerance);
 /* Whether the hook or the deadline ends the run now. Applies the hook's thread allowance. */
 bool krylov_interrupted(const krylov_run *run, stop_reason *reason);
 
-/* The largest entry of the error A^-1 (b - A x), by CG with `strong`, a preconditioner whose every
- * iteration gains a large factor. NaN when that fails or is cancelled. */
-double krylov_estimate_error(krylov_run *run, linear_map *strong);
+/* A way to solve roughly. With depth 1, m must gain a large factor at every iteration, and the
+ * answer is taken once it settles; otherwise once the residual has fallen by `depth`. */
+typedef struct {
+    const krylov_method *method;
+    linear_map *m;
+    double depth;
+    long most_iterations;
+} estimator;
+
+/* The largest entry of the error A^-1 (b - A x). NaN when that fails or is cancelled. */
+double krylov_estimate_error(krylov_run *run, const estimator *how);

@@ -8,16 +8,12 @@ static bool axis_init(axis *a, int intervals) {
     return a->edge && a->node;
 }
 
-bool body_init(body *b, int x_intervals, int y_intervals, int materials, int segments) {
+bool body_init(body *b, int x_intervals, int y_intervals) {
     size_t patches = (size_t)x_intervals * (size_t)y_intervals;
-    *b = (body){.patch = calloc(patches, sizeof(int)),
-                .material_count = materials,
-                .segment_count = segments,
-                .materials = calloc((size_t)materials, sizeof(const material *)),
-                .segments = calloc((size_t)segments + 1, sizeof(segment))};
+    *b = (body){.patch = calloc(patches, sizeof(int))};
     for (size_t k = 0; b->patch && k < patches; k++)
         b->patch[k] = NO_MATERIAL;
-    return b->patch && b->materials && b->segments && axis_init(&b->x, x_intervals) &&
+    return b->patch && axis_init(&b->x, x_intervals) &&
            axis_init(&b->y, y_intervals);
 }
 
@@ -27,8 +23,7 @@ void body_free(body *b) {
     free(b->y.edge);
     free(b->y.node);
     free(b->patch);
-    free(b->materials);
-    free(b->segments);
+    free(b->segments.item);
     *b = (body){0};
 }
 
@@ -49,9 +44,42 @@ double axis_coordinate(const axis *a, int node) {
     return a->edge[k] + (node == a->node[k] ? 0 : (node - a->node[k]) * axis_spacing(a, k));
 }
 
-int body_patch(const body *b, int i, int j) {
+static int entry_at(const body *b, int i, int j) {
     bool on_grid = i >= 0 && i < b->x.intervals && j >= 0 && j < b->y.intervals;
-    return on_grid ? b->patch[(size_t)i * (size_t)b->y.intervals + (size_t)j] : NO_MATERIAL;
+    return on_grid ? *body_patch_entry(b, i, j) : NO_MATERIAL;
+}
+
+int body_patch(const body *b, int i, int j) {
+    const int entry = entry_at(b, i, j);
+    return entry < 0 ? NO_MATERIAL : entry;
+}
+
+int body_joint(const body *b, int i, int j) {
+    const int entry = entry_at(b, i, j);
+    return entry < NO_MATERIAL ? joint_entry(entry) : NO_JOINT;
+}
+
+bool body_exposes(const body *b, int i, int j, bool along_x) {
+    const int one = entry_at(b, i, j), other = entry_at(b, i - !along_x, j - along_x);
+    return (one >= 0 && other == NO_MATERIAL) || (other >= 0 && one == NO_MATERIAL);
+}
+
+point body_node(const body *b, int line, int row) {
+    return (point){axis_coordinate(&b->x, line), axis_coordinate(&b->y, row)};
+}
+
+bool body_next_run(const body *b, int line, node_run *run) {
+    const int west = axis_interval(&b->x, line - 1), east = axis_interval(&b->x, line);
+    int first = -1, j = run->next_interval;
+    for (; j < b->y.intervals; j++) {
+        const bool filled = body_patch(b, west, j) != NO_MATERIAL || body_patch(b, east, j) != NO_MATERIAL;
+        if (!filled && first >= 0)
+            break;
+        first = filled && first < 0 ? j : first;
+    }
+    if (first >= 0)
+        *run = (node_run){{b->y.node[first], b->y.node[j] + 1}, j};
+    return first >= 0;
 }
 
 int body_cell(const body *b, int line, int row) {

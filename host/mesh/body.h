@@ -1,12 +1,17 @@
 /* A body on a tensor grid. Each axis is cut into intervals of equal cells, and each patch (an
  * interval of x by an interval of y) is one material or empty. A body is small however fine its
- * grid is, so its size can be judged before anything large is allocated. */
+ * grid is, so its size can be judged before anything large is allocated.
+ *
+ * A contact is a gap: an interval of no length, one cell wide, whose patches are empty but may be
+ * joints. */
 #pragma once
 
 #include "host/problem/problem.h"
 #include "kernels/layout.h"
 
 enum { NO_MATERIAL = -1 };
+/* A joint is one of these, or the index of its contact. */
+enum { NO_JOINT = -2, TIED_JOINT = -1 };
 
 typedef struct {
     int intervals;
@@ -17,16 +22,14 @@ typedef struct {
 /* The exposed cell edges on a straight run between two corners of patches. */
 typedef struct {
     int x0, y0, x1, y1; /* indices of edges, with x0 <= x1 and y0 <= y1 */
-    const condition *condition;
+    int surface;
 } segment;
 
 typedef struct {
-    bool axisymmetric;
     axis x, y;
     int *patch; /* the material of patch (i, j), at i * y.intervals + j */
-    int material_count, segment_count;
-    const material **materials;
-    segment *segments;
+LIST(segment) segments;
+bool has_ties;
 } body;
 
 typedef struct {
@@ -35,7 +38,7 @@ typedef struct {
 } body_size;
 
 /* A body of empty patches. Free it whatever the outcome. */
-bool body_init(body *b, int x_intervals, int y_intervals, int materials, int segments);
+bool body_init(body *b, int x_intervals, int y_intervals);
 void body_free(body *b);
 
 /* NO_MATERIAL for a patch that is empty or off the grid. */
@@ -43,11 +46,38 @@ int body_patch(const body *b, int i, int j);
 /* The material of the cell whose lowest corner is node (line, row). */
 int body_cell(const body *b, int line, int row);
 
+/* NO_JOINT for a patch that is none. */
+int body_joint(const body *b, int i, int j);
+
+static inline int *body_patch_entry(const body *b, int i, int j) {
+    return &b->patch[(size_t)i * (size_t)b->y.intervals + (size_t)j];
+}
+
+static inline int joint_entry(int joint) {
+    return -3 - joint;
+}
+
+/* Whether the side from corner (i, j), along x or along y, has the body on just one hand. */
+bool body_exposes(const body *b, int i, int j, bool along_x);
+
+/* Rows of a line that all hold nodes. Start with zeros; false past the last. */
+typedef struct {
+    row_range rows;
+    int next_interval;
+} node_run;
+bool body_next_run(const body *b, int line, node_run *run);
+
+point body_node(const body *b, int line, int row);
+
 body_size body_measure(const body *b);
 bool body_layout(const body *b, grid_layout *layout);
 
 static inline int axis_cells(const axis *a) {
     return a->node[a->intervals];
+}
+
+static inline bool axis_is_gap(const axis *a, int interval) {
+    return interval < a->intervals && a->edge[interval + 1] == a->edge[interval];
 }
 
 static inline double axis_spacing(const axis *a, int interval) {

@@ -1,5 +1,7 @@
 #include "host/mesh/tube.h"
 
+#include "host/mesh/domain.h"
+
 enum { DEFAULT_NODES = 100000 };
 
 static long cells_of_size(double length, double size) {
@@ -50,35 +52,50 @@ static int extend(axis *a, int from, double to, long cells) {
     return from + 1;
 }
 
-bool tube_body(const finned_tube *tube, body *b) {
+static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *f) {
+    const struct tube_mesh *mesh = &p->tube.mesh;
+    *d = mesh->divisions.wall >= 0 ? mesh->divisions : divisions_for(&p->tube.geometry, mesh->nodes < 0 ? DEFAULT_NODES : (double)mesh->nodes);
+    const int k = p->refinement;
+    *d = (struct tube_divisions){d->wall << k, d->layer << k, d->fin << k, d->fin_half_thickness << k, d->half_gap << k};
+    return node_count(*d) <= MAX_NODES || REFUSE(f, "/model/mesh", "The mesh has %.0f nodes; the limit is %d.", node_count(*d), MAX_NODES);
+}
+
+bool describe_tube(const problem *p, domain *d, fault *f) {
+    const finned_tube *tube = &p->tube;
     const struct tube_geometry *g = &tube->geometry;
-    struct tube_divisions d = tube->mesh.divisions;
-    if (d.wall < 0)
-        d = divisions_for(g, tube->mesh.nodes < 0 ? DEFAULT_NODES : (double)tube->mesh.nodes);
-    if (!body_init(b, 2 + (d.layer > 0), 1 + (d.half_gap > 0), TUBE_MATERIALS, TUBE_SEGMENTS))
+    body *b = &d->body;
+    struct tube_divisions cells;
+    if (!choose_divisions(p, &cells, f))
         return false;
-    b->axisymmetric = true;
+    if (!body_init(b, 2 + (cells.layer > 0), 1 + (cells.half_gap > 0)))
+        return OUT_OF_MEMORY(f);
     b->x.edge[0] = g->inner_radius;
-    int outer = extend(&b->x, 0, g->outer_radius, d.wall);
-    int root = extend(&b->x, outer, g->outer_radius + g->layer_thickness, d.layer);
-    int tip = extend(&b->x, root, g->fin_radius, d.fin);
-    int face = extend(&b->y, 0, g->fin_thickness / 2, d.fin_half_thickness);
-    int top = extend(&b->y, face, g->fin_pitch / 2, d.half_gap);
-
-    b->materials[TUBE_MATERIAL] = &tube->materials.tube;
-    b->materials[LAYER_MATERIAL] = &tube->materials.layer;
-    b->materials[FIN_MATERIAL] = &tube->materials.fin;
+    int outer = extend(&b->x, 0, g->outer_radius, cells.wall);
+    int root = extend(&b->x, outer, g->outer_radius + g->layer_thickness, cells.layer);
+    int tip = extend(&b->x, root, g->fin_radius, cells.fin);
+    int face = extend(&b->y, 0, g->fin_thickness / 2, cells.fin_half_thickness);
+    int top = extend(&b->y, face, g->fin_pitch / 2, cells.half_gap);
     for (int j = 0; j < top; j++)
-        b->patch[j] = TUBE_MATERIAL;
+        *body_patch_entry(b, 0, j) = TUBE_MATERIAL;
     for (int i = outer; i < tip; i++)
-        b->patch[(size_t)i * (size_t)top] = i < root ? LAYER_MATERIAL : FIN_MATERIAL;
+        *body_patch_entry(b, i, 0) = i < root ? LAYER_MATERIAL : FIN_MATERIAL;
 
+    d->axisymmetric = true;
+    d->flow_factor = 2;
+    d->materials = tube->materials;
+    d->material_count = TUBE_MATERIALS;
+    measure_grid(d);
     /* Where fins touch, their face is a plane of symmetry and no surface. */
-    bool open = top > face;
-    b->segments[BORE] = (segment){0, 0, 0, top, &tube->inside};
-    b->segments[BARE_TUBE] = (segment){outer, face, outer, top, &tube->outside};
-    b->segments[LAYER_EDGE] = (segment){outer, face, open ? root : outer, face, &tube->outside};
-    b->segments[FIN_FACE] = (segment){root, face, open ? tip : root, face, &tube->outside};
-    b->segments[FIN_TIP] = (segment){tip, 0, tip, face, &tube->outside};
-    return true;
+    const bool open = top > face;
+    const segment segments[TUBE_SEGMENTS] = {
+        {0, 0, 0, top, BORE},
+        {outer, face, outer, top, BARE_TUBE},
+        {outer, face, open ? root : outer, face, LAYER_EDGE},
+        {root, face, open ? tip : root, face, FIN_FACE},
+        {tip, 0, tip, face, FIN_TIP},
+    };
+    bool ok = LIST_PUSH(&d->flow_names, "inside") && LIST_PUSH(&d->flow_names, "outside");
+    for (int k = 0; ok && k < TUBE_SEGMENTS; k++)
+        ok = LIST_PUSH(&b->segments, segments[k]) && LIST_PUSH(&d->surfaces, ((surface){k == BORE ? &tube->inside : &tube->outside, k != BORE}));
+    return ok || OUT_OF_MEMORY(f);
 }

@@ -9,10 +9,5 @@
  */
 #pragma once
 
-#include "host/mesh/body.h"
-
+/* Each is a surface of the domain. */
 typedef enum { BORE, BARE_TUBE, LAYER_EDGE, FIN_FACE, FIN_TIP, TUBE_SEGMENTS } tube_segment;
-typedef enum { TUBE_MATERIAL, LAYER_MATERIAL, FIN_MATERIAL, TUBE_MATERIALS } tube_material;
-
-/* The body points into `tube`. Free it whatever the outcome. */
-bool tube_body(const finned_tube *tube, body *b);

@@ -77,56 +77,53 @@ static void eliminate_row(csr *lu, const int *diagonal, int i) {
     }
 }
 
-static bool factor_csr(const csr *a, double shift, const int *diagonal, csr *lu) {
+/* With `definite`, a pivot must also keep the sign of its row's diagonal. */
+static bool factor_csr(const csr *a, double shift, bool definite, int *diagonal, csr *lu) {
     for (int i = 0; i < a->rows; i++) {
         double largest = 0;
         for (int k = a->start[i]; k < a->start[i + 1]; k++) {
             lu->value[k] = a->value[k];
             largest = fmax(largest, fabs(a->value[k]));
         }
-        lu->value[diagonal[i]] += copysign(shift * largest, a->value[diagonal[i]]);
+        diagonal[i] = csr_find(a, i, i);
+        const double sign = copysign(1, a->value[diagonal[i]]);
+        lu->value[diagonal[i]] += sign * shift * largest;
         eliminate_row(lu, diagonal, i);
-        double pivot = fabs(lu->value[diagonal[i]]);
+        double pivot = definite ? sign * lu->value[diagonal[i]] : fabs(lu->value[diagonal[i]]);
         if (!(pivot > smallest_pivot * largest && isfinite(pivot)))
             return false;
     }
     return true;
 }
 
-static bool factor_with_shifts(map_source a, const int *diagonal, preconditioner *m, fault *f) {
-    while (!diagonal ? !factor_stencil(a.on_grid, m->shift, &m->stencil_factors)
-                     : !factor_csr(a.sparse, m->shift, diagonal, &m->sparse_factors)) {
-        m->shift = m->shift > 0 ? 4 * m->shift : first_shift;
-        if (m->shift > last_shift)
-            return REFUSE(f, "/solver/preconditioner",
-                          "ILU(0) breaks down on this matrix. Use jacobi or none.");
-    }
-    return true;
+static bool raise_shift(preconditioner *m, fault *f) {
+    m->shift = m->shift > 0 ? 4 * m->shift : first_shift;
+    return m->shift <= last_shift ||
+           REFUSE(f, "/solver/preconditioner", "The incomplete factorization breaks down on this matrix. Use ilut or jacobi.");
 }
 
-static bool build_sparse(map_source a, preconditioner *m, fault *f) {
-    int *diagonal = array_new((size_t)a.sparse->rows, sizeof(int));
-    bool ok = (diagonal && csr_copy(&m->sparse_factors, a.sparse)) || OUT_OF_MEMORY(f);
-    for (int i = 0; ok && i < a.sparse->rows; i++) {
-        diagonal[i] = csr_find_diagonal(a.sparse, i);
-        if (diagonal[i] < 0)
-            ok = REFUSE(f, "/solver/preconditioner",
-                        "ILU(0) needs a diagonal entry in every row, and row %d has none.", i + 1);
-    }
+static bool build_sparse(const csr *source, bool definite, preconditioner *m, fault *f) {
+    int *diagonal = array_new((size_t)source->rows, sizeof(int));
+    csr a = {0};
+    bool ok = (diagonal && copy_with_diagonal(&a, source) && copy_with_diagonal(&m->sparse_factors, source)) || OUT_OF_MEMORY(f);
     m->map = (map_source){MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
-    ok = ok && factor_with_shifts(a, diagonal, m, f);
+    while (ok && !factor_csr(&a, m->shift, definite, diagonal, &m->sparse_factors))
+        ok = raise_shift(m, f);
     array_free(diagonal);
+    csr_free(&a);
     return ok;
 }
 
 static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
-    (void)settings;
     if (a.kind == MAP_CSR)
-        return build_sparse(a, m, f);
-    if (!stencil_init(&m->stencil_factors, a.on_grid->layout))
-        return OUT_OF_MEMORY(f);
+        return build_sparse(a.sparse, settings->symmetric, m, f);
+    bool ok = stencil_init(&m->stencil_factors, a.on_grid->layout) || OUT_OF_MEMORY(f);
     m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = &m->stencil_factors};
-    return factor_with_shifts(a, NULL, m, f);
+    while (ok && !factor_stencil(a.on_grid, m->shift, &m->stencil_factors))
+        ok = raise_shift(m, f);
+    return ok;
 }
 
-const precond_type precond_ilu0 = {"ilu0", "ILU(0)", build, 40};
+const precond_type precond_ilu0 = {"ilu0", "ILU(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR), 28, 40};
+/* On a symmetric matrix, the two are the same factors. */
+const precond_type precond_ic0 = {"ic0", "IC(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR), 28, 40, .needs_symmetry = true};

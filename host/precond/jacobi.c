@@ -17,23 +17,34 @@ static void invert_stencil_diagonal(const stencil *a, int threads, double *inver
 /* A row with no diagonal entry is left unscaled. */
 static void invert_csr_diagonal(const csr *a, double *inverse) {
     for (int i = 0; i < a->rows; i++) {
-        int k = csr_find_diagonal(a, i);
+        int k = csr_find(a, i, i);
         inverse[i] = k >= 0 && a->value[k] != 0 ? 1 / a->value[k] : 1;
     }
 }
 
+static void invert_pattern_diagonal(const pattern_matrix *a, double *inverse) {
+    for (int i = 0; i < a->rows; i++) {
+        const int p = a->pattern[i];
+        double sum = 0;
+        for (int run = p == NO_PATTERN ? 0 : a->start[p]; p != NO_PATTERN && run < a->start[p + 1]; run++)
+            for (int k = 0; k < RUN_LENGTH; k++)
+                sum += a->weight[run][k];
+        inverse[i] = sum != 0 ? 1 / sum : 1;
+    }
+}
+
 static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
-    bool on_grid = a.kind == MAP_STENCIL;
-    m->diagonal =
-        array_new(on_grid ? a.on_grid->layout->slots : (size_t)a.sparse->rows, sizeof(double));
+    m->diagonal = array_new(map_rows(a), sizeof(double));
     if (!m->diagonal)
         return OUT_OF_MEMORY(f);
-    if (on_grid)
+    if (a.kind == MAP_STENCIL)
         invert_stencil_diagonal(a.on_grid, settings->threads, m->diagonal);
+    else if (a.kind == MAP_PATTERNS)
+        invert_pattern_diagonal(a.patterns, m->diagonal);
     else
         invert_csr_diagonal(a.sparse, m->diagonal);
     m->map = (map_source){MAP_DIAGONAL, .diagonal = m->diagonal};
     return true;
 }
 
-const precond_type precond_jacobi = {"jacobi", "Jacobi", build, 8};
+const precond_type precond_jacobi = {"jacobi", "Jacobi", build, FROM(MAP_STENCIL) | FROM(MAP_CSR) | FROM(MAP_PATTERNS), 1, 8};

@@ -85,9 +85,6 @@ static bool add_level(multigrid *hierarchy, const stencil *a, int threads, stenc
 }
 
 static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
-    if (a.kind != MAP_STENCIL)
-        return REFUSE(f, "/solver/preconditioner",
-                      "multigrid needs a model on a tensor grid. Use ilu0, jacobi or none.");
     multigrid *hierarchy = m->hierarchy = array_new(1, sizeof *hierarchy);
     if (!hierarchy || !layout_copy(&hierarchy->level[0].layout, a.on_grid->layout))
         return OUT_OF_MEMORY(f);
@@ -120,5 +117,4 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
 
 /* Twice the first level covers a mesh that is coarsened in one direction at a time. */
 const precond_type precond_multigrid = {
-    "multigrid",        "multigrid",      build,         2 * LEVEL_BYTES_PER_SLOT,
-    .needs_grid = true, .in_float = true, .strong = true};
+    "multigrid",        "multigrid",      build, FROM(MAP_STENCIL), 0, 2 * LEVEL_BYTES_PER_SLOT, .needs_symmetry = true, .in_float = true, .strong = true};

@@ -6,7 +6,10 @@
 
 typedef struct {
     int threads;
-    double memory; /* bytes that the preconditioner may take */
+    double memory;  /* bytes that the preconditioner may take */
+    bool symmetric; /* whether the matrix is */
+    double omega;   /* of SOR and SSOR */
+    int fill;       /* of ILUT */
 } precond_settings;
 
 typedef struct {
@@ -16,27 +19,45 @@ typedef struct {
     stencil stencil_factors;
     csr sparse_factors;
     multigrid *hierarchy;
+    algebraic *aggregates;
+    element_factors elements;
 } preconditioner;
 
-/* Builds M from a MAP_STENCIL or MAP_CSR matrix. The caller frees `m` whatever the outcome. */
+/* The caller frees `m` whatever the outcome. Empty rows are slots with no unknown. */
 typedef bool precond_builder(map_source a, const precond_settings *settings, preconditioner *m,
                              fault *f);
+
+#define FROM(kind) (1U << (kind))
 
 typedef struct {
     const char *name, *title;
     precond_builder *build; /* NULL for the identity */
-    int bytes_per_slot;     /* on a grid, at most */
-    bool needs_grid;
+    unsigned sources;       /* the kinds of matrix that it is built from */
+    int bytes_per_entry;    /* of the matrix in compressed rows, about */
+    int bytes_per_slot;     /* of a stencil, when it is built from one; at most */
+    bool needs_symmetry;    /* it is built from the symmetric part of a matrix that has more */
+    bool nonsymmetric;      /* even when the matrix is symmetric */
     bool in_float;
     bool strong; /* each iteration gains a large factor, whatever the size */
 } precond_type;
 
 /* Ends with NULL. */
 extern const precond_type *const precond_types[];
-extern const precond_type precond_none, precond_jacobi, precond_ilu0, precond_multigrid;
+extern const precond_type precond_none, precond_jacobi, precond_ssor, precond_ilu0, precond_ic0,
+    precond_ilut, precond_multigrid, precond_amg, precond_ebe_crout, precond_ebe_cholesky,
+    precond_ebe_marchuk, precond_ebe_gauss_seidel;
 
-static inline bool precond_suits(const precond_type *type, map_source a) {
-    return !type->needs_grid || a.kind == MAP_STENCIL;
+/* The triangle that SOR sweeps with. It is not for choosing. */
+extern const precond_type precond_sor_sweep;
+
+static inline bool precond_suits(const precond_type *type, map_kind kind) {
+    return type->sources & FROM(kind);
 }
+
+/* The factors of M', from those of M in compressed rows. */
+bool transpose_factors(const csr *factors, preconditioner *m, fault *f);
+
+/* A copy of `a` in which every row stores its diagonal, as factors must. An empty row gets a 1. */
+bool copy_with_diagonal(csr *copy, const csr *a);
 
 void preconditioner_free(preconditioner *m);

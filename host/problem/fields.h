@@ -2,19 +2,42 @@
 #pragma once
 
 #include "host/problem/problem.h"
-#include "host/problem/schema.h"
 
 /* The ranges are far wider than nature's, and keep every coefficient within the range of float. */
 #define A_LENGTH .kind = &quantity_length, .least = 1e-9, .most = 1e4
 #define A_COORDINATE .kind = &quantity_length, .least = -1e4, .most = 1e4
 #define A_TEMPERATURE .kind = &quantity_temperature, .least = 0, .most = 1e8
+#define A_DURATION .kind = &quantity_time, .least = 1e-15, .most = 1e13
+#define OF_BOUNDARY .may_vary = OF_PLACE | OF_TIME
+#define COORDINATES(count) .most = (count), .item = &a_coordinate, .item_size = sizeof(double)
+#define LIST_OF(type, spec) .item = &(spec), .item_size = sizeof(type)
+#define A_NAME .most = 250
 
-extern const field material_fields[], condition_fields[], finned_tube_fields[];
+/* For a struct that starts with a condition. */
+/* clang-format off */
+#define CONDITION_FIELDS \
+    {"temperature", read_property, offsetof(condition, temperature), "a fixed temperature", A_TEMPERATURE, OF_BOUNDARY}, \
+    {"heat_flux", read_property, offsetof(condition, heat_flux), "a heat flux into the body", \
+     .kind = &quantity_heat_flux, .least = -1e15, .most = 1e15, OF_BOUNDARY}, \
+    {"convection", read_object, offsetof(condition, convection), "convection to a fluid", .members = convection_fields}, \
+    {"radiation", read_object, offsetof(condition, radiation), "radiation to the surroundings", .members = radiation_fields}
 
-field_reader read_condition, read_solver;
+#define TYPE_FIELD {"type", read_nothing, .about = "the kind", .required = true}
+/* clang-format on */
+
+extern const field a_coordinate, a_material;
+extern const field material_fields[], condition_fields[], convection_fields[], radiation_fields[];
+extern const field document_fields[], solver_fields[], analysis_fields[], study_fields[];
+extern const field finned_tube_fields[], blocks_fields[], mesh_fields[], network_fields[],
+    peridynamic_fields[], matrix_fields[];
 
 /* For a key that was read already, such as a model's `type`. */
 field_reader read_nothing;
+field_reader read_model, read_method, read_preconditioner;
 
-bool condition_anchors(const condition *c);
-bool check_finned_tube(finned_tube *tube, fault *f);
+const char *coordinates_name(int index);
+
+/* Each `check` of a field. */
+typedef bool field_check(reader *in, void *target);
+field_check check_condition, check_analysis, check_study, check_finned_tube, check_blocks, check_mesh_model,
+    check_network, check_peridynamic, check_matrix;

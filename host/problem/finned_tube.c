@@ -13,11 +13,11 @@ static const field geometry_fields[] = {
     {0},
 };
 
-#define MATERIAL(member) #member, read_object, offsetof(struct tube_materials, member)
+#define MATERIAL(name, index) name, read_object, (index) * sizeof(material)
 static const field materials_fields[] = {
-    {MATERIAL(tube), "the tube's material", true, .members = material_fields},
-    {MATERIAL(layer), "the resistance layer's material", .members = material_fields},
-    {MATERIAL(fin), "the fin's material", true, .members = material_fields},
+    {MATERIAL("tube", TUBE_MATERIAL), "the tube's material", true, .members = material_fields},
+    {MATERIAL("layer", LAYER_MATERIAL), "the resistance layer's material", .members = material_fields},
+    {MATERIAL("fin", FIN_MATERIAL), "the fin's material", true, .members = material_fields},
     {0},
 };
 
@@ -33,7 +33,7 @@ static const field divisions_fields[] = {
     {0},
 };
 
-static const field mesh_fields[] = {
+static const field tube_mesh_fields[] = {
     {"nodes", read_count, offsetof(struct tube_mesh, nodes), "about how many nodes", .least = 1,
      .most = MAX_NODES},
     {"divisions", read_object, offsetof(struct tube_mesh, divisions), "the cells in each part",
@@ -42,17 +42,17 @@ static const field mesh_fields[] = {
 };
 
 const field finned_tube_fields[] = {
-    {"type", read_nothing, .about = "finned_tube"},
+    TYPE_FIELD,
     {"geometry", read_object, offsetof(finned_tube, geometry), "the tube's dimensions", true,
      .members = geometry_fields},
     {"materials", read_object, offsetof(finned_tube, materials), "tube, layer and fin", true,
      .members = materials_fields},
-    {"inside", read_condition, offsetof(finned_tube, inside), "the condition on the bore",
-     .members = condition_fields},
-    {"outside", read_condition, offsetof(finned_tube, outside),
-     "the condition on the outer surface", .members = condition_fields},
+    {"inside", read_object, offsetof(finned_tube, inside), "the condition on the bore",
+     .members = condition_fields, .check = check_condition},
+    {"outside", read_object, offsetof(finned_tube, outside),
+     "the condition on the outer surface", .members = condition_fields, .check = check_condition},
     {"mesh", read_object, offsetof(finned_tube, mesh), "nodes or divisions",
-     .members = mesh_fields},
+     .members = tube_mesh_fields},
     {0},
 };
 
@@ -104,9 +104,12 @@ static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fa
                            "half_gap", f);
 }
 
-bool check_finned_tube(finned_tube *tube, fault *f) {
+bool check_finned_tube(reader *in, void *target) {
+finned_tube *tube = target;
+fault *f = in->f;
+for (int k = 0; k < TUBE_MATERIALS; k++) tube->materials[k].name = materials_fields[k].name;
     struct tube_geometry *g = &tube->geometry;
-    bool has_layer_material = !isnan(tube->materials.layer.conductivity.x);
+    bool has_layer_material = is_given(tube->materials[LAYER_MATERIAL].conductivity[0]);
     if (isnan(g->layer_thickness) && has_layer_material)
         return REFUSE(f, "/model/geometry/layer_thickness",
                       "layer_thickness is missing, though the layer has a material. Give its "
@@ -117,10 +120,5 @@ bool check_finned_tube(finned_tube *tube, fault *f) {
         return REFUSE(f, "/model/materials/layer",
                       "materials.layer is missing: a layer of %g m needs a conductivity.",
                       g->layer_thickness);
-    if (!check_geometry(g, f) || !check_mesh(g, &tube->mesh, f))
-        return false;
-    return condition_anchors(&tube->inside) || condition_anchors(&tube->outside) ||
-           REFUSE(f, "/model",
-                  "Nothing anchors the temperature, so there is no steady state. Give inside or "
-                  "outside a temperature, or convection with h above 0.");
+    return check_geometry(g, f) && check_mesh(g, &tube->mesh, f);
 }

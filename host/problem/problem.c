@@ -1,100 +1,126 @@
 /* The top level of the document. */
 #include "host/problem/document.h"
 #include "host/problem/fields.h"
+#include "host/support/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool read_nothing(reader *in, const field *spec, const cJSON *json, void *target) {
     (void)in, (void)spec, (void)json, (void)target;
     return true;
 }
 
-static const char *model_name(int index) {
-    return index == 0 ? "finned_tube" : NULL;
+static const field probe_place = {NULL, read_list, offsetof(probe, at), "coordinates", .most = 100, LIST_OF(double, a_coordinate)};
+static const field probe_name = {NULL, read_text, offsetof(probe, name), A_NAME};
+
+static bool read_probe(reader *in, const field *spec, const cJSON *json, void *target) {
+    return (!cJSON_IsArray(json) && !cJSON_IsString(json)) || read_either(in, spec, json, target);
 }
 
-static bool read_model(reader *in, const field *spec, const cJSON *json, void *target) {
-    static const field type = {"type", read_choice, offsetof(problem, model_type),
-                               .option = model_name};
-    problem *p = target;
-    const cJSON *name = cJSON_GetObjectItemCaseSensitive(json, "type");
-    if (cJSON_IsObject(json) && !name)
-        return REFUSE(in->f, "/model/type", "model.type is missing. Allowed: finned_tube.");
-    return read_member(in, &type, name, p) && read_object(in, spec, json, &p->tube);
-}
-
-static bool read_point(reader *in, const field *spec, const cJSON *json, void *target) {
-    static const field coordinate = {.read = read_quantity, A_COORDINATE};
-    (void)spec;
-    point *at = target;
-    if (!cJSON_IsArray(json) || cJSON_GetArraySize(json) != 2)
-        return COMPLAIN(in, "must be a pair of coordinates, [r, z].");
-    return read_item(in, 0, &coordinate, json->child, &at->x) &&
-           read_item(in, 1, &coordinate, json->child->next, &at->y);
-}
-
-static bool read_probes(reader *in, const field *spec, const cJSON *json, void *target) {
-    static const field probe = {.read = read_point};
-    struct probe_list *probes = target;
-    int count = cJSON_GetArraySize(json);
-    if (json && (!cJSON_IsArray(json) || count > spec->most))
-        return COMPLAIN(in, "must be a list of at most %.0f points, [[r, z], ...].", spec->most);
-    probes->at = calloc((size_t)count + 1, sizeof *probes->at);
-    if (!probes->at)
-        return OUT_OF_MEMORY(in->f);
-    const cJSON *item = NULL;
-    cJSON_ArrayForEach (item, json) {
-        if (!read_item(in, probes->count, &probe, item, &probes->at[probes->count]))
-            return false;
-        probes->count++;
-    }
-    return true;
-}
-
-static const char *analysis_name(int index) {
-    return index == 0 ? "steady" : NULL;
-}
-
-static const field analysis_fields[] = {
-    {"type", read_choice, offsetof(problem, analysis_type), "steady", .option = analysis_name},
-    {0},
-};
+static const field a_probe = {.read = read_probe, .item = &probe_place, .otherwise = &probe_name};
 
 static const field report_fields[] = {
-    {"condition_number", read_flag, offsetof(problem, wants_condition_number),
-     .about = "whether to estimate the matrix's condition number"},
+    {"condition_number", read_flag, offsetof(problem, wants_condition_number), .about = "whether to estimate the matrix's condition number"},
+    {"system", read_flag, offsetof(problem, wants_system), .about = "whether to keep the linear system, for export"},
     {0},
 };
 
-static const field document_fields[] = {
-    {"name", read_text, offsetof(problem, name), "a label of your own", .most = 1000},
-    {"model", read_model, 0, "the body, its materials and its boundaries", true,
-     .members = finned_tube_fields},
-    {"analysis", read_object, 0, "what to find", .members = analysis_fields},
-    {"solver", read_solver, offsetof(problem, solver), .about = "how to solve"},
-    {"probes", read_probes, offsetof(problem, probes), "points to report", .most = MAX_PROBES},
+#define AT(member) offsetof(problem, member)
+const field document_fields[] = {
+    {"$schema", read_nothing, .about = "for editors"},
+    {"name", read_text, AT(name), "a label of your own", .most = 1000},
+    {"model", read_model, 0, "the body, its materials and its boundaries", true},
+    {"analysis", read_object, AT(analysis), "what to find", .members = analysis_fields, .check = check_analysis},
+    {"solver", read_object, AT(solver), "how to solve", .members = solver_fields},
+    {"probes", read_list, AT(probes), "points to report, or a network's nodes", .most = MAX_PROBES, LIST_OF(probe, a_probe)},
     {"report", read_object, 0, "more to report", .members = report_fields},
+    {"study", read_object, AT(study), "several runs in one", .members = study_fields, .check = check_study},
     {0},
 };
 
-bool problem_parse(const char *bytes, size_t length, problem *p, fault *f) {
-    *p = (problem){.document = document_parse(bytes, length, f)};
-    reader in = {.f = f};
-    return p->document && read_object(&in, &(field){.members = document_fields}, p->document, p) &&
-           check_finned_tube(&p->tube, f);
+static bool check_whole(reader *in, const problem *p) {
+    const int wanted = p->type->probe_coordinates;
+    static const char *const forms[] = {"left out, as this model has no probes", "a node's name", "",
+                                        "a pair of coordinates, [x, y] or [r, z]", "three coordinates, [x, y, z]"};
+    for (size_t k = 0; k < p->probes.count; k++)
+        if (wanted == 0 ? !p->probes.item[k].name : (int)p->probes.item[k].at.count != wanted)
+            return COMPLAIN(at_index(at_key(in, "probes"), k), "must be %s.", forms[wanted + 1]);
+    if (p->analysis.transient && p->type->steady_only)
+        return COMPLAIN(at_key(at_key(in, "analysis"), "type"), "must be steady for a %s model.", p->type->name);
+    return !p->study.present || p->study.type != STUDY_REFINE || p->type->refinable ||
+           COMPLAIN(at_key(at_key(in, "study"), "type"), "is refine, but a %s model has no cells to halve.", p->type->name);
 }
 
-void problem_free(problem *p) {
-    cJSON_Delete(p->document);
-    free(p->probes.at);
-    *p = (problem){0};
+static bool read_document(problem *p, const char *watched, fault *f) {
+    reader in = {f, .held = &p->held, .bundle = p->bundle, .watched = watched, .watched_value = NAN};
+    bool ok = read_object(&in, &(field){.members = document_fields}, p->document, p) && check_whole(&in, p);
+    p->cold = in.cold;
+    p->varied_value = in.watched_value;
+    p->varied_kind = in.watched_kind;
+    return ok;
+}
+
+bool problem_parse(const char *bytes, size_t length, problem *p, fault *f) {
+    *p = (problem){document_parse(bytes, length, f)};
+    return p->document && read_document(p, NULL, f);
 }
 
 bool problem_from_bundle(const byte_list *bundle, problem *p, fault *f) {
     bundle_part document = bundle_document(bundle);
-    return problem_parse(document.data, document.length, p, f);
+    *p = (problem){document_parse(document.data, document.length, f), bundle};
+    return p->document && read_document(p, NULL, f);
 }
 
-const char *problem_model_name(const problem *p) {
-    return model_name(p->model_type);
+/* The child that one step of a JSON Pointer names. The step is left unescaped. */
+static cJSON *child_at(const cJSON *node, char *step) {
+    for (char *c = strchr(step, '~'); c && (c[1] == '0' || c[1] == '1'); c = strchr(c + 1, '~')) {
+        *c = c[1] == '0' ? '~' : '/';
+        memmove(c + 1, c + 2, strlen(c + 1));
+    }
+    if (!cJSON_IsArray(node))
+        return cJSON_GetObjectItemCaseSensitive(node, step);
+    const size_t digits = strspn(step, "0123456789");
+    return digits > 0 && digits < 9 && !step[digits] ? cJSON_GetArrayItem(node, (int)strtol(step, NULL, 10)) : NULL;
+}
+
+/* Objects on the way are made if they are missing, as an optional key's may be. */
+static bool put_at(cJSON *node, const char *pointer, const cJSON *value, fault *f) {
+    char step[POINTER_SIZE];
+    for (const char *rest = pointer; *rest;) {
+        const int length = 1 + (int)strcspn(rest + 1, "/");
+        text_format(step, sizeof step, "%.*s", length, rest);
+        rest += length;
+        cJSON *next = child_at(node, step + 1);
+        if (!next && !cJSON_IsObject(node))
+            return REFUSE(f, "/study/pointer", "study.pointer is %s, but the document has nothing at %.*s.",
+                          excerpt_of(pointer).text, (int)(rest - pointer), excerpt_of(pointer).text);
+        if (!next || !*rest) {
+            cJSON *made = *rest ? cJSON_CreateObject() : cJSON_Duplicate(value, true);
+            bool placed = made && (!next              ? cJSON_AddItemToObject(node, step + 1, made)
+                                   : next->string ? cJSON_ReplaceItemInObjectCaseSensitive(node, next->string, made)
+                                                  : cJSON_ReplaceItemViaPointer(node, next, made));
+            if (!placed) {
+                cJSON_Delete(made);
+                return OUT_OF_MEMORY(f);
+            }
+            next = made;
+        }
+        node = next;
+    }
+    return true;
+}
+
+bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f) {
+    *p = (problem){cJSON_Duplicate(base->document, true), base->bundle};
+    if (!p->document)
+        return OUT_OF_MEMORY(f);
+    cJSON_DeleteItemFromObjectCaseSensitive(p->document, "study");
+    return (!value || put_at(p->document, base->study.pointer, value, f)) && read_document(p, base->study.pointer, f);
+}
+
+void problem_free(problem *p) {
+    cJSON_Delete(p->document);
+    holdings_free(&p->held);
+    *p = (problem){0};
 }

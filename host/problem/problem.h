@@ -4,73 +4,94 @@
 
 #include "host/krylov/method.h"
 #include "host/precond/precond.h"
-#include "host/problem/bundle.h"
-#include "host/support/fault.h"
+#include "host/problem/models.h"
 
 enum { MAX_NODES = 100000000, MAX_PROBES = 10000, MAX_THREADS = 1024 };
-
-typedef struct {
-    double x, y; /* r and z when the body is axisymmetric */
-} point;
-
-typedef struct {
-    point conductivity;
-    double density, specific_heat, heat_source;
-} material;
-
-typedef struct {
-    double temperature, heat_flux;
-    struct convection {
-        double h, temperature;
-    } convection;
-} condition;
-
-typedef struct {
-    struct tube_geometry {
-        double inner_radius, outer_radius, layer_thickness, fin_radius, fin_thickness, fin_pitch;
-    } geometry;
-    struct tube_materials {
-        material tube, layer, fin;
-    } materials;
-    condition inside, outside;
-    struct tube_mesh {
-        long nodes;
-        struct tube_divisions {
-            long wall, layer, fin, fin_half_thickness, half_gap;
-        } divisions;
-    } mesh;
-} finned_tube;
+enum { MAX_STEPS = 10000000, MAX_SNAPSHOTS = 10000, MAX_RUNS = 1000 };
 
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } backend_choice;
+typedef enum { ORDER_AUTO, ORDER_COLOURS, ORDER_NATURAL } element_ordering;
 
 typedef struct {
     const krylov_method *method;        /* NULL for auto */
     const precond_type *preconditioner; /* NULL for auto */
-    int criterion;                      /* a norm_kind */
+    int criterion;                      /* as host/krylov/run.h numbers them */
     int backend;                        /* a backend_choice */
-    long degree, max_iterations, threads;
-    double tolerance, initial_guess, time_limit;
+    int ordering;                       /* an element_ordering */
+    long degree, restart, augment, bfgs_vectors, fill, max_iterations, threads;
+    double omega, tolerance, initial_guess, time_limit;
 } solver_options;
 
 typedef struct {
-    struct cJSON *document; /* owns the strings */
+    long count;
+    double dt;
+} step_run;
+
+enum { SCHEME_AUTO, SCHEME_FORWARD, SCHEME_EXPONENTIAL, SCHEME_CRANK_NICOLSON, SCHEME_BACKWARD };
+enum { CAPACITY_AUTO, CAPACITY_CONSISTENT, CAPACITY_LUMPED };
+
+typedef struct {
+    int transient, scheme, capacity;
+    property initial_temperature;
+    ITEMS(step_run) steps;
+    double end_time; /* always known */
+    double theta, accuracy;
+    bool implicit_explicit;
+    ITEMS(double) snapshot_times;
+    long snapshot_count;
+} analysis;
+
+enum { STUDY_COMPARE, STUDY_SWEEP, STUDY_REFINE, STUDY_FIT };
+
+typedef struct {
+    bool present;
+    int type;
+    ITEMS(solver_options) solvers;
+    const char *pointer, *target_path;
+    ITEMS(const cJSON *) values;
+    const cJSON *range[2], *target_value;
+    long levels;
+} study;
+
+typedef struct {
+    const char *name; /* in a network */
+    ITEMS(double) at;
+} probe;
+
+typedef struct problem {
+    cJSON *document;         /* owns the strings */
+    const byte_list *bundle; /* borrowed, for the files; may be NULL */
+    holdings held;
     const char *name;
-    int model_type, analysis_type;
-    finned_tube tube;
+    const model_type *type;
+    union {
+        finned_tube tube;
+        blocks_model blocks;
+        mesh_model mesh;
+        network_model network;
+        peridynamic_model peridynamic;
+        matrix_model matrix;
+    };
+    analysis analysis;
     solver_options solver;
-    struct probe_list {
-        point *at;
-        size_t count;
-    } probes;
-    bool wants_condition_number;
+    study study;
+    ITEMS(probe) probes;
+    bool wants_condition_number, wants_system;
+    cold_number cold;
+    int refinement; /* how many times the cells are halved */
+
+    /* Of a variant: the new value in SI, if it is a quantity. */
+    double varied_value;
+    const quantity *varied_kind;
 } problem;
 
-/* Free `p` whatever the outcome. */
+/* Free `p` whatever the outcome. The bundle must outlive it. */
 bool problem_parse(const char *bytes, size_t length, problem *p, fault *f);
 bool problem_from_bundle(const byte_list *bundle, problem *p, fault *f);
 void problem_free(problem *p);
 
-const char *problem_model_name(const problem *p);
+/* The same problem with no study, and with `value`, unless that is NULL, at the study's pointer. */
+bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f);
 
-/* The half of the gap between two fins: exactly 0 when they touch. */
-double tube_half_gap(const struct tube_geometry *g);
+/* Complains that a network has no node of that name. */
+bool refuse_node_name(reader *in, const network_model *m, const char *name);

@@ -7,8 +7,6 @@
 #include <stdarg.h>
 #include <string.h>
 
-enum { LISTING_SIZE = 400 };
-
 void complain(reader *in, const char *format, ...) {
     char text[DETAIL_SIZE], path[POINTER_SIZE];
     va_list arguments;
@@ -21,26 +19,40 @@ void complain(reader *in, const char *format, ...) {
     fault_set(in->f, FAULT_BAD_PROBLEM, in->pointer, "%s %s", excerpt_of(path).text, text);
 }
 
-/* Appends a key as RFC 6901 spells it. Returns the length to cut back to. */
-static size_t enter(reader *in, const char *key) {
-    size_t before = strlen(in->pointer);
-    text_append(in->pointer, sizeof in->pointer, "/");
-    while (*key) {
-        int plain = (int)strcspn(key, "~/");
-        text_append(in->pointer, sizeof in->pointer, "%.*s%s", plain, key,
-                    key[plain] == '~'   ? "~0"
-                    : key[plain] == '/' ? "~1"
-                                        : "");
-        key += plain + (key[plain] != '\0');
+/* As RFC 6901 spells it. A pointer that outgrows its buffer is cut between characters. */
+reader *at_key(reader *in, const char *key) {
+    const size_t start = strlen(in->pointer), room = sizeof in->pointer - 3;
+    size_t length = start;
+    if (length < room)
+        in->pointer[length++] = '/';
+    for (; *key && length < room; key++) {
+        const bool escaped = *key == '~' || *key == '/';
+        in->pointer[length++] = (char)(escaped ? '~' : *key);
+        if (escaped)
+            in->pointer[length++] = *key == '~' ? '0' : '1';
     }
-    return before;
+    in->pointer[*key ? start + utf8_valid_prefix(in->pointer + start, length - start) : length] = '\0';
+    return in;
 }
 
-static bool read_at(reader *in, const char *key, const field *spec, const cJSON *json, void *to) {
-    size_t before = enter(in, key);
-    bool ok = spec->read(in, spec, json, to);
-    in->pointer[before] = '\0';
+reader *at_index(reader *in, size_t index) {
+    char digits[24] = "", *first = &digits[sizeof digits - 1];
+    do
+        *--first = (char)('0' + index % 10);
+    while (index /= 10);
+    return at_key(in, first);
+}
+
+/* Reads at the pointer, and cuts that back to `outside`. */
+static bool read_inside(reader *in, size_t outside, const field *spec, const cJSON *json, void *target) {
+    bool ok = spec->read(in, spec, json, target) && (!json || !spec->check || spec->check(in, target));
+    in->pointer[outside] = '\0';
     return ok;
+}
+
+bool read_at(reader *in, const char *key, const field *spec, const cJSON *json, void *target) {
+    const size_t outside = strlen(in->pointer);
+    return read_inside(at_key(in, key), outside, spec, json, target);
 }
 
 bool read_member(reader *in, const field *spec, const cJSON *json, void *target) {
@@ -48,9 +60,8 @@ bool read_member(reader *in, const field *spec, const cJSON *json, void *target)
 }
 
 bool read_item(reader *in, size_t index, const field *spec, const cJSON *json, void *target) {
-    char key[24];
-    text_format(key, sizeof key, "%zu", index);
-    return read_at(in, key, spec, json, target);
+    const size_t outside = strlen(in->pointer);
+    return read_inside(at_index(in, index), outside, spec, json, target);
 }
 
 static bool read_with_unit(reader *in, const quantity *kind, const char *text, double *value) {
@@ -82,6 +93,15 @@ static bool read_number(reader *in, const quantity *kind, const cJSON *json, dou
                     kind->si_unit, kind->examples);
 }
 
+/* Deep space is a usual sink, and a first guess may be anything. */
+static void note_if_cold(reader *in, double kelvin) {
+    const bool may_be_space = kelvin <= 5 && (strstr(in->pointer, "/radiation/") || strstr(in->pointer, "/model/nodes/"));
+    if (kelvin < 150 && !may_be_space && !*in->cold.pointer && !strstr(in->pointer, "initial_guess")) {
+        text_format(in->cold.pointer, sizeof in->cold.pointer, "%s", in->pointer);
+        in->cold.value = kelvin;
+    }
+}
+
 bool read_quantity(reader *in, const field *spec, const cJSON *json, void *target) {
     double *value = target;
     *value = NAN;
@@ -90,6 +110,12 @@ bool read_quantity(reader *in, const field *spec, const cJSON *json, void *targe
     if (!read_number(in, spec->kind, json, value))
         return false;
     *value += 0.0; /* -0 becomes 0 */
+    if (spec->kind == &quantity_temperature && cJSON_IsNumber(json))
+ note_if_cold(in, *value);
+    if (in->watched && strcmp(in->watched, in->pointer) == 0) {
+        in->watched_value = *value;
+        in->watched_kind = spec->kind;
+    }
     if ((*value >= spec->least && *value <= spec->most) || (spec->or_zero && *value == 0))
         return true;
     const char *unit = spec->kind->si_unit, *space = *unit ? " " : "";
@@ -105,6 +131,8 @@ bool read_count(reader *in, const field *spec, const cJSON *json, void *target) 
     if (json && !(value >= spec->least && value <= spec->most && value == floor(value)))
         return COMPLAIN(in, "is %s; it must be a whole number from %.0f to the limit of %.0f.",
                         numeral_of(value).text, spec->least, spec->most);
+    if (in->watched && strcmp(in->watched, in->pointer) == 0)
+ in->watched_value = value;
     *(long *)target = (long)value;
     return true;
 }
@@ -138,15 +166,12 @@ bool same_name(const char *a, const char *b) {
     }
 }
 
-/* Collects valid names for a message, and keeps the one nearest to a wrong name. */
-typedef struct {
-    const char *wrong, *nearest;
-    int distance;
-    char all[LISTING_SIZE];
-} listing;
-
-static void list_name(listing *names, const char *name) {
-    text_append(names->all, sizeof names->all, "%s%s", names->nearest ? ", " : "", name);
+void list_name(listing *names, const char *name) {
+    const size_t used = strlen(names->all);
+    if (used + sizeof(excerpt) + 8 < sizeof names->all)
+        text_append(names->all, sizeof names->all, "%s%s", names->nearest ? ", " : "", excerpt_of(name).text);
+    else if (strcmp(names->all + used - 5, ", ...") != 0)
+        text_append(names->all, sizeof names->all, ", ...");
     int distance = edit_distance(names->wrong, name);
     if (strlen(names->wrong) >= 3 && strstr(name, names->wrong))
         distance = distance < 2 ? distance : 2; /* "tol" is nearer to "tolerance" than to "l" */
@@ -190,7 +215,7 @@ static bool check_keys(reader *in, const field *members, const cJSON *object) {
             member++;
         if (member->name && cJSON_GetObjectItemCaseSensitive(object, item->string) == item)
             continue;
-        enter(in, item->string);
+        (void)at_key(in, item->string);
         if (member->name)
             return COMPLAIN(in, "is repeated; give each key once.");
         listing names = list_members(members, item->string);
@@ -209,7 +234,7 @@ bool read_object(reader *in, const field *spec, const cJSON *json, void *target)
     for (const field *member = spec->members; member->name; member++) {
         const cJSON *value = cJSON_GetObjectItemCaseSensitive(json, member->name);
         if (json && !value && member->required) {
-            enter(in, member->name);
+            (void)at_key(in, member->name);
             return COMPLAIN(in, "is missing: %s.", member->about);
         }
         if (!read_member(in, member, value, target))

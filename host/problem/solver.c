@@ -3,6 +3,8 @@
 #include "host/support/text.h"
 
 #include <float.h>
+#include <stdlib.h>
+#include <string.h>
 
 static const char *method_name(int index) {
     return index == 0 ? "auto" : krylov_methods[index - 1] ? krylov_methods[index - 1]->name : NULL;
@@ -13,16 +15,20 @@ static const char *preconditioner_name(int index) {
 }
 
 static const char *criterion_name(int index) {
-    return (const char *[]){"relative_residual", "max_residual", NULL}[index];
+    return (const char *[]){"relative_residual", "max_residual", "max_change", NULL}[index];
 }
 
 static const char *backend_name(int index) {
     return (const char *[]){"auto", "cpu", "cuda", NULL}[index];
 }
 
-/* Also takes the spellings of the literature: BCG, PCG, and BiCGSTAB(2) for bicgstabl with l = 2.
+static const char *ordering_name(int index) {
+ return (const char *[]){"auto", "colours", "natural", NULL}[index];
+}
+
+/* Also takes the spellings of the literature: BCG, PCG, GMRES(30), and BiCGSTAB(2) for bicgstabl with l = 2.
  */
-static bool read_method(reader *in, const field *spec, const cJSON *json, void *target) {
+bool read_method(reader *in, const field *spec, const cJSON *json, void *target) {
     solver_options *options = target;
     const char *name = cJSON_IsString(json) ? json->valuestring : "";
     for (int l = 1; l <= MAX_DEGREE; l++) {
@@ -36,6 +42,14 @@ static bool read_method(reader *in, const field *spec, const cJSON *json, void *
         options->degree = l;
         return true;
     }
+    if (strncasecmp(name, "gmres(", 6) == 0 && options->restart < 0) {
+        char *end = NULL;
+        const long restart = strtol(name + 6, &end, 10);
+        options->method = &method_gmres;
+        options->restart = restart;
+        if (strcmp(end, ")") == 0 && restart >= 1 && restart <= MAX_RESTART)
+            return true;
+    }
     options->method = same_name(name, "bcg")   ? &method_bicg
                       : same_name(name, "pcg") ? &method_cg
                                                : NULL;
@@ -47,7 +61,7 @@ static bool read_method(reader *in, const field *spec, const cJSON *json, void *
     return true;
 }
 
-static bool read_preconditioner(reader *in, const field *spec, const cJSON *json, void *target) {
+bool read_preconditioner(reader *in, const field *spec, const cJSON *json, void *target) {
     int index = 0;
     bool ok = read_choice(in, spec, json, &index);
     *(const precond_type **)target = index > 0 ? precond_types[index - 1] : NULL;
@@ -55,8 +69,14 @@ static bool read_preconditioner(reader *in, const field *spec, const cJSON *json
 }
 
 #define AT(member) offsetof(solver_options, member)
-static const field solver_fields[] = {
+const field solver_fields[] = {
     {"l", read_count, AT(degree), "the degree of bicgstabl", .least = 1, .most = MAX_DEGREE},
+    {"restart", read_count, AT(restart), "the steps in a cycle of gmres or lgmres", .least = 1, .most = MAX_RESTART},
+    {"augment", read_count, AT(augment), "the corrections that lgmres remembers", .most = MAX_AUGMENT},
+    {"bfgs_vectors", read_count, AT(bfgs_vectors), "the steps that pr remembers", .most = MAX_PAIRS},
+    {"omega", read_quantity, AT(omega), "the relaxation factor of sor or ssor", .kind = &quantity_number, .least = 0.001, .most = 1.9999},
+    {"fill", read_count, AT(fill), "the entries that ilut may add to each side of a row", .most = 100000},
+    {"ordering", read_choice, AT(ordering), "the order of the elements, for ebe preconditioners", .option = ordering_name},
     {"method", read_method, 0, "the Krylov method", .option = method_name},
     {"preconditioner", read_preconditioner, AT(preconditioner), "the preconditioner",
      .option = preconditioner_name},
@@ -72,9 +92,3 @@ static const field solver_fields[] = {
     {"backend", read_choice, AT(backend), "where to iterate", .option = backend_name},
     {0},
 };
-
-bool read_solver(reader *in, const field *spec, const cJSON *json, void *target) {
-    field whole = *spec;
-    whole.members = solver_fields;
-    return read_object(in, &whole, json, target);
-}

@@ -1,112 +1,177 @@
 #include "host/result/field.h"
 
+#include "host/mesh/lattice.h"
 #include "kernels/memory.h"
 
 #include <string.h>
 
-static bool touches_body(const body *b, int line, int row) {
-    for (int corner = 0; corner < 4; corner++)
-        if (body_cell(b, line - corner / 2, row - corner % 2) != NO_MATERIAL)
-            return true;
-    return false;
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the format is little-endian");
+_Static_assert(sizeof(cell) == 20 && sizeof(point) == 16, "the format has these sizes");
+
+enum { FORMAT_VERSION = 1, ALIGNMENT = 8 };
+static const char magic[8] = "krytherm";
+
+typedef struct {
+    char magic[8];
+    uint32_t version;
+    uint16_t kind, axisymmetric;
+    uint64_t nodes, cells;
+} heading;
+
+/* Starts an array of that many bytes, and returns the zeroed room for it. */
+static void *add_room(byte_list *packed, size_t bytes) {
+    const size_t padded = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (!bytes_append(packed, &(uint64_t){bytes}, sizeof(uint64_t)) || !LIST_RESERVE(packed, packed->count + padded + 1))
+        return NULL;
+    void *room = memset(packed->item + packed->count, 0, padded);
+    packed->count += padded;
+    return room;
 }
 
-/* `number` receives the index of each row's point. */
-static void add_points(const result *r, int line, int32_t *number, field_mesh *mesh) {
-    const row_range nodes = r->layout.line[line].nodes;
-    double x = axis_coordinate(&r->body.x, line);
-    for (int row = nodes.first; row < nodes.last; row++) {
-        if (!touches_body(&r->body, line, row))
-            continue;
-        size_t k = mesh->point_count++;
-        number[row] = (int32_t)k;
-        mesh->points[k] = (point){x, axis_coordinate(&r->body.y, row)};
-        mesh->temperature[k] = r->temperature[layout_slot(&r->layout, line, row)];
+static bool add_array(byte_list *packed, const void *items, size_t count, size_t size) {
+    void *room = add_room(packed, count * size);
+    return room && (count == 0 || memcpy(room, items, count * size));
+}
+
+static bool add_axis(byte_list *packed, const axis *a) {
+    return add_array(packed, a->edge, (size_t)a->intervals + 1, sizeof(double)) && add_array(packed, a->node, (size_t)a->intervals + 1, sizeof(int));
+}
+
+static bool add_cells(byte_list *packed, const cell_mesh *mesh) {
+    int *number = array_unset(mesh->points.count, sizeof(int));
+    point *points = number ? add_room(packed, mesh->points.count * sizeof(point)) : NULL;
+    for (int k = 0; points && k < (int)mesh->points.count; k++) {
+        const int slot = mesh->slot_of_node ? mesh->slot_of_node[k] : k;
+        points[k] = mesh->points.item[slot];
+        number[slot] = k;
     }
-}
-
-static void add_cells(const result *r, int column, const int32_t *west, const int32_t *east,
-                      field_mesh *mesh) {
-    const row_range nodes = r->layout.line[column].nodes;
-    for (int row = nodes.first; row < nodes.last; row++) {
-        int index = body_cell(&r->body, column, row);
-        if (index == NO_MATERIAL)
-            continue;
-        int32_t *corner = mesh->corners[mesh->cell_count];
-        corner[0] = west[row];
-        corner[1] = east[row];
-        corner[2] = east[row + 1];
-        corner[3] = west[row + 1];
-        mesh->material[mesh->cell_count++] = index;
+    cell *cells = points ? add_room(packed, mesh->cells.count * sizeof(cell)) : NULL;
+    for (size_t k = 0; cells && k < mesh->cells.count; k++) {
+        cells[k] = mesh->cells.item[k];
+        for (int i = 0; i < 4 && cells[k].corner[i] != NO_SLOT; i++)
+            cells[k].corner[i] = number[cells[k].corner[i]];
     }
+    array_free(number);
+    return cells != NULL;
 }
 
-bool field_from_result(const result *r, field_mesh *mesh) {
-    size_t points = (size_t)r->nodes, cells = (size_t)r->elements, rows = (size_t)r->layout.rows;
-    *mesh = (field_mesh){.axisymmetric = r->body.axisymmetric,
-                         .points = array_new(points, sizeof(point)),
-                         .temperature = array_new(points, sizeof(double)),
-                         .corners = array_new(cells, sizeof *mesh->corners),
-                         .material = array_new(cells, sizeof(int32_t))};
-    int32_t *numbers = array_new(rows, 2 * sizeof(int32_t));
-    bool ok = numbers && mesh->points && mesh->temperature && mesh->corners && mesh->material;
-    for (int line = 0; ok && line < r->layout.lines; line++) {
-        int32_t *here = numbers + line % 2 * rows, *before = numbers + (line + 1) % 2 * rows;
-        add_points(r, line, here, mesh);
-        if (line > 0)
-            add_cells(r, line - 1, before, here, mesh);
-    }
-    array_free(numbers);
-    return ok;
+static bool add_names(byte_list *packed, const network_model *m) {
+    size_t bytes = 0;
+    for (size_t k = 0; k < m->nodes.count; k++)
+        bytes += strlen(m->nodes.item[k].name) + 1;
+    char *room = add_room(packed, bytes);
+    for (size_t k = 0; room && k < m->nodes.count; k++)
+        room = stpcpy(room, m->nodes.item[k].name) + 1;
+    return room != NULL;
 }
 
-void field_free(field_mesh *mesh) {
-    array_free(mesh->points);
-    array_free(mesh->temperature);
-    array_free(mesh->corners);
-    array_free(mesh->material);
-    *mesh = (field_mesh){0};
+static bool add_shape(byte_list *packed, const domain *d) {
+    const body *b = &d->body;
+    const lattice *l = &d->lattice;
+    if (d->kind == ON_GRID)
+        return add_axis(packed, &b->x) && add_axis(packed, &b->y) && add_array(packed, b->patch, (size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int));
+    if (d->kind == ON_CELLS)
+        return add_cells(packed, &d->mesh);
+    if (d->kind == ON_LATTICE)
+        return add_array(packed, l->size, 3, sizeof(int)) &&
+               add_array(packed, (double[]){l->origin[0], l->origin[1], l->origin[2], l->spacing}, 4, sizeof(double)) &&
+               add_array(packed, l->is_node, slot_count(d), 1);
+    return d->kind == ON_MATRIX || add_names(packed, &d->problem->network);
 }
 
-const field_format *field_format_of(const char *path) {
-    static const field_format formats[] = {{".vtu", "application/xml", field_write_vtu},
-                                           {".csv", "text/csv; charset=utf-8", field_write_csv}};
-    const char *ending = strrchr(path, '.');
-    for (size_t k = 0; ending && k < sizeof formats / sizeof *formats; k++)
-        if (strcasecmp(ending, formats[k].ending) == 0)
-            return &formats[k];
-    return NULL;
+static bool add_frames(byte_list *packed, const result *r) {
+    const time_history *h = &r->history;
+    if (!add_array(packed, h->snapshots.item, h->snapshots.count, sizeof(double)))
+        return false;
+    double *values = add_room(packed, (h->frames.count + (size_t)r->domain->nodes) * sizeof(double));
+    if (values && h->frames.count > 0)
+        memcpy(values, h->frames.item, h->frames.count * sizeof(double));
+    if (values)
+        gather_nodes(r->domain, r->temperature, values + h->frames.count);
+    return values != NULL;
 }
 
 bool field_pack(const result *r, byte_list *packed) {
-    field_mesh m;
-    bool ok = field_from_result(r, &m) &&
-              bytes_append(packed, (uint64_t[]){m.axisymmetric, m.point_count, m.cell_count}, 24) &&
-              bytes_append(packed, m.points, m.point_count * sizeof *m.points) &&
-              bytes_append(packed, m.temperature, m.point_count * sizeof *m.temperature) &&
-              bytes_append(packed, m.corners, m.cell_count * sizeof *m.corners) &&
-              bytes_append(packed, m.material, m.cell_count * sizeof *m.material);
-    field_free(&m);
-    return ok;
+    const domain *d = r->domain;
+    const csr *a = &r->matrix;
+    const size_t rows = (size_t)a->rows, entries = a->start ? (size_t)a->start[rows] : 0;
+    heading head = {"", FORMAT_VERSION, (uint16_t)d->kind, d->axisymmetric, (uint64_t)d->nodes, (uint64_t)d->elements};
+    memcpy(head.magic, magic, sizeof magic);
+    return bytes_append(packed, &head, sizeof head) && add_shape(packed, d) && add_frames(packed, r) &&
+           add_array(packed, a->start, a->start ? rows + 1 : 0, sizeof(int)) && add_array(packed, a->column, entries, sizeof(int)) &&
+           add_array(packed, a->value, entries, sizeof(double)) && add_array(packed, r->rhs, rows, sizeof(double));
 }
 
-static void *take_array(const char **at, size_t count, size_t size) {
-    void *array = array_new(count, size);
-    if (array)
-        memcpy(array, *at, count * size);
-    *at += count * size;
-    return array;
+typedef struct {
+    char *at;
+    size_t left;
+    size_t count; /* of the latest array */
+    bool damaged;
+} unpacker;
+
+#define ANY_COUNT SIZE_MAX
+
+static void *take(unpacker *u, size_t count, size_t size) {
+    uint64_t bytes = UINT64_MAX;
+    if (u->left >= sizeof bytes)
+        memcpy(&bytes, u->at, sizeof bytes);
+    const size_t whole = sizeof bytes + (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    u->damaged |= bytes > u->left || whole > u->left || (count != ANY_COUNT && bytes != count * size);
+    u->count = u->damaged ? 0 : bytes / size;
+    if (u->damaged)
+        return NULL;
+    u->at += whole;
+    u->left -= whole;
+    return bytes > 0 ? u->at - whole + sizeof bytes : NULL;
 }
 
-bool field_unpack(const byte_list *packed, field_mesh *mesh, fault *f) {
-    uint64_t head[3];
-    memcpy(head, packed->item, sizeof head);
-    const char *at = packed->item + sizeof head;
-    *mesh = (field_mesh){head[0], head[1], head[2]};
-    mesh->points = take_array(&at, head[1], sizeof *mesh->points);
-    mesh->temperature = take_array(&at, head[1], sizeof *mesh->temperature);
-    mesh->corners = take_array(&at, head[2], sizeof *mesh->corners);
-    mesh->material = take_array(&at, head[2], sizeof *mesh->material);
-    return (mesh->points && mesh->temperature && mesh->corners && mesh->material) ||
-           OUT_OF_MEMORY(f);
+static void take_axis(unpacker *u, axis *a) {
+    a->edge = take(u, ANY_COUNT, sizeof(double));
+    a->intervals = (int)u->count - 1;
+    a->node = take(u, u->count, sizeof(int));
+}
+
+static void take_lattice(unpacker *u, lattice *l) {
+    const int *size = take(u, 3, sizeof(int));
+    const double *position = take(u, 4, sizeof(double));
+    if (!size || !position)
+        return;
+    *l = (lattice){{size[0], size[1], size[2]}, {position[0], position[1], position[2]}, position[3]};
+    l->is_node = take(u, (size_t)size[0] * (size_t)size[1] * (size_t)size[2] + 2 * (size_t)LATTICE_MARGIN, 1);
+}
+
+static void take_shape(unpacker *u, saved_field *s) {
+    if (s->kind == ON_GRID) {
+        take_axis(u, &s->body.x);
+        take_axis(u, &s->body.y);
+        s->body.patch = take(u, (size_t)s->body.x.intervals * (size_t)s->body.y.intervals, sizeof(int));
+    } else if (s->kind == ON_CELLS) {
+        s->points = take(u, s->nodes, sizeof(point));
+        s->cells = take(u, s->cell_count, sizeof(cell));
+    } else if (s->kind == ON_LATTICE) {
+        take_lattice(u, &s->lattice);
+    } else if (s->kind == ON_NETWORK) {
+        s->names = take(u, ANY_COUNT, 1);
+    }
+}
+
+bool field_open(const byte_list *packed, saved_field *saved, fault *f) {
+    heading head = {0};
+    if (packed->count >= sizeof head)
+        memcpy(&head, packed->item, sizeof head);
+    if (memcmp(head.magic, magic, sizeof magic) != 0 || head.version != FORMAT_VERSION || head.kind > ON_MATRIX)
+        return FAIL(f, FAULT_SYSTEM, "The stored field is damaged, or comes from a newer release.");
+    unpacker u = {packed->item + sizeof head, packed->count - sizeof head};
+    *saved = (saved_field){(domain_kind)head.kind, head.axisymmetric, head.nodes, head.cells};
+    take_shape(&u, saved);
+    saved->times = take(&u, ANY_COUNT, sizeof(double));
+    saved->frames = u.count > 0 ? u.count : 1;
+    saved->values = take(&u, saved->frames * saved->nodes, sizeof(double));
+    csr *a = &saved->matrix;
+    a->start = take(&u, ANY_COUNT, sizeof(int));
+    a->rows = a->start ? (int)u.count - 1 : 0;
+    a->column = take(&u, a->start ? (size_t)a->start[a->rows] : 0, sizeof(int));
+    a->value = take(&u, u.count, sizeof(double));
+    saved->rhs = take(&u, (size_t)a->rows, sizeof(double));
+    return !u.damaged || FAIL(f, FAULT_SYSTEM, "The stored field is damaged.");
 }

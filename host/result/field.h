@@ -1,36 +1,40 @@
-/* A temperature field as plain points and cells, and the files that hold one. */
+/* A result's field, apart from the problem that it came from: packed into bytes, which the job store
+ * keeps, and read in place. docs/service.md gives the format. */
 #pragma once
 
 #include "host/result/result.h"
 
 #include <stdint.h>
-#include <stdio.h>
 
 typedef struct {
+    domain_kind kind;
     bool axisymmetric;
-    size_t point_count, cell_count;
-    point *points;
-    double *temperature;
-    int32_t (*corners)[4]; /* of each cell, anticlockwise */
-    int32_t *material;
-} field_mesh;
+    size_t nodes, cell_count, frames;
+    const double *times;  /* of the frames; NULL when the field is steady */
+    const double *values; /* of each frame, at each node. The last frame is the result's */
 
-/* False when memory is short. Free the field whatever the outcome. */
-bool field_from_result(const result *r, field_mesh *mesh);
-void field_free(field_mesh *mesh);
+    body body; /* each kind has its own */
+    const point *points;
+    const cell *cells;
+    lattice lattice;
+    const char *names; /* each ends with a NUL */
 
-/* The caller checks the stream for errors. */
-void field_write_vtu(const field_mesh *mesh, FILE *out);
-void field_write_csv(const field_mesh *mesh, FILE *out);
+    csr matrix; /* has no rows unless it was asked for */
+    const double *rhs;
+} saved_field;
 
-typedef struct {
-    const char *ending, *media_type;
-    void (*write)(const field_mesh *mesh, FILE *out);
-} field_format;
-
-/* By the ending of a path; NULL when it has no known one. */
-const field_format *field_format_of(const char *path);
-
-/* As the job store keeps it. */
+/* False when memory is short. */
 bool field_pack(const result *r, byte_list *packed);
-bool field_unpack(const byte_list *packed, field_mesh *mesh, fault *f);
+
+/* The field points into the bytes, and needs no freeing. */
+bool field_open(const byte_list *packed, saved_field *saved, fault *f);
+
+static inline const double *field_frame(const saved_field *saved, size_t frame) {
+    return saved->values + frame * saved->nodes;
+}
+
+/* The nodes of a body, in order. */
+void for_each_saved_point(const saved_field *saved, void (*visit)(void *context, const double xyz[3]), void *context);
+
+/* Corners are indices of nodes. False when memory is short. */
+bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *context, const cell *c), void *context);

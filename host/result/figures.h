@@ -1,27 +1,26 @@
 /* The figures that are read off a finished temperature field. */
 #pragma once
 
-#include "host/assembly/system.h"
+#include "host/assembly/equations.h"
 #include "host/result/result.h"
 
 /* Heat flows come from the very terms that were assembled, and from the reactions of fixed nodes,
  * so they balance as closely as the system was solved. Gradients would not. */
 typedef struct {
     double watts; /* into the body */
-    double gross; /* its terms, added by size */
     double area;
-    double level; /* the size of the terms that cancel in `watts` */
-} segment_flow;
+} surface_flow;
 
-/* Adds to flows[segment], one for each of the body's segments. */
-void measure_flows(const body *b, const grid_system *s, const double *temperature,
-                   segment_flow *flows);
+/* Sets the range, the probes, the heat flows and their balance. The field must show its fixed nodes,
+ * and r->history.storage_rate hold what the others are storing. */
+bool measure_result(const equations *eq, instant now, result *r, fault *f);
 
-/* Sets heat_source and energy_imbalance. */
-void balance_energy(const segment_flow *flows, result *r);
+temperature_range range_of_nodes(const domain *d, const double *temperature);
 
-/* Sets heat_flow and fin, and scales heat_source, for a whole fin pitch. */
-void measure_tube(const segment_flow *flows, result *r);
+fin_figures measure_fin(const result *r, const surface_flow *flows, double time);
 
-/* Sets probe_temperature. False when memory is short. */
-bool measure_probes(result *r);
+/* The heat that a body at now.temperature holds above what it held at now.before. */
+double measure_stored_heat(const domain *d, instant now);
+
+/* Sets the result's matrix and right-hand side. False when memory is short. */
+bool keep_system(map_source a, const double *b, result *r);

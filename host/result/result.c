@@ -1,24 +1,29 @@
 #include "host/result/result.h"
 
-#include "host/support/text.h"
 #include "kernels/memory.h"
 
 #include <stdlib.h>
 
-void warn(warning_list *warnings, const char *format, ...) {
-    if (warnings->count == MAX_WARNINGS)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    text_vformat(warnings->text[warnings->count++], WARNING_SIZE, format, arguments);
-    va_end(arguments);
+bool result_init(result *r, const domain *d) {
+    *r = (result){d,
+                  .probe_temperature = array_new(d->problem->probes.count, sizeof(double)),
+                  .heat_flow = array_new(d->flow_names.count, sizeof(double)),
+                  .condition_number = NAN,
+                  .history.explicit_cells = NAN,
+                  .temperature = array_new(slot_count(d), sizeof(double))};
+    return r->probe_temperature && r->heat_flow && r->temperature;
 }
 
 void result_free(result *r) {
     free(r->residuals.item);
-    free(r->probe_temperature);
-    body_free(&r->body);
-    layout_free(&r->layout);
+    free(r->history.time.item);
+    free(r->history.probes.item);
+    free(r->history.snapshots.item);
+    free(r->history.frames.item);
+    array_free(r->probe_temperature);
+    array_free(r->heat_flow);
     array_free(r->temperature);
+    csr_free(&r->matrix);
+    array_free(r->rhs);
     *r = (result){0};
 }

@@ -2,25 +2,20 @@
 #pragma once
 
 #include "host/krylov/run.h"
-#include "host/mesh/body.h"
+#include "host/mesh/domain.h"
 
-enum { WARNING_SIZE = 400, REASON_SIZE = 320, MAX_WARNINGS = 12 };
-
-typedef struct {
-    int count;
-    char text[MAX_WARNINGS][WARNING_SIZE];
-} warning_list;
-
-void warn(warning_list *warnings, const char *format, ...) __attribute__((format(printf, 2, 3)));
+enum { REASON_SIZE = 320 };
 
 typedef struct {
-    const krylov_method *method;
+    const krylov_method *method; /* NULL when steps are explicit */
     const precond_type *preconditioner;
     const char *backend, *instruction_set;
-    int degree, threads;
-    norm_kind criterion;
-    long iterations, products;
-    double unknowns, relative_residual, max_residual, error_estimate;
+    method_shape shape;
+    int threads, fill;
+    criterion criterion;
+    long iterations, products, newton_iterations, builds;
+    long iteration_limit; /* of a network's solver, which raises it; otherwise 0 */
+    double omega, relative_residual, residual, error_estimate;
     stop_reason reason;
 } solver_report;
 
@@ -29,39 +24,41 @@ typedef struct {
 } temperature_range;
 
 typedef struct {
-    const char *name;
-    double watts;
-} named_flow;
-
-typedef struct {
     double efficiency, effectiveness, heat_per_length, contact_temperature_drop;
 } fin_figures;
 
 typedef struct {
-    const problem *problem; /* borrowed, and must outlive the result */
+    number_list time, probes;      /* at each time, all the probes */
+    number_list snapshots, frames; /* at each snapshot, all the nodes, as gather_nodes orders them */
+    long rejected_steps;
+    double explicit_cells, stored_heat, storage_rate;
+} time_history;
+
+typedef struct {
+    const domain *domain; /* borrowed, and must outlive the result */
     solver_report solver;
     char device[64], backend_reason[REASON_SIZE]; /* the GPU that ran, or why none did */
     number_list residuals;
-    double nodes, elements;
     temperature_range range;
-    double *probe_temperature;
-    named_flow heat_flow[2];
+    double *probe_temperature, *heat_flow; /* in the order of the domain's probes and flow names */
     double heat_source, energy_imbalance;
     fin_figures fin;
+    time_history history;
     double condition_number;
     struct {
         double assembly, setup, solve, total;
     } timing;
     warning_list warnings;
 
-    /* The field. */
-    body body;
-    grid_layout layout;
-    double *temperature;
+    double *temperature; /* by slot */
+    csr matrix;          /* of the unknowns alone, on request */
+    double *rhs;
 } result;
 
 static inline bool result_converged(const result *r) {
     return r->solver.reason == STOP_TOLERANCE;
 }
 
+/* False when memory is short. Free the result whatever the outcome. */
+bool result_init(result *r, const domain *d);
 void result_free(result *r);

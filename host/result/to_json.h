@@ -2,8 +2,13 @@
 #pragma once
 
 #include "host/result/result.h"
+#include "host/support/json.h"
 
 char *result_to_json(const result *r);
+
+/* Its members, for an object that holds more. */
+void add_result(json root, const result *r, bool converged);
+void add_warnings(json root, const warning_list *warnings);
 
 /* Appends an event and a newline. False when memory is short. */
 bool event_to_json(const event *news, byte_list *lines);

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     backend_source candidate;
     size_t length;
-    const stencil *grid; /* whose empty slots must stay zero, or NULL */
+    const csr *rows; /* whose empty rows are slots that must stay zero, or NULL */
     const map_source *map;
     int passed;
     fault *f;
@@ -57,6 +57,17 @@ static void polynomial(side *s) {
     int degree = be->length > 100 ? MAX_DEGREE : 1;
     be->ops->least_squares(be, s->v[0], degree, GAMMA);
     be->ops->add_block(be, s->v[LAST], -1, s->v[1], degree, GAMMA);
+}
+
+/* What comes back to the host is compared as scalars. */
+static void exchanges(side *s) {
+    backend *be = s->k.be;
+    double values[MAX_DEGREE] = {0};
+    be->ops->project(be, s->v[0], MAX_DEGREE - 1, s->v[LAST], values);
+    be->ops->accumulate(be, s->v[LAST], s->v[1], MAX_DEGREE - 1, values);
+    be->ops->pick(be, s->v[LAST], (int[]){(int)be->length - 1, 0, (int)be->length / 2}, 3, values);
+    for (int j = 0; j < MAX_DEGREE; j++)
+        let(&s->k, GAMMA + j, constant(values[j]));
 }
 
 static void product(side *s) {
@@ -108,26 +119,25 @@ static void loop_to_breakdown(side *s) {
     run_loop(s, NORM_EUCLIDEAN, 0);
 }
 
+static bool is_unknown(const trial *t, size_t slot) {
+    const int k = t->rows ? csr_find(t->rows, (int)slot, (int)slot) : 0;
+    return !t->rows || (k >= 0 && t->rows->value[k] != 0);
+}
+
 static void fill(const trial *t, uint64_t *seed, double *values) {
     for (size_t p = 0; p < t->length; p++)
-        values[p] = t->grid ? 0 : random_signed(seed);
-    const grid_layout *grid = t->grid ? t->grid->layout : NULL;
-    for (int i = 0; grid && i < grid->lines; i++)
-        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            star row = stencil_star(t->grid, i, j);
-            values[layout_slot(grid, i, j)] = star_diagonal(&row) > 0 ? random_signed(seed) : 0;
-        }
+        values[p] = is_unknown(t, p) ? random_signed(seed) : 0;
 }
 
 /* Runs the script and closes the back end. `out` receives the vectors and then the scalars. */
 static bool play(const trial *t, backend *be, void (*script)(side *), double *out) {
     if (!be)
         return OUT_OF_MEMORY(t->f);
-    vector block = be->ops->vectors_new(be, VECTORS);
+    vector all = be->ops->vectors_new(be, VECTORS);
     side s = {{be, t->map ? be->ops->map_new(be, *t->map) : NULL}};
     uint64_t seed = t->length;
     for (int i = 0; i < VECTORS && !backend_failed(be); i++) {
-        s.v[i] = vector_at(be, block, i);
+        s.v[i] = vector_at(be, all, i);
         fill(t, &seed, out);
         be->ops->store(be, out, s.v[i]);
     }
@@ -160,7 +170,7 @@ static bool agree(const trial *t, const char *name, const double *expected, cons
         for (size_t p = 0; p < count; p++) {
             /* A dot product is only as accurate as its terms are large. */
             double unit = i < VECTORS ? size : fabs(expected[p]) + scale * sqrt((double)t->length);
-            bool empty = i < VECTORS && t->grid && expected[p] == 0;
+            bool empty = i < VECTORS && t->rows && !is_unknown(t, p);
             if (!(fabs(got[p] - expected[p]) <= (empty ? 0 : tolerance * unit)))
                 return FAIL(t->f, FAULT_SYSTEM,
                             "%s at length %zu: entry %zu of %s %zu is %.17g, and should be %.17g",
@@ -189,11 +199,11 @@ static bool check_maps(trial *t, map_source a) {
     t->map = &a;
     bool ok = check(t, "the matrix product", product, in_double);
     for (const precond_type *const *type = precond_types; ok && *type; type++) {
-        if (!(*type)->build || !precond_suits(*type, a))
+        if (!(*type)->build || !precond_suits(*type, a.kind) || ((*type)->needs_symmetry && !t->rows))
             continue;
         preconditioner m = {0};
         t->map = &m.map;
-        ok = (*type)->build(a, &(precond_settings){1, INFINITY}, &m, t->f) &&
+        ok = (*type)->build(a, &(precond_settings){1, INFINITY, t->rows != NULL, 1.2, 3}, &m, t->f) &&
              check(t, (*type)->title, product, (*type)->in_float ? in_float : 100 * in_double);
         preconditioner_free(&m);
     }
@@ -206,7 +216,7 @@ static bool check_length(trial *t, int length) {
     t->length = (size_t)length;
     bool ok = check(t, "vector updates", updates, in_double) &&
               check(t, "reductions", reductions, in_double) &&
-              check(t, "fused steps", steps, in_double) &&
+              check(t, "fused steps", steps, in_double) && check(t, "projections", exchanges, 100 * in_double) &&
               (length == 1 || check(t, "least squares", polynomial, in_double)) &&
               check(t, "a loop to its target", loop_to_target, in_double);
     if (length > 100000) /* there only to make many blocks */
@@ -219,14 +229,30 @@ static bool check_length(trial *t, int length) {
     return ok;
 }
 
-static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside) {
-    grid_system s;
-    bool ok = fixture_tube(cells, fixed_outside, &s) || OUT_OF_MEMORY(t->f);
-    t->length = s.layout.slots;
-    t->grid = &s.a;
-    ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = &s.a});
-    t->grid = NULL;
-    system_free(&s);
+static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside, bool in_every_form) {
+    fixture s;
+    csr rows = {0};
+    bool ok = fixture_tube(cells, fixed_outside, &s, t->f) && (csr_from_stencil(&rows, &s.eq.grid) || OUT_OF_MEMORY(t->f));
+    t->length = slot_count(&s.domain);
+    t->rows = &rows;
+    ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid});
+    if (in_every_form)
+        ok = ok && check_maps(t, (map_source){MAP_CSR, .sparse = &rows}) && equations_by_elements(&s.eq, (instant){.flow_weight = 1}, false, t->f) &&
+             check_maps(t, (map_source){MAP_ELEMENTS, .elements = &s.eq.elements});
+    t->rows = NULL;
+    csr_free(&rows);
+    fixture_free(&s);
+    return ok;
+}
+
+static bool check_plate(trial *t, int length) {
+    fixture s;
+    bool ok = fixture_plate(length, &s, t->f);
+    t->length = slot_count(&s.domain);
+    t->rows = &s.eq.rows;
+    ok = ok && check_maps(t, (map_source){MAP_PATTERNS, .patterns = &s.eq.patterns}) && check_maps(t, (map_source){MAP_CSR, .sparse = &s.eq.rows});
+    t->rows = NULL;
+    fixture_free(&s);
     return ok;
 }
 
@@ -241,6 +267,8 @@ int conformance_run(backend_source candidate, conformance_depth depth, fault *f)
     for (size_t k = 0; ok && k < (whole ? sizeof lengths / sizeof *lengths : 1); k++)
         ok = check_length(&t, lengths[k]);
     for (size_t k = 0; ok && k < (whole ? sizeof tubes / sizeof *tubes : 1); k++)
-        ok = check_tube(&t, tubes[k], k % 3 == 2);
+        ok = check_tube(&t, tubes[k], k % 3 == 2, whole && k < 6);
+    for (int k = 0; ok && whole && k < 2; k++)
+        ok = check_plate(&t, k ? 301 : 11);
     return ok ? t.passed : -1;
 }

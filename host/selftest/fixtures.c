@@ -1,6 +1,8 @@
 #include "host/selftest/fixtures.h"
 
-#include "host/mesh/tube.h"
+#include "host/support/text.h"
+
+#include <string.h>
 
 double random_signed(uint64_t *state) {
     uint64_t bits = *state += 0x9E3779B97F4A7C15U;
@@ -9,20 +11,44 @@ double random_signed(uint64_t *state) {
     return ((double)((bits ^ bits >> 31) >> 12) + 0.5) * 0x1p-51 - 1;
 }
 
-bool fixture_tube(struct tube_divisions cells, bool fixed_outside, grid_system *s) {
-    const material steel = {{44, 44}}, oxide = {{0.5, 0.5}};
-    const finned_tube tube = {
-        .geometry = {0.015, 0.02, 0.0005, 0.04, 0.002, 0.01},
-        .materials = {steel, oxide, steel},
-        .inside = {NAN, NAN, {2000, 673.15}},
-        .outside = {fixed_outside ? 873.15 : NAN, NAN, {fixed_outside ? NAN : 60, 873.15}},
-        .mesh = {-1, cells},
-    };
-    body b = {0};
-    *s = (grid_system){0};
-    bool ok = tube_body(&tube, &b) && system_assemble(&b, 1, s);
-    body_free(&b);
-    return ok;
+bool fixture_assemble(fixture *s, fault *f) {
+    return domain_describe(&s->problem, &s->domain, f) && domain_complete(&s->domain, f) && equations_init(&s->eq, &s->domain, traits_of(&s->domain), 1, f) &&
+           (s->domain.kind == ON_MATRIX || equations_assemble(&s->eq, (instant){.flow_weight = 1}, f));
+}
+
+bool fixture_from_text(const char *document, fixture *s, fault *f) {
+    *s = (fixture){0};
+    return problem_parse(document, strlen(document), &s->problem, f) && fixture_assemble(s, f);
+}
+
+void fixture_free(fixture *s) {
+    equations_free(&s->eq);
+    domain_free(&s->domain);
+    problem_free(&s->problem);
+}
+
+static bool from_single_quotes(char *text, fixture *s, fault *f) {
+    for (char *quote = strchr(text, '\''); quote; quote = strchr(quote, '\''))
+        *quote = '"';
+    return fixture_from_text(text, s, f);
+}
+
+bool fixture_tube(struct tube_divisions cells, bool fixed_outside, fixture *s, fault *f) {
+    char text[1024];
+    text_format(text, sizeof text,
+                "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 0.015, 'outer_radius': 0.02, 'layer_thickness': 0.0005, 'fin_radius': 0.04, 'fin_thickness': 0.002, 'fin_pitch': 0.01}, "
+                "'materials': {'tube': {'conductivity': 44}, 'fin': {'conductivity': 44}, 'layer': {'conductivity': 0.5}}, 'inside': {'convection': {'h': 2000, 'temperature': 673.15}}, 'outside': %s, "
+                "'mesh': {'divisions': {'wall': %ld, 'layer': %ld, 'fin': %ld, 'fin_half_thickness': %ld, 'half_gap': %ld}}}}",
+                fixed_outside ? "{'temperature': 873.15}" : "{'convection': {'h': 60, 'temperature': 873.15}}", cells.wall, cells.layer, cells.fin, cells.fin_half_thickness, cells.half_gap);
+    return from_single_quotes(text, s, f);
+}
+
+bool fixture_plate(int length, fixture *s, fault *f) {
+    char text[512];
+    text_format(text, sizeof text,
+                "{'model': {'type': 'peridynamic', 'conductivity': 2, 'spacing': 1, 'horizon': 2, 'boxes': [{'min': [0, 0, 0], 'max': [%d, 7, 3]}], 'holes': [{'center': [5, 3], 'radius': 1}], "
+                "'cracks': [{'from': [8, -1], 'to': [8, 3]}], 'boundaries': [{'name': 'end', 'min': [0, 0, 0], 'max': [1, 7, 3], 'temperature': 300}]}}", length);
+    return from_single_quotes(text, s, f);
 }
 
 bool fixture_sparse(int rows, uint64_t seed, csr *a) {

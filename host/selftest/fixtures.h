@@ -1,16 +1,29 @@
 /* Seeded systems of awkward shapes, for holding one back end against another. */
 #pragma once
 
-#include "host/assembly/system.h"
+#include "host/assembly/equations.h"
 
 #include <stdint.h>
 
 /* Uniform in (-1, 1), by SplitMix64. */
 double random_signed(uint64_t *state);
 
-/* A finned tube with these cells, cooled inside, and with its outside fixed or heated. Free the
- * system whatever the outcome. */
-bool fixture_tube(struct tube_divisions cells, bool fixed_outside, grid_system *s);
+/* A steady problem, assembled. Do not move it, and free it whatever the outcome. */
+typedef struct {
+    problem problem;
+    domain domain;
+    equations eq;
+} fixture;
+
+bool fixture_assemble(fixture *s, fault *f); /* once its problem is there */
+bool fixture_from_text(const char *document, fixture *s, fault *f);
+void fixture_free(fixture *s);
+
+/* A finned tube with these cells, cooled inside, and with its outside fixed or heated. */
+bool fixture_tube(struct tube_divisions cells, bool fixed_outside, fixture *s, fault *f);
+
+/* A peridynamic plate with a hole and a crack, so many nodes long. */
+bool fixture_plate(int length, fixture *s, fault *f);
 
 /* A nonsymmetric matrix with a dominant diagonal and rows of very different lengths. */
 bool fixture_sparse(int rows, uint64_t seed, csr *a);

@@ -12,7 +12,7 @@ static const struct tube_divisions case_4 = {385, 28, 1107, 90, 320},
 static const double tolerance = 1e-5, first_guess = 273.15;
 
 typedef struct {
-    grid_system system;
+    fixture system;
     csr rows; /* the same matrix, over the same slots */
     double *x;
     backend *be;
@@ -20,10 +20,10 @@ typedef struct {
 
 static bool rig_open(rig *r, const gpu *g, struct tube_divisions cells, fault *f) {
     *r = (rig){0};
-    bool ok = fixture_tube(gpu_is_emulated(g) ? token : cells, false, &r->system) &&
-              csr_from_stencil(&r->rows, &r->system.a);
-    r->x = ok ? array_new(r->system.layout.slots, sizeof(double)) : NULL;
-    r->be = r->x ? gpu_backends(g).open(g, r->system.layout.slots, 1) : NULL;
+    bool ok = fixture_tube(gpu_is_emulated(g) ? token : cells, false, &r->system, f) &&
+              csr_from_stencil(&r->rows, &r->system.eq.grid);
+    r->x = ok ? array_new(r->system.domain.layout.slots, sizeof(double)) : NULL;
+    r->be = r->x ? gpu_backends(g).open(g, r->system.domain.layout.slots, 1) : NULL;
     return r->be || OUT_OF_MEMORY(f);
 }
 
@@ -34,7 +34,7 @@ static bool rig_close(rig *r, bool ok, fault *f) {
         r->be->ops->close(r->be);
     array_free(r->x);
     csr_free(&r->rows);
-    system_free(&r->system);
+    fixture_free(&r->system);
     return ok;
 }
 
@@ -81,7 +81,7 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
         {{"fused step", .bytes = 48 * n}, STEP},
         {{"stencil product", .bytes = 58 * n},
          PRODUCT,
-         be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &r->system.a})},
+         be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &r->system.eq.grid})},
         {{"sparse product", .bytes = sparse},
          PRODUCT,
          be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &r->rows})},
@@ -92,7 +92,7 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
         {{"multigrid cycle", .bytes = cycle}, PRODUCT, be->ops->map_new(be, m[1].map)},
     };
     krylov k = {be};
-    if (!krylov_allocate(&k, &method_cg))
+    if (!krylov_allocate(&k, &method_cg, true, &method_cg))
         return;
     guess(r);
     be->ops->store(be, r->x, k.r);
@@ -102,12 +102,13 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
         table->row[table->count++].seconds =
             time_kernel(g, &k, &trials[t], gpu_is_emulated(g) ? 1 : 50);
     }
+ krylov_free(&k);
 }
 
 bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
     rig r;
     preconditioner m[2] = {0};
-    const map_source a = {MAP_STENCIL, .on_grid = &r.system.a};
+    const map_source a = {MAP_STENCIL, .on_grid = &r.system.eq.grid};
     const precond_settings settings = {1, INFINITY};
     table->count = 0;
     bool ok = rig_open(&r, g, beyond_caches, f) && precond_jacobi.build(a, &settings, &m[0], f) &&
@@ -123,20 +124,21 @@ bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
 /* With set-up, copies and the error estimate. */
 static bool time_own_cg(rig *r, backend_source where, const precond_type *type, int cores,
                         speed_row *row, fault *f) {
-    const solver_options options = {&method_cg, type, .max_iterations = 100000, .threads = cores,
-                                    .tolerance = tolerance};
+    const solver_choice choice = {{&method_cg, type, .max_iterations = 100000, .threads = cores, .tolerance = tolerance}, &precond_multigrid};
+    const goal aim = goal_of(&choice.options);
     linear_solver solver;
-    solver_report report = {0};
     guess(r);
     double start = clock_seconds();
-    bool ok =
-        linear_open(&solver, &r->system.a,
-                    (solve_settings){&options, .memory = INFINITY, .backends = where}, f) &&
-        linear_solve(&solver, (linear_task){r->system.b, r->x, {INFINITY, -INFINITY}}, &report, f);
+    bool ok = linear_open(&solver, r->be->length, r->system.eq.b, r->x, (solve_settings){&choice, .memory = INFINITY, .backends = where}, f) &&
+              operators_set(&solver.operators, equations_system(&r->system.eq, false), false, f);
+    if (ok)
+        krylov_begin(&solver.run);
+    ok = ok && linear_reach(&solver, aim, f) && linear_collect(&solver, aim, f);
+    const stop_reason reason = solver.reason;
     row->seconds = clock_seconds() - start;
-    row->iterations = report.iterations;
+    row->iterations = solver.run.iterations;
     linear_close(&solver);
-    return ok && (report.reason == STOP_TOLERANCE ||
+    return ok && (reason == STOP_TOLERANCE ||
                   FAIL(f, FAULT_DEVICE, "%s did not converge.", row->name));
 }
 
@@ -146,12 +148,12 @@ static bool time_vendor_cg(const gpu *g, rig *r, speed_row *row, fault *f) {
     guess(r);
     double start = clock_seconds();
     linear_map *a = g->plugin->baseline->sparse_map(be, &r->rows);
-    vector block = be->ops->vectors_new(be, 5);
-    if (block) {
-        be->ops->store(be, r->system.b, block);
-        be->ops->store(be, r->x, vector_at(be, block, 1));
-        row->iterations = g->plugin->baseline->cg(be, a, block, tolerance, 100000);
-        be->ops->fetch(be, vector_at(be, block, 1), r->x);
+    vector all = be->ops->vectors_new(be, 5);
+    if (all) {
+        be->ops->store(be, r->system.eq.b, all);
+        be->ops->store(be, r->x, vector_at(be, all, 1));
+        row->iterations = g->plugin->baseline->cg(be, a, all, tolerance, 100000);
+        be->ops->fetch(be, vector_at(be, all, 1), r->x);
     }
     row->seconds = clock_seconds() - start;
     return row->iterations >= 0 || backend_failed(be) ||

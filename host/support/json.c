@@ -67,3 +67,25 @@ void json_numbers(json parent, const char *key, const double *values, size_t cou
     json_raw(parent, key, ok && bytes_append(&text, "]", 1) ? text.item : NULL);
     free(text.item);
 }
+
+/* The child that the path starts with, by the longest key that fits, and that key's length. */
+static const cJSON *first_step(const cJSON *node, const char *path, size_t *length) {
+    const cJSON *child = NULL, *found = NULL;
+    *length = cJSON_IsArray(node) ? strspn(path, "0123456789") : 0;
+    if (*length > 0 && *length < 9 && (!path[*length] || path[*length] == '.'))
+        return cJSON_GetArrayItem(node, (int)strtol(path, NULL, 10));
+    cJSON_ArrayForEach (child, node) {
+        const size_t size = child->string ? strlen(child->string) : 0;
+        if (size > *length && strncmp(path, child->string, size) == 0 && (!path[size] || path[size] == '.')) {
+            found = child;
+            *length = size;
+        }
+    }
+    return found;
+}
+
+const cJSON *json_at(const cJSON *node, const char *path) {
+    for (size_t length = 0; node && *path; path += length + (node && path[length] == '.'))
+        node = first_step(node, path, &length);
+    return node;
+}

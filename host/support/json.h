@@ -24,3 +24,11 @@ void json_number(json parent, const char *key, double value);
 void json_numbers(json parent, const char *key, const double *values, size_t count);
 /* Text that is JSON already. */
 void json_raw(json parent, const char *key, const char *text);
+
+/* The value at a dotted path, such as "probes.0.temperature", or NULL. Keys may hold dots. */
+const cJSON *json_at(const cJSON *node, const char *path);
+
+/* NaN when there is no number there. */
+static inline double json_number_at(const cJSON *node, const char *path) {
+    return cJSON_GetNumberValue(json_at(node, path));
+}

@@ -1,16 +1,24 @@
 /* The one hook of a solve: it hears what happens, and can cancel. */
 #pragma once
 
+#include <stddef.h>
+
 typedef enum {
     EVENT_RESIDUAL, /* of one iteration */
-    EVENT_RESTART,  /* the solve begins again, and earlier events are void */
+    EVENT_NEWTON,   /* an outer iteration has ended */
+    EVENT_STEP,     /* a time step has ended */
+    EVENT_RUN,      /* a run of a study has ended */
+    EVENT_RESTART,  /* the solve, or the run, begins again, and its earlier events are void */
 } event_kind;
 
 typedef struct {
     event_kind kind;
+    long run, step, newton; /* each counts from 1, and is 0 where it does not apply */
     long iteration;
-    double residual;
-    const char *reason;
+    double residual, damping, time;
+    const double *probes;
+    size_t probe_count;
+    const char *text; /* a restart's reason, or a run's row as JSON */
 } event;
 
 /* Either function may be NULL. */

@@ -8,6 +8,7 @@
 
 typedef struct owned {
     void *array;
+    const linear_map *map; /* that it belongs to, or NULL */
     struct owned *next;
 } owned;
 
@@ -37,7 +38,7 @@ static bool idle(backend *be) {
     return cpu(be)->broken_down || backend_failed(be);
 }
 
-static void *own(backend *be, size_t count, size_t size) {
+static void *own(backend *be, const linear_map *map, size_t count, size_t size) {
     owned *link = malloc(sizeof *link);
     void *array = link ? array_new(count, size) : NULL;
     if (!array) {
@@ -45,7 +46,7 @@ static void *own(backend *be, size_t count, size_t size) {
         (void)snprintf(be->failure, sizeof be->failure, "out of memory");
         return NULL;
     }
-    *link = (owned){array, cpu(be)->arrays};
+    *link = (owned){array, map, cpu(be)->arrays};
     cpu(be)->arrays = link;
     return array;
 }
@@ -60,7 +61,7 @@ static void close_backend(backend *be) {
 }
 
 static vector vectors_new(backend *be, int count) {
-    return own(be, be->stride, (size_t)count * sizeof(double));
+    return own(be, NULL, be->stride, (size_t)count * sizeof(double));
 }
 
 static vector share(backend *be, double *host) {
@@ -77,33 +78,52 @@ static void fetch(backend *be, vector v, double *host) {
     store(be, values(v), (vector)host);
 }
 
+static void pick(backend *be, vector v, const int *slots, int count, double *host) {
+    for (int k = 0; k < count && !backend_failed(be); k++)
+        host[k] = values(v)[slots[k]];
+}
+
+static void add_level(backend *be, linear_map *map, int level, size_t length) {
+    const size_t stride = array_stride(length);
+    float *block = own(be, map, stride, 3 * sizeof(float));
+    if (block)
+        map->level[level] = (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
+}
+
 static void prepare_cycle(backend *be, linear_map *map) {
     const multigrid *hierarchy = map->source.hierarchy;
-    size_t floats = 0;
     for (int l = 0; l < hierarchy->count; l++)
-        floats += 3 * array_stride(hierarchy->level[l].layout.slots);
-    float *next = own(be, floats, sizeof(float));
-    for (int l = 0; next && l < hierarchy->count; l++) {
-        size_t stride = array_stride(hierarchy->level[l].layout.slots);
-        map->level[l] =
-            (level_vectors){.b = next, .x = next + stride, .smoothed = next + 2 * stride};
-        next += 3 * stride;
-    }
-    map->scratch = own(be, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
+        add_level(be, map, l, hierarchy->level[l].layout.slots);
+    map->scratch = own(be, map, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
                        (size_t)be->most_threads * sizeof(float));
-    map->line_dots = own(be, (size_t)hierarchy->level[0].layout.lines, sizeof(dot_pair));
+    map->line_dots = own(be, map, (size_t)hierarchy->level[0].layout.lines, sizeof(dot_pair));
 }
 
 static linear_map *map_new(backend *be, map_source source) {
-    linear_map *map = own(be, 1, sizeof *map);
+    linear_map *map = own(be, NULL, 1, sizeof *map);
     if (!map)
         return NULL;
     map->source = source;
     if (source.kind == MAP_STENCIL)
-        map->line_dots = own(be, (size_t)source.on_grid->layout->lines, sizeof(dot_pair));
+        map->line_dots = own(be, map, (size_t)source.on_grid->layout->lines, sizeof(dot_pair));
     if (source.kind == MAP_MULTIGRID)
         prepare_cycle(be, map);
+    for (int l = 0; source.kind == MAP_ALGEBRAIC && l < source.aggregates->count; l++)
+        add_level(be, map, l, in_whole_slices(source.aggregates->level[l].rows));
     return backend_failed(be) ? NULL : map;
+}
+
+static void map_delete(backend *be, linear_map *map) {
+    for (owned **link = &cpu(be)->arrays; map && *link;) {
+        owned *entry = *link;
+        if (entry->map != map && entry->array != map) {
+            link = &entry->next;
+            continue;
+        }
+        *link = entry->next;
+        array_free(entry->array);
+        free(entry);
+    }
 }
 
 static double evaluate(backend *be, coefficient c) {
@@ -205,6 +225,31 @@ static void add_block(backend *be, vector y, double sign, vector first, int coun
         cpu(be)->kernels->combine(&t, values(y), count + 1, weight, x);
 }
 
+static void project(backend *be, vector first, int count, vector w, double *host) {
+    team t = team_of(be);
+    for (int done = 0; done < count && !backend_failed(be); done += MAX_DEGREE) {
+        const double *x[MAX_DEGREE] = {0};
+        int now = 0;
+        for (; now < MAX_DEGREE && done + now < count; now++)
+            x[now] = values(vector_at(be, first, done + now));
+        cpu(be)->kernels->dots(&t, now, x, values(w), host + done);
+    }
+}
+
+static void accumulate(backend *be, vector y, vector first, int count, const double *host) {
+    team t = team_of(be);
+    for (int done = 0; done < count && !idle(be);) {
+        double weight[MAX_DEGREE + 1] = {1};
+        const double *x[MAX_DEGREE + 1] = {values(y)};
+        int now = 1;
+        for (; now <= MAX_DEGREE && done < count; now++, done++) {
+            weight[now] = host[done];
+            x[now] = values(vector_at(be, first, done));
+        }
+        cpu(be)->kernels->combine(&t, values(y), now, weight, x);
+    }
+}
+
 static void loop(backend *be, const loop_rule *rule) {
     cpu(be)->loop = *rule;
 }
@@ -237,7 +282,7 @@ static const backend_ops cpu_ops = {
     .share = share,
     .store = store,
     .fetch = fetch,
-    .map_new = map_new,
+    .pick = pick, .map_new = map_new, .map_delete = map_delete,
     .assign = assign,
     .read = read_scalars,
     .combine = combine,
@@ -247,7 +292,7 @@ static const backend_ops cpu_ops = {
     .extent = extent,
     .least_squares = least_squares,
     .add_block = add_block,
-    .loop = loop,
+    .project = project, .accumulate = accumulate, .loop = loop,
     .advance = advance,
 };
 
@@ -261,7 +306,7 @@ backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads
         .kernels = kernels,
         .scalars = {1},
     };
-    self->partial = own(&self->base, block_count(length), GRAM_ENTRIES * sizeof(double));
+    self->partial = own(&self->base, NULL, block_count(length), GRAM_ENTRIES * sizeof(double));
     if (self->partial)
         return &self->base;
     close_backend(&self->base);

@@ -16,3 +16,6 @@ const char *cpu_kernels_name(const cpu_kernels *kernels);
 /* NULL when memory is short. Results are the same bits for any number of threads. */
 backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads);
 backend_source cpu_backends(const cpu_kernels *kernels);
+
+/* y = A x, once. False when memory is short. */
+bool cpu_multiply(map_source a, int threads, double *x, double *y);

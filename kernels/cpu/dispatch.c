@@ -27,3 +27,13 @@ static backend *open_on_cpu(const void *kernels, size_t length, int threads) {
 backend_source cpu_backends(const cpu_kernels *kernels) {
     return (backend_source){open_on_cpu, kernels};
 }
+
+bool cpu_multiply(map_source a, int threads, double *x, double *y) {
+    backend *be = cpu_backend_open(cpu_tuned_kernels(0), map_rows(a), threads);
+    linear_map *map = be ? be->ops->map_new(be, a) : NULL;
+    if (map)
+        be->ops->apply(be, map, be->ops->share(be, x), be->ops->share(be, y), (fused_dots){0});
+    if (be)
+        be->ops->close(be);
+    return map != NULL;
+}

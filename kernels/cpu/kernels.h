@@ -52,6 +52,8 @@ struct cpu_kernels {
     value_range (*extent)(const team *t, const double *x);
     /* The lower triangle of gram[i * count + j] = x[i] . x[j] */
     void (*gram)(const team *t, int count, const double *const *x, double *gram);
+    /* products[k] = x[k] . w, for count <= MAX_DEGREE */
+    void (*dots)(const team *t, int count, const double *const *x, const double *w, double *products);
     map_kernel *apply[MAP_KINDS];
 };
 
@@ -66,6 +68,8 @@ static inline size_t cycle_scratch_stride(const grid_layout *layout) {
 /* Sequential by nature, so the reference and the tuned sets share them. */
 void solve_csr_factors(const csr *factors, const double *x, double *y);
 void solve_last_level(const multigrid *hierarchy, const float *b, float *x);
+void solve_last_aggregates(const algebraic *hierarchy, const float *b, float *x);
 
 /* vectors[0].x = cycle(vectors[0].b), one whole pass after another. */
 void reference_cycle(const multigrid *hierarchy, const level_vectors *vectors);
+void reference_algebraic_cycle(const algebraic *hierarchy, int level, const level_vectors *vectors);

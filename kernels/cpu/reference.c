@@ -1,4 +1,5 @@
 /* Each kernel in its plainest form: one thread, no fusing, no reliance on padding. */
+#include "kernels/cpu/element_steps.h"
 #include "kernels/cpu/kernels.h"
 
 #include <string.h>
@@ -67,9 +68,9 @@ static dot_pair apply_csr(const team *t, const linear_map *map, const double *x,
                           const double *with) {
     const csr *a = map->source.sparse;
     for (int i = 0; i < a->rows; i++) {
-        y[i] = 0;
+        y[i] = a->row_sum ? a->row_sum[i] * x[i] : 0;
         for (int k = a->start[i]; k < a->start[i + 1]; k++)
-            y[i] += a->value[k] * x[a->column[k]];
+            y[i] += a->value[k] * (x[a->column[k]] - (a->row_sum ? x[i] : 0));
     }
     return dots_on(t, y, with);
 }
@@ -124,17 +125,67 @@ static dot_pair apply_multigrid(const team *t, const linear_map *map, const doub
     return dots_on(t, y, with);
 }
 
+static dot_pair apply_algebraic(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+    for (size_t i = 0; i < t->length; i++)
+        map->level[0].b[i] = (float)x[i];
+    reference_algebraic_cycle(map->source.aggregates, 0, map->level);
+    for (size_t i = 0; i < t->length; i++)
+        y[i] = map->source.aggregates->scale * map->level[0].x[i];
+    return dots_on(t, y, with);
+}
+
+static dot_pair apply_elements(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+    const element_matrix *a = map->source.elements;
+    for (size_t i = 0; i < t->length; i++)
+        y[i] = a->leak[i] * x[i];
+    for (int e = 0; e < a->order.count; e++)
+        add_element_product(a, e, x, y);
+    return dots_on(t, y, with);
+}
+
+static dot_pair apply_element_factors(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+    const element_factors *m = map->source.element_inverse;
+    for (size_t i = 0; i < t->length; i++)
+        y[i] = m->scale[i] * x[i];
+    for (int e = 0; e < m->order->count; e++)
+        apply_element_factor(m, e, false, y);
+    for (size_t i = 0; i < t->length; i++)
+        y[i] *= m->middle[i];
+    for (int e = m->order->count - 1; e >= 0; e--)
+        apply_element_factor(m, e, true, y);
+    for (size_t i = 0; i < t->length; i++)
+        y[i] *= m->scale[i];
+    return dots_on(t, y, with);
+}
+
+static dot_pair apply_patterns(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+    const pattern_matrix *a = map->source.patterns;
+    for (int i = 0; i < a->rows; i++) {
+        const int p = a->pattern[i];
+        y[i] = 0;
+        for (int run = p == NO_PATTERN ? 0 : a->start[p]; p != NO_PATTERN && run < a->start[p + 1]; run++)
+            for (int k = 0; k < RUN_LENGTH; k++)
+                y[i] += a->weight[run][k] * (x[i] - x[i + a->offset[run] + k]);
+    }
+    return dots_on(t, y, with);
+}
+
+static void dots(const team *t, int count, const double *const *x, const double *w, double *products) {
+    for (int k = 0; k < count; k++)
+        products[k] = dot(t, x[k], w);
+}
+
 const cpu_kernels reference_kernels = {
     .name = "reference",
     .combine = combine,
     .dot = dot,
     .step = step,
     .extent = extent,
-    .gram = gram,
+    .gram = gram, .dots = dots,
     .apply = {[MAP_STENCIL] = apply_stencil,
               [MAP_CSR] = apply_csr,
               [MAP_DIAGONAL] = apply_diagonal,
               [MAP_STENCIL_FACTORS] = apply_stencil_factors,
               [MAP_CSR_FACTORS] = apply_csr_factors,
-              [MAP_MULTIGRID] = apply_multigrid},
+              [MAP_MULTIGRID] = apply_multigrid, [MAP_ALGEBRAIC] = apply_algebraic, [MAP_ELEMENTS] = apply_elements, [MAP_ELEMENT_FACTORS] = apply_element_factors, [MAP_PATTERNS] = apply_patterns},
 };

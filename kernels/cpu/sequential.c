@@ -27,3 +27,13 @@ void solve_last_level(const multigrid *hierarchy, const float *b, float *x) {
         x[hierarchy->direct_slot[i]] = (float)sum;
     }
 }
+
+void solve_last_aggregates(const algebraic *hierarchy, const float *b, float *x) {
+    const int n = hierarchy->level[hierarchy->count - 1].rows;
+    for (int i = 0; i < n; i++) {
+        double sum = 0;
+        for (int j = 0; j < n; j++)
+            sum += hierarchy->direct_inverse[i * n + j] * b[j];
+        x[i] = (float)sum;
+    }
+}

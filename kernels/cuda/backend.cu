@@ -27,9 +27,9 @@ void *cuda_backend::allocate_bytes(size_t count, size_t size) {
     if (count > SIZE_MAX / size)
         fail("cudaMalloc", "the size overflows");
     guarded([&] {
-        allocations.push_back(nullptr);
+        allocations.push_back({nullptr, owner});
         if (CALL(*this, cudaMalloc, &array, count > 0 ? count * size : 1))
-            allocations.back() = array;
+            allocations.back().array = array;
     });
     return ok() ? array : nullptr;
 }
@@ -54,8 +54,8 @@ void close_backend(backend *base) {
         (void)cudaGraphExecDestroy(be.loop.replay);
     while (!be.possessions.empty()) // descriptors go before the handles that they were made with
         be.possessions.pop_back();
-    for (void *array : be.allocations)
-        (void)cudaFree(array);
+    for (auto made : be.allocations)
+        (void)cudaFree(made.array);
     if (be.pinned)
         (void)cudaFreeHost(be.pinned);
     if (be.stream)
@@ -107,6 +107,9 @@ map_maker *maker_for(map_kind kind) {
         return factors_map;
     case MAP_MULTIGRID:
         return multigrid_map;
+    case MAP_ALGEBRAIC: return algebraic_map;
+ case MAP_ELEMENTS: case MAP_ELEMENT_FACTORS: return elements_map;
+ case MAP_PATTERNS: return patterns_map;
     default:
         return nullptr;
     }
@@ -115,11 +118,28 @@ map_maker *maker_for(map_kind kind) {
 linear_map *map_new(backend *base, map_source source) {
     cuda_backend &be = cuda(base);
     linear_map *map = nullptr;
+    be.owner = ++be.maps_made;
     if (map_maker *maker = maker_for(source.kind))
         be.guarded([&] { map = maker(be, source); });
     else
         be.fail("this operator", "it runs only on the CPU");
+    be.owner = 0;
     return be.wait() ? map : nullptr;
+}
+
+void map_delete(backend *base, linear_map *map) {
+    cuda_backend &be = cuda(base);
+    if (!map || !be.wait())
+        return;
+    const int owner = map->owner;
+    for (auto kept = be.possessions.end(); kept != be.possessions.begin();)
+        if ((*--kept)->owner == owner)
+            kept = be.possessions.erase(kept);
+    for (auto made = be.allocations.end(); made != be.allocations.begin();)
+        if ((--made)->owner == owner) {
+            (void)cudaFree(made->array);
+            made = be.allocations.erase(made);
+        }
 }
 
 void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
@@ -135,7 +155,9 @@ constexpr backend_ops table() {
     ops.share = share;
     ops.store = store;
     ops.fetch = fetch;
-    ops.map_new = map_new;
+    ops.pick = cuda_pick;
+ops.map_new = map_new;
+ops.map_delete = map_delete;
     ops.assign = cuda_assign;
     ops.read = read_scalars;
     ops.combine = cuda_combine;
@@ -145,7 +167,9 @@ constexpr backend_ops table() {
     ops.extent = cuda_extent;
     ops.least_squares = cuda_least_squares;
     ops.add_block = cuda_add_block;
-    ops.loop = cuda_loop;
+    ops.project = cuda_project;
+ops.accumulate = cuda_accumulate;
+ops.loop = cuda_loop;
     ops.advance = cuda_advance;
     return ops;
 }
@@ -211,3 +235,9 @@ bool describe(int index, cuda_device *device, char *cause) {
 
 extern "C" __attribute__((visibility("default"))) const cuda_plugin krytherm_cuda_plugin = {
     CUDA_PLUGIN_INTERFACE, count_devices, describe, open_backend, &vendor_baseline};
+
+void *cuda_backend::stage(size_t bytes) {
+    if (bytes > staging.bytes)
+        staging = {allocate_bytes(2 * bytes, 1), 2 * bytes};
+    return staging.array;
+}

@@ -16,6 +16,7 @@ struct possession {
     possession(const possession &) = delete;
     possession &operator=(const possession &) = delete;
     virtual ~possession() = default;
+    int owner = 0; // the number of the map that it goes with, or 0
 };
 
 struct linear_map : possession {
@@ -41,7 +42,10 @@ struct cuda_backend : backend {
     // Made at their first use, since each takes a good part of a second.
     struct dense_library *dense = nullptr;
     struct sparse_library *sparse = nullptr;
-    std::vector<void *> allocations;
+    struct allocation { void *array; int owner; };
+std::vector<allocation> allocations;
+int maps_made = 0, owner = 0; // of what is made now
+struct { void *array; size_t bytes; } staging = {};
     std::vector<std::unique_ptr<possession>> possessions;
 
     bool ok() const {
@@ -56,6 +60,9 @@ struct cuda_backend : backend {
     void *allocate_bytes(size_t count, size_t size);
     void copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction);
     void clear(void *device, size_t bytes);
+
+    // Device memory for a few numbers on their way, valid until the next call.
+    void *stage(size_t bytes);
 
     template <class T> T *zeros(size_t count) {
         auto *array = static_cast<T *>(allocate_bytes(count, sizeof(T)));
@@ -80,6 +87,7 @@ struct cuda_backend : backend {
     template <class T, class... Arguments> T *make(Arguments... arguments) {
         auto made = std::make_unique<T>(*this, arguments...);
         T *kept = made.get();
+        kept->owner = owner;
         possessions.push_back(std::move(made));
         return kept;
     }
@@ -137,19 +145,23 @@ void cuda_dot(backend *be, vector x, vector y, scalar to);
 void cuda_step(backend *be, coefficient alpha, vector d, vector q, vector x, vector r,
                fused_dots dots);
 void cuda_extent(backend *be, vector x, scalar first);
+void cuda_pick(backend *be, vector v, const int *slots, int count, double *host);
 // y = x with dots. The vendor's routines cannot see a halt, so their output comes through here.
 void deliver(cuda_backend &be, const double *x, double *y, const double *with, dot_targets to);
 
 // dense.cu
 void cuda_least_squares(backend *be, vector first, int count, scalar gamma);
 void cuda_add_block(backend *be, vector y, double sign, vector first, int count, scalar gamma);
+void cuda_project(backend *be, vector first, int count, vector w, double *host);
+void cuda_accumulate(backend *be, vector y, vector first, int count, const double *host);
 
 // loop.cu
 void cuda_loop(backend *be, const loop_rule *rule);
 void cuda_advance(backend *be, int most, batch *done);
 
-// products.cu, triangular.cu and cycle.cu
+// One file for each family of maps.
 using map_maker = linear_map *(cuda_backend &be, map_source source);
-map_maker stencil_map, csr_map, diagonal_map, factors_map, multigrid_map;
+map_maker stencil_map, csr_map, diagonal_map, factors_map, multigrid_map, algebraic_map, elements_map, patterns_map;
+void multiply_entries(cuda_backend &be, const double *diagonal, const double *x, double *y, const double *with, dot_targets to);
 
 extern const cuda_baseline vendor_baseline;

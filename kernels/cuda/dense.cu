@@ -70,3 +70,30 @@ void cuda_add_block(backend *base, vector y, double sign, vector first, int coun
                        1, d.zero, d.sum, 1);
     be.launch(add_kernel, be.length, be.length, values(y), sign, d.sum, gamma, count);
 }
+
+// 8 (count + 1) bytes an entry
+void cuda_project(backend *base, vector first, int count, vector w, double *host) {
+    cuda_backend &be = cuda(base);
+    const size_t bytes = static_cast<size_t>(count) * sizeof(double);
+    auto *products = static_cast<double *>(be.stage(bytes));
+    if (!open_dense(be))
+        return;
+    const dense_library &d = *be.dense;
+    (void)LIBRARY_CALL(be, cublasDgemv, d.handle, CUBLAS_OP_T, static_cast<int>(be.length), count, d.one, values(first), static_cast<int>(be.stride), values(w), 1, d.zero, products, 1);
+    be.copy(host, products, bytes, cudaMemcpyDeviceToHost);
+    be.wait();
+}
+
+// 8 count + 32 bytes an entry
+void cuda_accumulate(backend *base, vector y, vector first, int count, const double *host) {
+    cuda_backend &be = cuda(base);
+    const size_t bytes = static_cast<size_t>(count) * sizeof(double);
+    auto *weights = static_cast<double *>(be.stage(bytes));
+    if (!open_dense(be))
+        return;
+    const dense_library &d = *be.dense;
+    be.copy(weights, host, bytes, cudaMemcpyHostToDevice);
+    (void)LIBRARY_CALL(be, cublasDgemv, d.handle, CUBLAS_OP_N, static_cast<int>(be.length), count, d.one, values(first), static_cast<int>(be.stride), weights, 1, d.zero, d.sum, 1);
+    be.launch(add_kernel, be.length, be.length, values(y), 1.0, d.sum, NO_SCALAR, 1);
+    be.wait();
+}

@@ -46,8 +46,10 @@ struct sparse_library : possession {
 };
 
 inline cusparseHandle_t sparse_handle(cuda_backend &be) {
-    if (!be.sparse)
+    if (!be.sparse) {
         be.sparse = be.make<sparse_library>();
+        be.sparse->owner = 0; // it outlives the map that first needs it
+    }
     return be.sparse->handle;
 }
 

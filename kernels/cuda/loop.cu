@@ -54,12 +54,13 @@ void cuda_loop(backend *base, const loop_rule *rule) {
     cuda_backend &be = cuda(base);
     if (be.loop.replay)
         (void)cudaGraphExecDestroy(be.loop.replay);
-    be.loop = {*rule, 4, false, true, nullptr};
+    be.loop = {*rule, 4, false, !rule->stepwise, nullptr};
 }
 
 void cuda_advance(backend *base, int most, batch *done) {
     cuda_backend &be = cuda(base);
     loop_state &loop = be.loop;
+    most = loop.rule.stepwise ? 1 : most;
     const auto start = std::chrono::steady_clock::now();
     // The first batch runs plainly: it may allocate, and it shows whether the body can be recorded.
     if (be.ok() && loop.has_run && loop.replayable && !loop.replay && most > 1)

@@ -15,6 +15,7 @@ inline device_csr upload_csr(cuda_backend &be, const csr &a) {
     copy.start = be.upload(a.start, rows + 1);
     copy.column = be.upload(a.column, entries);
     copy.value = be.upload(a.value, entries);
+copy.row_sum = a.row_sum ? be.upload(a.row_sum, rows) : nullptr;
     for (copy.lanes = 1; copy.lanes < WARP && 3 * rows * static_cast<size_t>(copy.lanes) < entries;)
         copy.lanes *= 2;
     return copy;
@@ -34,13 +35,14 @@ static __device__ __forceinline__ void for_each_row(const device_csr &a,
     // A warp goes round as long as its first thread has a row, since all of it must shuffle.
     for (size_t t = first_entry(); (t - t % WARP) >> shift < rows; t += entry_stride()) {
         const size_t row = t >> shift;
+        const double own = row < rows && a.row_sum ? x[row] : 0;
         double sum = 0;
         if (row < rows)
             for (int k = a.start[row] + lane, end = a.start[row + 1]; k < end; k += lanes)
-                sum += a.value[k] * x[a.column[k]];
+                sum += a.value[k] * (x[a.column[k]] - own);
         for (int offset = lanes / 2; offset > 0; offset /= 2)
             sum += __shfl_down_sync(WHOLE_WARP, sum, offset, lanes);
         if (row < rows && lane == 0)
-            use(row, sum);
+            use(row, a.row_sum ? sum + a.row_sum[row] * own : sum);
     }
 }

@@ -123,6 +123,6 @@ linear_map *factors_map(cuda_backend &be, map_source source) {
     }
     stencil_factors_in_rows rows(*source.on_grid);
     const csr lu = {static_cast<int>(be.length), rows.start.data(), rows.column.data(),
-                    rows.value.data()};
+                    rows.value.data(), nullptr};
     return be.make<factors_solve>(&lu);
 }

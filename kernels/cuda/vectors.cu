@@ -86,6 +86,11 @@ __global__ void deliver_kernel(device_state *state, size_t n, const double *x, d
     finish_dots(state, sums, to);
 }
 
+__global__ void pick_kernel(device_state * /*state*/, size_t n, const double *x, const int *slots, double *picked) {
+    for (size_t k = first_entry(); k < n; k += entry_stride())
+        picked[k] = x[slots[k]];
+}
+
 } // namespace
 
 void cuda_assign(backend *be, scalar to, coefficient value) {
@@ -120,4 +125,17 @@ void cuda_extent(backend *be, vector x, scalar first) {
 
 void deliver(cuda_backend &be, const double *x, double *y, const double *with, dot_targets to) {
     be.launch(deliver_kernel, be.length, be.length, x, y, with, to);
+}
+
+void cuda_pick(backend *base, vector v, const int *slots, int count, double *host) {
+    cuda_backend &be = cuda(base);
+    const auto n = static_cast<size_t>(count);
+    auto *picked = static_cast<double *>(be.stage(n * (sizeof(double) + sizeof(int))));
+    if (!picked || n == 0)
+        return;
+    int *which = reinterpret_cast<int *>(picked + n);
+    be.copy(which, slots, n * sizeof(int), cudaMemcpyHostToDevice);
+    be.launch(pick_kernel, n, n, values(v), which, picked);
+    be.copy(host, picked, n * sizeof(double), cudaMemcpyDeviceToHost);
+    be.wait();
 }

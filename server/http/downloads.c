@@ -1,7 +1,7 @@
 /* What a job holds: its document and files, its result and its field. */
 #include "host/problem/bundle.h"
 #include "host/problem/encoding.h"
-#include "host/result/field.h"
+#include "host/result/files.h"
 #include "server/http/job_events.h"
 #include "server/http/piped.h"
 #include "server/http/routes.h"
@@ -51,43 +51,88 @@ handled handle_file(request *r) {
     return reply_part(r, request_argument(r, "name"));
 }
 
+bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame, handled *refusal) {
+    const char *asked = request_argument(r, "frame");
+    char *end = NULL;
+    fault f;
+    if (!r->job.finished || *r->job.error)
+        *refusal = handle_result(r);
+    else if (!store_read(r->service->jobs->store, &r->job, "field", packed, &f) || (packed->count > 0 && !field_open(packed, saved, &f)))
+        *refusal = reply_fault(r, &f);
+    else if (packed->count == 0)
+        *refusal = reply_error(r, MHD_HTTP_NOT_FOUND, "The job has no field.");
+    else if ((*frame = asked ? strtoul(asked, &end, 10) : saved->frames - 1) >= saved->frames || (asked && (end == asked || *end)))
+        *refusal = reply_error(r, MHD_HTTP_BAD_REQUEST, "frame must be a whole number from 0 to %zu.", saved->frames - 1);
+    else
+        return true;
+    return false;
+}
+
+static handled reply_download(request *r, const char *media_type, producer source) {
+    set_header(r, "Content-Disposition", "attachment; filename=\"%.8s-%s\"", r->job.id.text, strrchr(r->route->path, '/') + 1);
+    return reply_piped(r, media_type, source);
+}
+
 typedef struct {
-    field_mesh mesh;
+    byte_list packed;
+    saved_field saved;
+    size_t frame;
     const field_format *format;
 } field_download;
 
 static bool write_field(void *context, FILE *out) {
     const field_download *d = context;
-    d->format->write(&d->mesh, out);
-    return true;
+    return d->format->write(&d->saved, d->frame, out);
 }
 
 static void close_field(void *context) {
-    field_free(&((field_download *)context)->mesh);
+    free(((field_download *)context)->packed.item);
     free(context);
 }
 
 handled handle_field(request *r) {
+    if (!count_as_stream(r))
+        return reply_too_many_streams(r);
+    field_download *d = calloc(1, sizeof *d);
+    handled refusal = MHD_NO;
+    fault f;
+    if (!d)
+        return refusal;
+    d->format = field_format_named(strrchr(r->route->path, '/') + 1);
+    if (read_field(r, &d->packed, &d->saved, &d->frame, &refusal)) {
+        if (field_format_suits(d->format, &d->saved, &f))
+            return reply_download(r, d->format->media_type, (producer){write_field, close_field, d});
+        refusal = reply_error(r, MHD_HTTP_NOT_FOUND, "%s", f.detail);
+    }
+    close_field(d);
+    return refusal;
+}
+
+static bool write_runs(void *result_json, FILE *out) {
+    return write_runs_csv(result_json, out);
+}
+
+static bool write_history(void *result_json, FILE *out) {
+    return write_history_csv(result_json, out);
+}
+
+static void close_table(void *result_json) {
+    cJSON_Delete(result_json);
+}
+
+handled handle_table(request *r) {
     if (!r->job.finished || *r->job.error)
         return handle_result(r);
     if (!count_as_stream(r))
         return reply_too_many_streams(r);
-    field_download *d = calloc(1, sizeof *d);
-    if (!d)
-        return MHD_NO;
-    d->format = field_format_of(r->route->path);
-    byte_list packed = {0};
+    const bool of_runs = strstr(r->route->path, "runs") != NULL;
+    answer last = {0};
     fault f;
-    bool read = store_read(r->service->jobs->store, &r->job, "field", &packed, &f);
-    bool absent = read && packed.count == 0;
-    bool ok = read && !absent && field_unpack(&packed, &d->mesh, &f);
-    free(packed.item);
-    if (!ok) {
-        close_field(d);
-        return absent ? reply_error(r, MHD_HTTP_NOT_FOUND, "The job has no field.")
-                      : reply_fault(r, &f);
-    }
-    set_header(r, "Content-Disposition", "attachment; filename=\"%.8s-%s\"", r->job.id.text,
-               strrchr(r->route->path, '/') + 1);
-    return reply_piped(r, d->format->media_type, (producer){write_field, close_field, d});
+    const bool read = read_answer(r->service->jobs->store, &r->job, &last, &f);
+    const producer table = {of_runs ? write_runs : write_history, close_table, read ? cJSON_Parse(last.json.item) : NULL};
+    free(last.json.item);
+    if (table.write(table.context, NULL))
+        return reply_download(r, "text/csv; charset=utf-8", table);
+    close_table(table.context);
+    return read ? reply_error(r, MHD_HTTP_NOT_FOUND, "Only a %s has that table.", of_runs ? "study" : "transient") : reply_fault(r, &f);
 }

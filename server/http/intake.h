@@ -5,13 +5,15 @@
 #include "server/http/request.h"
 
 typedef struct {
-    plan planned;
+    demands planned;
     char name[1004];
     const char *model;
+    char *description;
 } intake;
 
-/* Turns r->body into a bundle. With `runs_here`, the problem must fit this machine. */
-bool take_in(request *r, bool runs_here, intake *in, fault *f);
+/* Turns r->body into a bundle. With `runs_here`, the problem must fit this machine. `describe`, if
+ * given, is handed the plan, and what it returns is left in `description`. */
+bool take_in(request *r, bool runs_here, char *(*describe)(const plan *), intake *in, fault *f);
 
 /* Stores the problem as r->job. When that is false, the refusal has been given, as *answered. */
 bool enqueue(request *r, const intake *in, long priority, const char *idempotency_key,

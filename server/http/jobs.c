@@ -76,7 +76,7 @@ handled handle_submit(request *r) {
     intake in;
     fault f;
     handled refusal = MHD_NO;
-    if (!take_in(r, !store_is_shared(r->service->jobs->store), &in, &f))
+    if (!take_in(r, !store_is_shared(r->service->jobs->store), NULL, &in, &f))
         return reply_fault(r, &f);
     if (!enqueue(r, &in, priority, *key ? key : NULL, &refusal))
         return refusal;

@@ -18,7 +18,7 @@ typedef struct {
     FILE *out;
 } residual_table;
 
-typedef void event_visitor(residual_table *t, int64_t id, const char *name, const cJSON *event);
+typedef void event_visitor(residual_table *t, int64_t id, const char *name, const cJSON *news);
 
 static bool for_each_event(residual_table *t, int64_t after, event_visitor *visit) {
     byte_list lines = {0};
@@ -30,12 +30,12 @@ static bool for_each_event(residual_table *t, int64_t after, event_visitor *visi
         ok = store_read_events(t->store, &t->job, &after, &lines, &f) && lines.count > 0;
         for (const char *line = lines.item; ok && id < after && id < t->job.events;) {
             const char *end = strchr(line, '\n');
-            cJSON *event = cJSON_ParseWithLength(line, (size_t)(end - line));
-            const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(event, "event"));
+            cJSON *news = cJSON_ParseWithLength(line, (size_t)(end - line));
+            const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(news, "event"));
             ok = name != NULL;
             if (ok)
-                visit(t, ++id, name, event);
-            cJSON_Delete(event);
+                visit(t, ++id, name, news);
+            cJSON_Delete(news);
             line = end + 1;
         }
     }
@@ -43,18 +43,18 @@ static bool for_each_event(residual_table *t, int64_t after, event_visitor *visi
     return ok;
 }
 
-static void survey(residual_table *t, int64_t id, const char *name, const cJSON *event) {
+static void survey(residual_table *t, int64_t id, const char *name, const cJSON *news) {
     if (strcmp(name, "attempt") == 0 ||
-        (strcmp(name, "restart") == 0 && !cJSON_HasObjectItem(event, "run")))
+        (strcmp(name, "restart") == 0 && !cJSON_HasObjectItem(news, "run")))
         t->void_until = id;
     for (int k = 0; k < ALWAYS_FROM; k++)
-        t->used[k] |= cJSON_HasObjectItem(event, columns[k]);
+        t->used[k] |= cJSON_HasObjectItem(news, columns[k]);
 }
 
-static void write_row(residual_table *t, int64_t id, const char *name, const cJSON *event) {
+static void write_row(residual_table *t, int64_t id, const char *name, const cJSON *news) {
     (void)id;
     for (int k = 0; k < COLUMNS && strcmp(name, "residual") == 0; k++) {
-        double value = cJSON_GetNumberValue(cJSON_GetObjectItem(event, columns[k]));
+        double value = cJSON_GetNumberValue(cJSON_GetObjectItem(news, columns[k]));
         if (t->used[k])
             (void)fprintf(t->out, "%s%c", isnan(value) ? "" : numeral_of(value).text,
                           k + 1 < COLUMNS ? ',' : '\n');

@@ -1,6 +1,7 @@
 /* The table of routes, and their handlers. */
 #pragma once
 
+#include "host/result/field.h"
 #include "server/http/request.h"
 
 typedef handled handler(request *r);
@@ -27,4 +28,8 @@ void tally_request(const request *r, double seconds);
 
 handler handle_solve, handle_validate, handle_health, handle_metrics, handle_openapi;
 handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete, handle_events;
-handler handle_result, handle_document, handle_file, handle_residuals, handle_field;
+handler handle_result, handle_document, handle_file, handle_residuals, handle_field, handle_table;
+
+/* The job's field, and the frame that is asked for. When that is false, the refusal has been given.
+ * Free the bytes whatever the outcome. */
+bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame, handled *refusal);

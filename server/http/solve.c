@@ -12,8 +12,8 @@ static bool has_workers(const request *r) {
 handled handle_validate(request *r) {
     intake in;
     fault f;
-    return take_in(r, has_workers(r), &in, &f)
-               ? reply_json(r, MHD_HTTP_OK, plan_to_json(&in.planned))
+    return take_in(r, has_workers(r), plan_to_json, &in, &f)
+               ? reply_json(r, MHD_HTTP_OK, in.description)
                : reply_fault(r, &f);
 }
 
@@ -37,7 +37,7 @@ handled handle_solve(request *r) {
     fault f;
     if (!count_as_stream(r))
         return reply_too_many_streams(r);
-    if (!take_in(r, has_workers(r), &in, &f))
+    if (!take_in(r, has_workers(r), NULL, &in, &f))
         return reply_fault(r, &f);
     /* With no workers here, or no GPU for it, it passes through the queue as a job that goes away
      * with its client. */

@@ -1,8 +1,7 @@
 #include "server/jobs/worker.h"
 
-#include "host/analysis/solve.h"
-#include "host/result/field.h"
 #include "host/result/to_json.h"
+#include "host/study/solution.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"
 #include "server/jobs/protocol.h"
@@ -45,34 +44,20 @@ static int threads_allowed(void *context) {
     return c->lost ? 0 : atomic_load(&c->control->threads_allowed);
 }
 
-static bool send_field(channel *c, const result *r, fault *f) {
-    byte_list packed = {0};
-    bool ok = field_pack(r, &packed) || OUT_OF_MEMORY(f);
-    c->lost |= ok && !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, packed.item, packed.count);
-    free(packed.item);
-    return ok;
-}
-
 static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
-    problem p;
-    plan planned;
-    result r = {0};
+    solution out;
     fault f;
     solve_context context = {machine_resources(), &c->gpu, {on_event, threads_allowed, c}};
     c->sent_at = 0;
-    bool solved = problem_from_bundle(bundle, &p, &f) &&
-                  plan_problem(&p, context.available, &planned, &f) &&
-                  solve_problem(&p, &planned, &context, &r, &f);
+    const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;
     send_events(c);
-    solved = solved && (!wants_field || send_field(c, &r, &f));
-    char *text = solved ? result_to_json(&r) : fault_to_json(&f);
-    bool sent = text && !c->lost &&
-                frame_send(WORKER_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR,
-                           solved ? result_converged(&r) : fault_status(&f), text, strlen(text));
-    free(text);
-    result_free(&r);
-    problem_free(&p);
+    c->lost |= solved && wants_field && !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
+    char *error = solved ? NULL : fault_to_json(&f);
+    const char *text = solved ? out.json : error;
+    const bool sent = text && !c->lost && frame_send(WORKER_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR, solved ? out.converged : fault_status(&f), text, strlen(text));
+    free(error);
+    solution_free(&out);
     return sent;
 }
 

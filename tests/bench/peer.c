@@ -4,64 +4,32 @@
  *
  * The document gives the tolerance and the first guess. The time is set-up plus solve, of the
  * second of two solves: assembly and warming up are left out, in the peer's favour. */
-#include "host/assembly/system.h"
-#include "host/mesh/tube.h"
 #include "host/problem/document.h"
-#include "host/support/input.h"
+#include "host/result/figures.h"
+#include "host/selftest/fixtures.h"
+#include "host/problem/beside.h"
 
 #include <petscksp.h>
 
-/* Numbers the unknowns from 0, z fastest, and marks the other slots with -1. */
-static PetscInt number_unknowns(const grid_system *s, PetscInt *number) {
-    PetscInt count = 0;
-    for (size_t p = 0; p < s->layout.slots; p++)
-        number[p] = -1;
-    for (int i = 0; i < s->layout.lines; i++)
-        for (int j = s->layout.line[i].nodes.first; j < s->layout.line[i].nodes.last; j++) {
-            star row = stencil_star(&s->a, i, j);
-            if (star_diagonal(&row) > 0)
-                number[layout_slot(&s->layout, i, j)] = count++;
-        }
-    return count;
-}
-
-static PetscErrorCode insert_row(const grid_system *s, const PetscInt *number, int i, int j,
-                                 Mat a) {
-    star row = stencil_star(&s->a, i, j);
-    row.c[1][1] = -star_diagonal(&row);
-    PetscInt columns[9], count = 0;
-    PetscScalar values[9];
-    for (int k = 0; k < 9; k++)
-        if (row.c[k / 3][k % 3] != 0) {
-            columns[count] = number[layout_slot(&s->layout, i + k / 3 - 1, j + k % 3 - 1)];
-            values[count++] = -row.c[k / 3][k % 3];
-        }
-    return MatSetValues(a, 1, &number[layout_slot(&s->layout, i, j)], count, columns, values,
-                        INSERT_VALUES);
-}
-
-static PetscErrorCode copy_system(const grid_system *s, Mat *a, Vec *b) {
-    PetscInt *number = NULL, first = 0, last = 0;
-    PetscCall(PetscMalloc1(s->layout.slots, &number));
-    PetscInt n = number_unknowns(s, number);
-    PetscCall(
-        MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, n, n, 9, NULL, 8, NULL, a));
+static PetscErrorCode copy_system(const result *s, Mat *a, Vec *b) {
+    const csr *rows = &s->matrix;
+    PetscInt first = 0, last = 0, longest = 0;
+    for (int i = 0; i < rows->rows; i++)
+        longest = PetscMax(longest, rows->start[i + 1] - rows->start[i]);
+    PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, rows->rows, rows->rows, longest, NULL, longest, NULL, a));
     PetscCall(MatCreateVecs(*a, NULL, b));
     PetscCall(MatGetOwnershipRange(*a, &first, &last));
-    for (int i = 0; i < s->layout.lines; i++)
-        for (int j = s->layout.line[i].nodes.first; j < s->layout.line[i].nodes.last; j++) {
-            size_t p = layout_slot(&s->layout, i, j);
-            if (number[p] < first || number[p] >= last)
-                continue;
-            PetscCall(insert_row(s, number, i, j, *a));
-            PetscCall(VecSetValue(*b, number[p], s->b[p], INSERT_VALUES));
-        }
+    for (PetscInt i = first; i < last; i++) {
+        const int k = rows->start[i];
+        PetscCall(MatSetValues(*a, 1, &i, rows->start[i + 1] - k, rows->column + k, rows->value + k, INSERT_VALUES));
+        PetscCall(VecSetValue(*b, i, s->rhs[i], INSERT_VALUES));
+    }
     PetscCall(MatAssemblyBegin(*a, MAT_FINAL_ASSEMBLY));
     PetscCall(MatAssemblyEnd(*a, MAT_FINAL_ASSEMBLY));
     PetscCall(MatSetOption(*a, MAT_SPD, PETSC_TRUE));
     PetscCall(VecAssemblyBegin(*b));
     PetscCall(VecAssemblyEnd(*b));
-    return PetscFree(number);
+    return 0;
 }
 
 static PetscErrorCode timed_solve(const solver_options *options, PetscInt most_iterations, Mat a,
@@ -83,7 +51,7 @@ static PetscErrorCode timed_solve(const solver_options *options, PetscInt most_i
     return KSPDestroy(&ksp);
 }
 
-static PetscErrorCode measure(const solver_options *options, const grid_system *s) {
+static PetscErrorCode measure(const solver_options *options, const result *s) {
     Mat a = NULL;
     Vec b = NULL, x = NULL;
     double seconds = 0, hottest = 0;
@@ -102,21 +70,17 @@ static PetscErrorCode measure(const solver_options *options, const grid_system *
 }
 
 int main(int argc, char **argv) {
-    byte_list bytes = {0};
-    problem p = {0};
-    body tube = {0};
-    grid_system system = {0};
+    byte_list bundle = {0};
+    fixture s = {0};
+    result system = {&s.domain};
     fault f = {.detail = "Cannot assemble. Usage: peer DOCUMENT [PETSc options]"};
-    bool ok = argc > 1 && read_input(argv[1], MAX_DOCUMENT_BYTES, &bytes, &f) &&
-              problem_parse(bytes.item, bytes.count, &p, &f) && tube_body(&p.tube, &tube) &&
-              system_assemble(&tube, 1, &system);
+    bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) && problem_from_bundle(&bundle, &s.problem, &f) && fixture_assemble(&s, &f) &&
+              keep_system(equations_system(&s.eq, false).a, s.domain.rhs ? s.domain.rhs : s.eq.b, &system);
     if (!ok)
         (void)fprintf(stderr, "%s\n", f.detail);
-    ok = ok && !PetscInitialize(&argc, &argv, NULL, NULL) && !measure(&p.solver, &system) &&
-         !PetscFinalize();
-    system_free(&system);
-    body_free(&tube);
-    problem_free(&p);
-    free(bytes.item);
+    ok = ok && !PetscInitialize(&argc, &argv, NULL, NULL) && !measure(&s.problem.solver, &system) && !PetscFinalize();
+    result_free(&system);
+    fixture_free(&s);
+    free(bundle.item);
     return !ok;
 }

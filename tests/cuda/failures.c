@@ -45,12 +45,13 @@ static outcome solve(gpu card, const char *backend_name, const char *solver) {
     solve_context context = {{1, 1e9}, &card, {count_restarts, NULL, &out}};
     assert_true(problem_parse(text, strlen(text), &p, &out.f) &&
                 plan_problem(&p, context.available, &planned, &out.f));
-    out.solved = solve_problem(&p, &planned, &context, &r, &out.f) && result_converged(&r);
+    out.solved = solve_problem(&planned, &context, &r, &out.f) && result_converged(&r);
     out.on_gpu = *r.device;
     out.warnings = r.warnings.count;
     out.iterations = r.solver.iterations;
     out.hottest = r.range.max;
     result_free(&r);
+    plan_free(&planned);
     problem_free(&p);
     return out;
 }

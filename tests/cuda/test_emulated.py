@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from emulation import PLUGINS, SANITIZED_BUILD, on_both, options
-from program import BUILD, ENVIRONMENT, changed, refusal, run, solve, tube
+from models import formula, l_panel, lattice_network, meshed, rectangle, transient
+from program import BUILD, ENVIRONMENT, changed, convection, refusal, run, solve, tube
 
 SIZES = [(1, 1, 1, 1, 1), (4, 1, 9, 2, 5), (7, 2, 5, 7, 1), (2, 1, 17, 1, 8)]
 METHODS = [{"method": name} for name in ("cg", "bicg", "cgs", "bicgstab")]
@@ -105,3 +106,32 @@ def test_the_real_plugin_loads_against_the_real_libraries():
     env = {"KRYTHERM_CUDA_PLUGIN": path, "KRYTHERM_GPU_MIN_NODES": "0"}
     solver = json.loads(run("solve", "-", "--json", document=tube(), env=env).stdout)["solver"]
     assert solver["backend"] == "cuda" or "plug-in" not in solver["backend_reason"]
+
+
+SMALL = (3, 1, 5, 2, 3)
+WALL = {"left": {"temperature": formula("300 + 50*t")}, "right": convection(5, 350)}
+UNIT = {"conductivity": 1, "density": 1, "specific_heat": 1}
+OTHER_SOLVES = {
+    "amg": meshed({"conductivity": 1}, 12, **WALL),
+    "newton": rectangle(UNIT | {"conductivity": formula("T/300")}, size=0.25, **WALL),
+    "transient": rectangle(UNIT, size=0.25, **WALL) | transient(300, 6, 0.01),
+    "error control": rectangle(UNIT, size=0.5, **WALL) | transient(300, end_time=0.1, accuracy=0.1),
+    "explicit": meshed(UNIT, 3, **WALL) | transient(300, 10, 0.001, theta=0),
+    "network": lattice_network(4, radiating=True) | transient(320, 3, 1, theta=0.5),
+    "peridynamic": changed(l_panel(0.05), {"model.horizon": 2}),
+    "gmres": tube(SMALL, method="gmres", preconditioner="ilut", fill=1),
+    "lgmres": tube(SMALL, method="lgmres", preconditioner="ssor", restart=8),
+    "pr": tube(SMALL, method="pr", preconditioner="ic0"),
+} | {name: tube(SMALL, preconditioner=f"ebe_{name}") for name in ("crout", "cholesky", "marchuk", "gauss_seidel")}
+
+
+@pytest.mark.parametrize("name", OTHER_SOLVES)
+def test_the_other_models_and_methods_agree_with_the_cpu(name):
+    gpu, cpu = on_both(OTHER_SOLVES[name])
+    assert gpu["temperature"] == approx(cpu["temperature"], abs=3e-4)
+    assert gpu["heat_flow"] == approx(cpu["heat_flow"], rel=1e-4)
+
+
+def test_auto_keeps_sequential_work_on_the_cpu():
+    solver = solve(tube(SMALL, method="sor", omega=1.9), **options(KRYTHERM_GPU_MIN_NODES="0"))["solver"]
+    assert solver["backend"] == "cpu" and "one after another" in solver["backend_reason"]

@@ -37,16 +37,17 @@ static stop_reason solve(attempt *how, const csr *a, double *b, double *x) {
         assert_true(how->preconditioner->build(source, &(precond_settings){1, 1e9}, &m[side], &f));
         maps[1][side] = be->ops->map_new(be, m[side].map);
     }
-    krylov_run run = {{be, maps[0][0], maps[0][1], maps[1][0], maps[1][1], how->degree},
+    krylov_run run = {{be, maps[0][0], maps[0][1], maps[1][0], maps[1][1], {how->degree}},
                       how->method,
                       be->ops->share(be, b),
                       be->ops->share(be, x),
                       .max_iterations = 5000,
                       .patience = 1000};
-    assert_true(krylov_allocate(&run.space, how->method));
+    assert_true(krylov_allocate(&run.space, how->method, true, how->method));
     krylov_begin(&run);
     stop_reason reason = krylov_converge(&run, how->tolerance);
     how->iterations = run.iterations;
+    krylov_free(&run.space);
     be->ops->close(be);
     preconditioner_free(&m[0]);
     preconditioner_free(&m[1]);
@@ -95,7 +96,7 @@ TEST(nonsymmetric_systems_are_solved) {
     assert_true(fixture_sparse(N, 7, &matrices[1]));
     for (int which = 0; which < 2; which++) {
         for (const krylov_method *const *method = nonsymmetric; *method; method++)
-            for (int l = 1; l <= ((*method)->has_degree ? MAX_DEGREE : 1); l++)
+            for (int l = 1; l <= ((*method)->takes & TAKES_DEGREE ? MAX_DEGREE : 1); l++)
                 for (int k = 0; k < 3; k++)
                     recovers_a_known_solution((attempt){*method, l, types[k], 1e-12},
                                               &matrices[which]);

@@ -36,9 +36,10 @@ dot_pair TUNED(apply_csr)(const team *t, const linear_map *map, const double *x,
     for (size_t block = 0; block < blocks; block++) {
         block_range b = block_at(t, block);
         for (size_t i = b.first; i < b.last; i++) {
-            double sum = 0;
+            const double own = a.row_sum ? x[i] : 0;
+            double sum = a.row_sum ? a.row_sum[i] * own : 0;
             for (int k = a.start[i]; k < a.start[i + 1]; k++)
-                sum += a.value[k] * x[a.column[k]];
+                sum += a.value[k] * (x[a.column[k]] - own);
             y[i] = sum;
         }
         partial[block] = dots_over(y, with, b.first, b.last);
@@ -58,6 +59,36 @@ dot_pair TUNED(apply_diagonal)(const team *t, const linear_map *map, const doubl
 #pragma omp simd
         for (size_t i = b.first; i < b.last; i++)
             y[i] = diagonal[i] * x[i];
+        partial[block] = dots_over(y, with, b.first, b.last);
+    }
+    return sum_in_order(partial, blocks);
+}
+
+typedef double run_vector __attribute__((vector_size(RUN_LENGTH * sizeof(double)), aligned(sizeof(double))));
+
+static double pattern_row(const pattern_matrix *a, int p, const double *x) {
+    run_vector even = {0}, odd = {0}; /* two sums, so that neither waits for the other */
+    int run = a->start[p];
+    for (; run + 1 < a->start[p + 1]; run += 2) {
+        even += *(const run_vector *)a->weight[run] * (*x - *(const run_vector *)(x + a->offset[run]));
+        odd += *(const run_vector *)a->weight[run + 1] * (*x - *(const run_vector *)(x + a->offset[run + 1]));
+    }
+    if (run < a->start[p + 1])
+        even += *(const run_vector *)a->weight[run] * (*x - *(const run_vector *)(x + a->offset[run]));
+    even += odd;
+    return ((even[0] + even[4]) + (even[2] + even[6])) + ((even[1] + even[5]) + (even[3] + even[7]));
+}
+
+/* 20 bytes a row; the arithmetic rules. */
+dot_pair TUNED(apply_patterns)(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+    const pattern_matrix *a = map->source.patterns;
+    dot_pair *partial = (dot_pair *)t->partial;
+    size_t blocks = block_count(t->length);
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for(8 * t->length, t->threads))
+    for (size_t block = 0; block < blocks; block++) {
+        block_range b = block_at(t, block);
+        for (size_t i = b.first; i < b.last; i++)
+            y[i] = a->pattern[i] == NO_PATTERN ? 0 : pattern_row(a, a->pattern[i], x + i);
         partial[block] = dots_over(y, with, b.first, b.last);
     }
     return sum_in_order(partial, blocks);

@@ -9,11 +9,11 @@ const cpu_kernels TUNED(kernels) = {
     .dot = TUNED(dot),
     .step = TUNED(step),
     .extent = TUNED(extent),
-    .gram = TUNED(gram),
+    .gram = TUNED(gram), .dots = TUNED(dots),
     .apply = {[MAP_STENCIL] = TUNED(apply_stencil),
               [MAP_CSR] = TUNED(apply_csr),
               [MAP_DIAGONAL] = TUNED(apply_diagonal),
               [MAP_STENCIL_FACTORS] = TUNED(apply_stencil_factors),
               [MAP_CSR_FACTORS] = TUNED(apply_csr_factors),
-              [MAP_MULTIGRID] = TUNED(apply_multigrid)},
+              [MAP_MULTIGRID] = TUNED(apply_multigrid), [MAP_ALGEBRAIC] = TUNED(apply_algebraic), [MAP_ELEMENTS] = TUNED(apply_elements), [MAP_ELEMENT_FACTORS] = TUNED(apply_element_factors), [MAP_PATTERNS] = TUNED(apply_patterns)},
 };

@@ -112,3 +112,24 @@ void TUNED(gram)(const team *t, int count, const double *const *x, double *gram)
                 gram[i * count + j] += t->partial[block * GRAM_ENTRIES + (size_t)(i * count + j)];
         }
 }
+
+/* 8 (count + 1) bytes an entry */
+void TUNED(dots)(const team *t, int count, const double *const *x, const double *w, double *products) {
+    size_t blocks = block_count(t->length);
+#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
+    for (size_t block = 0; block < blocks; block++)
+        for (int k = 0; k < count; k++)
+            t->partial[block * MAX_DEGREE + (size_t)k] = dot_block(block_at(t, block), x[k], w);
+    for (int k = 0; k < count; k++) {
+        products[k] = 0;
+        for (size_t block = 0; block < blocks; block++)
+            products[k] += t->partial[block * MAX_DEGREE + (size_t)k];
+    }
+}
+
+dot_pair TUNED(dots_on)(const team *t, const double *y, const double *with) {
+    double products[2] = {0, 0};
+    if (with)
+        TUNED(dots)(t, 2, (const double *[]){with, y}, y, products);
+    return (dot_pair){products[0], products[1]};
+}

@@ -1,0 +1,32 @@
+/* The files that flags ask for, from a solve here or on a daemon. */
+#pragma once
+
+#include "client/cli/command.h"
+
+#include <stdio.h>
+
+#define OUTPUT_FLAGS \
+    {"output", "FILE", "write the field: .vtu, .csv, .mtx, or a .pvd series; may be repeated"}, \
+    {"history", "FILE", "write a transient's probes as CSV"}, \
+    {"runs", "FILE", "write a study's runs as CSV"}, \
+    {"matrix", "FILE", "write the assembled matrix, in Matrix Market form"}, \
+    {"rhs", "FILE", "write its right-hand side"}
+
+bool wants_field(const arguments *args);
+bool wants_system(const arguments *args);
+bool wants_files(const arguments *args);
+
+/* Refuses, before a long solve, a name with no known ending or a place that cannot be written. */
+bool check_outputs(const arguments *args, fault *f);
+
+enum { LAST_FRAME = -1 };
+
+typedef struct {
+    /* Writes a format of host/result/files.h, reports what goes wrong, and returns an exit code. */
+    int (*write)(void *context, const char *format, long frame, FILE *out);
+    void *context;
+    const char *result_json;
+} output_source;
+
+/* Returns an exit code. A file that cannot be written loses only itself. */
+int write_outputs(const arguments *args, output_source source);

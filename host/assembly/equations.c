@@ -1,0 +1,254 @@
+#include "host/assembly/equations.h"
+
+#include "kernels/cpu/cpu.h"
+#include "kernels/memory.h"
+#include "kernels/threads.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    equations *eq;
+    int slot; /* on a grid, the fixed node whose cells are being visited */
+    bool failed;
+} search;
+
+/* A cell is kept for the first of its fixed nodes. */
+static void keep_if_touching(void *context, const element *e) {
+    search *s = context;
+    int i = 0;
+    while (i < e->count && !is_fixed(s->eq->domain, e->slot[i]))
+        i++;
+    if (i < e->count && (s->slot == NO_SLOT || s->slot == e->slot[i]))
+        s->failed |= !LIST_PUSH(&s->eq->touching_fixed, *e);
+}
+
+bool equations_init(equations *eq, const domain *d, traits kind, int threads, fault *f) {
+    *eq = (equations){d, kind, threads, array_new(slot_count(d), sizeof(double)), array_new(d->fixed.count, sizeof(double))};
+    search s = {eq, NO_SLOT, !eq->b || !eq->held};
+    if (d->kind == ON_CELLS && d->fixed.count > 0)
+        for_each_cell(d, 0, (int)d->slots, keep_if_touching, &s);
+    for (size_t k = 0; d->kind == ON_GRID && k < d->fixed.count; k++)
+        for_each_cell_at(d, s.slot = d->fixed.item[k].slot, keep_if_touching, &s);
+    return (!s.failed || OUT_OF_MEMORY(f)) && equations_hold(eq, 0, f);
+}
+
+void equations_free(equations *eq) {
+    array_free(eq->b);
+    array_free(eq->held);
+    stencil_free(&eq->grid);
+    csr_free(&eq->rows);
+    csr_free(&eq->jacobian);
+    patterns_free(&eq->patterns);
+    element_matrix_free(&eq->elements);
+    free(eq->touching_fixed.item);
+    *eq = (equations){0};
+}
+
+static bool untroubled(const trouble *t, fault *f) {
+    if (t->found)
+        *f = t->why;
+    return !t->found;
+}
+
+bool equations_hold(equations *eq, double time, fault *f) {
+    const domain *d = eq->domain;
+    trouble t = {0};
+    for (size_t k = 0; k < d->fixed.count; k++) {
+        const fixed_node *node = &d->fixed.item[k];
+        eq->held[k] = property_at(d->surfaces.item[node->surface].condition->temperature, &(place){node->at.x, node->at.y, time, 0, &t});
+    }
+    return untroubled(&t, f);
+}
+
+void set_fixed_nodes(const equations *eq, bool shown, double *temperature) {
+    for (size_t k = 0; k < eq->domain->fixed.count; k++)
+        temperature[eq->domain->fixed.item[k].slot] = shown ? eq->held[k] : 0;
+}
+
+void cut_fixed_nodes(const equations *eq, const element *e, element_arrays *a) {
+    for (int j = 0; eq->domain->fixed_place && j < e->count; j++) {
+        const int place_in_list = eq->domain->fixed_place[e->slot[j]];
+        for (int i = 0; place_in_list && i < e->count; i++) {
+            a->leak[i] -= a->entry[i][j];
+            a->load[i] -= (a->entry[i][j] + (a->has_skew ? a->skew[i][j] : 0)) * eq->held[place_in_list - 1];
+            a->entry[i][j] = a->skew[i][j] = 0;
+        }
+    }
+}
+
+/* One thread's share of an assembly. It makes every element that touches its rows, and writes only
+ * those, so the sums do not depend on the number of threads. */
+typedef struct {
+    equations *eq;
+    const instant *now;
+    bool with_matrix;
+    double *b;
+    int first, last;
+} share;
+
+/* Where a stencil keeps the coupling of two nodes of an element, p before q. */
+static double *coupling_in(const stencil *a, const element *e, int p, int q) {
+    const int beyond_east = q - p - abs(e->slot[1] - e->slot[0]);
+    return (q == p + 1 ? a->north : beyond_east == 0 ? a->east : beyond_east > 0 ? a->north_east : a->south_east) + p;
+}
+
+static void add_row(csr *rows, const element *e, const element_arrays *a, int i, bool with_skew) {
+    const int p = e->slot[i];
+    double diagonal = a->leak[i], sum = a->leak[i];
+    for (int j = 0; j < e->count; j++) {
+        const double skew = with_skew ? a->skew[i][j] : 0, entry = j == i ? 0 : a->entry[i][j];
+        sum += skew;
+        diagonal += (j == i ? skew : 0) - entry;
+        if (j != i && entry + skew != 0)
+            rows->value[csr_find(rows, p, e->slot[j])] += entry + skew;
+    }
+    rows->value[csr_find(rows, p, p)] += diagonal;
+    rows->row_sum[p] += sum;
+}
+
+static void scatter(void *context, const element *e) {
+    const share *own = context;
+    equations *eq = own->eq;
+    element_arrays a;
+    element_arrays_of(eq->domain, e, own->now, &a);
+    cut_fixed_nodes(eq, e, &a);
+    for (int i = 0; i < e->count; i++) {
+        const int p = e->slot[i];
+        if (p < own->first || p >= own->last || is_fixed(eq->domain, p))
+            continue;
+        own->b[p] += a.load[i];
+        if (!own->with_matrix)
+            continue;
+        if (eq->stored)
+            eq->stored[p] += a.stored[i];
+        if (eq->is_skewed)
+            add_row(&eq->jacobian, e, &a, i, a.has_skew);
+        if (!eq->grid.leak) {
+            add_row(&eq->rows, e, &a, i, false);
+            continue;
+        }
+        eq->grid.leak[p] += a.leak[i];
+        for (int j = 0; j < e->count; j++)
+            if (e->slot[j] > p)
+                *coupling_in(&eq->grid, e, p, e->slot[j]) -= a.entry[i][j];
+    }
+}
+
+/* A plain grid was assembled as if no node were fixed. */
+static void cut_plain_grid(const share *all) {
+    const equations *eq = all->eq;
+    const domain *d = eq->domain;
+    for (size_t k = 0; k < eq->touching_fixed.count; k++) {
+        const element *e = &eq->touching_fixed.item[k];
+        element_arrays a;
+        element_arrays_of(d, e, all->now, &a);
+        for (int i = 0; i < e->count; i++)
+            a.leak[i] = a.load[i] = 0;
+        cut_fixed_nodes(eq, e, &a);
+        for (int i = 0; i < e->count; i++) {
+            const int p = e->slot[i];
+            all->b[p] = is_fixed(d, p) ? 0 : all->b[p] + a.load[i];
+            if (all->with_matrix)
+                eq->grid.leak[p] = is_fixed(d, p) ? 0 : eq->grid.leak[p] + a.leak[i];
+            for (int j = 0; all->with_matrix && j < e->count; j++)
+                if (e->slot[j] > p && (is_fixed(d, p) || is_fixed(d, e->slot[j])))
+                    *coupling_in(&eq->grid, e, p, e->slot[j]) = 0;
+        }
+    }
+}
+
+static void clear_slots(double *values, const share *own) {
+    if (values)
+        memset(values + own->first, 0, (size_t)(own->last - own->first) * sizeof(double));
+}
+
+static void clear_rows(const csr *rows, const share *own) {
+    if (!rows->start)
+        return;
+    clear_slots(rows->row_sum, own);
+    clear_slots(rows->value, &(share){.first = rows->start[own->first], .last = rows->start[own->last]});
+}
+
+static void assemble_cells(share own) {
+    equations *eq = own.eq;
+    const long slots = own.last;
+    own.first = (int)(slots * omp_get_thread_num() / omp_get_num_threads());
+    own.last = (int)(slots * (omp_get_thread_num() + 1) / omp_get_num_threads());
+    clear_slots(own.b, &own);
+    if (own.with_matrix) {
+        double *const arrays[] = {eq->stored, eq->grid.leak, eq->grid.north, eq->grid.east, eq->grid.north_east, eq->grid.south_east};
+        for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
+            clear_slots(arrays[k], &own);
+        clear_rows(&eq->rows, &own);
+        clear_rows(&eq->jacobian, &own);
+    }
+    if (own.with_matrix || eq->traits.has_sources || own.now->before)
+        for_each_cell(eq->domain, own.first, own.last, scatter, &own);
+    else
+        for (size_t k = 0; k < eq->touching_fixed.count; k++)
+            scatter(&own, &eq->touching_fixed.item[k]);
+}
+
+static bool assemble(equations *eq, instant now, bool with_matrix, double *b, fault *f) {
+    const domain *d = eq->domain;
+    trouble t = {0};
+    now.trouble = &t;
+    share all = {eq, &now, with_matrix, b, 0, (int)d->slots};
+    if (d->kind == ON_GRID && eq->traits.plain_cells && !now.before && !now.is_explicit) {
+        if (!assemble_plain_grid(d, &now, eq->threads, with_matrix ? &eq->grid : NULL, b))
+            return OUT_OF_MEMORY(f);
+        cut_plain_grid(&all);
+    } else {
+#pragma omp parallel num_threads(eq->traits.has_formulas || d->kind == ON_NETWORK ? 1 : threads_for(8 * slot_count(d), eq->threads))
+        assemble_cells(all);
+    }
+    for_each_other_element(d, scatter, &all);
+    return untroubled(&t, f);
+}
+
+bool equations_load(equations *eq, instant now, double *b, fault *f) {
+    return assemble(eq, now, false, b, f);
+}
+
+/* b = -A g, where g holds only the fixed temperatures. */
+static bool assemble_lattice(equations *eq) {
+    const size_t length = slot_count(eq->domain);
+    double *held = array_new(length, sizeof(double));
+    bool ok = held && assemble_peridynamic(eq->domain, eq->threads, &eq->patterns) && assemble_lattice_faces(eq->domain, &eq->rows);
+    for (size_t k = 0; ok && k < eq->domain->fixed.count; k++)
+        held[eq->domain->fixed.item[k].slot] = -eq->held[k];
+    ok = ok && cpu_multiply((map_source){MAP_PATTERNS, .patterns = &eq->patterns}, eq->threads, held, eq->b);
+    array_free(held);
+    return ok;
+}
+
+bool equations_assemble(equations *eq, instant now, fault *f) {
+    const domain *d = eq->domain;
+    if (d->kind == ON_LATTICE)
+        return assemble_lattice(eq) || OUT_OF_MEMORY(f);
+    eq->is_skewed = now.newton = now.newton && eq->traits.nonsymmetric;
+    bool ok = d->kind == ON_GRID ? eq->grid.leak || stencil_init(&eq->grid, &d->layout)
+                                 : eq->rows.start || lay_out_rows(d, eq->threads, &eq->rows);
+    ok = ok && (!eq->is_skewed || eq->jacobian.start || lay_out_rows(d, eq->threads, &eq->jacobian));
+    return (ok || OUT_OF_MEMORY(f)) && assemble(eq, now, true, eq->b, f);
+}
+
+linear_system equations_system(const equations *eq, bool by_elements) {
+    const domain *d = eq->domain;
+    linear_system s = {.symmetric = !eq->is_skewed,
+                       .grid = eq->grid.leak ? &eq->grid : NULL,
+                       .rows = eq->rows.start ? &eq->rows : NULL,
+                       .elements = by_elements ? &eq->elements : NULL};
+    if (d->kind == ON_MATRIX)
+        s = (linear_system){{MAP_CSR, .sparse = &d->matrix}, !eq->traits.nonsymmetric};
+    else if (d->kind == ON_LATTICE)
+        s = (linear_system){{MAP_PATTERNS, .patterns = &eq->patterns}, .rows = s.rows};
+    else if (eq->is_skewed)
+        s.a = (map_source){MAP_CSR, .sparse = &eq->jacobian};
+    else if (by_elements)
+        s.a = (map_source){MAP_ELEMENTS, .elements = s.elements};
+    else
+        s.a = s.grid ? (map_source){MAP_STENCIL, .on_grid = s.grid} : (map_source){MAP_CSR, .sparse = s.rows};
+    return s;
+}

@@ -1,0 +1,185 @@
+#include "host/formats/scanner.h"
+
+#include "host/problem/encoding.h"
+#include "host/support/text.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#define ZLIB_CONST
+#include <zlib.h>
+
+/* Real data shrinks by ten or so; only a bomb shrinks by this much. */
+enum { MOST_SHRINKING = 200, ALWAYS_ALLOWED = 64 << 20, PIECE = 1 << 20 };
+
+static bool unpack(scanner *s) {
+    const size_t limit = (size_t)fmin(MAX_UNPACKED_BYTES, ALWAYS_ALLOWED + MOST_SHRINKING * (double)bytes_left(s));
+    byte_list *out = &s->unpacked;
+    z_stream z = {.next_in = (const Bytef *)s->at, .avail_in = (uInt)bytes_left(s)};
+    int status = inflateInit2(&z, 16 + MAX_WBITS);
+    while (status == Z_OK && out->count <= limit) {
+        if (!LIST_RESERVE(out, out->count + PIECE + 1)) {
+            status = Z_MEM_ERROR;
+            break;
+        }
+        z.next_out = (Bytef *)out->item + out->count;
+        z.avail_out = PIECE;
+        status = inflate(&z, Z_NO_FLUSH);
+        out->count += PIECE - z.avail_out;
+        if (status == Z_STREAM_END && z.avail_in > 0 && *z.next_in != 0)
+            status = inflateReset(&z); /* another member follows */
+    }
+    (void)inflateEnd(&z);
+    if (status == Z_MEM_ERROR)
+        return OUT_OF_MEMORY(s->f);
+    if (out->count > limit)
+        return REFUSE(s->f, s->pointer, "The gzip file unpacks to more than the limit of %zu bytes for its size.", limit);
+    if (status != Z_STREAM_END)
+        return REFUSE(s->f, s->pointer, "The gzip file is %s.", status == Z_BUF_ERROR ? "truncated" : "damaged");
+    s->at = out->item;
+    s->end = s->at + out->count;
+    return true;
+}
+
+static bool starts(const scanner *s, const char *mark, size_t length) {
+    return bytes_left(s) >= length && memcmp(s->at, mark, length) == 0;
+}
+
+bool scanner_open(scanner *s, const char *data, size_t length, const char *pointer, fault *f) {
+    *s = (scanner){data, data + length, .pointer = pointer, .f = f};
+    if (starts(s, "\x1F\x8B", 2) && !unpack(s))
+        return false;
+    if (starts(s, "\xFF\xFE", 2) || starts(s, "\xFE\xFF", 2) || (bytes_left(s) > 1 && !s->at[0] != !s->at[1])) {
+        if (!decode_text(s->at, bytes_left(s), &s->decoded, f))
+            return f->kind != FAULT_NO_MEMORY && REFUSE(f, pointer, "The file starts as UTF-16, but is not.");
+        s->at = s->decoded.item;
+        s->end = s->at + s->decoded.count;
+    }
+    s->at += starts(s, "\xEF\xBB\xBF", 3) ? 3 : 0;
+    s->start = s->at;
+    return true;
+}
+
+void scanner_close(scanner *s) {
+    free(s->unpacked.item);
+    free(s->decoded.item);
+}
+
+void scanner_complain(const scanner *s, const char *format, ...) {
+    char text[DETAIL_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(text, sizeof text, format, arguments);
+    va_end(arguments);
+    long line = 1;
+    for (const char *c = s->start; c < s->at; c++)
+        line += *c == '\n' || (*c == '\r' && (c + 1 == s->end || c[1] != '\n'));
+    fault_set(s->f, FAULT_BAD_PROBLEM, s->pointer, "The file in model.%s, at %s %ld, %s", strrchr(s->pointer, '/') + 1,
+              s->binary ? "byte" : "line", s->binary ? s->at - s->start : line, text);
+}
+
+static bool is_break(char c) {
+    return c == '\n' || c == '\r';
+}
+
+static bool is_space(char c) {
+    return c == ' ' || c == '\t' || c == '\f' || c == '\x1A';
+}
+
+bool at_line_end(scanner *s) {
+    while (s->at < s->end && is_space(*s->at))
+        s->at++;
+    return s->at == s->end || is_break(*s->at);
+}
+
+void skip_line(scanner *s) {
+    while (s->at < s->end && !is_break(*s->at))
+        s->at++;
+    s->at += starts(s, "\r\n", 2) ? 2 : s->at < s->end;
+}
+
+bool skip_blank(scanner *s) {
+    while (s->at < s->end && (is_space(*s->at) || is_break(*s->at)))
+        s->at++;
+    return s->at < s->end;
+}
+
+static bool ends_word(const scanner *s, const char *at) {
+    return at == s->end || is_space(*at) || is_break(*at);
+}
+
+word scan_word(scanner *s) {
+    word w = {""};
+    (void)at_line_end(s);
+    for (size_t length = 0; !ends_word(s, s->at); s->at++)
+        w.text[length < sizeof w.text - 2 ? length++ : length] = (char)(*s->at ? *s->at : '?');
+    return w;
+}
+
+bool end_line(scanner *s) {
+    if (!at_line_end(s))
+        return MISREAD(s, "has \"%s\" where the line should end.", excerpt_of(scan_word(s).text).text);
+    skip_line(s);
+    return true;
+}
+
+static bool refuse_word(scanner *s, const char *what, const char *form) {
+    const word w = scan_word(s);
+    if (!*w.text)
+        return MISREAD(s, "ends %swhere %s should be.", bytes_left(s) ? "its line " : "too soon (it is truncated), ", what);
+    return MISREAD(s, "has \"%s\" for %s, which must be %s.%s", excerpt_of(w.text).text, what, form,
+                   strchr(w.text, ',') ? " Numbers take a decimal point, and spaces between them." : "");
+}
+
+static const char *take_digits(const char *at, const char *end, uint64_t *value, int *count) {
+    for (; at < end && *at >= '0' && *at <= '9'; at++, ++*count)
+        *value = 10 * *value + (uint64_t)(*at - '0');
+    return at;
+}
+
+bool scan_integer(scanner *s, const char *what, long least, long most, long *value) {
+    const bool sign = !at_line_end(s) && (*s->at == '-' || *s->at == '+');
+    uint64_t size = 0;
+    int digits = 0;
+    const char *after = take_digits(s->at + sign, s->end, &size, &digits);
+    *value = digits > 18 ? 0 : sign && *s->at == '-' ? -(long)size : (long)size;
+    if (digits == 0 || digits > 18 || !ends_word(s, after) || *value < least || *value > most) {
+        char form[96];
+        text_format(form, sizeof form, "a whole number from %ld to %ld", least, most);
+        return refuse_word(s, what, form);
+    }
+    s->at = after;
+    return true;
+}
+
+static bool scan_any_real(scanner *s, const char *what, double *value) {
+    const char *start = s->at;
+    char text[400], *stop = NULL;
+    size_t length = 0;
+    for (; !ends_word(s, s->at) && length < sizeof text - 1; s->at++)
+        text[length++] = (char)(*s->at == 'D' || *s->at == 'd' ? 'e' : *s->at);
+    text[length] = '\0';
+    *value = strtod(text, &stop);
+    if (length > 0 && strspn(text, "0123456789+-.eE") == length && !*stop && isfinite(*value) && ends_word(s, s->at))
+        return true;
+    s->at = start;
+    return refuse_word(s, what, "a finite number");
+}
+
+/* A whole number and a power of ten that double holds exactly give a correctly rounded quotient. */
+bool scan_real(scanner *s, const char *what, double *value) {
+    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,
+                                    1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19};
+    const bool negative = !at_line_end(s) && *s->at == '-';
+    uint64_t whole = 0;
+    int digits = 0, decimals = 0;
+    const char *after = take_digits(s->at + negative, s->end, &whole, &digits);
+    if (after < s->end && *after == '.')
+        after = take_digits(after + 1, s->end, &whole, &decimals);
+    if (digits == 0 || digits + decimals > 19 || whole > UINT64_C(1) << 53 || !ends_word(s, after))
+        return scan_any_real(s, what, value);
+    *value = (negative ? -(double)whole : (double)whole) / powers[decimals];
+    s->at = after;
+    return true;
+}

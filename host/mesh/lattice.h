@@ -1,0 +1,23 @@
+/* The nodes of a peridynamic body. */
+#pragma once
+
+#include "host/mesh/domain.h"
+
+static inline int lattice_slot(const lattice *l, int i, int j, int k) {
+    return LATTICE_MARGIN + i + l->size[0] * (j + l->size[1] * k);
+}
+
+static inline bool lattice_has(const lattice *l, int i, int j, int k) {
+    return i >= 0 && j >= 0 && k >= 0 && i < l->size[0] && j < l->size[1] && k < l->size[2] &&
+           l->is_node[lattice_slot(l, i, j, k)];
+}
+
+static inline point lattice_column(const lattice *l, int i, int j) {
+    return (point){l->origin[0] + l->spacing * i, l->origin[1] + l->spacing * j};
+}
+
+/* Whether a crack passes between two points. A point on a crack counts as to its left. */
+bool crack_between(const peridynamic_model *m, point a, point b);
+
+/* Hands over each pair of nodes that share a face with no crack in it. */
+void for_each_face(const domain *d, void (*visit)(void *context, int a, int b), void *context);

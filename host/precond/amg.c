@@ -1,0 +1,215 @@
+/* Algebraic multigrid: builds the levels one from another until a dense inverse will do. */
+#include "host/precond/amg.h"
+
+#include "host/precond/precond.h"
+#include "kernels/memory.h"
+#include "kernels/threads.h"
+
+/* On a stretched rectangle the diagonal couplings are a quarter of the strong ones, and must not
+ * count. Coarse levels have many couplings of middling size. */
+static const double first_threshold = 0.3, later_threshold = 0.1;
+static const double damping = 2.0 / 3; /* 4/3 over Gershgorin's bound on D^-1 A */
+/* In a network with no geometry, a smoothed prolongator makes the next level dense. */
+static const double most_growth = 3;
+
+static void sliced_free(sliced *s) {
+    array_free(s->start);
+    array_free(s->column);
+    array_free(s->value);
+}
+
+void algebraic_free(algebraic *hierarchy) {
+    for (int l = 0; hierarchy && l < ALGEBRAIC_MAX_LEVELS; l++) {
+        sliced_free(&hierarchy->level[l].a);
+        sliced_free(&hierarchy->level[l].restriction);
+        sliced_free(&hierarchy->level[l].prolongation);
+        array_free(hierarchy->level[l].leak);
+    }
+    array_free(hierarchy);
+}
+
+static void fill_slice(const csr *a, int s, double scale, bool square, sliced *to) {
+    const int width = to->start[s + 1] - to->start[s];
+    for (int lane = 0; lane < SLICE; lane++) {
+        const int i = s * SLICE + lane;
+        size_t at = (size_t)to->start[s] * SLICE + (size_t)lane;
+        int count = 0, last_column = 0;
+        for (int k = i < a->rows ? a->start[i] : 0; i < a->rows && k < a->start[i + 1]; k++) {
+            if (square && a->column[k] == i)
+                continue;
+            to->column[at + (size_t)count * SLICE] = last_column = a->column[k];
+            to->value[at + (size_t)count++ * SLICE] = (float)(scale * a->value[k]);
+        }
+        for (; count < width; count++) {
+            to->column[at + (size_t)count * SLICE] = last_column;
+            to->value[at + (size_t)count * SLICE] = 0;
+        }
+    }
+}
+
+/* A square matrix, whose rows are empty or hold their diagonal, is sliced without it. */
+static bool slice(const csr *a, double scale, bool square, int threads, sliced *to) {
+    to->slices = (int)(in_whole_slices(a->rows) / SLICE);
+    to->start = array_new((size_t)to->slices + 1, sizeof(int));
+    for (int s = 0; to->start && s < to->slices; s++) {
+        int width = 0;
+        for (int i = s * SLICE; i < (s + 1) * SLICE && i < a->rows; i++) {
+            int length = a->start[i + 1] - a->start[i] - square;
+            width = length > width ? length : width;
+        }
+        to->start[s + 1] = to->start[s] + width;
+    }
+    const size_t columns = to->start ? (size_t)to->start[to->slices] : 0;
+    to->column = array_unset(columns, SLICE * sizeof(int));
+    to->value = array_unset(columns, SLICE * sizeof(float));
+    if (!to->start || !to->column || !to->value)
+        return false;
+#pragma omp parallel for schedule(static) num_threads(threads_for(4 * columns, threads))
+    for (int s = 0; s < to->slices; s++)
+        fill_slice(a, s, scale, square, to);
+    return true;
+}
+
+static bool make_smoother(const csr *a, double scale, int threads, algebraic_level *level) {
+    const size_t length = in_whole_slices(a->rows);
+    level->leak = array_new(length, 2 * sizeof(float));
+    if (!level->leak)
+        return false;
+    level->inverse_l1 = level->leak + length;
+#pragma omp parallel for schedule(static) num_threads(threads_for(length, threads))
+    for (int i = 0; i < a->rows; i++) {
+        double sum = 0, norm = 0;
+        for (int k = a->start[i]; k < a->start[i + 1]; k++) {
+            sum += a->value[k];
+            norm += fabs(a->value[k]);
+        }
+        level->leak[i] = (float)(scale * (a->row_sum ? a->row_sum[i] : sum));
+        level->inverse_l1[i] = norm > 0 ? (float)(1 / fabs(scale * norm)) : 0;
+    }
+    return slice(a, scale, true, threads, &level->a);
+}
+
+typedef struct {
+    csr p, r, coarse;
+} coarse_level;
+
+static void coarse_free(coarse_level *c) {
+    csr_free(&c->p);
+    csr_free(&c->r);
+    csr_free(&c->coarse);
+}
+
+/* Leaves `coarse` without rows when it would take more than `budget` multiplications. */
+static bool galerkin(const csr *a, const aggregation *groups, double smoothing, double budget,
+                     int threads, coarse_level *c) {
+    csr ap = {0};
+    bool ok = prolongator(a, groups, smoothing, threads, &c->p);
+    if (ok && product_cost(a, &c->p, threads) <= budget) {
+        ok = multiply(a, &c->p, groups->count, threads, &ap) &&
+             csr_transpose_oblong(&c->r, &c->p, groups->count);
+        if (ok && product_cost(&c->r, &ap, threads) <= 2 * budget)
+            ok = multiply(&c->r, &ap, groups->count, threads, &c->coarse);
+    }
+    csr_free(&ap);
+    return ok;
+}
+
+static bool add_level(algebraic *h, const csr *a, int threads, csr *next) {
+    algebraic_level *level = &h->level[h->count - 1];
+    const double entries = a->start[a->rows];
+    aggregation groups;
+    coarse_level c = {0};
+    bool ok = aggregate(a, copysign(1, h->scale), h->count == 1 ? first_threshold : later_threshold,
+                        threads, &groups);
+    if (ok && (groups.count > 0.8 * a->rows || h->count == ALGEBRAIC_MAX_LEVELS - 1)) {
+        groups.count = 0; /* no coarser level would help */
+        for (int i = 0; i < a->rows; i++)
+            groups.of_row[i] = NO_AGGREGATE;
+    }
+    ok = ok && galerkin(a, &groups, damping, 8 * entries, threads, &c);
+    if (ok && (!c.coarse.start || c.coarse.start[c.coarse.rows] > most_growth * entries)) {
+        coarse_free(&c);
+        ok = galerkin(a, &groups, 0, INFINITY, threads, &c);
+    }
+    ok = ok && make_smoother(a, h->scale, threads, level) &&
+         slice(&c.p, 1, false, threads, &level->prolongation) &&
+         slice(&c.r, 1, false, threads, &level->restriction);
+    h->level[h->count++].rows = groups.count;
+    *next = c.coarse;
+    c.coarse = (csr){0};
+    coarse_free(&c);
+    array_free(groups.of_row);
+    array_free(groups.strong);
+    return ok;
+}
+
+/* Gauss-Jordan with no exchanges. A mode whose pivot has vanished is left alone. */
+static void invert(const csr *a, double scale, double *x) {
+    const int n = a->rows;
+    double diagonal[ALGEBRAIC_MAX_DIRECT];
+    for (int i = 0; i < n; i++) {
+        for (int k = a->start[i]; k < a->start[i + 1]; k++)
+            x[i * n + a->column[k]] = scale * a->value[k];
+        diagonal[i] = fabs(x[i * n + i]);
+    }
+    for (int k = 0; k < n; k++) {
+        const double inverse = fabs(x[k * n + k]) > 1e-15 * diagonal[k] ? 1 / x[k * n + k] : 0;
+        x[k * n + k] = 1;
+        for (int j = 0; j < n; j++)
+            x[k * n + j] *= inverse;
+        for (int i = 0; i < n; i++) {
+            const double multiplier = x[i * n + k];
+            if (i == k)
+                continue;
+            x[i * n + k] = 0;
+            for (int j = 0; j < n; j++)
+                x[i * n + j] -= multiplier * x[k * n + j];
+        }
+    }
+}
+
+/* The reciprocal of a typical diagonal entry, or 0 when they are not all of one sign. */
+static double scale_for(const csr *a) {
+    double least = INFINITY, greatest = -INFINITY;
+    for (int i = 0; i < a->rows; i++) {
+        const int k = csr_find(a, i, i);
+        if (a->start[i] == a->start[i + 1])
+            continue;
+        const double diagonal = k < 0 ? 0 : a->value[k];
+        least = diagonal < least ? diagonal : least;
+        greatest = diagonal > greatest ? diagonal : greatest;
+    }
+    if (least > greatest)
+        return 1;
+    return least > 0 || greatest < 0 ? copysign(1 / (sqrt(fabs(least)) * sqrt(fabs(greatest))), least) : 0;
+}
+
+static bool build(map_source source, const precond_settings *settings, preconditioner *m, fault *f) {
+    const csr *a = source.sparse;
+    algebraic *h = m->aggregates = array_new(1, sizeof *h);
+    if (!h)
+        return OUT_OF_MEMORY(f);
+    m->map = (map_source){MAP_ALGEBRAIC, .aggregates = h};
+    h->count = 1;
+    h->level[0].rows = a->rows;
+    h->scale = scale_for(a);
+    if (h->scale == 0)
+        return REFUSE(f, "/solver/preconditioner",
+                      "amg needs a diagonal that is all of one sign. Use gmres with ilut.");
+    csr current = {0};
+    bool ok = true;
+    while (ok && a->rows > ALGEBRAIC_MAX_DIRECT) {
+        csr next = {0};
+        ok = add_level(h, a, settings->threads, &next) || OUT_OF_MEMORY(f);
+        csr_free(&current);
+        current = next;
+        a = &current;
+    }
+    if (ok)
+        invert(a, h->scale, h->direct_inverse);
+    csr_free(&current);
+    return ok;
+}
+
+const precond_type precond_amg = {"amg", "algebraic multigrid", build, FROM(MAP_CSR), 60,
+                                  .needs_symmetry = true, .in_float = true, .strong = true};

@@ -1,0 +1,97 @@
+/* The element-by-element factorizations of Hughes, Winget and Park (1983), with their choice (b).
+ *
+ * With W = diag(A), let B_e be an element's entries off the diagonal, scaled by W^-1/2 on both
+ * sides. Then W^-1/2 A W^-1/2 = I + sum B_e, which is replaced by a product over the elements.
+ * With I + B_e = L D L', each gives its own G_e for kernels/elements.h. */
+#include "host/precond/precond.h"
+#include "kernels/memory.h"
+
+#include <string.h>
+
+enum { N = ELEMENT_NODES };
+typedef enum { CROUT, CHOLESKY, MARCHUK, GAUSS_SEIDEL } variant;
+
+/* Overwrites the lower triangle of b with L, where I + b = L D L'. */
+static void factor(element_block b, double *d) {
+    for (int j = 0; j < N; j++) {
+        d[j] = 1;
+        for (int k = 0; k < j; k++)
+            d[j] -= b[j][k] * b[j][k] * d[k];
+        d[j] = fmax(d[j], 1e-12); /* one element may be a whole body that barely leaks */
+        for (int i = j + 1; i < N; i++) {
+            for (int k = 0; k < j; k++)
+                b[i][j] -= b[i][k] * b[j][k] * d[k];
+            b[i][j] /= d[j];
+        }
+    }
+}
+
+/* g = L^-1, for the unit lower triangle in l */
+static void invert_triangle(element_block l, element_block g) {
+    for (int i = 0; i < N; i++)
+        for (int j = 0; j < N; j++) {
+            g[i][j] = i == j;
+            for (int k = j; k < i; k++)
+                g[i][j] -= l[i][k] * g[k][j];
+        }
+}
+
+static void factor_element(const element_matrix *a, int e, variant kind, element_factors *m) {
+    const int *slot = a->order.slot[e];
+    element_block b = {{0}}, inverse;
+    double d[N] = {1, 1, 1, 1};
+    for (int i = 0; i < N; i++)
+        for (int j = 0; j < i; j++)
+            if (slot[i] != NO_SLOT && slot[j] != NO_SLOT)
+                b[i][j] = a->entry[e][i][j] * m->scale[slot[i]] * m->scale[slot[j]] /
+                          (kind == MARCHUK ? 2 : 1);
+    if (kind != GAUSS_SEIDEL) /* which takes I + the lower triangle as it is */
+        factor(b, d);
+    invert_triangle(b, inverse);
+    for (int i = 0; i < N; i++) {
+        if (kind == CROUT && slot[i] != NO_SLOT) /* all the D go between the two sweeps */
+            m->middle[slot[i]] /= d[i];
+        for (int j = 0; j < N; j++) {
+            double g = kind == MARCHUK ? 0 : inverse[i][j] / (kind == CHOLESKY ? sqrt(d[i]) : 1);
+            for (int k = 0; kind == MARCHUK && k < N; k++) /* (I + B / 2)^-1, in both sweeps */
+                g += inverse[k][i] * inverse[k][j] / d[k];
+            m->g[e][i][j] = g;
+        }
+    }
+}
+
+static bool build(const element_matrix *a, variant kind, preconditioner *built, fault *f) {
+    const size_t length = (size_t)a->rows;
+    element_factors *m = &built->elements;
+    *m = (element_factors){&a->order, array_new((size_t)a->order.count, sizeof(element_block)),
+                           array_new(length, 2 * sizeof(double))};
+    if (!m->g || !m->scale)
+        return OUT_OF_MEMORY(f);
+    m->middle = m->scale + length;
+    memcpy(m->scale, a->leak, length * sizeof(double));
+    for (int e = 0; e < a->order.count; e++)
+        for (int i = 0; i < N; i++)
+            for (int j = 0; j < N && a->order.slot[e][i] != NO_SLOT; j++)
+                m->scale[a->order.slot[e][i]] -= j == i ? 0 : a->entry[e][i][j];
+    for (size_t p = 0; p < length; p++) {
+        m->scale[p] = m->scale[p] > 0 ? 1 / sqrt(m->scale[p]) : 0;
+        m->middle[p] = 1;
+    }
+    for (int e = 0; e < a->order.count; e++)
+        factor_element(a, e, kind, m);
+    built->map = (map_source){MAP_ELEMENT_FACTORS, .element_inverse = m};
+    return true;
+}
+
+#define VARIANT(name, title, kind)                                                                 \
+    static bool build_##name(map_source a, const precond_settings *settings, preconditioner *m,    \
+                             fault *f) {                                                           \
+        (void)settings;                                                                            \
+        return build(a.elements, kind, m, f);                                                      \
+    }                                                                                              \
+    const precond_type precond_##name = {#name, title, build_##name, FROM(MAP_ELEMENTS), 90, .needs_symmetry = true}
+
+VARIANT(ebe_crout, "Crout EBE", CROUT);
+VARIANT(ebe_cholesky, "Cholesky EBE", CHOLESKY);
+VARIANT(ebe_marchuk, "Marchuk EBE", MARCHUK);
+VARIANT(ebe_gauss_seidel, "Gauss-Seidel EBE", GAUSS_SEIDEL);

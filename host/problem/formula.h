@@ -1,0 +1,12 @@
+/* Formulas, by muParser. One sees its variables and the mathematical functions, and nothing else. */
+#pragma once
+
+#include "host/problem/property.h"
+#include "host/problem/schema.h"
+
+/* Sets v->formula, even when it is then refused, and v->depends. */
+bool formula_compile(reader *in, const field *spec, const char *text, varying *v);
+void formula_free(struct formula *formula);
+
+/* A value outside the field's range is noted as trouble, and returned all the same. */
+double formula_at(struct formula *formula, const place *at);

@@ -1,0 +1,29 @@
+/* Materials and boundary conditions. */
+#pragma once
+
+#include "host/problem/property.h"
+
+#define STEFAN_BOLTZMANN 5.670374419e-8
+
+typedef struct {
+    double x, y; /* r and z when the body is axisymmetric */
+} point;
+
+typedef struct {
+    const char *name;
+    property conductivity[2], density, specific_heat, heat_source;
+} material;
+
+typedef struct {
+    property coefficient, temperature; /* h, or the emissivity; and the surroundings */
+} exchange;
+
+typedef struct {
+    property temperature, heat_flux;
+    exchange convection, radiation;
+} condition;
+
+static inline bool condition_anchors(const condition *c) {
+    return is_given(c->temperature) || is_active(c->convection.coefficient) ||
+           is_active(c->radiation.coefficient);
+}

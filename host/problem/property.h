@@ -1,0 +1,60 @@
+/* A quantity that may be a constant, a table or a formula. */
+#pragma once
+
+#include "host/support/fault.h"
+
+#include <math.h>
+
+enum { OF_PLACE = 1, OF_TIME = 2, OF_TEMPERATURE = 4, FORMULA = 8 };
+enum { MAX_TABLE_ROWS = 1000000, MAX_FORMULA_BYTES = 2000, MAX_FORMULAS = 2000 };
+
+typedef struct varying {
+    unsigned depends; /* on which of the above */
+    size_t rows;      /* of a table */
+    double *at, *value;
+    struct formula *formula;
+    struct varying *next; /* of the same problem */
+} varying;
+
+typedef struct {
+    double constant; /* NaN when it varies, or is absent */
+    const varying *varies;
+} property;
+
+/* The first formula whose value was out of range. */
+typedef struct {
+    bool found;
+    fault why;
+} trouble;
+
+typedef struct {
+    double x, y, time, temperature;
+    trouble *trouble;
+} place;
+
+static inline bool is_given(property p) {
+    return p.varies || !isnan(p.constant);
+}
+
+/* Whether it is ever other than zero. */
+static inline bool is_active(property p) {
+    return p.varies || (!isnan(p.constant) && p.constant != 0);
+}
+
+static inline unsigned dependence(property p) {
+    return p.varies ? p.varies->depends : 0;
+}
+
+/* Only one thread at a time may evaluate a formula. */
+double varying_at(const varying *v, const place *at);
+
+/* What the document left out adds nothing. */
+static inline double property_at(property p, const place *at) {
+    return p.varies ? varying_at(p.varies, at) : isnan(p.constant) ? 0 : p.constant;
+}
+
+/* The derivative with respect to temperature. */
+double property_slope(property p, const place *at);
+
+/* The integral of a b over temperature, from `from` to that of the place. */
+double integrate_product(property a, property b, double from, const place *at);

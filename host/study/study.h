@@ -1,0 +1,37 @@
+/* Studies: several runs of one problem, each told as it ends. */
+#pragma once
+
+#include "host/study/solution.h"
+#include "host/support/json.h"
+
+/* One run. A race's runs leave the first two empty, and use those of the document. */
+typedef struct {
+    problem problem;
+    plan plan;
+    result result;
+} trial;
+
+void trial_free(trial *t); /* takes NULL */
+
+typedef struct {
+    trial *base; /* the document as it came */
+    const solve_context *context;
+    trial *shown; /* the run whose result is the study's */
+    long shown_run;
+    cJSON *row;   /* the latest run's JSON, less its long arrays */
+    LIST(char *) runs;
+    long converged_runs;
+    bool cancelled;
+    fault first_fault; /* of a run */
+    warning_list warnings;
+} inquiry;
+
+bool run_study(inquiry *q, solution *out, fault *f);
+
+/* Runs the document with a value at the study's pointer, if there is one, and its cells halved so
+ * many times. A run that fails is a row with its reason: false is only for want of memory. */
+bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f);
+
+/* Each adds its own member to the result, and tells whether it found what it was after. */
+bool study_refine(inquiry *q, json root, bool *succeeded, fault *f);
+bool study_fit(inquiry *q, json root, bool *succeeded, fault *f);

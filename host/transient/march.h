@@ -1,0 +1,95 @@
+/* Stepping through time.
+ *
+ * With S(T) the heat stored since the start of the step, and w = -F(T, t) the rate at which it is
+ * gained, stage i of a step solves
+ *
+ *     F(T_i, t_i) + S(T_i) / (gamma dt) = the sum over earlier stages j of (a_ij / gamma) w_j.
+ *
+ * The sum is the predictor and the solve the corrector. The theta method is the case of one stage,
+ * with gamma = theta and the last step's w before it. */
+#pragma once
+
+#include "host/analysis/newton.h"
+
+enum { MOST_RATES = 3 };
+
+typedef struct march march;
+
+typedef struct {
+    double time, mass_weight;
+    goal aim;
+    vector predictor; /* the sum above, or NULL */
+    vector rate;      /* receives w */
+} stage;
+
+/* A way to solve stages. Each function is false on a fault. */
+typedef struct {
+    bool (*open)(march *m, fault *f);
+    bool (*begin_step)(march *m, double dt, double theta, fault *f);
+    bool (*solve)(march *m, const stage *s, fault *f);
+    void (*accept)(march *m);
+    void (*close)(march *m);
+} stage_solver;
+
+/* For linear equations whose matrix stays, with their state on the back end; and for all the rest. */
+extern const stage_solver linear_stages, general_stages;
+
+typedef struct {
+    size_t run, knot; /* the next of the analysis's runs of steps, or of `knots` */
+    long done;        /* steps of that run */
+    double run_start;
+    double proposal;   /* for the next step, when the error decides */
+    number_list knots; /* times that no such step may pass over */
+} schedule;
+
+struct march {
+    solving *solving;
+    const analysis *asked;
+    newton newton;
+    bool lumped;
+    double time, dt; /* reached, and of the step that reached it */
+    long step;
+    double stability_limit;
+    schedule schedule;
+
+    /* On the back end, beside the solver's x. */
+    vector start, slope; /* T at `time`, and its mean rate over the last step */
+    vector rate[MOST_RATES], predictor, scratch;
+
+    const stage_solver *stages;
+    void *state; /* theirs */
+
+    /* On the host. */
+    double *initial, *field;
+    int *probe_slots;
+    double *probe_values;
+};
+
+static inline const krylov *space_of(const march *m) {
+    return &m->solving->solver.run.space;
+}
+
+/* A vector of unknowns as a field on the host, with the fixed temperatures of a time. */
+bool fetch_field(march *m, vector v, double time, double *by_slot, fault *f);
+
+/* w = -F(x) at the time reached, into the solver's r. Leaves the steady equations assembled. */
+bool find_heat_rate(march *m, fault *f);
+
+/* Steps with theta = 0, which solve nothing. */
+bool explicit_open(march *m, fault *f);
+bool explicit_step(march *m, double dt, fault *f);
+void explicit_close(march *m);
+
+/* Sets stability_limit, for a theta below 0.5, and refuses given steps that pass it. */
+bool check_stability(march *m, fault *f);
+
+/* host/transient/schedule.c */
+bool schedule_init(march *m, fault *f);
+/* False at the end. */
+bool next_step(march *m, double *dt, double *until);
+/* Whether a step stands, given its error over what is allowed. */
+bool judge_step(march *m, double dt, double error);
+
+/* host/transient/record.c: the probes and the snapshots. */
+bool record_init(march *m, fault *f);
+bool record_step(march *m, fault *f);
