@@ -13,7 +13,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 	@echo "LD $@"
 	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
 
-.PHONY: test lint format bench bench-service
+.PHONY: test lint format bench bench-service papers
 PYTEST = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) \
 	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
 
@@ -58,6 +58,9 @@ $(BUILD)/peer: tests/bench/peer.c $(HOST_OBJECTS) | needs-bench
 
 bench: all $(BUILD)/peer
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
+
+papers: all
+	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/papers.py $(BUILD)
 
 bench-service: all | needs-test
 	@PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) PYTHONPATH=tests/support $(PYTHON) tests/load/measure.py

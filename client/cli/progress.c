@@ -1,6 +1,7 @@
 #include "client/cli/progress.h"
 
 #include "host/support/clock.h"
+#include "host/support/text.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -16,12 +17,11 @@ void progress_show(progress_line *line, const event *residual) {
     if (!line->on_terminal || now - line->drawn_at < redraw_seconds)
         return;
     const long counts[] = {residual->run, residual->step, residual->newton};
-    (void)fputc('\r', stderr);
+    char outer[128] = "";
     for (int k = 0; k < 3; k++)
         if (counts[k] > 0)
-            (void)fprintf(stderr, "%s %ld   ", (const char *[]){"run", "step", "Newton"}[k], counts[k]);
-    (void)fprintf(stderr, "iteration %ld   residual %.2e   %.1f s\033[K", residual->iteration, residual->residual,
-                  now - line->started);
+            text_append(outer, sizeof outer, "%s %ld   ", (const char *[]){"run", "step", "Newton"}[k], counts[k]);
+    (void)fprintf(stderr, "\r%siteration %ld   residual %.2e   %.1f s\033[K", outer, residual->iteration, residual->residual, now - line->started);
     line->drawn = true;
     line->drawn_at = now;
 }

@@ -1,8 +1,9 @@
 #include "host/analysis/newton.h"
 
+#include "host/assembly/kirchhoff.h"
 #include "kernels/memory.h"
 
-enum { MOST_ITERATIONS = 200, CLIPPED_ITERATIONS = 60, MOST_HALVINGS = 5, FRUITLESS = 8, FRUITLESS_NEAR_ROUNDING = 3 };
+enum { MOST_ITERATIONS = 400, CLIPPED_ITERATIONS = 60, MOST_HALVINGS = 5, FRUITLESS = 8, FRUITLESS_NEAR_ROUNDING = 3 };
 /* What an inner solve gains at least and at most. */
 static const double loosest_gain = 1e-2, tightest_gain = 1e-5;
 /* A step below this share of the temperature is taken on trust: rounding may hide its gain. */
@@ -10,13 +11,14 @@ static const double small_step = 1e-6;
 
 bool newton_init(newton *n, solving *s, fault *f) {
     const size_t length = slot_count(s->eq->domain);
-    *n = (newton){s, .from = array_new(length, sizeof(double)), .step = array_new(length, sizeof(double))};
-    return (n->from && n->step) || OUT_OF_MEMORY(f);
+    *n = (newton){s, .from = array_new(length, sizeof(double)), .step = array_new(length, sizeof(double)), .marks = array_new(length, sizeof(bool))};
+    return (n->from && n->step && n->marks) || OUT_OF_MEMORY(f);
 }
 
 void newton_free(newton *n) {
     array_free(n->from);
     array_free(n->step);
+    array_free(n->marks);
 }
 
 bool newton_linearise(newton *n, bool whole_derivative, fault *f) {
@@ -45,6 +47,7 @@ static bool evaluate(newton *n, bool whole_derivative, fault *f) {
 typedef struct {
     int count, fruitless;
     bool whole_derivative;
+    double relaxation; /* of the last resort, or 0 before it */
     double gain; /* of the last step */
     double lowest_residual, shortest_step;
     double step, size; /* the largest entries of the last step, and of x */
@@ -74,13 +77,17 @@ static bool find_step(newton *n, goal aim, course *c, fault *f) {
 /* Far from the answer a tangent of T^4 overshoots by any factor, and one of k(T) may lead below
  * absolute zero. So at first no node may fall below a quarter of its temperature, or rise far past
  * twice the highest. Returns whether any did. */
-static bool move(const newton *n, const course *c, double damping) {
+static bool move(const newton *n, const course *c, bool was_whole, double damping) {
     const linear_solver *s = &n->solving->solver;
     const bool clips = c->count < CLIPPED_ITERATIONS;
     const double highest = 2 * fmax(c->size, s->known.max) + 100;
     bool clipped = false;
+    for (size_t p = 0; p < backend_of(s)->length; p++)
+        s->x[p] = n->from[p] + damping * n->step[p];
+    if (was_whole && n->solving->settings.choice->nonsymmetric)
+        step_in_kirchhoff(n->solving->eq->domain, &(instant){n->now.time, .temperature = n->from}, s->x, n->marks);
     for (size_t p = 0; p < backend_of(s)->length; p++) {
-        const double wanted = n->from[p] + damping * n->step[p], lowest = n->from[p] > 1e-3 * c->size ? n->from[p] / 4 : -INFINITY;
+        const double wanted = s->x[p], lowest = n->from[p] > 1e-3 * c->size ? n->from[p] / 4 : -INFINITY;
         s->x[p] = clips && wanted < lowest ? lowest : clips && wanted > highest ? highest : wanted;
         clipped |= s->x[p] != wanted;
     }
@@ -93,7 +100,7 @@ static bool search_line(newton *n, course *c, double before, double *damping, fa
     const bool was_whole = c->whole_derivative || !n->solving->plan->traits.nonsymmetric;
     *damping = 1;
     for (int halvings = 0;; halvings++, *damping /= 2) {
-        const bool clipped = move(n, c, *damping), evaluated = evaluate(n, true, f);
+        const bool clipped = move(n, c, was_whole, *damping), evaluated = evaluate(n, true, f);
         if (!evaluated && (f->kind != FAULT_BAD_PROBLEM || halvings >= 2 * MOST_HALVINGS))
             return false;
         if (!evaluated)
@@ -110,6 +117,23 @@ static bool search_line(newton *n, course *c, double before, double *damping, fa
     }
 }
 
+/* The last resort, for properties so steep that the residual has hollows: a fixed share of each step
+ * with frozen properties, whatever that does to the residual. */
+static bool relax(newton *n, const course *c, double *damping, fault *f) {
+    (void)move(n, c, false, *damping = c->relaxation);
+    return evaluate(n, false, f);
+}
+
+/* Turns to the last resort, or a smaller share in it, before giving up. */
+static bool has_stalled(course *c, const krylov_run *run) {
+    if (c->step <= small_step * c->size && run->r_norm <= small_step * run->b_norm)
+        return c->fruitless >= FRUITLESS_NEAR_ROUNDING;
+    if (c->fruitless < (c->relaxation > 0 ? 2 * FRUITLESS : FRUITLESS))
+        return false;
+    *c = (course){c->count, .relaxation = c->relaxation > 0 ? c->relaxation / 2 : 0.5, .gain = 1, INFINITY, INFINITY, c->step, c->size};
+    return c->relaxation < 0.1;
+}
+
 static bool is_final(stop_reason reason) {
     return reason == STOP_CANCELLED || reason == STOP_TIME_LIMIT || reason == STOP_ITERATION_LIMIT;
 }
@@ -121,7 +145,7 @@ static bool iterate(newton *n, goal aim, course *c, fault *f) {
     s->run.where.newton = ++c->count;
     s->operators.age += !n->is_near;
     n->iterations++;
-    if (!find_step(n, aim, c, f) || !search_line(n, c, before, &damping, f))
+    if (!find_step(n, aim, c, f) || !(c->relaxation > 0 ? relax(n, c, &damping, f) : search_line(n, c, before, &damping, f)))
         return false;
     c->gain = s->run.r_norm / before;
     const bool gained = s->run.r_norm < 0.95 * c->lowest_residual || (c->step > 0 && c->step < 0.7 * c->shortest_step);
@@ -154,7 +178,7 @@ bool newton_solve(newton *n, goal aim, fault *f) {
         return false;
     for (;;) {
         const bool met = s->run.residual <= aim.tolerance;
-        const bool stalled = c.fruitless >= (c.step <= small_step * c.size ? FRUITLESS_NEAR_ROUNDING : FRUITLESS) || !isfinite(s->run.r_norm);
+        const bool stalled = has_stalled(&c, &s->run) || !isfinite(s->run.r_norm);
         const bool over = stalled || is_final(s->reason) || c.count >= MOST_ITERATIONS;
         if ((met || over) && !linear_judge(s, f))
             return false;

@@ -13,6 +13,7 @@ typedef struct {
     bool is_near;        /* x is a good guess, as in a time step */
     long iterations;
     double *from, *step;
+    bool *marks;
 } newton;
 
 /* Free it whatever the outcome. */

@@ -73,6 +73,8 @@ static void add_warnings_of_solve(const solving *s) {
     const temperature_range span = {fmin(r->range.min, s->solver.known.min), fmax(r->range.max, s->solver.known.max)};
     if (!result_converged(r))
         warn(&r->warnings, "The solve did not converge: %s.", causes[r->solver.reason]);
+    if (r->solver.newton_iterations > 0 && r->solver.reason == STOP_STAGNATED && r->solver.relative_residual > 1e-8)
+        warn(&r->warnings, "Newton's method found no solution. There may be none; or a property changes too steeply for the cells or the time steps, which must then be smaller.");
     if (error > error_allowed(span, 1e-3))
         warn(&r->warnings, "The estimated error is %.3g%s, more than a thousandth of the %.4g%s span.%s", error, is_heat ? " K" : "", span.max - span.min, is_heat ? " K temperature" : " solution",
              result_converged(r) ? " Lower solver.tolerance, or leave it out." : "");

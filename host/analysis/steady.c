@@ -4,8 +4,8 @@
 
 /* With no tolerance given, the heat flows are made to balance this well. */
 static const double default_imbalance = 5e-7;
-/* Below this a tangent of T^4 is nearly flat, and would anchor nothing. */
-static const double coldest_radiating_start = 50, room_temperature = 300;
+/* Below the first, a tangent of T^4 is nearly flat, and would anchor nothing. */
+static const double coldest_start = 50, room_temperature = 300;
 
 static const instant steady = {.flow_weight = 1};
 
@@ -29,7 +29,10 @@ static void guess(const solving *s) {
         value = balanced_temperature(s->eq);
     else if (isnan(value))
         value = kind->least <= kind->most ? (kind->least + kind->most) / 2 : room_temperature;
-    fill_unknowns(s, kind->radiates ? fmax(value, coldest_radiating_start) : value, s->start.guess);
+    /* Properties may mean nothing outside the temperatures that the document names. */
+    if (kind->nonlinear)
+        value = fmax(fmin(value, fmax(kind->most, room_temperature)), kind->least <= kind->most && !kind->radiates ? kind->least : coldest_start);
+    fill_unknowns(s, value, s->start.guess);
 }
 
 static bool measure(solving *s, fault *f) {

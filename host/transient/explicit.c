@@ -90,24 +90,34 @@ static bool make_gains(march *m, double dt, fault *f) {
     return backend_healthy(be, f);
 }
 
-bool explicit_step(march *m, double dt, fault *f) {
-    explicit_state *own = m->state;
-    const krylov *k = space_of(m);
+static bool update_rate(march *m, double time, fault *f) {
+    const explicit_state *own = m->state;
     const traits *kind = &m->solving->plan->traits;
     krylov_run *run = &m->solving->solver.run;
-    const bool matrix_changes = !own->map || kind->nonlinear || kind->matrix_varies;
-    if (kind->matrix_varies && !kind->nonlinear && !check_stability(m, f))
+    if (!own->map || kind->nonlinear || kind->matrix_varies || kind->load_varies)
+        return find_heat_rate(m, time, f);
+    recompute_residual(run, run->solution);
+    return true;
+}
+
+/* The error is half of what the rate at the step's end would have changed. */
+bool explicit_step(march *m, double dt, double until, fault *f) {
+    const explicit_state *own = m->state;
+    const krylov *k = space_of(m);
+    const traits *kind = &m->solving->plan->traits;
+    linear_solver *s = &m->solving->solver;
+    if ((kind->matrix_varies && !kind->nonlinear && !check_stability(m, f)) || !update_rate(m, m->time, f))
         return false;
-    if (!matrix_changes && !kind->load_varies)
-        recompute_residual(run, run->solution);
-    else if (!find_heat_rate(m, f))
+    if ((dt != own->dt || kind->nonlinear || kind->matrix_varies) && !make_gains(m, dt, f))
         return false;
-    if ((matrix_changes || dt != own->dt) && !make_gains(m, dt, f))
+    map_apply(k, own->map, k->r, m->predictor, no_dots());
+    vec_add(k, s->run.solution, m->start, constant(1), m->predictor);
+    s->reason = isfinite(s->run.r_norm) ? STOP_TOLERANCE : STOP_DIVERGED;
+    if (m->asked->steps.count > 0)
+        return true;
+    if (!update_rate(m, until, f))
         return false;
     map_apply(k, own->map, k->r, m->scratch, no_dots());
-    vec_add(k, run->solution, m->start, constant(1), m->scratch);
-    if (m->asked->steps.count == 0) /* dt^2 T'' / 2 */
-        k->be->ops->combine(k->be, m->scratch, 2, (term[]){{constant(dt / (dt + m->dt)), m->scratch}, {constant(-dt * dt / (dt + m->dt)), m->slope}});
-    m->solving->solver.reason = isfinite(run->r_norm) ? STOP_TOLERANCE : STOP_DIVERGED;
+    k->be->ops->combine(k->be, m->scratch, 2, (term[]){{constant(0.5), m->scratch}, {constant(-0.5), m->predictor}});
     return true;
 }

@@ -13,6 +13,8 @@
 static const double own_weight = 0.18350341907227397, earlier_weight = 0.40824829046386302;
 /* Of the temperature span: what steps aim at, and all solves together when a tolerance is given. */
 static const double default_step_accuracy = 1e-4, loose_solve_accuracy = 1e-4;
+/* A very short step is not asked for less than rounding leaves. */
+static const double finest_stage_accuracy = 1e-11;
 
 bool fetch_field(march *m, vector v, double time, double *by_slot, fault *f) {
     backend *be = space_of(m)->be;
@@ -23,11 +25,11 @@ bool fetch_field(march *m, vector v, double time, double *by_slot, fault *f) {
     return backend_healthy(be, f);
 }
 
-bool find_heat_rate(march *m, fault *f) {
+bool find_heat_rate(march *m, double time, fault *f) {
     linear_solver *s = &m->solving->solver;
-    m->newton.now = (instant){m->time, .flow_weight = 1};
+    m->newton.now = (instant){time, .flow_weight = 1};
     m->newton.extra = NULL;
-    if (!fetch_field(m, s->run.solution, m->time, s->x, f) || !newton_linearise(&m->newton, false, f))
+    if (!fetch_field(m, s->run.solution, time, s->x, f) || !newton_linearise(&m->newton, false, f))
         return false;
     recompute_residual(&s->run, s->run.solution);
     return true;
@@ -38,6 +40,7 @@ static bool solve_stage(march *m, stage at, double dt, double weight, double *er
     linear_solver *s = &m->solving->solver;
     at.aim = goal_of(&s->settings.choice->options);
     at.aim.accuracy = (isnan(at.aim.accuracy) ? loose_solve_accuracy : at.aim.accuracy) * dt / m->asked->end_time / (at.mass_weight * dt);
+    at.aim.accuracy = fmax(at.aim.accuracy, finest_stage_accuracy);
     linear_grant(s);
     const bool ok = m->stages->solve(m, &at, f);
     *error += weight * s->error;
@@ -124,7 +127,7 @@ static bool take_steps(march *m, double *total_error, fault *f) {
         s->run.where.step = m->step + 1;
         if (s->reason != STOP_TOLERANCE || krylov_interrupted(&s->run, &s->reason))
             break;
-        if (!(!m->stages ? explicit_step(m, dt, f) : isnan(m->asked->theta) ? default_step(m, dt, until, &error, f) : theta_step(m, dt, until, &error, f)))
+        if (!(!m->stages ? explicit_step(m, dt, until, f) : isnan(m->asked->theta) ? default_step(m, dt, until, &error, f) : theta_step(m, dt, until, &error, f)))
             return false;
         const bool solved = s->reason == STOP_TOLERANCE;
         if (!solved && (!may_retry || s->reason == STOP_CANCELLED || s->reason == STOP_TIME_LIMIT))
@@ -196,7 +199,7 @@ static bool begin(march *m, fault *f) {
     if (m->asked->theta == 0)
         return explicit_open(m, f);
     if (m->asked->theta < 1) {
-        if (!find_heat_rate(m, f))
+        if (!find_heat_rate(m, m->time, f))
             return false;
         vec_copy(space_of(m), m->rate[0], space_of(m)->r);
     }
@@ -212,7 +215,7 @@ static bool measure(march *m, fault *f) {
     time_history *h = &r->history;
     if (!m->stages || m->step == 0) {
         vec_copy(k, s->solver.run.solution, m->start);
-        if (!find_heat_rate(m, f))
+        if (!find_heat_rate(m, m->time, f))
             return false;
         vec_copy(k, m->rate[0], k->r);
     }

@@ -72,12 +72,12 @@ static inline const krylov *space_of(const march *m) {
 /* A vector of unknowns as a field on the host, with the fixed temperatures of a time. */
 bool fetch_field(march *m, vector v, double time, double *by_slot, fault *f);
 
-/* w = -F(x) at the time reached, into the solver's r. Leaves the steady equations assembled. */
-bool find_heat_rate(march *m, fault *f);
+/* w = -F(x) at a time, into the solver's r. Leaves the steady equations assembled. */
+bool find_heat_rate(march *m, double time, fault *f);
 
 /* Steps with theta = 0, which solve nothing. */
 bool explicit_open(march *m, fault *f);
-bool explicit_step(march *m, double dt, fault *f);
+bool explicit_step(march *m, double dt, double until, fault *f);
 void explicit_close(march *m);
 
 /* Sets stability_limit, for a theta below 0.5, and refuses given steps that pass it. */

@@ -61,7 +61,7 @@ bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame
         *refusal = reply_fault(r, &f);
     else if (packed->count == 0)
         *refusal = reply_error(r, MHD_HTTP_NOT_FOUND, "The job has no field.");
-    else if ((*frame = asked ? strtoul(asked, &end, 10) : saved->frames - 1) >= saved->frames || (asked && (end == asked || *end)))
+    else if ((*frame = *asked ? strtoul(asked, &end, 10) : saved->frames - 1) >= saved->frames || (end && *end))
         *refusal = reply_error(r, MHD_HTTP_BAD_REQUEST, "frame must be a whole number from 0 to %zu.", saved->frames - 1);
     else
         return true;

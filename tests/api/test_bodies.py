@@ -171,7 +171,7 @@ CONDUCTIVITY = "model.materials.body.conductivity"
         (meshed({"conductivity": 1}, left=HOT) | {"probes": [[0.5, -0.1]]}, "/probes/0", "outside"),
         (changed(PLATE, {"model.blocks": ISLAND}), "/model", "disconnected"),
         (changed(PLATE, {"model.blocks.0.material": "bodyy"}), "/model/blocks/0/material", "body"),
-        (changed(PLATE, {CONDUCTIVITY: {"table": [[400, 1], [300, 2]]}}), "/conductivity/table/1", "increas"),
+        (changed(PLATE, {CONDUCTIVITY: {"table": [[400, 1], [300, 2]]}}), "/conductivity/table/1", "out of order"),
         (changed(PLATE, {CONDUCTIVITY: formula("sqrt(x - 0.5)")}), "/conductivity/formula", "NaN"),
         (changed(PLATE, {CONDUCTIVITY: formula("x - 0.5")}), "/conductivity/formula", "-0."),
         (changed(PLATE, {CONDUCTIVITY: formula("system(1)")}), "/conductivity/formula", "system"),

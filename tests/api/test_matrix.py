@@ -49,18 +49,19 @@ def test_forms_of_file(text, a, tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (HEAD + "coordinate real general\n" + ENTRIES[:-12], ["line", "7"]),
+        (HEAD + "coordinate real general\n" + ENTRIES[:-12], ["line 8", "truncated"]),
         (HEAD + "coordinate complex general\n1 1 1\n1 1 1 0\n", ["line 1", "complex"]),
         (HEAD + "coordinate real general\n2 3 1\n1 1 1\n", ["line 2", "square"]),
         (HEAD + "coordinate real general\n2 2 2\n1 1 1\n3 1 1\n", ["line 4"]),
-        (HEAD + "coordinate real general\n1 1 1\n1 1 1,5\n", ["line 3", "comma"]),
+        (HEAD + "coordinate real general\n1 1 1\n1 1 1,5\n", ["line 3", "decimal point"]),
         (HEAD + "coordinate real general\n1 1 1\n1 1 nan\n", ["line 3"]),
         (HEAD + "coordinate real general\n1 1 1\n1 1 1\n1 1 1\n", ["line 4"]),
     ],
 )
 def test_bad_files_name_the_line_and_cause(text, words):
     error = refusal(from_text(text))
-    assert error["pointer"] == "/model/matrix" and all(word in error["detail"].lower() for word in words)
+    assert error["pointer"] == "/model/matrix"
+    assert [word for word in words if word not in error["detail"].lower()] == [], error["detail"]
 
 
 def laplacian(n):

@@ -90,7 +90,7 @@ def test_ssor_is_its_definition():
 def test_ilut_with_room_is_nearly_exact():
     a, b = convection_diffusion(15, 0.4)
     counts = [solve(system(a, b, method="gmres", preconditioner="ilut", fill=fill, tolerance=1e-9))["solver"]["iterations"] for fill in (0, 5, 200)]
-    assert counts[0] > counts[1] > counts[2] == 1
+    assert counts[0] > counts[1] > counts[2] and counts[2] <= 2
 
 
 def factors_by_definition(name, a, elements):

@@ -36,7 +36,7 @@ def test_runs_are_streamed_and_tabled(daemon):
     *events, last = daemon.call("POST", "/v1/solve", RACE, Accept="application/x-ndjson").lines
     assert [event["run"] for event in events if event["event"] == "run"] == [1, 2, 3, 4, 5]
     assert [e["residual"] for e in events if e["event"] == "residual" and e["run"] == 2] == last["result"]["runs"][1]["residuals"]
-    rows = list(csv.DictReader(daemon.get(job, "/runs.csv").body.decode().splitlines()))
+    rows = list(csv.DictReader(daemon.get(job, "/runs.csv").data.decode().splitlines()))
     assert [row["solver.l"] for row in rows] == ["", "2", "", "", ""] and "symmetric" in rows[0]["error.detail"]
     assert float(rows[4]["heat_flow.inside"]) == last["result"]["runs"][4]["heat_flow"]["inside"]
     assert daemon.get(job, "/field.vtu").status == 200 and daemon.get(job, "/history.csv").status == 404
@@ -64,9 +64,9 @@ def test_refinement_extrapolates(kind):
     material = {"conductivity": 1}
     held, wave = {"temperature": 300}, {"temperature": formula("300 + 10*sin(pi*x)")}
     sides = {"left": held, "right": held, "bottom": held, "top": wave}
-    document = rectangle(material, size=1 / 8, **sides) if kind == "blocks" else meshed(material, 8, **sides)
+    document = rectangle(material, size=1 / 16, **sides) if kind == "blocks" else meshed(material, 16, **sides)
     result = solve(study(document | {"probes": [[0.5, 0.5]]}, "refine", levels=3))
-    assert [row["mesh"]["nodes"] for row in result["runs"]] == [81, 289, 1089]
+    assert [row["mesh"]["nodes"] for row in result["runs"]] == [289, 1089, 4225]
     exact, centre = 300 + 10 * np.sinh(np.pi / 2) / np.sinh(np.pi), result["extrapolated"]["probes"][0]
     assert centre["order"] == approx(2, abs=0.15)
     assert abs(centre["value"] - exact) < abs(probed(result)[0] - exact) / 8

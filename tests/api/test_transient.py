@@ -111,8 +111,8 @@ def test_heat_put_in_is_stored(kind, specific_heat, scheme):
         document, watts = meshed(material, model={"coordinates": "axisymmetric"}, right=flux), 5e5 * np.pi
     if kind == "tube":
         materials = {"tube": material | {"heat_source": 0}, "fin": STEEL, "layer": STEEL}
-        document = changed(tube((4, 1, 8, 1, 3)), {"model.materials": materials, "model.inside": {"heat_flux": 2e3}, "model.outside": {}})
-        watts = 2e3 * 2 * np.pi * 0.015 * 0.01
+        document = changed(tube((4, 1, 8, 1, 3)), {"model.materials": materials, "model.inside": {"heat_flux": 3e3}, "model.outside": {}})
+        watts = 3e3 * 2 * np.pi * 0.015 * 0.01
     result = solve(document | transient(300, 20, 60, **scheme))
     assert result["stored_heat"] == approx(1200 * watts, rel=1e-5)
     assert result["storage_rate"] == approx(watts, rel=1e-4) and result["energy_imbalance"] < 1e-4

@@ -90,6 +90,8 @@ class Daemon(Process):
             data=data,
             json=json.loads(data) if is_json else None,
         )
+        if "ndjson" in reply.headers.get("Content-Type", ""):
+            answer.lines = [json.loads(line) for line in data.splitlines()]
         check_reply(method, path, answer)
         return answer
 
