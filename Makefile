@@ -42,7 +42,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 TUNED_OBJECTS := $(foreach isa,$(ISAS),\
 	$(patsubst %.c,$(BUILD)/obj/%.$(isa).o,$(wildcard kernels/cpu/tuned/*.c)))
 HOST_OBJECTS := $(call objects,kernels/*.c kernels/cpu/*.c host/*/*.c) $(TUNED_OBJECTS)
-PROGRAM_OBJECTS := $(call objects,server/*.c server/*/*.c client/cli/*.c)
+PROGRAM_OBJECTS := $(call objects,server/*.c server/*/*.c client/cli/*.c) $(BUILD)/obj/embedded.o
 
 .PHONY: all run clean
 all: $(BUILD)/krytherm
@@ -68,7 +68,15 @@ $$(BUILD)/obj/%.$(1).o: %.c Makefile | needs-build
 endef
 $(foreach isa,$(ISAS),$(eval $(call tuned_rule,$(isa))))
 
-$(BUILD)/obj/server/http/assets.o: server/http/openapi.json
+CHART_LIBRARY ?= /usr/share/javascript/chart.js/chart.min.js
+DASHBOARD := $(wildcard $(addprefix client/dashboard/*.,html css js svg))
+EXAMPLES := $(sort $(wildcard examples/*))
+
+$(BUILD)/obj/embedded.o: scripts/embed server/http/openapi.json $(DASHBOARD) $(EXAMPLES) Makefile | needs-build
+	@mkdir -p $(@D)
+	@echo "GEN $@"
+	@scripts/embed openapi.json=server/http/openapi.json dashboard/chart.js=$(CHART_LIBRARY) \
+		$(foreach file,$(DASHBOARD) $(EXAMPLES),$(file:client/%=%)=$(file)) | $(CC) -c -x assembler - -o $@
 
 $(BUILD)/krytherm: $(PROGRAM_OBJECTS) $(HOST_OBJECTS)
 	@echo "LD $@"

@@ -29,8 +29,9 @@ typedef struct {
 
 typedef enum { NORM_EUCLIDEAN, NORM_MAX } norm_kind;
 
-/* One iteration of a method, with the rule that ends the loop over it. Unless it is `stepwise`, `body`
- * must issue the same operations at every call and none that waits, since a back end may record and replay them. */
+/* One iteration of a method, with the rule that ends the loop over it. Unless it is `stepwise`,
+ * `body` must issue the same operations at every call and none that waits, since a back end may
+ * record and replay them. */
 typedef struct {
     void (*body)(void *context);
     void *context;
@@ -59,10 +60,10 @@ typedef struct {
     void (*store)(backend *be, const double *host, vector v);
     void (*fetch)(backend *be, vector v, double *host);
     /* The entries of v at `count` slots. */
-void (*pick)(backend *be, vector v, const int *slots, int count, double *host);
-/* The source's arrays must outlive the map, and not change. NULL on failure. */
+    void (*pick)(backend *be, vector v, const int *slots, int count, double *host);
+    /* The source's arrays must outlive the map, and not change. NULL on failure. */
     linear_map *(*map_new)(backend *be, map_source source);
-void (*map_delete)(backend *be, linear_map *map); /* takes NULL */
+    void (*map_delete)(backend *be, linear_map *map); /* takes NULL */
 
     void (*assign)(backend *be, scalar to, coefficient value);
     void (*read)(backend *be, scalar first, int count, double *host);

@@ -6,7 +6,8 @@
 
 bool csr_init(csr *a, int rows, int entries) {
     *a = (csr){rows, array_new((size_t)rows + 1, sizeof(int)),
-               array_unset((size_t)entries, sizeof(int)), array_unset((size_t)entries, sizeof(double))};
+               array_unset((size_t)entries, sizeof(int)),
+               array_unset((size_t)entries, sizeof(double))};
     if (a->start && a->column && a->value)
         return true;
     csr_free(a);
@@ -46,12 +47,15 @@ bool csr_transpose(csr *transpose, const csr *a) {
 
 bool csr_symmetric_part(csr *part, const csr *a) {
     csr t = {0};
-    const bool ok = a->start[a->rows] <= INT_MAX / 2 && csr_transpose(&t, a) && csr_init(part, a->rows, 2 * a->start[a->rows]);
+    const bool ok = a->start[a->rows] <= INT_MAX / 2 && csr_transpose(&t, a) &&
+                    csr_init(part, a->rows, 2 * a->start[a->rows]);
     for (int i = 0, to = 0; ok && i < a->rows; part->start[++i] = to)
         for (int k = a->start[i], l = t.start[i]; k < a->start[i + 1] || l < t.start[i + 1]; to++) {
-            const int own = k < a->start[i + 1] ? a->column[k] : INT_MAX, mirrored = l < t.start[i + 1] ? t.column[l] : INT_MAX;
+            const int own = k < a->start[i + 1] ? a->column[k] : INT_MAX,
+                      mirrored = l < t.start[i + 1] ? t.column[l] : INT_MAX;
             part->column[to] = own < mirrored ? own : mirrored;
-            part->value[to] = ((own <= mirrored ? a->value[k++] : 0) + (mirrored <= own ? t.value[l++] : 0)) / 2;
+            part->value[to] =
+                ((own <= mirrored ? a->value[k++] : 0) + (mirrored <= own ? t.value[l++] : 0)) / 2;
         }
     csr_free(&t);
     return ok;

@@ -23,7 +23,8 @@ void csr_free(csr *a);
 /* The index of an entry, or -1 when it is not stored. */
 static inline int csr_find(const csr *a, int row, int column) {
     int low = a->start[row], count = a->start[row + 1] - low;
-    if (count == 0) return -1;
+    if (count == 0)
+        return -1;
     for (int half = count / 2; half > 0; count -= half, half = count / 2)
         low += a->column[low + half] <= column ? half : 0;
     return a->column[low] == column ? low : -1;

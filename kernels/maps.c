@@ -3,6 +3,8 @@
 const csr *rows_of(map_source a, csr *converted) {
     if (a.kind == MAP_CSR)
         return a.sparse;
-    const bool ok = converted->start || (a.kind == MAP_STENCIL ? csr_from_stencil(converted, a.on_grid) : csr_from_patterns(converted, a.patterns));
+    const bool ok =
+        converted->start || (a.kind == MAP_STENCIL ? csr_from_stencil(converted, a.on_grid)
+                                                   : csr_from_patterns(converted, a.patterns));
     return ok ? converted : NULL;
 }

@@ -4,8 +4,8 @@
 #include "kernels/algebraic.h"
 #include "kernels/csr.h"
 #include "kernels/elements.h"
-#include "kernels/patterns.h"
 #include "kernels/multigrid.h"
+#include "kernels/patterns.h"
 #include "kernels/stencil.h"
 
 typedef enum {
@@ -19,9 +19,9 @@ typedef enum {
     MAP_CSR_FACTORS,
     MAP_MULTIGRID,
     MAP_ALGEBRAIC,
- MAP_ELEMENTS,
- MAP_ELEMENT_FACTORS,
- MAP_PATTERNS,
+    MAP_ELEMENTS,
+    MAP_ELEMENT_FACTORS,
+    MAP_PATTERNS,
     MAP_KINDS
 } map_kind;
 
@@ -32,10 +32,10 @@ typedef struct {
         const csr *sparse;
         const double *diagonal;
         const multigrid *hierarchy;
-const algebraic *aggregates;
-const element_matrix *elements;
-const element_factors *element_inverse;
-const pattern_matrix *patterns;
+        const algebraic *aggregates;
+        const element_matrix *elements;
+        const element_factors *element_inverse;
+        const pattern_matrix *patterns;
     };
 } map_source;
 
@@ -43,9 +43,11 @@ const pattern_matrix *patterns;
 static inline size_t map_rows(map_source a) {
     if (a.kind == MAP_STENCIL)
         return a.on_grid->layout->slots;
-    return (size_t)(a.kind == MAP_CSR ? a.sparse->rows : a.kind == MAP_ELEMENTS ? a.elements->rows : a.patterns->rows);
+    return (size_t)(a.kind == MAP_CSR        ? a.sparse->rows
+                    : a.kind == MAP_ELEMENTS ? a.elements->rows
+                                             : a.patterns->rows);
 }
 
-/* A stencil, patterns or compressed rows, as compressed rows: its own, or else `converted`, which is
- * filled if it is empty, and is the caller's to free. NULL when memory is short. */
+/* A stencil, patterns or compressed rows, as compressed rows: its own, or else `converted`, which
+ * is filled if it is empty, and is the caller's to free. NULL when memory is short. */
 const csr *rows_of(map_source a, csr *converted);

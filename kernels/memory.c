@@ -47,13 +47,18 @@ static void *allocate(size_t count, size_t size, bool zeroed) {
     void *start = NULL;
     if (posix_memalign(&start, CACHE_LINE, CACHE_LINE + bytes) != 0)
         return NULL;
-    if (zeroed) memset(start, 0, CACHE_LINE + bytes);
+    if (zeroed)
+        memset(start, 0, CACHE_LINE + bytes);
     return with_header(start, (header){start, 0});
 }
 
-void *array_new(size_t count, size_t size) { return allocate(count, size, true); }
+void *array_new(size_t count, size_t size) {
+    return allocate(count, size, true);
+}
 
-void *array_unset(size_t count, size_t size) { return allocate(count, size, false); }
+void *array_unset(size_t count, size_t size) {
+    return allocate(count, size, false);
+}
 
 void array_free(void *array) {
     if (!array)

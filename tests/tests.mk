@@ -21,11 +21,11 @@ include tests/cuda/shim.mk
 
 # The emulation is always sanitized, so one run of it is enough.
 test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation) | needs-test
-	@$(PYTEST) $(if $(SANITIZE),--ignore tests/cuda)
+	@$(PYTEST) $(if $(SANITIZE),--ignore tests/cuda --ignore tests/browser)
 
 SOURCES = $(shell find kernels host server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
 # The benchmark's peer needs PETSc's headers, so it is linted where it is built.
-TIDY_SOURCES = $(filter-out tests/bench/%,$(filter %.c %.cu,$(SOURCES)))
+TIDY_SOURCES = $(filter-out tests/bench/peer.c,$(filter %.c %.cu,$(SOURCES)))
 
 $(TOOLS)/bin/ruff: | needs-lint
 	$(PYTHON) -m venv $(TOOLS)
@@ -43,6 +43,8 @@ lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 	$(TOOLS)/bin/ruff check --quiet .
 	$(TOOLS)/bin/ruff format --quiet --check .
 	/usr/bin/mypy --strict tests/bench
+	NODE_PATH=/usr/share/nodejs /usr/bin/eslint client/dashboard
+	/usr/bin/tsc -p client/dashboard
 	shellcheck .ci/run $(filter-out %.txt,$(wildcard scripts/*))
 
 format: $(TOOLS)/bin/ruff | needs-lint
@@ -56,8 +58,12 @@ $(BUILD)/peer: tests/bench/peer.c $(HOST_OBJECTS) | needs-bench
 	@echo "CC $<"
 	@$(COMPILE) $(PETSC_INCLUDES) $^ $(shell pkg-config --libs petsc mpi-c) $(HOST_LIBRARIES) -o $@
 
-bench: all $(BUILD)/peer
-	@$(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
+$(BUILD)/bandwidth: tests/bench/bandwidth.c $(HOST_OBJECTS)
+	@echo "CC $<"
+	@$(COMPILE) -march=native $^ $(HOST_LIBRARIES) -o $@
+
+bench: all $(BUILD)/peer $(BUILD)/bandwidth
+	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
 
 papers: all
 	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/papers.py $(BUILD)

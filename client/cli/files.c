@@ -50,4 +50,3 @@ bool output_close(output_file *out, bool keep, fault *f) {
         (void)unlink(out->draft);
     return ok;
 }
-

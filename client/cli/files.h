@@ -9,7 +9,6 @@
 #include <limits.h>
 #include <stdio.h>
 
-
 /* From a file, if `path` is not NULL, and from KRYTHERM_API_KEY. */
 bool read_keys(const char *path, bool environment_too, key_list *keys, fault *f);
 
@@ -23,5 +22,3 @@ typedef struct {
 bool output_open(output_file *out, const char *path, fault *f);
 /* False when a file that was to be kept could not be. */
 bool output_close(output_file *out, bool keep, fault *f);
-
-

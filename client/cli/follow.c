@@ -34,7 +34,7 @@ static bool starts_with(const char *text, const char *start) {
 #define ERROR_EVENT "{\"event\":\"error\",\"error\":"
 
 static long count_in(const cJSON *news, const char *key) {
- return cJSON_HasObjectItem(news, key) ? (long)number(news, key) : 0;
+    return cJSON_HasObjectItem(news, key) ? (long)number(news, key) : 0;
 }
 
 static void take_line(event_reader *in) {
@@ -44,7 +44,10 @@ static void take_line(event_reader *in) {
         return;
     cJSON *news = in->progress.on_terminal ? cJSON_Parse(in->line.item) : NULL;
     if (cJSON_HasObjectItem(news, "iteration"))
-        progress_show(&in->progress, &(event){EVENT_RESIDUAL, count_in(news, "run"), count_in(news, "step"), count_in(news, "newton"), count_in(news, "iteration"), number(news, "residual")});
+        progress_show(&in->progress,
+                      &(event){EVENT_RESIDUAL, count_in(news, "run"), count_in(news, "step"),
+                               count_in(news, "newton"), count_in(news, "iteration"),
+                               number(news, "residual")});
     cJSON_Delete(news);
     in->line.count = 0;
 }

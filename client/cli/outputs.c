@@ -40,7 +40,8 @@ static const char *format_for(int kind, const char *path) {
 
 static bool check_output(int kind, const char *path, fault *f) {
     if (!format_for(kind, path))
-        return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu, .csv, .mtx or .pvd.", excerpt_of(path).text);
+        return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu, .csv, .mtx or .pvd.",
+                      excerpt_of(path).text);
     struct stat existing;
     if (stat(path, &existing) == 0 && S_ISFIFO(existing.st_mode))
         return true; /* its reader would take a trial for the real thing */
@@ -92,16 +93,19 @@ static bool write_table(int kind, const cJSON *result_json, const char *path, fa
     table_writer *write = kind == RUNS ? write_runs_csv : write_history_csv;
     output_file out;
     if (!write(result_json, NULL))
-        return REFUSE(f, "", "--%s is for a %s, and this is none.", flag_names[kind], kind == RUNS ? "study" : "transient");
+        return REFUSE(f, "", "--%s is for a %s, and this is none.", flag_names[kind],
+                      kind == RUNS ? "study" : "transient");
     return output_open(&out, path, f) && output_close(&out, write(result_json, out.stream), f);
 }
 
-static int write_output(output_source source, const cJSON *result_json, int kind, const char *path) {
+static int write_output(output_source source, const cJSON *result_json, int kind,
+                        const char *path) {
     fault f;
     if (kind == HISTORY || kind == RUNS)
         return write_table(kind, result_json, path, &f) ? EXIT_SUCCESS : report_fault(&f, false);
     const char *format = format_for(kind, path);
-    return format == series_format ? write_frames(source, result_json, path) : write_format(source, format, LAST_FRAME, path);
+    return format == series_format ? write_frames(source, result_json, path)
+                                   : write_format(source, format, LAST_FRAME, path);
 }
 
 int write_outputs(const arguments *args, output_source source) {
@@ -109,7 +113,8 @@ int write_outputs(const arguments *args, output_source source) {
     int worst = EXIT_SUCCESS;
     for (int kind = 0; kind < FLAGS; kind++)
         for (int k = 0; flag_repeat(args, flag_names[kind], k); k++) {
-            const int code = write_output(source, result_json, kind, flag_repeat(args, flag_names[kind], k));
+            const int code =
+                write_output(source, result_json, kind, flag_repeat(args, flag_names[kind], k));
             worst = code > worst ? code : worst;
         }
     cJSON_Delete(result_json);

@@ -5,12 +5,13 @@
 
 #include <stdio.h>
 
-#define OUTPUT_FLAGS \
-    {"output", "FILE", "write the field: .vtu, .csv, .mtx, or a .pvd series; may be repeated"}, \
-    {"history", "FILE", "write a transient's probes as CSV"}, \
-    {"runs", "FILE", "write a study's runs as CSV"}, \
-    {"matrix", "FILE", "write the assembled matrix, in Matrix Market form"}, \
-    {"rhs", "FILE", "write its right-hand side"}
+#define OUTPUT_FLAGS                                                                               \
+    {"output", "FILE", "write the field: .vtu, .csv, .mtx, or a .pvd series; may be repeated"},    \
+        {"history", "FILE", "write a transient's probes as CSV"},                                  \
+        {"runs", "FILE", "write a study's runs as CSV"},                                           \
+        {"matrix", "FILE", "write the assembled matrix, in Matrix Market form"}, {                 \
+        "rhs", "FILE", "write its right-hand side"                                                 \
+    }
 
 bool wants_field(const arguments *args);
 bool wants_system(const arguments *args);

@@ -20,8 +20,10 @@ void progress_show(progress_line *line, const event *residual) {
     char outer[128] = "";
     for (int k = 0; k < 3; k++)
         if (counts[k] > 0)
-            text_append(outer, sizeof outer, "%s %ld   ", (const char *[]){"run", "step", "Newton"}[k], counts[k]);
-    (void)fprintf(stderr, "\r%siteration %ld   residual %.2e   %.1f s\033[K", outer, residual->iteration, residual->residual, now - line->started);
+            text_append(outer, sizeof outer, "%s %ld   ",
+                        (const char *[]){"run", "step", "Newton"}[k], counts[k]);
+    (void)fprintf(stderr, "\r%siteration %ld   residual %.2e   %.1f s\033[K", outer,
+                  residual->iteration, residual->residual, now - line->started);
     line->drawn = true;
     line->drawn_at = now;
 }

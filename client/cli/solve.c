@@ -1,10 +1,11 @@
-/* krytherm solve and krytherm validate */
+/* krytherm solve, validate and schema */
 #include "client/cli/files.h"
 #include "client/cli/follow.h"
 #include "client/cli/interrupt.h"
+#include "client/cli/outputs.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
-#include "client/cli/outputs.h"
+#include "host/problem/json_schema.h"
 #include "host/result/files.h"
 #include "host/study/solution.h"
 
@@ -25,7 +26,9 @@ static bool solve_here(const arguments *args, const byte_list *bundle, solution 
     catch_interrupt();
     progress_line line = progress_start();
     solve_context context = {machine_resources(), &(gpu){0}, {on_event, threads_allowed, &line}};
-    bool ok = solve_bundle(bundle, &context, (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);
+    bool ok = solve_bundle(
+        bundle, &context,
+        (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);
     progress_clear(&line);
     release_interrupt();
     return ok;
@@ -35,8 +38,10 @@ static int write_field(void *packed, const char *name, long frame, FILE *out) {
     const field_format *format = field_format_named(name);
     saved_field saved;
     fault f;
-    const bool ok = field_open(packed, &saved, &f) && field_format_suits(format, &saved, &f) &&
-                    (format->write(&saved, frame == LAST_FRAME ? saved.frames - 1 : (size_t)frame, out) || OUT_OF_MEMORY(&f));
+    const bool ok =
+        field_open(packed, &saved, &f) && field_format_suits(format, &saved, &f) &&
+        (format->write(&saved, frame == LAST_FRAME ? saved.frames - 1 : (size_t)frame, out) ||
+         OUT_OF_MEMORY(&f));
     return ok ? EXIT_SUCCESS : report_fault(&f, false);
 }
 
@@ -50,9 +55,15 @@ static int run_solve(const arguments *args) {
     if (flag_text(args, "server", NULL))
         return solve_remotely(args);
     bool ok = read_bundle(args->operand, &bundle, &f) && solve_here(args, &bundle, &out, &f) &&
-              ((as_json ? puts(out.json) >= 0 : print_summary(out.json, stdout)) || FAIL(&f, FAULT_SYSTEM, "Cannot print the result: %m."));
-    int code = !ok ? report_fault(&f, as_json) : out.converged ? EXIT_CONVERGED : EXIT_NOT_CONVERGED;
-    const int written = ok && !out.cancelled ? write_outputs(args, (output_source){write_field, &out.field, out.json}) : EXIT_SUCCESS;
+              ((as_json ? puts(out.json) >= 0 : print_summary(out.json, stdout)) ||
+               FAIL(&f, FAULT_SYSTEM, "Cannot print the result: %m."));
+    int code = !ok             ? report_fault(&f, as_json)
+               : out.converged ? EXIT_CONVERGED
+                               : EXIT_NOT_CONVERGED;
+    const int written =
+        ok && !out.cancelled
+            ? write_outputs(args, (output_source){write_field, &out.field, out.json})
+            : EXIT_SUCCESS;
     solution_free(&out);
     free(bundle.item);
     return written == EXIT_SUCCESS ? code : written;
@@ -64,10 +75,12 @@ static int run_validate(const arguments *args) {
     problem p = {0};
     plan planned = {0};
     fault f;
-    bool ok = read_bundle(args->operand, &bundle, &f) && problem_from_bundle(&bundle, &p, &f) && plan_problem(&p, machine_resources(), &planned, &f) &&
+    bool ok = read_bundle(args->operand, &bundle, &f) && problem_from_bundle(&bundle, &p, &f) &&
+              plan_problem(&p, machine_resources(), &planned, &f) &&
               (!as_json || print_json(plan_to_json(&planned)) || OUT_OF_MEMORY(&f));
     if (ok && !as_json)
-        (void)printf("valid: %.0f nodes, %.0f elements, about %.0f MB\n", planned.domain.nodes, planned.domain.elements, planned.demands.memory / 1e6);
+        (void)printf("valid: %.0f nodes, %.0f elements, about %.0f MB\n", planned.domain.nodes,
+                     planned.domain.elements, planned.demands.memory / 1e6);
     for (int k = 0; ok && !as_json && k < planned.warnings.count; k++)
         (void)printf("Warning: %s\n", planned.warnings.text[k]);
     plan_free(&planned);
@@ -75,6 +88,18 @@ static int run_validate(const arguments *args) {
     free(bundle.item);
     return ok ? EXIT_SUCCESS : report_fault(&f, as_json);
 }
+
+static int run_schema(const arguments *args) {
+    fault f;
+    (void)args;
+    return print_json(document_schema()) || OUT_OF_MEMORY(&f) ? EXIT_SUCCESS
+                                                              : report_fault(&f, false);
+}
+
+static const flag no_flags[] = {{0}};
+const command schema_command = {"schema", NULL,
+                                "Print the JSON Schema of a problem document, for editors.",
+                                no_flags, run_schema};
 
 static const flag solve_flags[] = {
     OUTPUT_FLAGS,

@@ -44,7 +44,8 @@ static void temperature(FILE *out, const char *label, double kelvin) {
 static void print_temperatures(const cJSON *result, FILE *out) {
     const cJSON *times = json_at(result, "history.time.0");
     if (times)
-        (void)fprintf(out, "\nTemperature at %g s, after %d steps\n", times->prev->valuedouble, cJSON_GetArraySize(json_at(result, "history.time")) - 1);
+        (void)fprintf(out, "\nTemperature at %g s, after %d steps\n", times->prev->valuedouble,
+                      cJSON_GetArraySize(json_at(result, "history.time")) - 1);
     else
         (void)fputs("\nTemperature\n", out);
     temperature(out, "lowest", number(member(result, "temperature"), "min"));
@@ -52,7 +53,7 @@ static void print_temperatures(const cJSON *result, FILE *out) {
     const cJSON *probe = NULL, *coordinate = NULL;
     cJSON_ArrayForEach (probe, member(result, "probes")) {
         char label[96];
- text_format(label, sizeof label, "at %s", text(probe, "at").text);
+        text_format(label, sizeof label, "at %s", text(probe, "at").text);
         cJSON_ArrayForEach (coordinate, member(probe, "at"))
             text_append(label, sizeof label, "%g%s", 1e3 * coordinate->valuedouble,
                         coordinate->next ? ", " : " mm");
@@ -71,10 +72,11 @@ static void print_heat(const cJSON *result, FILE *out) {
         figure(out, excerpt_of(flow->string).text, cJSON_GetNumberValue(flow), 4, watts);
     if (number(result, "heat_source") != 0)
         figure(out, "heat sources", number(result, "heat_source"), 4, watts);
- figure(out, "being stored", number(result, "storage_rate"), 4, watts);
- figure(out, "stored since the start", number(result, "stored_heat"), 4, joules);
+    figure(out, "being stored", number(result, "storage_rate"), 4, watts);
+    figure(out, "stored since the start", number(result, "stored_heat"), 4, joules);
     figure(out, "energy imbalance", number(result, "energy_imbalance"), 2, "");
-    if (fin) (void)fputs("\nFin\n", out);
+    if (fin)
+        (void)fputs("\nFin\n", out);
     figure(out, "efficiency", 100 * number(fin, "efficiency"), 4, " %");
     figure(out, "effectiveness", number(fin, "effectiveness"), 4, "");
     figure(out, "heat per length of tube", number(fin, "heat_per_length"), 5, " W/m");
@@ -120,14 +122,17 @@ static void print_run(const cJSON *run, int index, FILE *out) {
         text_append(label, sizeof label, "(%g)", number(solver, "l"));
     text_append(label, sizeof label, " + %s", text(solver, "preconditioner").text);
     if (member(run, "value"))
-        text_format(label, sizeof label, cJSON_IsString(member(run, "value")) ? "%s" : "%s%.7g", text(run, "value").text, number(run, "value"));
+        text_format(label, sizeof label, cJSON_IsString(member(run, "value")) ? "%s" : "%s%.7g",
+                    text(run, "value").text, number(run, "value"));
     (void)fprintf(out, "  %3d  %-26s", index, label);
     if (member(run, "error")) {
         (void)fprintf(out, " failed: %s\n", cJSON_GetStringValue(json_at(run, "error.detail")));
         return;
     }
-    (void)fprintf(out, " %9.0f %10.0f %9.3f %12.7g %12.6g  %s\n", json_number_at(run, "mesh.nodes"), number(solver, "iterations"), json_number_at(run, "timing.total"),
-                  json_number_at(run, flow ? "temperature.max" : "solution.max"), cJSON_GetNumberValue(flow ? flow->child : NULL), text(solver, "reason").text);
+    (void)fprintf(out, " %9.0f %10.0f %9.3f %12.7g %12.6g  %s\n", json_number_at(run, "mesh.nodes"),
+                  number(solver, "iterations"), json_number_at(run, "timing.total"),
+                  json_number_at(run, flow ? "temperature.max" : "solution.max"),
+                  cJSON_GetNumberValue(flow ? flow->child : NULL), text(solver, "reason").text);
 }
 
 static void print_limits(const cJSON *limits, const char *unit, FILE *out) {
@@ -135,15 +140,22 @@ static void print_limits(const cJSON *limits, const char *unit, FILE *out) {
     int index = 0;
     cJSON_ArrayForEach (item, limits) {
         char label[96];
-        text_format(label, sizeof label, item->string ? "%s" : "%sprobe %d", item->string ? excerpt_of(item->string).text : "", index++);
-        row(out, label, isnan(number(item, "order")) ? "%.7g \u00b1 %.2g %s" : "%.7g \u00b1 %.2g %s  (order %.2f)", number(item, "value"), number(item, "error"), unit, number(item, "order"));
+        text_format(label, sizeof label, item->string ? "%s" : "%sprobe %d",
+                    item->string ? excerpt_of(item->string).text : "", index++);
+        row(out, label,
+            isnan(number(item, "order")) ? "%.7g \u00b1 %.2g %s"
+                                         : "%.7g \u00b1 %.2g %s  (order %.2f)",
+            number(item, "value"), number(item, "error"), unit, number(item, "order"));
     }
 }
 
 static void print_study(const cJSON *result, FILE *out) {
-    const cJSON *run = NULL, *flows = member(result, "heat_flow"), *limits = member(result, "extrapolated");
+    const cJSON *run = NULL, *flows = member(result, "heat_flow"),
+                *limits = member(result, "extrapolated");
     int index = 0;
-    (void)fprintf(out, "\n  run  %-26s %9s %10s %9s %12s %12.12s  stop\n", "", "nodes", "iterations", "seconds", "highest", flows && flows->child ? excerpt_of(flows->child->string).text : "");
+    (void)fprintf(out, "\n  run  %-26s %9s %10s %9s %12s %12.12s  stop\n", "", "nodes",
+                  "iterations", "seconds", "highest",
+                  flows && flows->child ? excerpt_of(flows->child->string).text : "");
     cJSON_ArrayForEach (run, member(result, "runs"))
         print_run(run, ++index, out);
     if (limits)
@@ -151,7 +163,8 @@ static void print_study(const cJSON *result, FILE *out) {
     print_limits(member(limits, "heat_flow"), text(result, "heat_flow_unit").text, out);
     print_limits(member(limits, "probes"), "K", out);
     if (!isnan(json_number_at(result, "fit.value")))
-        (void)fprintf(out, "\nThe target is met at %.7g, in SI.\n", json_number_at(result, "fit.value"));
+        (void)fprintf(out, "\nThe target is met at %.7g, in SI.\n",
+                      json_number_at(result, "fit.value"));
     (void)fprintf(out, "\nWhat follows is run %.0f.\n", number(result, "run"));
 }
 
@@ -173,8 +186,8 @@ bool print_summary(const char *result_json, FILE *out) {
     if (member(result, "solution")) {
         print_solution(result, out);
     } else {
-    print_temperatures(result, out);
-    print_heat(result, out);
+        print_temperatures(result, out);
+        print_heat(result, out);
     }
     print_solver(result, out);
     cJSON_ArrayForEach (warning, member(result, "warnings"))

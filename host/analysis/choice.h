@@ -5,7 +5,7 @@
 #include "host/mesh/domain.h"
 
 typedef struct {
-    solver_options options; /* with every `auto` and default filled in, the tolerance aside */
+    solver_options options;     /* with every `auto` and default filled in, the tolerance aside */
     const precond_type *strong; /* for the error estimate, whatever was chosen */
     bool automatic;             /* neither method nor preconditioner was named */
     bool nonsymmetric;          /* the matrix will be, at least at times */
@@ -15,11 +15,15 @@ typedef struct {
 } solver_choice;
 
 /* Refuses a pairing that cannot work, and names one that can. */
-bool choose_solver(const domain *d, const traits *kind, const solver_options *asked, int cores, solver_choice *choice, warning_list *warnings, fault *f);
+bool choose_solver(const domain *d, const traits *kind, const solver_options *asked, int cores,
+                   solver_choice *choice, warning_list *warnings, fault *f);
 
 static inline method_shape shape_of(const solver_options *s) {
     const unsigned takes = s->method->takes;
-    return (method_shape){(int)(takes & TAKES_RESTART ? s->restart : takes & TAKES_PAIRS ? s->bfgs_vectors : s->degree), takes & TAKES_AUGMENT ? (int)s->augment : 0};
+    return (method_shape){(int)(takes & TAKES_RESTART ? s->restart
+                                : takes & TAKES_PAIRS ? s->bfgs_vectors
+                                                      : s->degree),
+                          takes & TAKES_AUGMENT ? (int)s->augment : 0};
 }
 
 /* The bytes that a solve takes at its peak, a little above the truth. */

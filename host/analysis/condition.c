@@ -76,18 +76,26 @@ static double inverse_norm(linear_solver *plain, linear_solver *transposed) {
     return norm;
 }
 
-static bool open_on(linear_solver *s, linear_system system, double *b, solve_settings settings, fault *f) {
+static bool open_on(linear_solver *s, linear_system system, double *b, solve_settings settings,
+                    fault *f) {
     const size_t length = map_rows(system.a);
-    return linear_open(s, length, b, b + array_stride(length), settings, f) && operators_set(&s->operators, system, false, f) && operators_prepare(&s->operators, f);
+    return linear_open(s, length, b, b + array_stride(length), settings, f) &&
+           operators_set(&s->operators, system, false, f) && operators_prepare(&s->operators, f);
 }
 
 bool condition_number(linear_system system, solve_settings settings, double *estimate, fault *f) {
-    solver_choice choice = {settings.choice->options, settings.choice->strong, .nonsymmetric = !system.symmetric};
-    choice.options.method = system.symmetric && choice.strong->needs_symmetry ? &method_cg : &method_gmres;
+    solver_choice choice = {settings.choice->options, settings.choice->strong,
+                            .nonsymmetric = !system.symmetric};
+    choice.options.method =
+        system.symmetric && choice.strong->needs_symmetry ? &method_cg : &method_gmres;
     choice.options.preconditioner = choice.strong;
     choice.options.criterion = BY_RELATIVE_RESIDUAL;
     choice.options.max_iterations = MOST_ITERATIONS;
-    settings = (solve_settings){&choice, {NULL, settings.watcher.threads_allowed, settings.watcher.context}, 0, settings.memory, cpu_backends(cpu_tuned_kernels(0))};
+    settings = (solve_settings){&choice,
+                                {NULL, settings.watcher.threads_allowed, settings.watcher.context},
+                                0,
+                                settings.memory,
+                                cpu_backends(cpu_tuned_kernels(0))};
 
     csr converted = {0}, columns = {0};
     linear_solver plain = {0}, transposed = {0};
@@ -95,10 +103,14 @@ bool condition_number(linear_system system, solve_settings settings, double *est
     turned.a = (map_source){MAP_CSR, .sparse = &columns};
     double *b = array_new(array_stride(map_rows(system.a)), 2 * sizeof(double));
     const csr *rows = system.symmetric ? NULL : rows_of(system.a, &converted);
-    bool ok = (b && (system.symmetric || (rows && csr_transpose(&columns, rows)))) || OUT_OF_MEMORY(f);
-    ok = ok && open_on(&plain, system, b, settings, f) && (system.symmetric || open_on(&transposed, turned, b, settings, f));
+    bool ok =
+        (b && (system.symmetric || (rows && csr_transpose(&columns, rows)))) || OUT_OF_MEMORY(f);
+    ok = ok && open_on(&plain, system, b, settings, f) &&
+         (system.symmetric || open_on(&transposed, turned, b, settings, f));
     if (ok) {
-        const double norm = system.a.kind == MAP_STENCIL ? stencil_norm(system.a.on_grid, b) : rows_norm(system.symmetric ? system.a.sparse : &columns, b);
+        const double norm = system.a.kind == MAP_STENCIL
+                                ? stencil_norm(system.a.on_grid, b)
+                                : rows_norm(system.symmetric ? system.a.sparse : &columns, b);
         *estimate = norm * inverse_norm(&plain, system.symmetric ? &plain : &transposed);
     }
     linear_close(&plain);

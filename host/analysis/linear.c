@@ -28,19 +28,24 @@ static double margin_for(const solver_options *options) {
 }
 
 static const krylov_method *estimating_method(const solver_choice *choice, bool symmetric) {
-    if (choice->options.method->takes & TAKES_RESTART && choice->strong == choice->options.preconditioner)
+    if (choice->options.method->takes & TAKES_RESTART &&
+        choice->strong == choice->options.preconditioner)
         return choice->options.method;
     return symmetric && choice->strong->needs_symmetry ? &method_cg : &method_bicgstab;
 }
 
-bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_settings settings, fault *f) {
+bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_settings settings,
+                 fault *f) {
     const solver_options *options = &settings.choice->options;
     backend *be = settings.backends.open(settings.backends.context, length, (int)options->threads);
     *s = (linear_solver){settings, b, x, .rate = 1, .known = {INFINITY, -INFINITY}, .error = NAN};
     if (!be)
         return OUT_OF_MEMORY(f);
     s->iteration_limit = settings.choice->adapts ? LIMIT_STEP : 0;
-    s->operators = (operators){&s->run.space, settings.choice, {.memory = settings.memory, .omega = options->omega, .fill = (int)options->fill}};
+    s->operators = (operators){
+        &s->run.space,
+        settings.choice,
+        {.memory = settings.memory, .omega = options->omega, .fill = (int)options->fill}};
     s->run = (krylov_run){
         .space = {be, .shape = shape_of(options)},
         .method = options->method,
@@ -49,14 +54,16 @@ bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_se
         .criterion = (criterion)options->criterion,
         .max_iterations = options->max_iterations,
         /* Without multigrid a sound solve can cross plateaus as long as the system is large. */
-        .patience = options->preconditioner == &precond_multigrid ? STRONG_PATIENCE : 1000 + 4 * (long)length,
+        .patience = options->preconditioner == &precond_multigrid ? STRONG_PATIENCE
+                                                                  : 1000 + 4 * (long)length,
         .deadline = settings.deadline,
         .margin = margin_for(options),
         .watcher = settings.watcher,
         .where = {EVENT_RESIDUAL, settings.run},
     };
     /* The back end keeps the cause of a failure. */
-    (void)krylov_allocate(&s->run.space, options->method, options->preconditioner->build != NULL, estimating_method(settings.choice, !settings.choice->nonsymmetric));
+    (void)krylov_allocate(&s->run.space, options->method, options->preconditioner->build != NULL,
+                          estimating_method(settings.choice, !settings.choice->nonsymmetric));
     stop_reason ignored = STOP_TOLERANCE;
     (void)krylov_interrupted(&s->run, &ignored); /* for the threads that are allowed */
     return backend_healthy(be, f);
@@ -83,9 +90,11 @@ static bool converge_adaptively(linear_solver *s, double tolerance, fault *f) {
     bool ok = true;
     for (long start = run->iterations; ok;) {
         const double before = run->residual;
-        run->max_iterations = start + s->iteration_limit < granted ? start + s->iteration_limit : granted;
+        run->max_iterations =
+            start + s->iteration_limit < granted ? start + s->iteration_limit : granted;
         s->reason = krylov_converge(run, tolerance);
-        const bool at_limit = s->reason == STOP_ITERATION_LIMIT, failed = s->reason == STOP_BREAKDOWN || s->reason == STOP_DIVERGED;
+        const bool at_limit = s->reason == STOP_ITERATION_LIMIT,
+                   failed = s->reason == STOP_BREAKDOWN || s->reason == STOP_DIVERGED;
         if (run->iterations >= granted || !(at_limit || failed))
             break;
         if (at_limit && run->residual < (*fill < MOST_FILL ? good_gain : 0.9) * before) {
@@ -128,7 +137,8 @@ double error_allowed(temperature_range range, double share) {
 static estimator estimator_for(const linear_solver *s, linear_map *m) {
     const solver_choice *choice = s->settings.choice;
     const krylov_method *method = estimating_method(choice, s->operators.system.symmetric);
-    const bool seen_to_be_strong = choice->strong == &precond_amg && choice->options.preconditioner == &precond_amg && s->rate < 0.5;
+    const bool seen_to_be_strong = choice->strong == &precond_amg &&
+                                   choice->options.preconditioner == &precond_amg && s->rate < 0.5;
     if (!method->stepwise && (choice->strong == &precond_multigrid || seen_to_be_strong))
         return (estimator){method, m, 1, STRONG_PATIENCE};
     return (estimator){method, m, choice->strong->strong ? 1e-3 : 1e-4, ESTIMATE_ITERATIONS};
@@ -152,7 +162,8 @@ bool linear_judge(linear_solver *s, fault *f) {
 }
 
 bool linear_is_accurate(const linear_solver *s, goal aim) {
-    return s->error <= error_allowed(s->range, aim.accuracy) && s->run.r_norm <= worst_residual * s->run.b_norm;
+    return s->error <= error_allowed(s->range, aim.accuracy) &&
+           s->run.r_norm <= worst_residual * s->run.b_norm;
 }
 
 /* Goes on past the tolerance until the error is small enough, or rounding forbids it. */
@@ -186,7 +197,8 @@ static void hold_to_tolerance(linear_solver *s) {
 }
 
 bool linear_reach(linear_solver *s, goal aim, fault *f) {
-    const bool ok = linear_converge(s, aim.tolerance, f) && linear_judge(s, f) && (isnan(aim.accuracy) || refine(s, aim, f));
+    const bool ok = linear_converge(s, aim.tolerance, f) && linear_judge(s, f) &&
+                    (isnan(aim.accuracy) || refine(s, aim, f));
     hold_to_tolerance(s);
     return ok;
 }

@@ -39,7 +39,8 @@ typedef struct {
 
 /* x holds the first guess. Close the solver whatever the outcome, and do not move it. Each function
  * is false on a fault. */
-bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_settings settings, fault *f);
+bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_settings settings,
+                 fault *f);
 void linear_close(linear_solver *s);
 
 static inline backend *backend_of(const linear_solver *s) {

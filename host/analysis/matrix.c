@@ -29,7 +29,8 @@ static bool try_solver(solving *s, linear_system system, fault *f) {
     linear_close(&s->solver);
     r->residuals.count = 0;
     fill_unknowns(s, isnan(options->initial_guess) ? 0 : options->initial_guess, s->start.guess);
-    if (!open_solver(s, f) || !operators_set(&s->solver.operators, system, false, f) || !operators_prepare(&s->solver.operators, f))
+    if (!open_solver(s, f) || !operators_set(&s->solver.operators, system, false, f) ||
+        !operators_prepare(&s->solver.operators, f))
         return false;
     charge_time(s, &r->timing.setup);
     s->solver.known = (temperature_range){0, 0}; /* the error is judged against the size of x */
@@ -55,14 +56,19 @@ static bool try_in_turn(solving *s, linear_system system, solver_choice *choice,
         choice->options.preconditioner = choice->strong = now->preconditioner;
         choice->options.restart = now->restart ? now->restart : asked.restart;
         choice->options.fill = now->fill ? now->fill : asked.fill;
-        choice->options.max_iterations = asked.max_iterations > ITERATIONS_AN_ATTEMPT && !is_last ? ITERATIONS_AN_ATTEMPT : asked.max_iterations;
+        choice->options.max_iterations = asked.max_iterations > ITERATIONS_AN_ATTEMPT && !is_last
+                                             ? ITERATIONS_AN_ATTEMPT
+                                             : asked.max_iterations;
         const bool ran = try_solver(s, system, f);
         const stop_reason reason = ran ? s->solver.reason : STOP_BREAKDOWN;
-        if (is_last || (!ran && f->kind != FAULT_BAD_PROBLEM) || reason == STOP_TOLERANCE || reason == STOP_CANCELLED || reason == STOP_TIME_LIMIT)
+        if (is_last || (!ran && f->kind != FAULT_BAD_PROBLEM) || reason == STOP_TOLERANCE ||
+            reason == STOP_CANCELLED || reason == STOP_TIME_LIMIT)
             return ran;
         char why[REASON_SIZE];
-        text_format(why, sizeof why, "%s with %s did not converge (%s), so %s with %s%s took over.", now->method->name, now->preconditioner->name, stop_reason_name(reason),
-                    now[1].method->name, now[1].preconditioner->name, now->fill ? " and more fill" : "");
+        text_format(why, sizeof why, "%s with %s did not converge (%s), so %s with %s%s took over.",
+                    now->method->name, now->preconditioner->name, stop_reason_name(reason),
+                    now[1].method->name, now[1].preconditioner->name,
+                    now->fill ? " and more fill" : "");
         warn(&s->result->warnings, "%s", why);
         monitor_tell(&s->settings.watcher, (event){EVENT_RESTART, s->settings.run, .text = why});
     }
@@ -76,7 +82,9 @@ bool solve_matrix(solving *s, fault *f) {
     csr matched = {0};
     memcpy(s->eq->b, d->rhs, slot_count(d) * sizeof(double));
     /* Equations may be taken in any order: neither x nor the size of the residual changes. */
-    const bool reorders = s->plan->traits.zero_diagonal && !choice.options.method->needs_symmetry && choice.options.preconditioner->build && !choice.options.preconditioner->needs_symmetry;
+    const bool reorders = s->plan->traits.zero_diagonal && !choice.options.method->needs_symmetry &&
+                          choice.options.preconditioner->build &&
+                          !choice.options.preconditioner->needs_symmetry;
     bool ok = !reorders || match_rows(&d->matrix, d->rhs, &matched, s->eq->b) || OUT_OF_MEMORY(f);
     if (reorders)
         system = (linear_system){{MAP_CSR, .sparse = &matched}};

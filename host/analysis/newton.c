@@ -3,7 +3,13 @@
 #include "host/assembly/kirchhoff.h"
 #include "kernels/memory.h"
 
-enum { MOST_ITERATIONS = 400, CLIPPED_ITERATIONS = 60, MOST_HALVINGS = 5, FRUITLESS = 8, FRUITLESS_NEAR_ROUNDING = 3 };
+enum {
+    MOST_ITERATIONS = 400,
+    CLIPPED_ITERATIONS = 60,
+    MOST_HALVINGS = 5,
+    FRUITLESS = 8,
+    FRUITLESS_NEAR_ROUNDING = 3
+};
 /* What an inner solve gains at least and at most. */
 static const double loosest_gain = 1e-2, tightest_gain = 1e-5;
 /* A step below this share of the temperature is taken on trust: rounding may hide its gain. */
@@ -11,7 +17,9 @@ static const double small_step = 1e-6;
 
 bool newton_init(newton *n, solving *s, fault *f) {
     const size_t length = slot_count(s->eq->domain);
-    *n = (newton){s, .from = array_new(length, sizeof(double)), .step = array_new(length, sizeof(double)), .marks = array_new(length, sizeof(bool))};
+    *n = (newton){s, .from = array_new(length, sizeof(double)),
+                  .step = array_new(length, sizeof(double)),
+                  .marks = array_new(length, sizeof(bool))};
     return (n->from && n->step && n->marks) || OUT_OF_MEMORY(f);
 }
 
@@ -48,7 +56,7 @@ typedef struct {
     int count, fruitless;
     bool whole_derivative;
     double relaxation; /* of the last resort, or 0 before it */
-    double gain; /* of the last step */
+    double gain;       /* of the last step */
     double lowest_residual, shortest_step;
     double step, size; /* the largest entries of the last step, and of x */
 } course;
@@ -59,7 +67,9 @@ static bool find_step(newton *n, goal aim, course *c, fault *f) {
     backend *be = backend_of(s);
     const double residual = s->run.residual;
     double target = residual * fmax(fmin(loosest_gain, c->gain * c->gain), tightest_gain);
-    target = s->settings.choice->adapts ? fmin(target, aim.tolerance) : fmax(target, fmin(0.1 * aim.tolerance, loosest_gain * residual));
+    target = s->settings.choice->adapts
+                 ? fmin(target, aim.tolerance)
+                 : fmax(target, fmin(0.1 * aim.tolerance, loosest_gain * residual));
     for (size_t p = 0; p < be->length; p++)
         n->from[p] = s->x[p];
     if (!linear_converge(s, target, f))
@@ -85,9 +95,11 @@ static bool move(const newton *n, const course *c, bool was_whole, double dampin
     for (size_t p = 0; p < backend_of(s)->length; p++)
         s->x[p] = n->from[p] + damping * n->step[p];
     if (was_whole && n->solving->settings.choice->nonsymmetric)
-        step_in_kirchhoff(n->solving->eq->domain, &(instant){n->now.time, .temperature = n->from}, s->x, n->marks);
+        step_in_kirchhoff(n->solving->eq->domain, &(instant){n->now.time, .temperature = n->from},
+                          s->x, n->marks);
     for (size_t p = 0; p < backend_of(s)->length; p++) {
-        const double wanted = s->x[p], lowest = n->from[p] > 1e-3 * c->size ? n->from[p] / 4 : -INFINITY;
+        const double wanted = s->x[p],
+                     lowest = n->from[p] > 1e-3 * c->size ? n->from[p] / 4 : -INFINITY;
         s->x[p] = clips && wanted < lowest ? lowest : clips && wanted > highest ? highest : wanted;
         clipped |= s->x[p] != wanted;
     }
@@ -98,8 +110,8 @@ static bool move(const newton *n, const course *c, bool was_whole, double dampin
 static bool search_line(newton *n, course *c, double before, double *damping, fault *f) {
     const krylov_run *run = &n->solving->solver.run;
     const bool was_whole = c->whole_derivative || !n->solving->plan->traits.nonsymmetric;
-    *damping = 1;
-    for (int halvings = 0;; halvings++, *damping /= 2) {
+    for (int halvings = 0;; halvings++) {
+ *damping = ldexp(1, -halvings);
         const bool clipped = move(n, c, was_whole, *damping), evaluated = evaluate(n, true, f);
         if (!evaluated && (f->kind != FAULT_BAD_PROBLEM || halvings >= 2 * MOST_HALVINGS))
             return false;
@@ -117,8 +129,8 @@ static bool search_line(newton *n, course *c, double before, double *damping, fa
     }
 }
 
-/* The last resort, for properties so steep that the residual has hollows: a fixed share of each step
- * with frozen properties, whatever that does to the residual. */
+/* The last resort, for properties so steep that the residual has hollows: a fixed share of each
+ * step with frozen properties, whatever that does to the residual. */
 static bool relax(newton *n, const course *c, double *damping, fault *f) {
     (void)move(n, c, false, *damping = c->relaxation);
     return evaluate(n, false, f);
@@ -130,7 +142,10 @@ static bool has_stalled(course *c, const krylov_run *run) {
         return c->fruitless >= FRUITLESS_NEAR_ROUNDING;
     if (c->fruitless < (c->relaxation > 0 ? 2 * FRUITLESS : FRUITLESS))
         return false;
-    *c = (course){c->count, .relaxation = c->relaxation > 0 ? c->relaxation / 2 : 0.5, .gain = 1, INFINITY, INFINITY, c->step, c->size};
+    *c = (course){c->count,  .relaxation = c->relaxation > 0 ? c->relaxation / 2 : 0.5,
+                  .gain = 1, INFINITY,
+                  INFINITY,  c->step,
+                  c->size};
     return c->relaxation < 0.1;
 }
 
@@ -145,12 +160,16 @@ static bool iterate(newton *n, goal aim, course *c, fault *f) {
     s->run.where.newton = ++c->count;
     s->operators.age += !n->is_near;
     n->iterations++;
-    if (!find_step(n, aim, c, f) || !(c->relaxation > 0 ? relax(n, c, &damping, f) : search_line(n, c, before, &damping, f)))
+    if (!find_step(n, aim, c, f) ||
+        !(c->relaxation > 0 ? relax(n, c, &damping, f) : search_line(n, c, before, &damping, f)))
         return false;
     c->gain = s->run.r_norm / before;
-    const bool gained = s->run.r_norm < 0.95 * c->lowest_residual || (c->step > 0 && c->step < 0.7 * c->shortest_step);
-    c->fruitless = gained || (c->count < CLIPPED_ITERATIONS && c->step > 0.1 * c->size) ? 0 : c->fruitless + 1;
-    c->lowest_residual = c->step > 0.1 * c->size ? s->run.r_norm : fmin(c->lowest_residual, s->run.r_norm);
+    const bool gained = s->run.r_norm < 0.95 * c->lowest_residual ||
+                        (c->step > 0 && c->step < 0.7 * c->shortest_step);
+    c->fruitless =
+        gained || (c->count < CLIPPED_ITERATIONS && c->step > 0.1 * c->size) ? 0 : c->fruitless + 1;
+    c->lowest_residual =
+        c->step > 0.1 * c->size ? s->run.r_norm : fmin(c->lowest_residual, s->run.r_norm);
     c->shortest_step = fmin(c->shortest_step, c->step);
     event news = s->run.where;
     news.kind = EVENT_NEWTON;
@@ -163,7 +182,8 @@ static bool iterate(newton *n, goal aim, course *c, fault *f) {
 /* The equations are linear, but their matrix or the heat stored must be found afresh. */
 static bool solve_at_once(newton *n, goal aim, fault *f) {
     linear_solver *s = &n->solving->solver;
-    return evaluate(n, false, f) && linear_reach(s, aim, f) && linear_collect(s, aim, f) && evaluate(n, false, f);
+    return evaluate(n, false, f) && linear_reach(s, aim, f) && linear_collect(s, aim, f) &&
+           evaluate(n, false, f);
 }
 
 bool newton_solve(newton *n, goal aim, fault *f) {
@@ -171,7 +191,10 @@ bool newton_solve(newton *n, goal aim, fault *f) {
     if (!n->solving->plan->traits.nonlinear)
         return solve_at_once(n, aim, f);
     const bool whole = n->is_near || s->settings.choice->adapts;
-    course c = {.whole_derivative = whole, .gain = n->is_near ? 0.03 : 1, .lowest_residual = INFINITY, .shortest_step = INFINITY};
+    course c = {.whole_derivative = whole,
+                .gain = n->is_near ? 0.03 : 1,
+                .lowest_residual = INFINITY,
+                .shortest_step = INFINITY};
     s->reason = STOP_TOLERANCE;
     s->run.where.newton = 0;
     if (!evaluate(n, whole, f))
@@ -182,10 +205,17 @@ bool newton_solve(newton *n, goal aim, fault *f) {
         const bool over = stalled || is_final(s->reason) || c.count >= MOST_ITERATIONS;
         if ((met || over) && !linear_judge(s, f))
             return false;
-        const bool accurate = linear_is_accurate(s, (goal){0, over ? aim.accuracy : aim.accuracy / 2});
-        const bool converged = met ? accurate || isnan(aim.accuracy) : stalled && accurate && isnan(s->settings.choice->options.tolerance);
+        const bool accurate =
+            linear_is_accurate(s, (goal){0, over ? aim.accuracy : aim.accuracy / 2});
+        const bool converged =
+            met ? accurate || isnan(aim.accuracy)
+                : stalled && accurate && isnan(s->settings.choice->options.tolerance);
         if (converged || over) {
-            s->reason = converged ? STOP_TOLERANCE : is_final(s->reason) ? s->reason : !isfinite(s->run.r_norm) ? STOP_DIVERGED : stalled ? STOP_STAGNATED : STOP_ITERATION_LIMIT;
+            s->reason = converged                  ? STOP_TOLERANCE
+                        : is_final(s->reason)      ? s->reason
+                        : !isfinite(s->run.r_norm) ? STOP_DIVERGED
+                        : stalled                  ? STOP_STAGNATED
+                                                   : STOP_ITERATION_LIMIT;
             return !s->settings.distrusted || recheck_on_host(s, f);
         }
         if (!iterate(n, aim, &c, f))

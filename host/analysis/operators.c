@@ -23,14 +23,18 @@ static bool has_drifted(double *kept, double value, double factor) {
 }
 
 /* With a factor of 0, keeps the diagonal instead of comparing it. */
-static bool diagonal_drifted(const linear_system *s, double *kept, double factor) {
+static bool diagonal_drifted(const operators *o, double factor) {
+ const linear_system *s = &o->system;
+ double *kept = o->diagonal;
     const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
     bool drifted = false;
     double leak = 0;
-    for (int i = 0; !a && i < s->grid->layout->lines; i++)
-        for (int j = s->grid->layout->line[i].nodes.first; j < s->grid->layout->line[i].nodes.last; j++) {
+    for (int i = 0; !a && s->grid && i < s->grid->layout->lines; i++)
+        for (int j = s->grid->layout->line[i].nodes.first; j < s->grid->layout->line[i].nodes.last;
+             j++) {
             const star row = stencil_star(s->grid, i, j);
-            drifted |= has_drifted(&kept[layout_slot(s->grid->layout, i, j)], star_diagonal(&row), factor);
+            drifted |=
+                has_drifted(&kept[layout_slot(s->grid->layout, i, j)], star_diagonal(&row), factor);
             leak += row.leak;
         }
     for (int i = 0; a && i < a->rows; i++) {
@@ -38,7 +42,7 @@ static bool diagonal_drifted(const linear_system *s, double *kept, double factor
         drifted |= has_drifted(&kept[i], k < 0 ? 0 : a->value[k], factor);
         leak += a->row_sum[i];
     }
-    return has_drifted(&kept[map_rows(s->a)], leak, factor) || drifted;
+    return has_drifted(&kept[o->space->be->length], leak, factor) || drifted;
 }
 
 static void drop(backend *be, inverse *m) {
@@ -61,7 +65,8 @@ void operators_drop_preconditioners(operators *o) {
 static bool is_stale(const operators *o) {
     if (o->choice->adapts && o->age >= NETWORK_AGE)
         return true;
-    return diagonal_drifted(&o->system, o->diagonal, o->choice->adapts ? network_drift : usual_drift);
+    return diagonal_drifted(o,
+                            o->choice->adapts ? network_drift : usual_drift);
 }
 
 bool operators_set(operators *o, linear_system system, bool may_change, fault *f) {
@@ -95,13 +100,15 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
 }
 
 /* The form of the matrix, or of its symmetric part, that a preconditioner is built from. */
-static bool source_for(const operators *o, const precond_type *type, csr *made, map_source *source) {
+static bool source_for(const operators *o, const precond_type *type, csr *made,
+                       map_source *source) {
     const linear_system *s = &o->system;
     *source = s->a;
     if (precond_suits(type, MAP_ELEMENTS))
         *source = (map_source){MAP_ELEMENTS, .elements = s->elements};
     else if ((type->needs_symmetry || s->a.kind == MAP_ELEMENTS) && (s->grid || s->rows))
-        *source = s->grid ? (map_source){MAP_STENCIL, .on_grid = s->grid} : (map_source){MAP_CSR, .sparse = s->rows};
+        *source = s->grid ? (map_source){MAP_STENCIL, .on_grid = s->grid}
+                          : (map_source){MAP_CSR, .sparse = s->rows};
     else if (type->needs_symmetry && !s->symmetric) {
         *source = (map_source){MAP_CSR, .sparse = made};
         return csr_symmetric_part(made, s->a.sparse);
@@ -111,15 +118,18 @@ static bool source_for(const operators *o, const precond_type *type, csr *made, 
     return source->sparse != NULL;
 }
 
-static bool build(operators *o, const precond_type *type, bool with_transpose, inverse *m, fault *f) {
+static bool build(operators *o, const precond_type *type, bool with_transpose, inverse *m,
+                  fault *f) {
     backend *be = o->space->be;
     csr made = {0};
     map_source source;
     o->settings.threads = be->threads;
     o->settings.symmetric = o->system.symmetric || type->needs_symmetry;
-    bool ok = (source_for(o, type, &made, &source) || OUT_OF_MEMORY(f)) && type->build(source, &o->settings, &m->built, f);
+    bool ok = (source_for(o, type, &made, &source) || OUT_OF_MEMORY(f)) &&
+              type->build(source, &o->settings, &m->built, f);
     csr_free(&made);
-    if (ok && with_transpose && m->built.map.kind == MAP_CSR_FACTORS && (type->nonsymmetric || !o->settings.symmetric)) {
+    if (ok && with_transpose && m->built.map.kind == MAP_CSR_FACTORS &&
+        (type->nonsymmetric || !o->settings.symmetric)) {
         ok = transpose_factors(m->built.map.sparse, &m->built_transposed, f);
         m->transposed = ok ? be->ops->map_new(be, m->built_transposed.map) : NULL;
     }
@@ -134,7 +144,7 @@ bool operators_prepare(operators *o, fault *f) {
         o->is_ready = true;
         o->age = 0;
         if (o->diagonal)
-            (void)diagonal_drifted(&o->system, o->diagonal, 0);
+            (void)diagonal_drifted(o, 0);
     }
     if (!type->build || o->chosen.map)
         return true;

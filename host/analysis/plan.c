@@ -27,28 +27,40 @@ static double history_length(const problem *p) {
 
 /* Snapshots are held, grown and packed; a history is also written as text. */
 static double output_bytes(const domain *d) {
-    const double frames = (double)snapshot_intervals(d) + (double)d->problem->analysis.snapshot_times.count;
+    const double frames =
+        (double)snapshot_intervals(d) + (double)d->problem->analysis.snapshot_times.count;
     return 24 * frames * d->nodes + 100 * history_length(d->problem);
 }
 
 static bool check_size(const plan *p, double growth, const char *pointer, fault *f) {
-    const double nodes = growth * p->domain.nodes, memory = growth * p->demands.memory, at_hand = p->available.memory;
+    const double nodes = growth * p->domain.nodes, memory = growth * p->demands.memory,
+                 at_hand = p->available.memory;
     if (nodes > MAX_NODES)
         return REFUSE(f, pointer, "The mesh has %.0f nodes; the limit is %d.", nodes, MAX_NODES);
     return memory <= at_hand ||
-           REFUSE(f, pointer, "A mesh of %.0f nodes needs about %.0f MB of memory with this solver, and %.0f MB is at hand: enough for about %.0f nodes.",
+           REFUSE(f, pointer,
+                  "A mesh of %.0f nodes needs about %.0f MB of memory with this solver, and %.0f "
+                  "MB is at hand: enough for about %.0f nodes.",
                   nodes, memory / 1e6, at_hand / 1e6, floor(0.9 * nodes * at_hand / memory));
 }
 
 static void add_doubts(const domain *d, warning_list *warnings) {
     if (d->worst_aspect > risky_aspect)
-        warn(warnings, "Some cells are %.1e times longer than they are wide, so rounding may spoil the conduction along them. Use cells that are nearer to square.", d->worst_aspect);
+        warn(warnings,
+             "Some cells are %.1e times longer than they are wide, so rounding may spoil the "
+             "conduction along them. Use cells that are nearer to square.",
+             d->worst_aspect);
     if (d->extent > (is_tube(d) ? huge_tube : huge_body))
         warn(warnings, "The body is %g m across. If its lengths are in millimetres, %s.", d->extent,
-             d->problem->type->describe == describe_mesh ? "set model.scale to 0.001" : "write them with their unit, as \"15 mm\"");
+             d->problem->type->describe == describe_mesh
+                 ? "set model.scale to 0.001"
+                 : "write them with their unit, as \"15 mm\"");
     if (*d->problem->cold.pointer)
-        warn(warnings, "%s is %g, which is read as kelvin. If it is in Celsius, write \"%g degC\"; if not, \"%g K\" silences this.",
-             d->problem->cold.pointer, d->problem->cold.value, d->problem->cold.value, d->problem->cold.value);
+        warn(warnings,
+             "%s is %g, which is read as kelvin. If it is in Celsius, write \"%g degC\"; if not, "
+             "\"%g K\" silences this.",
+             d->problem->cold.pointer, d->problem->cold.value, d->problem->cold.value,
+             d->problem->cold.value);
 }
 
 bool plan_solver(plan *p, const solver_options *asked, fault *f) {
@@ -57,22 +69,29 @@ bool plan_solver(plan *p, const solver_options *asked, fault *f) {
     add_doubts(d, &p->warnings);
     if (!choose_solver(d, &p->traits, asked, p->available.cores, &p->solver, &p->warnings, f))
         return false;
-    p->demands = (demands){memory_for(d, &p->traits, &p->solver) + output_bytes(d), isnan(asked->time_limit) ? 0 : asked->time_limit, asked->backend == BACKEND_CUDA};
+    p->demands =
+        (demands){memory_for(d, &p->traits, &p->solver) + output_bytes(d),
+                  isnan(asked->time_limit) ? 0 : asked->time_limit, asked->backend == BACKEND_CUDA};
     return check_size(p, 1, d->materials ? "/model/mesh" : "/model", f);
 }
 
 static bool check_transient(const domain *d, fault *f) {
     for (size_t k = 0; k < d->material_count; k++) {
         const material *m = &d->materials[k];
-        const bool is_unused = is_tube(d) && k == LAYER_MATERIAL && d->problem->tube.geometry.layer_thickness == 0;
+        const bool is_unused =
+            is_tube(d) && k == LAYER_MATERIAL && d->problem->tube.geometry.layer_thickness == 0;
         if (is_unused || (is_given(m->density) && is_given(m->specific_heat)))
             continue;
         reader in = {f, "/model/materials"};
-        at_key(&in, is_tube(d) ? (const char *[]){"tube", "layer", "fin"}[k] : m->name);
-        return COMPLAIN(at_key(&in, is_given(m->density) ? "specific_heat" : "density"), "is missing: a transient needs each material's density and specific_heat.");
+        at_key(&in, material_name(d, k));
+        return COMPLAIN(at_key(&in, is_given(m->density) ? "specific_heat" : "density"),
+                        "is missing: a transient needs each material's density and specific_heat.");
     }
     return history_length(d->problem) <= MAX_HISTORY ||
-           REFUSE(f, "/analysis/steps", "The history would hold %.0f numbers, at each step the time and the probes; the limit is %d.", history_length(d->problem), MAX_HISTORY);
+           REFUSE(f, "/analysis/steps",
+                  "The history would hold %.0f numbers, at each step the time and the probes; the "
+                  "limit is %d.",
+                  history_length(d->problem), MAX_HISTORY);
 }
 
 /* A value that is wrong spoils only its own run, but some value must be right. */
@@ -107,7 +126,8 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
         return false;
     out->traits = traits_of(d);
     /* Completing the domain may add warnings, and tells its size exactly. */
-    const bool ok = plan_solver(out, &p->solver, f) && domain_complete(d, f) && plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));
+    const bool ok = plan_solver(out, &p->solver, f) && domain_complete(d, f) &&
+                    plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));
     out->seconds = clock_seconds() - start;
     return ok;
 }

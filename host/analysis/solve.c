@@ -16,7 +16,8 @@ static double least_nodes(const plan *planned, const gpu *g) {
     if (setting && *setting)
         return strtod(setting, NULL);
     double nodes = g->long_lived ? worth_while : worth_starting;
-    return planned->solver.options.preconditioner->strong ? nodes : weak_preconditioner_factor * nodes;
+    return planned->solver.options.preconditioner->strong ? nodes
+                                                          : weak_preconditioner_factor * nodes;
 }
 
 /* False, with the reason, when the CPU is to run. */
@@ -25,7 +26,7 @@ static bool takes_gpu(const plan *planned, gpu *g, char reason[REASON_SIZE]) {
     if (choice == BACKEND_CPU)
         text_format(reason, REASON_SIZE, "solver.backend is cpu");
     else if (planned->solver.sequential)
- text_format(reason, REASON_SIZE, "%s", planned->solver.sequential);
+        text_format(reason, REASON_SIZE, "%s", planned->solver.sequential);
     else if (choice == BACKEND_AUTO && g->state != GPU_UNUSABLE &&
              planned->domain.nodes < least_nodes(planned, g))
         text_format(reason, REASON_SIZE, "the problem is too small to gain from a GPU");
@@ -40,13 +41,14 @@ static bool takes_gpu(const plan *planned, gpu *g, char reason[REASON_SIZE]) {
     return false;
 }
 
-bool solve_problem(const plan *planned, const solve_context *context, result *r,
-                   fault *f) {
+bool solve_problem(const plan *planned, const solve_context *context, result *r, fault *f) {
     const solver_options *options = &planned->solver.options;
     const double start = clock_seconds() - planned->seconds, limit = options->time_limit;
     const bool insists = options->backend == BACKEND_CUDA;
     solve_settings settings = {&planned->solver, context->watcher, isnan(limit) ? 0 : start + limit,
-                               context->available.memory - planned->demands.memory + preconditioner_bytes(&planned->domain, planned->solver.strong), .run = context->run};
+                               context->available.memory - planned->demands.memory +
+                                   preconditioner_bytes(&planned->domain, planned->solver.strong),
+                               .run = context->run};
     char reason[REASON_SIZE] = "";
     *r = (result){0};
     bool on_gpu = takes_gpu(planned, context->gpu, reason), fell_back = false, ok = false;

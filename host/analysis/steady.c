@@ -31,7 +31,8 @@ static void guess(const solving *s) {
         value = kind->least <= kind->most ? (kind->least + kind->most) / 2 : room_temperature;
     /* Properties may mean nothing outside the temperatures that the document names. */
     if (kind->nonlinear)
-        value = fmax(fmin(value, fmax(kind->most, room_temperature)), kind->least <= kind->most && !kind->radiates ? kind->least : coldest_start);
+        value = fmax(fmin(value, fmax(kind->most, room_temperature)),
+                     kind->least <= kind->most && !kind->radiates ? kind->least : coldest_start);
     fill_unknowns(s, value, s->start.guess);
 }
 
@@ -44,7 +45,8 @@ static bool measure(solving *s, fault *f) {
 
 static bool reach(solving *s, newton *n, goal aim, fault *f) {
     set_fixed_nodes(s->eq, false, s->result->temperature);
-    return n ? newton_solve(n, aim, f) : linear_reach(&s->solver, aim, f) && linear_collect(&s->solver, aim, f);
+    return n ? newton_solve(n, aim, f)
+             : linear_reach(&s->solver, aim, f) && linear_collect(&s->solver, aim, f);
 }
 
 /* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
@@ -53,8 +55,13 @@ static bool reach_and_balance(solving *s, newton *n, fault *f) {
     const result *r = s->result;
     const bool must_balance = !isnan(aim.accuracy) && r->domain->kind != ON_LATTICE;
     bool ok = reach(s, n, aim, f) && measure(s, f);
-    for (int round = 0; ok && must_balance && round < 2 && result_converged(r) && r->energy_imbalance > default_imbalance; round++) {
-        ok = reach(s, n, (goal){0.1 * default_imbalance / r->energy_imbalance * s->solver.run.residual, aim.accuracy}, f);
+    for (int round = 0; ok && must_balance && round < 2 && result_converged(r) &&
+                        r->energy_imbalance > default_imbalance;
+         round++) {
+        ok = reach(s, n,
+                   (goal){0.1 * default_imbalance / r->energy_imbalance * s->solver.run.residual,
+                          aim.accuracy},
+                   f);
         if (s->solver.run.residual <= aim.tolerance && linear_is_accurate(&s->solver, aim))
             s->solver.reason = STOP_TOLERANCE;
         ok = ok && measure(s, f);

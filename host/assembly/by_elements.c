@@ -31,7 +31,9 @@ static int choose_colour(node_colours *colours, const int *slot) {
     node_colours all = {0};
     for (int i = 0; i < ELEMENT_NODES; i++)
         if (slot[i] != NO_SLOT)
-            all = (node_colours){all.taken | colours[slot[i]].taken, colours[slot[i]].beyond > all.beyond ? colours[slot[i]].beyond : all.beyond};
+            all = (node_colours){all.taken | colours[slot[i]].taken,
+                                 colours[slot[i]].beyond > all.beyond ? colours[slot[i]].beyond
+                                                                      : all.beyond};
     const int colour = ~all.taken ? __builtin_ctzll(~all.taken) : 64 + all.beyond;
     for (int i = 0; i < ELEMENT_NODES; i++)
         if (slot[i] != NO_SLOT && colour < 64)
@@ -103,8 +105,10 @@ bool equations_by_elements(equations *eq, instant now, bool natural_order, fault
     const domain *d = eq->domain;
     now.newton = false;
     element_matrix_free(&eq->elements);
-    eq->elements = (element_matrix){(int)d->slots, .leak = array_new(slot_count(d), sizeof(double))};
-    collection c = {eq, &now, natural_order ? NULL : array_new(slot_count(d), sizeof(node_colours))};
+    eq->elements =
+        (element_matrix){(int)d->slots, .leak = array_new(slot_count(d), sizeof(double))};
+    collection c = {eq, &now,
+                    natural_order ? NULL : array_new(slot_count(d), sizeof(node_colours))};
     bool ok = eq->elements.leak && (natural_order || c.colours);
     if (ok) {
         for_each_cell(d, 0, (int)d->slots, collect, &c);

@@ -1,5 +1,6 @@
 /* Cells: linear triangles and isoparametric quadrilaterals by Galerkin's method, and rectangles as
- * quarters of the control volumes round their corners. They differ only in where they are sampled. */
+ * quarters of the control volumes round their corners. They differ only in where they are sampled.
+ */
 #include "host/assembly/element.h"
 #include "host/mesh/cells.h"
 
@@ -43,7 +44,8 @@ static void sample_quadrilateral(const domain *d, const element *e, quadrature *
         double du[4], dv[4];
         point along_u = {0, 0}, along_v = {0, 0};
         for (int i = 0; i < 4; i++) {
-            const double in_u = 1 + corner_u[i] * corner_u[g] * gauss, in_v = 1 + corner_v[i] * corner_v[g] * gauss;
+            const double in_u = 1 + corner_u[i] * corner_u[g] * gauss,
+                         in_v = 1 + corner_v[i] * corner_v[g] * gauss;
             const point at = {e->at[i].x - e->at[0].x, e->at[i].y - e->at[0].y};
             s->n[i] = in_u * in_v / 4;
             du[i] = corner_u[i] * in_v / 4;
@@ -51,26 +53,33 @@ static void sample_quadrilateral(const domain *d, const element *e, quadrature *
             along_u = (point){along_u.x + du[i] * at.x, along_u.y + du[i] * at.y};
             along_v = (point){along_v.x + dv[i] * at.x, along_v.y + dv[i] * at.y};
         }
-        const double determinant = along_u.x * along_v.y - along_u.y * along_v.x, inverse = 1 / determinant;
+        const double determinant = along_u.x * along_v.y - along_u.y * along_v.x,
+                     inverse = 1 / determinant;
         for (int i = 0; i < 4; i++)
-            s->gradient[i] = (point){(du[i] * along_v.y - dv[i] * along_u.y) * inverse, (dv[i] * along_u.x - du[i] * along_v.x) * inverse};
+            s->gradient[i] = (point){(du[i] * along_v.y - dv[i] * along_u.y) * inverse,
+                                     (dv[i] * along_u.x - du[i] * along_v.x) * inverse};
         s->weight = determinant * revolution(d, mean_x(e, s));
     }
 }
 
 /* The flux along each side crosses half of the cell, and each corner holds a quarter of it. */
-static void sample_control_volumes(const domain *d, const element *e, quadrature *sides, quadrature *corners) {
-    const double width = e->at[1].x - e->at[0].x, height = e->at[3].y - e->at[0].y, middle = e->at[0].x + width / 2;
+static void sample_control_volumes(const domain *d, const element *e, quadrature *sides,
+                                   quadrature *corners) {
+    const double width = e->at[1].x - e->at[0].x, height = e->at[3].y - e->at[0].y,
+                 middle = e->at[0].x + width / 2;
     sides->count = corners->count = 4;
     for (int g = 0; g < 4; g++) {
         const int next = (g + 1) % 4;
-        const point along = {(corner_u[next] - corner_u[g]) / 2, (corner_v[next] - corner_v[g]) / 2};
+        const point along = {(corner_u[next] - corner_u[g]) / 2,
+                             (corner_v[next] - corner_v[g]) / 2};
         sample *s = &sides->point[g];
-        *s = (sample){width * height / 2 * revolution(d, middle + width * (corner_u[g] + corner_u[next]) / 8)};
+        *s = (sample){width * height / 2 *
+                      revolution(d, middle + width * (corner_u[g] + corner_u[next]) / 8)};
         s->n[g] = s->n[next] = 0.5;
         s->gradient[next] = (point){along.x / width, along.y / height};
         s->gradient[g] = (point){-along.x / width, -along.y / height};
-        corners->point[g] = (sample){width * height / 4 * revolution(d, middle + width * corner_u[g] / 4)};
+        corners->point[g] =
+            (sample){width * height / 4 * revolution(d, middle + width * corner_u[g] / 4)};
         corners->point[g].n[g] = 1;
     }
 }
@@ -85,7 +94,8 @@ static point gradient_of(const element *e, const sample *s, const double *values
 }
 
 /* Adds the derivative of factor_i T, with T taken at the sample. */
-static void add_skew(const element *e, const sample *s, const double *factor, double temperature, element_arrays *out) {
+static void add_skew(const element *e, const sample *s, const double *factor, double temperature,
+                     element_arrays *out) {
     out->has_skew = true;
     for (int i = 0; i < e->count; i++) {
         out->load[i] += factor[i] * temperature;
@@ -94,7 +104,8 @@ static void add_skew(const element *e, const sample *s, const double *factor, do
     }
 }
 
-static void add_conduction(const element *e, const sample *s, const instant *now, bool is_explicit, element_arrays *out) {
+static void add_conduction(const element *e, const sample *s, const instant *now, bool is_explicit,
+                           element_arrays *out) {
     const property *k = e->material->conductivity;
     const double weight = s->weight * now->flow_weight;
     place at = {0};
@@ -103,7 +114,8 @@ static void add_conduction(const element *e, const sample *s, const instant *now
     if (is_explicit)
         at.temperature = sampled(e, s, now->predicted);
     const bool isotropic = k[0].varies && k[0].varies == k[1].varies;
-    const double kx = weight * property_at(k[0], &at), ky = isotropic ? kx : weight * property_at(k[1], &at);
+    const double kx = weight * property_at(k[0], &at),
+                 ky = isotropic ? kx : weight * property_at(k[1], &at);
     if (is_explicit) {
         const point slope = gradient_of(e, s, now->predicted);
         for (int i = 0; i < e->count; i++)
@@ -112,14 +124,16 @@ static void add_conduction(const element *e, const sample *s, const instant *now
     }
     for (int i = 0; i < e->count; i++)
         for (int j = 0; j < i; j++) {
-            const double entry = kx * s->gradient[i].x * s->gradient[j].x + ky * s->gradient[i].y * s->gradient[j].y;
+            const double entry =
+                kx * s->gradient[i].x * s->gradient[j].x + ky * s->gradient[i].y * s->gradient[j].y;
             out->entry[i][j] += entry;
             out->entry[j][i] += entry;
         }
     if (!now->newton || !((dependence(k[0]) | dependence(k[1])) & OF_TEMPERATURE))
         return;
     const point slope = gradient_of(e, s, now->temperature);
-    const double dkx = weight * property_slope(k[0], &at), dky = isotropic ? dkx : weight * property_slope(k[1], &at);
+    const double dkx = weight * property_slope(k[0], &at),
+                 dky = isotropic ? dkx : weight * property_slope(k[1], &at);
     double factor[ELEMENT_NODES] = {0};
     for (int i = 0; i < e->count; i++)
         factor[i] = dkx * s->gradient[i].x * slope.x + dky * s->gradient[i].y * slope.y;
@@ -131,7 +145,8 @@ static void add_conduction(const element *e, const sample *s, const instant *now
 static void add_source(const element *e, const sample *s, const instant *now, element_arrays *out) {
     const place at = place_of(e, s, now);
     const double source = property_at(e->material->heat_source, &at);
-    const double slope = now->flow_weight * property_slope(e->material->heat_source, &at), leak = slope < 0 ? -slope : 0;
+    const double slope = now->flow_weight * property_slope(e->material->heat_source, &at),
+                 leak = slope < 0 ? -slope : 0;
     out->source += s->weight * source;
     out->gross += s->weight * fabs(source);
     add_linear_term(e, s, leak, now->flow_weight * source + leak * at.temperature, false, out);
@@ -147,7 +162,8 @@ void cell_arrays(const domain *d, const element *e, const instant *now, element_
     const material *m = e->material;
     const bool is_explicit = now->is_explicit && now->is_explicit[e->index];
     const bool has_source = is_active(m->heat_source) && now->flow_weight != 0;
-    const bool only_conducts = !has_source && now->mass_weight == 0 && !m->conductivity[0].varies && !m->conductivity[1].varies;
+    const bool only_conducts = !has_source && now->mass_weight == 0 && !m->conductivity[0].varies &&
+                               !m->conductivity[1].varies;
     quadrature points, corners;
     const quadrature *volume = d->control_volume ? &corners : &points;
     if (d->control_volume)
@@ -162,6 +178,7 @@ void cell_arrays(const domain *d, const element *e, const instant *now, element_
         if (has_source)
             add_source(e, &volume->point[g], now, out);
         if (now->mass_weight != 0)
-            add_storage(e, &volume->point[g], m->density, m->specific_heat, now->lumped || is_explicit, now, out);
+            add_storage(e, &volume->point[g], m->density, m->specific_heat,
+                        now->lumped || is_explicit, now, out);
     }
 }

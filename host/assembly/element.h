@@ -54,7 +54,8 @@ void element_arrays_of(const domain *d, const element *e, const instant *now, el
 void cell_arrays(const domain *d, const element *e, const instant *now, element_arrays *out);
 
 /* Row i of arrays that have no skew part, at a field. */
-static inline double element_row(const element *e, const element_arrays *a, int i, const double *values) {
+static inline double element_row(const element *e, const element_arrays *a, int i,
+                                 const double *values) {
     const double own = values[e->slot[i]];
     double sum = a->leak[i] * own - a->load[i];
     for (int j = 0; j < e->count; j++)

@@ -24,7 +24,8 @@ static void keep_if_touching(void *context, const element *e) {
 }
 
 bool equations_init(equations *eq, const domain *d, traits kind, int threads, fault *f) {
-    *eq = (equations){d, kind, threads, array_new(slot_count(d), sizeof(double)), array_new(d->fixed.count, sizeof(double))};
+    *eq = (equations){d, kind, threads, array_new(slot_count(d), sizeof(double)),
+                      array_new(d->fixed.count, sizeof(double))};
     search s = {eq, NO_SLOT, !eq->b || !eq->held};
     if (d->kind == ON_CELLS && d->fixed.count > 0)
         for_each_cell(d, 0, (int)d->slots, keep_if_touching, &s);
@@ -56,7 +57,8 @@ bool equations_hold(equations *eq, double time, fault *f) {
     trouble t = {0};
     for (size_t k = 0; k < d->fixed.count; k++) {
         const fixed_node *node = &d->fixed.item[k];
-        eq->held[k] = property_at(d->surfaces.item[node->surface].condition->temperature, &(place){node->at.x, node->at.y, time, 0, &t});
+        eq->held[k] = property_at(d->surfaces.item[node->surface].condition->temperature,
+                                  &(place){node->at.x, node->at.y, time, 0, &t});
     }
     return untroubled(&t, f);
 }
@@ -71,7 +73,8 @@ void cut_fixed_nodes(const equations *eq, const element *e, element_arrays *a) {
         const int place_in_list = eq->domain->fixed_place[e->slot[j]];
         for (int i = 0; place_in_list && i < e->count; i++) {
             a->leak[i] -= a->entry[i][j];
-            a->load[i] -= (a->entry[i][j] + (a->has_skew ? a->skew[i][j] : 0)) * eq->held[place_in_list - 1];
+            a->load[i] -=
+                (a->entry[i][j] + (a->has_skew ? a->skew[i][j] : 0)) * eq->held[place_in_list - 1];
             a->entry[i][j] = a->skew[i][j] = 0;
         }
     }
@@ -90,7 +93,11 @@ typedef struct {
 /* Where a stencil keeps the coupling of two nodes of an element, p before q. */
 static double *coupling_in(const stencil *a, const element *e, int p, int q) {
     const int beyond_east = q - p - abs(e->slot[1] - e->slot[0]);
-    return (q == p + 1 ? a->north : beyond_east == 0 ? a->east : beyond_east > 0 ? a->north_east : a->south_east) + p;
+    return (q == p + 1         ? a->north
+            : beyond_east == 0 ? a->east
+            : beyond_east > 0  ? a->north_east
+                               : a->south_east) +
+           p;
 }
 
 static void add_row(csr *rows, const element *e, const element_arrays *a, int i, bool with_skew) {
@@ -167,7 +174,8 @@ static void clear_rows(const csr *rows, const share *own) {
     if (!rows->start)
         return;
     clear_slots(rows->row_sum, own);
-    clear_slots(rows->value, &(share){.first = rows->start[own->first], .last = rows->start[own->last]});
+    clear_slots(rows->value,
+                &(share){.first = rows->start[own->first], .last = rows->start[own->last]});
 }
 
 static void assemble_cells(share own) {
@@ -177,7 +185,8 @@ static void assemble_cells(share own) {
     own.last = (int)(slots * (omp_get_thread_num() + 1) / omp_get_num_threads());
     clear_slots(own.b, &own);
     if (own.with_matrix) {
-        double *const arrays[] = {eq->stored, eq->grid.leak, eq->grid.north, eq->grid.east, eq->grid.north_east, eq->grid.south_east};
+        double *const arrays[] = {eq->stored,    eq->grid.leak,       eq->grid.north,
+                                  eq->grid.east, eq->grid.north_east, eq->grid.south_east};
         for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
             clear_slots(arrays[k], &own);
         clear_rows(&eq->rows, &own);
@@ -200,7 +209,9 @@ static bool assemble(equations *eq, instant now, bool with_matrix, double *b, fa
             return OUT_OF_MEMORY(f);
         cut_plain_grid(&all);
     } else {
-#pragma omp parallel num_threads(eq->traits.has_formulas || d->kind == ON_NETWORK ? 1 : threads_for(8 * slot_count(d), eq->threads))
+#pragma omp parallel num_threads(eq->traits.has_formulas || d->kind == ON_NETWORK                  \
+                                     ? 1                                                           \
+                                     : threads_for(8 * slot_count(d), eq->threads))
         assemble_cells(all);
     }
     for_each_other_element(d, scatter, &all);
@@ -215,10 +226,12 @@ bool equations_load(equations *eq, instant now, double *b, fault *f) {
 static bool assemble_lattice(equations *eq) {
     const size_t length = slot_count(eq->domain);
     double *held = array_new(length, sizeof(double));
-    bool ok = held && assemble_peridynamic(eq->domain, eq->threads, &eq->patterns) && assemble_lattice_faces(eq->domain, &eq->rows);
+    bool ok = held && assemble_peridynamic(eq->domain, eq->threads, &eq->patterns) &&
+              assemble_lattice_faces(eq->domain, &eq->rows);
     for (size_t k = 0; ok && k < eq->domain->fixed.count; k++)
         held[eq->domain->fixed.item[k].slot] = -eq->held[k];
-    ok = ok && cpu_multiply((map_source){MAP_PATTERNS, .patterns = &eq->patterns}, eq->threads, held, eq->b);
+    ok = ok && cpu_multiply((map_source){MAP_PATTERNS, .patterns = &eq->patterns}, eq->threads,
+                            held, eq->b);
     array_free(held);
     return ok;
 }
@@ -230,7 +243,8 @@ bool equations_assemble(equations *eq, instant now, fault *f) {
     eq->is_skewed = now.newton = now.newton && eq->traits.nonsymmetric;
     bool ok = d->kind == ON_GRID ? eq->grid.leak || stencil_init(&eq->grid, &d->layout)
                                  : eq->rows.start || lay_out_rows(d, eq->threads, &eq->rows);
-    ok = ok && (!eq->is_skewed || eq->jacobian.start || lay_out_rows(d, eq->threads, &eq->jacobian));
+    ok =
+        ok && (!eq->is_skewed || eq->jacobian.start || lay_out_rows(d, eq->threads, &eq->jacobian));
     return (ok || OUT_OF_MEMORY(f)) && assemble(eq, now, true, eq->b, f);
 }
 
@@ -249,6 +263,7 @@ linear_system equations_system(const equations *eq, bool by_elements) {
     else if (by_elements)
         s.a = (map_source){MAP_ELEMENTS, .elements = s.elements};
     else
-        s.a = s.grid ? (map_source){MAP_STENCIL, .on_grid = s.grid} : (map_source){MAP_CSR, .sparse = s.rows};
+        s.a = s.grid ? (map_source){MAP_STENCIL, .on_grid = s.grid}
+                     : (map_source){MAP_CSR, .sparse = s.rows};
     return s;
 }

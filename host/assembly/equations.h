@@ -28,7 +28,7 @@ typedef struct {
     csr rows, jacobian;
     pattern_matrix patterns;
     element_matrix elements;
-    bool is_skewed;                /* `jacobian` is the matrix */
+    bool is_skewed;               /* `jacobian` is the matrix */
     LIST(element) touching_fixed; /* cells only */
 } equations;
 
@@ -50,7 +50,8 @@ bool equations_by_elements(equations *eq, instant now, bool natural_order, fault
 linear_system equations_system(const equations *eq, bool by_elements);
 
 /* The parts that have files of their own. Each is false when memory is short. */
-bool assemble_plain_grid(const domain *d, const instant *now, int threads, const stencil *a, double *b);
+bool assemble_plain_grid(const domain *d, const instant *now, int threads, const stencil *a,
+                         double *b);
 bool lay_out_rows(const domain *d, int threads, csr *rows);
 bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a);
 bool assemble_lattice_faces(const domain *d, csr *rows);

@@ -25,18 +25,21 @@ typedef struct {
     int reach, side;
     neighbourhood in_horizon;
     neighbour_row *window; /* by slot: the nodes within reach along x */
-    neighbour_row *uncut;  /* by column, `side` rows: the bonds that no crack crosses. May be NULL */
-    LIST(int) example;     /* a slot of each pattern */
+    neighbour_row *uncut; /* by column, `side` rows: the bonds that no crack crosses. May be NULL */
+    LIST(int) example;    /* a slot of each pattern */
 } builder;
 
 static void neighbours_of(const builder *b, int slot, neighbour_row *rows) {
     const lattice *l = &b->d->lattice;
-    const int index = slot - LATTICE_MARGIN, layer = l->size[0] * l->size[1], column = index % layer;
+    const int index = slot - LATTICE_MARGIN, layer = l->size[0] * l->size[1],
+              column = index % layer;
     const int j = column / l->size[0], k = index / layer;
     for (int dz = -b->reach, at = 0; dz <= b->reach; dz++)
         for (int dy = -b->reach; dy <= b->reach; dy++, at++) {
-            const bool inside = j + dy >= 0 && j + dy < l->size[1] && k + dz >= 0 && k + dz < l->size[2];
-            rows[at] = inside ? b->window[slot + dy * l->size[0] + dz * layer] & b->in_horizon[at] : 0;
+            const bool inside =
+                j + dy >= 0 && j + dy < l->size[1] && k + dz >= 0 && k + dz < l->size[2];
+            rows[at] =
+                inside ? b->window[slot + dy * l->size[0] + dz * layer] & b->in_horizon[at] : 0;
             if (b->uncut)
                 rows[at] &= b->uncut[(size_t)column * (size_t)b->side + (size_t)(dy + b->reach)];
         }
@@ -49,12 +52,15 @@ static size_t neighbourhood_bytes(const builder *b) {
 static void survey_column(builder *b, int i, int j) {
     const lattice *l = &b->d->lattice;
     for (int k = 0; k < l->size[2]; k++)
-        for (int dx = -b->reach; dx <= b->reach; dx++)
-            b->window[lattice_slot(l, i, j, k)] |= (neighbour_row)(lattice_has(l, i + dx, j, k) << (dx + b->reach));
+        for (int bit = 0; bit < b->side; bit++)
+            b->window[lattice_slot(l, i, j, k)] |= (neighbour_row)(lattice_has(l, i + bit - b->reach, j, k) << bit);
     for (int bond = 0; b->uncut && bond < b->side * b->side; bond++) {
-        const point far = lattice_column(l, i + bond % b->side - b->reach, j + bond / b->side - b->reach);
-        const bool whole = !crack_between(&b->d->problem->peridynamic, lattice_column(l, i, j), far);
-        b->uncut[((size_t)j * (size_t)l->size[0] + (size_t)i) * (size_t)b->side + (size_t)(bond / b->side)] |= (neighbour_row)(whole << bond % b->side);
+        const point far =
+            lattice_column(l, i + bond % b->side - b->reach, j + bond / b->side - b->reach);
+        const bool whole =
+            !crack_between(&b->d->problem->peridynamic, lattice_column(l, i, j), far);
+        b->uncut[((size_t)j * (size_t)l->size[0] + (size_t)i) * (size_t)b->side +
+                 (size_t)(bond / b->side)] |= (neighbour_row)(whole << bond % b->side);
     }
 }
 
@@ -88,7 +94,9 @@ static bool find_patterns(builder *b, int threads, int *pattern) {
             if (!ok || !d->lattice.is_node[p] || is_fixed(d, p))
                 continue;
             neighbours_of(b, p, rows[p % 2]);
-            pattern[p] = previous == p - 1 && memcmp(rows[0], rows[1], neighbourhood_bytes(b)) == 0 ? AS_BEFORE : 0;
+            pattern[p] = previous == p - 1 && memcmp(rows[0], rows[1], neighbourhood_bytes(b)) == 0
+                             ? AS_BEFORE
+                             : 0;
             hash[p] = pattern[p] == AS_BEFORE ? 0 : hash_bytes(rows[p % 2], neighbourhood_bytes(b));
             previous = p;
         }
@@ -96,7 +104,9 @@ static bool find_patterns(builder *b, int threads, int *pattern) {
     for (int p = 1; ok && p < slots; p++) {
         if (pattern[p] == NO_PATTERN)
             continue;
-        pattern[p] = pattern[p] == AS_BEFORE ? pattern[p - 1] : lookup_add(&seen, hash[p], &(wanted_node){b, p}, (int)b->example.count);
+        pattern[p] = pattern[p] == AS_BEFORE
+                         ? pattern[p - 1]
+                         : lookup_add(&seen, hash[p], &(wanted_node){b, p}, (int)b->example.count);
         ok = (size_t)pattern[p] < b->example.count || LIST_PUSH(&b->example, p);
     }
     lookup_free(&seen);
@@ -114,9 +124,11 @@ static int towards(int offset, int step, int steps) {
 
 /* A bond must run through the body, not across a slot or a hole. */
 static bool is_bonded(const builder *b, const neighbour_row *rows, int dx, int dy, int dz) {
-    const int across = abs(dx) > abs(dy) ? abs(dx) : abs(dy), steps = across > abs(dz) ? across : abs(dz);
+    const int across = abs(dx) > abs(dy) ? abs(dx) : abs(dy),
+              steps = across > abs(dz) ? across : abs(dz);
     for (int step = steps; step > 0; step--)
-        if (!has(b, rows, towards(dx, step, steps), towards(dy, step, steps), towards(dz, step, steps)))
+        if (!has(b, rows, towards(dx, step, steps), towards(dy, step, steps),
+                 towards(dz, step, steps)))
             return false;
     return steps > 0;
 }
@@ -165,23 +177,32 @@ static void make_pattern(const builder *b, int pattern, pattern_matrix *a) {
     bool lacks[3][2];
     for (int k = 0; k < 6; k++) {
         const int sign = k % 2 ? 1 : -1;
-        lacks[k / 2][k % 2] = !has(b, rows, sign * (k / 2 == 0), sign * (k / 2 == 1), sign * (k / 2 == 2));
+        lacks[k / 2][k % 2] =
+            !has(b, rows, sign * (k / 2 == 0), sign * (k / 2 == 1), sign * (k / 2 == 2));
     }
     double moment[TERMS][TERMS] = {{0}}, laplacian[TERMS] = {2, 2, 2}, term_value[TERMS];
     for (int pass = 0; pass < 2; pass++) {
-        for (int row = 0, run = a->start[pattern]; row < b->side * b->side; run += rows[row++] ? runs_in_row(b) : 0)
+        for (int row = 0, run = a->start[pattern]; row < b->side * b->side;
+             run += rows[row++] ? runs_in_row(b) : 0)
             for (int bit = 0; rows[row] && bit < runs_in_row(b) * RUN_LENGTH; bit++) {
-                const int offset[3] = {bit - b->reach, row % b->side - b->reach, row / b->side - b->reach};
+                const int offset[3] = {bit - b->reach, row % b->side - b->reach,
+                                       row / b->side - b->reach};
                 double *weight = &a->weight[run + bit / RUN_LENGTH][bit % RUN_LENGTH], sum = 0;
                 if (bit % RUN_LENGTH == 0)
-                    a->offset[run + bit / RUN_LENGTH] = offset[0] + size[0] * (offset[1] + size[1] * offset[2]);
-                if (pass == 0 ? bit >= b->side || !is_bonded(b, rows, offset[0], offset[1], offset[2]) : *weight == 0)
+                    a->offset[run + bit / RUN_LENGTH] =
+                        offset[0] + size[0] * (offset[1] + size[1] * offset[2]);
+                if (pass == 0
+                        ? bit >= b->side || !is_bonded(b, rows, offset[0], offset[1], offset[2])
+                        : *weight == 0)
                     continue;
                 terms_at(offset, (const bool(*)[2])lacks, term_value);
-                const double s = sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]) / m->horizon;
+                const double s =
+                    sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]) /
+                    m->horizon;
                 for (int i = 0; i < TERMS; i++)
                     sum += laplacian[i] * term_value[i];
-                *weight = pass == 0 ? 1 + s * s * (2 * s - 3) : *weight * sum * m->conductivity * m->spacing;
+                *weight = pass == 0 ? 1 + s * s * (2 * s - 3)
+                                    : *weight * sum * m->conductivity * m->spacing;
                 for (int i = 0; pass == 0 && i < TERMS; i++)
                     for (int j = 0; j < TERMS; j++)
                         moment[i][j] += *weight * term_value[i] * term_value[j];
@@ -196,7 +217,7 @@ static bool make_patterns(const builder *b, int threads, pattern_matrix *a) {
     if (!(a->start = array_new(b->example.count + 1, sizeof(int))))
         return false;
     for (int p = 0; p < a->patterns; p++) {
-        neighbourhood rows;
+        neighbourhood rows = {0};
         neighbours_of(b, b->example.item[p], rows);
         a->start[p + 1] = a->start[p];
         for (int row = 0; row < b->side * b->side; row++)
@@ -217,14 +238,17 @@ static bool make_patterns(const builder *b, int threads, pattern_matrix *a) {
 bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a) {
     const peridynamic_model *m = &d->problem->peridynamic;
     const lattice *l = &d->lattice;
-    const int reach = (int)ceil(m->horizon) - 1, side = 2 * reach + 1; /* the weight is 0 at the horizon */
+    const int reach = (int)ceil(m->horizon) - 1,
+              side = 2 * reach + 1; /* the weight is 0 at the horizon */
     builder b = {d, reach, side, .window = array_new(slot_count(d), sizeof(neighbour_row))};
     for (int k = 0; k < side * side * side; k++) {
         const int dx = k % side - reach, dy = k / side % side - reach, dz = k / side / side - reach;
-        b.in_horizon[k / side] |= (neighbour_row)((dx * dx + dy * dy + dz * dz < m->horizon * m->horizon) << k % side);
+        b.in_horizon[k / side] |=
+            (neighbour_row)((dx * dx + dy * dy + dz * dz < m->horizon * m->horizon) << k % side);
     }
     if (m->cracks.count > 0)
-        b.uncut = array_new((size_t)l->size[0] * (size_t)l->size[1], (size_t)side * sizeof(neighbour_row));
+        b.uncut = array_new((size_t)l->size[0] * (size_t)l->size[1],
+                            (size_t)side * sizeof(neighbour_row));
     *a = (pattern_matrix){(int)d->slots, .pattern = array_unset(slot_count(d), sizeof(int))};
     bool ok = b.window && a->pattern && (b.uncut || m->cracks.count == 0);
     threads = threads_for(8 * slot_count(d), threads);

@@ -65,13 +65,15 @@ static bool compact(const draft *all, int threads, int *length, csr *rows) {
     long entries = 0;
 #pragma omp parallel for schedule(static) reduction(+ : entries) num_threads(threads)
     for (int p = 0; p < all->last; p++)
-        entries += length[p] = tidy_row(all->column + all->end[p - 1], all->end[p] - all->end[p - 1]);
+        entries += length[p] =
+            tidy_row(all->column + all->end[p - 1], all->end[p] - all->end[p - 1]);
     if (entries > INT_MAX || !csr_init(rows, all->last, (int)entries) ||
         !(rows->row_sum = array_new((size_t)all->last, sizeof(double))))
         return false;
     for (int p = 0; p < all->last; p++) {
         rows->start[p + 1] = rows->start[p] + length[p];
-        memcpy(rows->column + rows->start[p], all->column + all->end[p - 1], (size_t)length[p] * sizeof(int));
+        memcpy(rows->column + rows->start[p], all->column + all->end[p - 1],
+               (size_t)length[p] * sizeof(int));
     }
     return true;
 }

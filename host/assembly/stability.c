@@ -19,14 +19,14 @@ typedef struct {
 
 /* The greatest eigenvalue of b, as a root of the trace of a high power. */
 static double spectral_radius(element_block b) {
-    double radius = 1, root = 1;
-    for (int round = 0; round <= SQUARINGS; round++, root /= 2) {
+    double radius = 1;
+    for (int round = 0; round <= SQUARINGS; round++) {
         const double trace = b[0][0] + b[1][1] + b[2][2] + b[3][3];
         if (!(trace > 0))
             return 0;
         if (round > 0 && trace > 1 - 1e-12)
             break; /* one eigenvalue is all that is left */
-        radius *= pow(trace, root);
+        radius *= pow(trace, ldexp(1, -round));
         element_block square = {{0}};
         for (int i = 0; i < N; i++)
             for (int k = 0; k < N; k++)
@@ -63,14 +63,17 @@ static void visit(void *context, const element *e) {
     for (int i = 0; i < e->count; i++) {
         double size = k.leak[i];
         for (int j = 0; j < e->count; j++)
-            size += j == i ? 0 : (is_fixed(s->d, e->slot[j]) ? 0 : fabs(k.entry[i][j])) - k.entry[i][j];
+            size +=
+                j == i ? 0 : (is_fixed(s->d, e->slot[j]) ? 0 : fabs(k.entry[i][j])) - k.entry[i][j];
         s->stiffness[e->slot[i]] += e->kind == CELL ? rate * m.leak[i] : size;
         s->mass[e->slot[i]] += m.leak[i];
     }
 }
 
 static survey survey_at(const domain *d, instant now) {
-    return (survey){d, {now.time, 1, 0, now.temperature}, {now.time, 0, 1, now.temperature, now.temperature, .lumped = true}};
+    return (survey){d,
+                    {now.time, 1, 0, now.temperature},
+                    {now.time, 0, 1, now.temperature, now.temperature, .lumped = true}};
 }
 
 bool fastest_rate(const equations *eq, instant now, double *rate, fault *f) {

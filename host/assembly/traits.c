@@ -1,6 +1,7 @@
 #include "host/assembly/traits.h"
 
-void for_each_property(const domain *d, void (*visit)(void *, property, property_role), void *context) {
+void for_each_property(const domain *d, void (*visit)(void *, property, property_role),
+                       void *context) {
     const bool transient = d->problem->analysis.transient;
     for (size_t k = 0; k < d->material_count; k++) {
         const material *m = &d->materials[k];
@@ -49,7 +50,8 @@ static void note(void *context, property p, property_role role) {
     const bool radiates = (role == EMISSION || role == RADIATIVE_LINK) && is_active(p);
     t->radiates |= radiates;
     t->nonlinear |= radiates || (depends & OF_TEMPERATURE);
-    t->nonsymmetric |= role == RADIATIVE_LINK ? radiates : role != CAPACITY && (depends & OF_TEMPERATURE);
+    t->nonsymmetric |=
+        role == RADIATIVE_LINK ? radiates : role != CAPACITY && (depends & OF_TEMPERATURE);
     t->matrix_varies |= !on_right && (depends & OF_TIME);
     t->load_varies |= on_right && (depends & OF_TIME);
     t->held_varies |= role == HELD && (depends & OF_TIME);

@@ -5,11 +5,11 @@
 
 typedef struct {
     bool nonlinear, radiates;
-    bool nonsymmetric;            /* the matrix, or Newton's */
-    bool matrix_varies;           /* with time */
+    bool nonsymmetric;             /* the matrix, or Newton's */
+    bool matrix_varies;            /* with time */
     bool load_varies, held_varies; /* with time: anything on the right; a fixed temperature */
-    bool plain_cells;             /* every property of every material is a constant */
-    bool has_formulas;            /* in cells, which must then be taken on one thread */
+    bool plain_cells;              /* every property of every material is a constant */
+    bool has_formulas;             /* in cells, which must then be taken on one thread */
     bool has_sources, has_massless_nodes;
     bool mixed_diagonal, zero_diagonal; /* of a given matrix: not all of one sign; zero somewhere */
     double least, most; /* of the constant and tabled temperatures that the document names */
@@ -18,5 +18,16 @@ typedef struct {
 traits traits_of(const domain *d);
 
 /* Hands over each property that takes part. */
-typedef enum { COUPLING, CONDUCTIVITY, CAPACITY, SOURCE, FLUX, AMBIENT, HELD, EMISSION, RADIATIVE_LINK } property_role;
-void for_each_property(const domain *d, void (*visit)(void *context, property p, property_role role), void *context);
+typedef enum {
+    COUPLING,
+    CONDUCTIVITY,
+    CAPACITY,
+    SOURCE,
+    FLUX,
+    AMBIENT,
+    HELD,
+    EMISSION,
+    RADIATIVE_LINK
+} property_role;
+void for_each_property(const domain *d,
+                       void (*visit)(void *context, property p, property_role role), void *context);

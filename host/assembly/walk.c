@@ -3,7 +3,8 @@
 #include "host/mesh/cells.h"
 
 /* The cells of rows [first, last) in one column. */
-static void walk_column(const domain *d, int line, int first, int last, element_visitor *visit, void *context) {
+static void walk_column(const domain *d, int line, int first, int last, element_visitor *visit,
+                        void *context) {
     const body *b = &d->body;
     const int i = axis_interval(&b->x, line);
     if (i < 0 || i >= b->x.intervals)
@@ -13,11 +14,19 @@ static void walk_column(const domain *d, int line, int first, int last, element_
     for (int j = axis_interval(&b->y, first); j < b->y.intervals && b->y.node[j] < last; j++) {
         const int index = body_patch(b, i, j);
         const double height = axis_spacing(&b->y, j);
-        for (int row = first > b->y.node[j] ? first : b->y.node[j]; index != NO_MATERIAL && row < b->y.node[j + 1] && row < last; row++) {
-            const int p = (int)layout_slot(&d->layout, line, row), q = (int)layout_slot(&d->layout, line + 1, row);
-            const double south = b->y.edge[j] + (row - b->y.node[j]) * height, north = south + height;
-            visit(context, &(element){CELL, 4, {p, q, q + 1, p + 1}, (size_t)p, &d->materials[index],
-                                      {{west, south}, {east, south}, {east, north}, {west, north}}});
+        for (int row = first > b->y.node[j] ? first : b->y.node[j];
+             index != NO_MATERIAL && row < b->y.node[j + 1] && row < last; row++) {
+            const int p = (int)layout_slot(&d->layout, line, row),
+                      q = (int)layout_slot(&d->layout, line + 1, row);
+            const double south = b->y.edge[j] + (row - b->y.node[j]) * height,
+                         north = south + height;
+            visit(context,
+                  &(element){CELL,
+                             4,
+                             {p, q, q + 1, p + 1},
+                             (size_t)p,
+                             &d->materials[index],
+                             {{west, south}, {east, south}, {east, north}, {west, north}}});
         }
     }
 }
@@ -43,7 +52,8 @@ void for_each_cell(const domain *d, int first, int last, element_visitor *visit,
 }
 
 void for_each_cell_at(const domain *d, int slot, element_visitor *visit, void *context) {
-    const int line = layout_line_of(&d->layout, (size_t)slot), row = (int)(slot - d->layout.line[line].origin);
+    const int line = layout_line_of(&d->layout, (size_t)slot),
+              row = (int)(slot - d->layout.line[line].origin);
     walk_column(d, line - 1, row - 1, row + 1, visit, context);
     walk_column(d, line, row - 1, row + 1, visit, context);
 }
@@ -52,13 +62,21 @@ void for_each_other_element(const domain *d, element_visitor *visit, void *conte
     for (size_t k = 0; k < d->edges.count; k++) {
         const surface_edge *edge = &d->edges.item[k];
         if (!is_given(d->surfaces.item[edge->surface].condition->temperature))
-            visit(context, &(element){SURFACE_EDGE, 2, {edge->slot[0], edge->slot[1]}, k, NULL, {edge->at[0], edge->at[1]}});
+            visit(context, &(element){SURFACE_EDGE,
+                                      2,
+                                      {edge->slot[0], edge->slot[1]},
+                                      k,
+                                      NULL,
+                                      {edge->at[0], edge->at[1]}});
     }
     for (size_t k = 0; k < d->contacts.count; k++)
-        visit(context, &(element){CONTACT_LINK, 2, {d->contacts.item[k].slot[0], d->contacts.item[k].slot[1]}, k});
+        visit(context,
+              &(element){
+                  CONTACT_LINK, 2, {d->contacts.item[k].slot[0], d->contacts.item[k].slot[1]}, k});
     const network_model *m = &d->problem->network;
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++)
-        visit(context, &(element){NETWORK_LINK, 2, {m->links.item[k].node[0], m->links.item[k].node[1]}, k});
+        visit(context,
+              &(element){NETWORK_LINK, 2, {m->links.item[k].node[0], m->links.item[k].node[1]}, k});
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->nodes.count; k++)
         visit(context, &(element){NETWORK_NODE, 1, {(int)k}, k});
 }

@@ -26,20 +26,29 @@ static bool is(word w, const char *name) {
 
 static bool read_banner(scanner *s, market_file *m) {
     (void)skip_blank(s);
-    const word mark = scan_word(s), object = scan_word(s), format = scan_word(s), kind = scan_word(s), symmetry = scan_word(s);
+    const word mark = scan_word(s), object = scan_word(s), format = scan_word(s),
+               kind = scan_word(s), symmetry = scan_word(s);
     if (!(is(mark, "%%MatrixMarket") || is(mark, "%MatrixMarket")) || !is(object, "matrix"))
-        return MISREAD(s, "is not in the Matrix Market format, which starts \"%%%%MatrixMarket matrix\".");
+        return MISREAD(
+            s, "is not in the Matrix Market format, which starts \"%%%%MatrixMarket matrix\".");
     if (is(kind, "complex") || is(symmetry, "hermitian"))
         return MISREAD(s, "is complex; only real matrices can be solved.");
     m->dense = is(format, "array");
     m->pattern = is(kind, "pattern");
     m->mirror = is(symmetry, "symmetric") - is(symmetry, "skew-symmetric");
     if (!m->dense && !is(format, "coordinate"))
-        return MISREAD(s, "has the format \"%s\"; it must be coordinate or array.", excerpt_of(format.text).text);
-    if (!(is(kind, "real") || is(kind, "double") || is(kind, "integer") || (m->pattern && !m->dense)))
-        return MISREAD(s, "has values of the kind \"%s\"; they must be real, integer or, by coordinates, pattern.", excerpt_of(kind.text).text);
+        return MISREAD(s, "has the format \"%s\"; it must be coordinate or array.",
+                       excerpt_of(format.text).text);
+    if (!(is(kind, "real") || is(kind, "double") || is(kind, "integer") ||
+          (m->pattern && !m->dense)))
+        return MISREAD(s,
+                       "has values of the kind \"%s\"; they must be real, integer or, by "
+                       "coordinates, pattern.",
+                       excerpt_of(kind.text).text);
     if (!m->mirror && !is(symmetry, "general"))
-        return MISREAD(s, "has the symmetry \"%s\"; it must be general, symmetric or skew-symmetric.", excerpt_of(symmetry.text).text);
+        return MISREAD(s,
+                       "has the symmetry \"%s\"; it must be general, symmetric or skew-symmetric.",
+                       excerpt_of(symmetry.text).text);
     return end_line(s);
 }
 
@@ -62,7 +71,8 @@ static bool add(scanner *s, market_file *m, long row, long column, double value)
         return MISREAD(s, "has a diagonal entry, which a skew-symmetric matrix cannot.");
     return value == 0 ||
            (LIST_PUSH(&m->entries, ((triplet){(int)row, (int)column, value})) &&
-            (!m->mirror || row == column || LIST_PUSH(&m->entries, ((triplet){(int)column, (int)row, m->mirror * value})))) ||
+            (!m->mirror || row == column ||
+             LIST_PUSH(&m->entries, ((triplet){(int)column, (int)row, m->mirror * value})))) ||
            OUT_OF_MEMORY(s->f);
 }
 
@@ -73,12 +83,15 @@ static bool read_coordinates(scanner *s, market_file *m) {
         double value = 1;
         if (!skip_comments(s))
             return MISREAD(s, "is truncated: it ends after %ld of its %ld entries.", k, m->stored);
-        if (!scan_integer(s, "a row", 1, m->rows, &row) || !scan_integer(s, "a column", 1, m->columns, &column) ||
-            !(m->pattern || scan_real(s, "a value", &value)) || !add(s, m, row - 1, column - 1, value))
+        if (!scan_integer(s, "a row", 1, m->rows, &row) ||
+            !scan_integer(s, "a column", 1, m->columns, &column) ||
+            !(m->pattern || scan_real(s, "a value", &value)) ||
+            !add(s, m, row - 1, column - 1, value))
             return false;
         sides[row < column] |= row != column;
         if (m->mirror && sides[0] && sides[1])
-            return MISREAD(s, "has entries on both sides of the diagonal, though it says that it stores one triangle. Mark it general.");
+            return MISREAD(s, "has entries on both sides of the diagonal, though it says that it "
+                              "stores one triangle. Mark it general.");
         if (!end_line(s))
             return false;
     }
@@ -131,24 +144,30 @@ bool market_read_matrix(const char *data, size_t length, const char *pointer, cs
     scanner s;
     market_file m = {0};
     *a = (csr){0};
-    bool ok = scanner_open(&s, data, length, pointer, f) && read_banner(&s, &m) && read_sizes(&s, &m) &&
-              (m.rows == m.columns || MISREAD(&s, "is %ld by %ld; the matrix must be square.", m.rows, m.columns)) &&
+    bool ok = scanner_open(&s, data, length, pointer, f) && read_banner(&s, &m) &&
+              read_sizes(&s, &m) &&
+              (m.rows == m.columns ||
+               MISREAD(&s, "is %ld by %ld; the matrix must be square.", m.rows, m.columns)) &&
               read_entries(&s, &m) &&
               /* Nothing is allocated on the header's word alone. */
               ((size_t)m.rows <= 1000 + 4 * m.entries.count ||
-               REFUSE(f, pointer, "The matrix is singular: it has %ld rows, and only %zu entries.", m.rows, m.entries.count)) &&
+               REFUSE(f, pointer, "The matrix is singular: it has %ld rows, and only %zu entries.",
+                      m.rows, m.entries.count)) &&
               (compress(&m, a) || OUT_OF_MEMORY(f));
     scanner_close(&s);
     free(m.entries.item);
     return ok;
 }
 
-bool market_read_vector(const char *data, size_t length, const char *pointer, int rows, double *values, fault *f) {
+bool market_read_vector(const char *data, size_t length, const char *pointer, int rows,
+                        double *values, fault *f) {
     scanner s;
     market_file m = {0};
-    bool ok = scanner_open(&s, data, length, pointer, f) && read_banner(&s, &m) && read_sizes(&s, &m) &&
+    bool ok = scanner_open(&s, data, length, pointer, f) && read_banner(&s, &m) &&
+              read_sizes(&s, &m) &&
               ((m.rows * m.columns == rows && (m.rows == 1 || m.columns == 1)) ||
-               MISREAD(&s, "is %ld by %ld; the right-hand side must be %d by 1, like the matrix.", m.rows, m.columns, rows)) &&
+               MISREAD(&s, "is %ld by %ld; the right-hand side must be %d by 1, like the matrix.",
+                       m.rows, m.columns, rows)) &&
               read_entries(&s, &m);
     for (size_t k = 0; ok && k < m.entries.count; k++)
         values[m.entries.item[k].row + m.entries.item[k].column] += m.entries.item[k].value;
@@ -158,7 +177,8 @@ bool market_read_vector(const char *data, size_t length, const char *pointer, in
 }
 
 void market_write_matrix(const csr *a, FILE *out) {
-    (void)fprintf(out, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", a->rows, a->rows, a->start[a->rows]);
+    (void)fprintf(out, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", a->rows,
+                  a->rows, a->start[a->rows]);
     for (int i = 0; i < a->rows && !ferror(out); i++)
         for (int k = a->start[i]; k < a->start[i + 1]; k++)
             (void)fprintf(out, "%d %d %.17g\n", i + 1, a->column[k] + 1, a->value[k]);

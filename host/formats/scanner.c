@@ -14,7 +14,8 @@
 enum { MOST_SHRINKING = 200, ALWAYS_ALLOWED = 64 << 20, PIECE = 1 << 20 };
 
 static bool unpack(scanner *s) {
-    const size_t limit = (size_t)fmin(MAX_UNPACKED_BYTES, ALWAYS_ALLOWED + MOST_SHRINKING * (double)bytes_left(s));
+    const size_t limit =
+        (size_t)fmin(MAX_UNPACKED_BYTES, ALWAYS_ALLOWED + MOST_SHRINKING * (double)bytes_left(s));
     byte_list *out = &s->unpacked;
     z_stream z = {.next_in = (const Bytef *)s->at, .avail_in = (uInt)bytes_left(s)};
     int status = inflateInit2(&z, 16 + MAX_WBITS);
@@ -34,9 +35,12 @@ static bool unpack(scanner *s) {
     if (status == Z_MEM_ERROR)
         return OUT_OF_MEMORY(s->f);
     if (out->count > limit)
-        return REFUSE(s->f, s->pointer, "The gzip file unpacks to more than the limit of %zu bytes for its size.", limit);
+        return REFUSE(s->f, s->pointer,
+                      "The gzip file unpacks to more than the limit of %zu bytes for its size.",
+                      limit);
     if (status != Z_STREAM_END)
-        return REFUSE(s->f, s->pointer, "The gzip file is %s.", status == Z_BUF_ERROR ? "truncated" : "damaged");
+        return REFUSE(s->f, s->pointer, "The gzip file is %s.",
+                      status == Z_BUF_ERROR ? "truncated" : "damaged");
     s->at = out->item;
     s->end = s->at + out->count;
     return true;
@@ -50,9 +54,11 @@ bool scanner_open(scanner *s, const char *data, size_t length, const char *point
     *s = (scanner){data, data + length, .pointer = pointer, .f = f};
     if (starts(s, "\x1F\x8B", 2) && !unpack(s))
         return false;
-    if (starts(s, "\xFF\xFE", 2) || starts(s, "\xFE\xFF", 2) || (bytes_left(s) > 1 && !s->at[0] != !s->at[1])) {
+    if (starts(s, "\xFF\xFE", 2) || starts(s, "\xFE\xFF", 2) ||
+        (bytes_left(s) > 1 && !s->at[0] != !s->at[1])) {
         if (!decode_text(s->at, bytes_left(s), &s->decoded, f))
-            return f->kind != FAULT_NO_MEMORY && REFUSE(f, pointer, "The file starts as UTF-16, but is not.");
+            return f->kind != FAULT_NO_MEMORY &&
+                   REFUSE(f, pointer, "The file starts as UTF-16, but is not.");
         s->at = s->decoded.item;
         s->end = s->at + s->decoded.count;
     }
@@ -75,8 +81,9 @@ void scanner_complain(const scanner *s, const char *format, ...) {
     long line = 1;
     for (const char *c = s->start; c < s->at; c++)
         line += *c == '\n' || (*c == '\r' && (c + 1 == s->end || c[1] != '\n'));
-    fault_set(s->f, FAULT_BAD_PROBLEM, s->pointer, "The file in model.%s, at %s %ld, %s", strrchr(s->pointer, '/') + 1,
-              s->binary ? "byte" : "line", s->binary ? s->at - s->start : line, text);
+    fault_set(s->f, FAULT_BAD_PROBLEM, s->pointer, "The file in model.%s, at %s %ld, %s",
+              strrchr(s->pointer, '/') + 1, s->binary ? "byte" : "line",
+              s->binary ? s->at - s->start : line, text);
 }
 
 static bool is_break(char c) {
@@ -119,7 +126,8 @@ word scan_word(scanner *s) {
 
 bool end_line(scanner *s) {
     if (!at_line_end(s))
-        return MISREAD(s, "has \"%s\" where the line should end.", excerpt_of(scan_word(s).text).text);
+        return MISREAD(s, "has \"%s\" where the line should end.",
+                       excerpt_of(scan_word(s).text).text);
     skip_line(s);
     return true;
 }
@@ -127,9 +135,11 @@ bool end_line(scanner *s) {
 static bool refuse_word(scanner *s, const char *what, const char *form) {
     const word w = scan_word(s);
     if (!*w.text)
-        return MISREAD(s, "ends %swhere %s should be.", bytes_left(s) ? "its line " : "too soon (it is truncated), ", what);
+        return MISREAD(s, "ends %swhere %s should be.",
+                       bytes_left(s) ? "its line " : "too soon (it is truncated), ", what);
     return MISREAD(s, "has \"%s\" for %s, which must be %s.%s", excerpt_of(w.text).text, what, form,
-                   strchr(w.text, ',') ? " Numbers take a decimal point, and spaces between them." : "");
+                   strchr(w.text, ',') ? " Numbers take a decimal point, and spaces between them."
+                                       : "");
 }
 
 static const char *take_digits(const char *at, const char *end, uint64_t *value, int *count) {
@@ -161,7 +171,8 @@ static bool scan_any_real(scanner *s, const char *what, double *value) {
         text[length++] = (char)(*s->at == 'D' || *s->at == 'd' ? 'e' : *s->at);
     text[length] = '\0';
     *value = strtod(text, &stop);
-    if (length > 0 && strspn(text, "0123456789+-.eE") == length && !*stop && isfinite(*value) && ends_word(s, s->at))
+    if (length > 0 && strspn(text, "0123456789+-.eE") == length && !*stop && isfinite(*value) &&
+        ends_word(s, s->at))
         return true;
     s->at = start;
     return refuse_word(s, what, "a finite number");

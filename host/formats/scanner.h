@@ -19,7 +19,8 @@ bool scanner_open(scanner *s, const char *data, size_t length, const char *point
 void scanner_close(scanner *s);
 
 /* Refuses the file as "Line N of ... <the formatted text>". */
-void scanner_complain(const scanner *s, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void scanner_complain(const scanner *s, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 #define MISREAD(s, ...) (scanner_complain(s, __VA_ARGS__), false)
 
 typedef struct {

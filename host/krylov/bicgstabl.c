@@ -15,7 +15,7 @@ typedef struct {
 } cycle_vectors;
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
-const int l = shape.degree;
+    const int l = shape.degree;
     return (krylov_cost){(preconditioned ? 4 : 2) * l + 2, 2 * l};
 }
 

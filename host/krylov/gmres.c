@@ -99,9 +99,10 @@ static void end_cycle(const krylov *k) {
     if (n > plain)
         k->be->ops->accumulate(k->be, correction, direction(k, plain), n - plain, a->y + plain);
     vec_add(k, k->x, k->x, constant(1), correction);
-    double length = k->shape.augment > 0 ? length_of(k, correction) : 0;
-    if (length > 0 && isfinite(length))
-        vec_scale(k, old_correction(k, a->cycles++ % k->shape.augment), constant(1 / length),
+    const int kept = k->shape.augment;
+ const double length = kept > 0 ? length_of(k, correction) : 0;
+    if (kept > 0 && length > 0 && isfinite(length))
+        vec_scale(k, old_correction(k, a->cycles++ % kept), constant(1 / length),
                   correction);
     a->steps = 0;
 }
@@ -141,11 +142,12 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_gmres = {
-    "gmres",      "GMRES",        .takes = TAKES_RESTART, .stabilised = true, .stepwise = true,
+    "gmres",      "GMRES",        .takes = TAKES_RESTART, .stabilised = true,  .stepwise = true,
     .cost = cost, .start = start, .iterate = iterate,     .finish = end_cycle,
 };
 
 const krylov_method method_lgmres = {
-    "lgmres",     "LGMRES",       .takes = TAKES_RESTART | TAKES_AUGMENT, .stabilised = true, .stepwise = true,
-    .cost = cost, .start = start, .iterate = iterate,     .finish = end_cycle,
+    "lgmres",           "LGMRES",           .takes = TAKES_RESTART | TAKES_AUGMENT,
+    .stabilised = true, .stepwise = true,   .cost = cost,
+    .start = start,     .iterate = iterate, .finish = end_cycle,
 };

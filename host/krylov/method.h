@@ -19,9 +19,9 @@ typedef struct {
     linear_map *a, *a_transposed;
     linear_map *m, *m_transposed; /* M^-1, or NULL for the identity */
     method_shape shape;
-    vector x, r;                  /* one block: x, r, then the work vectors */
-int work_vectors;
-void *state; /* on the host, for a stepwise method */
+    vector x, r; /* one block: x, r, then the work vectors */
+    int work_vectors;
+    void *state; /* on the host, for a stepwise method */
 } krylov;
 
 /* r . r, which every iteration leaves up to date. A method numbers its own scalars from
@@ -31,7 +31,7 @@ enum { RR = 1, PROBE, FIRST_METHOD_SCALAR = PROBE + 2 };
 typedef struct {
     int work_vectors;
     int products; /* with A or its transpose, in one iteration */
-size_t state_bytes;
+    size_t state_bytes;
 } krylov_cost;
 
 /* The settings that a method has. */
@@ -40,18 +40,19 @@ enum { TAKES_DEGREE = 1, TAKES_RESTART = 2, TAKES_AUGMENT = 4, TAKES_OMEGA = 8, 
 typedef struct {
     const char *name, *title;
     unsigned takes;
-bool needs_symmetry, needs_transpose;
-bool stepwise; /* its iterations differ, or wait for the back end */
+    bool needs_symmetry, needs_transpose;
+    bool stepwise;   /* its iterations differ, or wait for the back end */
     bool stabilised; /* takes minimal-residual steps */
     krylov_cost (*cost)(method_shape shape, bool preconditioned);
     void (*start)(const krylov *k);
     void (*iterate)(const krylov *k);
-void (*finish)(const krylov *k); /* brings x up to date; NULL when it always is */
+    void (*finish)(const krylov *k); /* brings x up to date; NULL when it always is */
 } krylov_method;
 
 /* Ends with NULL. */
 extern const krylov_method *const krylov_methods[];
-extern const krylov_method method_cg, method_bicg, method_cgs, method_bicgstab, method_bicgstabl, method_gmres, method_lgmres, method_sor, method_pr;
+extern const krylov_method method_cg, method_bicg, method_cgs, method_bicgstab, method_bicgstabl,
+    method_gmres, method_lgmres, method_sor, method_pr;
 
 static inline vector work(const krylov *k, int index) {
     return vector_at(k->be, k->r, 1 + index);

@@ -15,8 +15,10 @@ void pass_start(pass *p, double r_norm, criterion measure, double target, double
     let(k, RR, constant((p->scale * r_norm) * (p->scale * r_norm)));
     vec_zero(k, k->x);
     p->method->start(k);
-    k->be->ops->loop(
-        k->be, &(loop_rule){iterate, p, measure == BY_MAX_CHANGE ? work(k, 0) : k->r, RR, measure == BY_RELATIVE_RESIDUAL ? NORM_EUCLIDEAN : NORM_MAX, p->scale * target, p->scale * ceiling, p->method->stepwise});
+    k->be->ops->loop(k->be,
+                     &(loop_rule){iterate, p, measure == BY_MAX_CHANGE ? work(k, 0) : k->r, RR,
+                                  measure == BY_RELATIVE_RESIDUAL ? NORM_EUCLIDEAN : NORM_MAX,
+                                  p->scale * target, p->scale * ceiling, p->method->stepwise});
 }
 
 void pass_finish(const pass *p) {
@@ -47,7 +49,8 @@ void recompute_residual(krylov_run *run, vector x) {
     run->r_is_current = true;
     run->r_norm = sqrt(square);
     if (run->criterion != BY_RELATIVE_RESIDUAL && isfinite(square))
-        run->residual = largest_entry(k, precondition(k, run->criterion == BY_MAX_CHANGE ? k->m : NULL, k->r, work(k, 0)));
+        run->residual = largest_entry(
+            k, precondition(k, run->criterion == BY_MAX_CHANGE ? k->m : NULL, k->r, work(k, 0)));
     else
         run->residual = square == 0 ? 0 : run->r_norm / run->b_norm;
 }

@@ -25,11 +25,15 @@ static krylov_cost cost_of(const krylov *space, const krylov_method *method) {
     return method->cost(space->shape, space->m != NULL);
 }
 
-bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditioned, const krylov_method *other) {
-    const krylov_cost own = method->cost(space->shape, preconditioned), spare = other->cost(space->shape, true);
-    space->work_vectors = own.work_vectors > spare.work_vectors ? own.work_vectors : spare.work_vectors;
+bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditioned,
+                     const krylov_method *other) {
+    const krylov_cost own = method->cost(space->shape, preconditioned),
+                      spare = other->cost(space->shape, true);
+    space->work_vectors =
+        own.work_vectors > spare.work_vectors ? own.work_vectors : spare.work_vectors;
     space->x = space->be->ops->vectors_new(space->be, 2 + space->work_vectors);
-    space->state = array_new(own.state_bytes > spare.state_bytes ? own.state_bytes : spare.state_bytes, 1);
+    space->state =
+        array_new(own.state_bytes > spare.state_bytes ? own.state_bytes : spare.state_bytes, 1);
     if (!space->state)
         text_format(space->be->failure, sizeof space->be->failure, "out of memory");
     if (space->x)
@@ -68,7 +72,8 @@ void krylov_begin(krylov_run *run) {
     if (square == 0) /* x = 0 is the answer, and no other x has a relative residual */
         vec_zero(k, run->solution);
     recompute_residual(run, run->solution);
-    if (!run->history || run->history->count == 0) report(run, run->residual);
+    if (!run->history || run->history->count == 0)
+        report(run, run->residual);
 }
 
 bool krylov_interrupted(const krylov_run *run, stop_reason *reason) {
@@ -129,14 +134,16 @@ static stop_reason iterate_pass(krylov_run *run, double unit) {
 
 static stop_reason run_pass(krylov_run *run, double target) {
     const krylov *k = &run->space;
-    const double before = run->residual, unit = run->criterion == BY_RELATIVE_RESIDUAL ? run->b_norm : 1;
+    const double before = run->residual,
+                 unit = run->criterion == BY_RELATIVE_RESIDUAL ? run->b_norm : 1;
     if (!run->r_is_current)
         recompute_residual(run, run->solution);
     pass p = {k, run->method, 1};
     pass_start(&p, run->r_norm, run->criterion, target * unit, divergence * before * unit);
     stop_reason reason = iterate_pass(run, unit * p.scale);
     pass_finish(&p);
-    if (run->measures_change) run->change = largest_entry(k, k->x) / p.scale;
+    if (run->measures_change)
+        run->change = largest_entry(k, k->x) / p.scale;
 
     vec_add(k, k->x, run->solution, constant(1 / p.scale), k->x);
     recompute_residual(run, k->x);

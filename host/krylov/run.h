@@ -37,19 +37,20 @@ typedef struct {
     double deadline; /* on clock_seconds; 0 for none */
     double margin;   /* the method aims this share below the tolerance */
     monitor watcher;
- event where; /* what the residuals are told with */
-bool measures_change;
+    event where; /* what the residuals are told with */
+    bool measures_change;
     number_list *history; /* receives each residual, in the criterion's measure; may be NULL */
 
     /* Kept by the run. */
     long iterations, products;
     double b_norm, r_norm, residual; /* the last in the criterion's measure */
-    double change; /* the largest entry of the last pass's correction, if asked for */
-    bool r_is_current;               /* space.r still holds b - A x */
+    double change;     /* the largest entry of the last pass's correction, if asked for */
+    bool r_is_current; /* space.r still holds b - A x */
 } krylov_run;
 
 /* Allocates x, r and the work vectors of `space`: enough for both methods. */
-bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditioned, const krylov_method *other);
+bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditioned,
+                     const krylov_method *other);
 void krylov_free(krylov *space);
 
 /* Computes the residual of the first guess, and reports it unless the history has begun. */

@@ -8,7 +8,8 @@
 enum { ANCHOR = 0 };
 
 static bool material_anchors(const domain *d, int index) {
-    return d->problem->analysis.transient || (dependence(d->materials[index].heat_source) & OF_TEMPERATURE);
+    return d->problem->analysis.transient ||
+           (dependence(d->materials[index].heat_source) & OF_TEMPERATURE);
 }
 
 static int corner_at(const body *b, int i, int j) {
@@ -29,7 +30,8 @@ static void join_patches(const domain *d, int *sets) {
         const segment *run = &b->segments.item[k];
         const int di = run->x1 > run->x0, dj = !di;
         for (int i = run->x0, j = run->y0; i < run->x1 || j < run->y1; i += di, j += dj)
-            if (condition_anchors(d->surfaces.item[run->surface].condition) && body_exposes(b, i, j, di))
+            if (condition_anchors(d->surfaces.item[run->surface].condition) &&
+                body_exposes(b, i, j, di))
                 join_sets(sets, ANCHOR, corner_at(b, i, j));
     }
 }
@@ -56,7 +58,8 @@ static void join_slots(const domain *d, int *sets) {
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++)
         if (is_active(m->links.item[k].conductance) || is_active(m->links.item[k].radiative_area))
             join_sets(sets, m->links.item[k].node[0] + 1, m->links.item[k].node[1] + 1);
-    for (size_t k = 0; d->kind == ON_NETWORK && d->problem->analysis.transient && k < m->nodes.count; k++)
+    for (size_t k = 0;
+         d->kind == ON_NETWORK && d->problem->analysis.transient && k < m->nodes.count; k++)
         if (is_active(m->nodes.item[k].capacitance))
             join_sets(sets, ANCHOR, (int)k + 1);
 }
@@ -67,7 +70,8 @@ static bool refuse_part(point at, bool is_whole, fault *f) {
         text_format(part, sizeof part, "the disconnected part at (%g, %g) m", at.x, at.y);
     return REFUSE(f, "/model",
                   "Nothing anchors %s, so there is no steady state. Give one of its boundaries a "
-                  "temperature, convection with h above 0, or radiation.", part);
+                  "temperature, convection with h above 0, or radiation.",
+                  part);
 }
 
 static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
@@ -78,7 +82,9 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
     for (int i = 0; d->kind == ON_GRID && i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++)
             if (body_patch(b, i, j) != NO_MATERIAL && set_of(sets, corner_at(b, i, j)) != ANCHOR)
-                return refuse_part((point){(b->x.edge[i] + b->x.edge[i + 1]) / 2, (b->y.edge[j] + b->y.edge[j + 1]) / 2}, is_whole, f);
+                return refuse_part((point){(b->x.edge[i] + b->x.edge[i + 1]) / 2,
+                                           (b->y.edge[j] + b->y.edge[j + 1]) / 2},
+                                   is_whole, f);
     for (int k = 0; d->kind != ON_GRID && k + 1 < members; k++) {
         if (set_of(sets, k + 1) == ANCHOR)
             continue;
@@ -86,7 +92,9 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
             return refuse_part(d->mesh.points.item[k], is_whole, f);
         char pointer[48];
         text_format(pointer, sizeof pointer, "/model/nodes/%d", k);
-        return REFUSE(f, pointer, "Nothing anchors the temperature of node \"%s\": no chain of links joins it to a sink%s.",
+        return REFUSE(f, pointer,
+                      "Nothing anchors the temperature of node \"%s\": no chain of links joins it "
+                      "to a sink%s.",
                       excerpt_of(d->problem->network.nodes.item[k].name).text,
                       d->problem->analysis.transient ? ", or to a node with capacitance" : "");
     }
@@ -94,7 +102,8 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
 }
 
 bool check_anchors(const domain *d, fault *f) {
-    const int members = d->kind == ON_GRID ? corner_at(&d->body, d->body.x.intervals + 1, 0) : (int)d->slots + 1;
+    const int members =
+        d->kind == ON_GRID ? corner_at(&d->body, d->body.x.intervals + 1, 0) : (int)d->slots + 1;
     int *sets = array_new((size_t)members, sizeof(int));
     if (!sets)
         return OUT_OF_MEMORY(f);

@@ -26,7 +26,8 @@ static double coordinate(point p, int along) {
 }
 
 static bool add_mark(ruler *r, double at, bool is_cut) {
-    return at < r->least - r->slack || at > r->most + r->slack || LIST_PUSH(&r->marks, ((mark){at, is_cut}));
+    return at < r->least - r->slack || at > r->most + r->slack ||
+           LIST_PUSH(&r->marks, ((mark){at, is_cut}));
 }
 
 static int by_place(const void *a, const void *b) {
@@ -43,14 +44,16 @@ static bool collect_marks(const blocks_model *m, ruler *r) {
     r->slack = same_place * (r->most - r->least) + 1e-15 * fmax(fabs(r->least), fabs(r->most));
     bool ok = true;
     for (size_t k = 0; ok && k < 2 * m->blocks.count; k++)
-        ok = add_mark(r, (r->along ? m->blocks.item[k / 2].y : m->blocks.item[k / 2].x)[k % 2], false);
+        ok = add_mark(r, (r->along ? m->blocks.item[k / 2].y : m->blocks.item[k / 2].x)[k % 2],
+                      false);
     for (size_t k = 0; ok && k < m->boundaries.count; k++)
         ok = add_mark(r, coordinate(m->boundaries.item[k].from, r->along), false) &&
              add_mark(r, coordinate(m->boundaries.item[k].to, r->along), false);
     for (size_t k = 0; ok && k < m->contacts.count; k++) {
         const contact *c = &m->contacts.item[k];
         const double from = coordinate(c->from, r->along), to = coordinate(c->to, r->along);
-        ok = add_mark(r, from, fabs(to - from) <= r->slack && c->resistance > 0) && add_mark(r, to, false);
+        ok = add_mark(r, from, fabs(to - from) <= r->slack && c->resistance > 0) &&
+             add_mark(r, to, false);
     }
     if (!ok || r->marks.count == 0)
         return false;
@@ -104,7 +107,8 @@ static void paint_blocks(const blocks_model *m, const ruler *r, body *b) {
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++) {
             const int di = axis_is_gap(&b->x, i), dj = axis_is_gap(&b->y, j);
-            if (di != dj && body_patch(b, i - di, j - dj) != NO_MATERIAL && body_patch(b, i + di, j + dj) != NO_MATERIAL)
+            if (di != dj && body_patch(b, i - di, j - dj) != NO_MATERIAL &&
+                body_patch(b, i + di, j + dj) != NO_MATERIAL)
                 *body_patch_entry(b, i, j) = joint_entry(TIED_JOINT);
         }
 }
@@ -116,10 +120,13 @@ static bool refuse_item(const char *list, size_t index, const char *cause, fault
 
 /* False when it is slanted or has no length. One that passes the body by comes out empty. */
 static bool find_segment(const body *b, const ruler *r, point from, point to, segment *run) {
-    const bool upright = fabs(to.x - from.x) <= r[0].slack, level = fabs(to.y - from.y) <= r[1].slack;
-    *run = (segment){edge_at(&b->x, &r[0], fmin(from.x, to.x)), edge_at(&b->y, &r[1], fmin(from.y, to.y)),
-                     edge_at(&b->x, &r[0], fmax(from.x, to.x)), edge_at(&b->y, &r[1], fmax(from.y, to.y))};
-    if (upright ? fabs(b->x.edge[run->x0] - from.x) > 2 * r[0].slack : fabs(b->y.edge[run->y0] - from.y) > 2 * r[1].slack)
+    const bool upright = fabs(to.x - from.x) <= r[0].slack,
+               level = fabs(to.y - from.y) <= r[1].slack;
+    *run = (segment){
+        edge_at(&b->x, &r[0], fmin(from.x, to.x)), edge_at(&b->y, &r[1], fmin(from.y, to.y)),
+        edge_at(&b->x, &r[0], fmax(from.x, to.x)), edge_at(&b->y, &r[1], fmax(from.y, to.y))};
+    if (upright ? fabs(b->x.edge[run->x0] - from.x) > 2 * r[0].slack
+                : fabs(b->y.edge[run->y0] - from.y) > 2 * r[1].slack)
         *run = (segment){0};
     run->x1 = upright ? run->x0 : run->x1;
     run->y1 = level ? run->y0 : run->y1;
@@ -135,11 +142,13 @@ static bool add_contact(const contact *c, size_t index, const ruler *r, body *b,
     const int di = run.x1 > run.x0, dj = !di;
     bool joins = c->resistance == 0;
     for (int i = run.x0, j = run.y0; i < run.x1 || j < run.y1; i += di, j += dj)
-        if (body_joint(b, i, j) != NO_JOINT && (di ? axis_is_gap(&b->y, j) : axis_is_gap(&b->x, i))) {
+        if (body_joint(b, i, j) != NO_JOINT &&
+            (di ? axis_is_gap(&b->y, j) : axis_is_gap(&b->x, i))) {
             *body_patch_entry(b, i, j) = joint_entry(c->resistance > 0 ? (int)index : TIED_JOINT);
             joins = true;
         }
-    return joins || refuse_item("contacts", index, "lies nowhere between two pieces of the body.", f);
+    return joins ||
+           refuse_item("contacts", index, "lies nowhere between two pieces of the body.", f);
 }
 
 static bool add_boundary(const domain *d, size_t index, const ruler *r, body *b, fault *f) {
@@ -148,19 +157,25 @@ static bool add_boundary(const domain *d, size_t index, const ruler *r, body *b,
     if (!find_segment(b, r, given->from, given->to, &run))
         return refuse_item("boundaries", index, slanted, f);
     const int di = run.x1 > run.x0, dj = !di;
-    if (d->axisymmetric && dj && run.y1 > run.y0 && b->x.edge[run.x0] == 0 && !is_given(given->condition.temperature) &&
+    if (d->axisymmetric && dj && run.y1 > run.y0 && b->x.edge[run.x0] == 0 &&
+        !is_given(given->condition.temperature) &&
         (condition_anchors(&given->condition) || is_active(given->condition.heat_flux)))
-        return refuse_item("boundaries", index, "lies on the axis, which has no area for heat to cross.", f);
+        return refuse_item("boundaries", index,
+                           "lies on the axis, which has no area for heat to cross.", f);
     const int copies = 1 + (di ? axis_is_gap(&b->y, run.y0) : axis_is_gap(&b->x, run.x0));
     bool touches = false;
     for (int copy = 0; copy < copies; copy++) {
-        const segment side = {run.x0 + copy * dj, run.y0 + copy * di, run.x1 + copy * dj, run.y1 + copy * di, (int)index};
+        const segment side = {run.x0 + copy * dj, run.y0 + copy * di, run.x1 + copy * dj,
+                              run.y1 + copy * di, (int)index};
         for (int i = side.x0, j = side.y0; i < side.x1 || j < side.y1; i += di, j += dj)
             touches |= body_exposes(b, i, j, di);
         if (!LIST_PUSH(&b->segments, side))
             return OUT_OF_MEMORY(f);
     }
-    return touches || refuse_item("boundaries", index, "touches no exposed edge of the body. Check its ends, which are in metres unless they have units.", f);
+    return touches || refuse_item("boundaries", index,
+                                  "touches no exposed edge of the body. Check its ends, which are "
+                                  "in metres unless they have units.",
+                                  f);
 }
 
 /* False when there would be more cells than any mesh may have. */
@@ -177,7 +192,8 @@ static bool divide(axis *a, double size, int refinement) {
 
 /* The smallest square cells that give at most `nodes`, by bisection. */
 static double size_for(body *b, double nodes) {
-    double large = fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
+    double large =
+        fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
     double small = large / MAX_NODES;
     for (int k = 0; k < 16; k++) {
         const double size = sqrt(small * large);
@@ -194,7 +210,10 @@ static bool lay_grid(const problem *p, const ruler *r, body *b, fault *f) {
     if (columns < 1 || rows < 1)
         return REFUSE(f, "/model/blocks", "The blocks are too thin to tell their edges apart.");
     if ((double)columns * rows > MAX_PATCHES)
-        return REFUSE(f, "/model/blocks", "The edges of the blocks and boundaries cut the plane into %.0f rectangles; the limit is %d. Use a mesh model.", (double)columns * rows, MAX_PATCHES);
+        return REFUSE(f, "/model/blocks",
+                      "The edges of the blocks and boundaries cut the plane into %.0f rectangles; "
+                      "the limit is %d. Use a mesh model.",
+                      (double)columns * rows, MAX_PATCHES);
     if (!body_init(b, columns, rows))
         return OUT_OF_MEMORY(f);
     (void)place_edges(&r[0], b->x.edge);
@@ -202,7 +221,8 @@ static bool lay_grid(const problem *p, const ruler *r, body *b, fault *f) {
     paint_blocks(&p->blocks, r, b);
     point size = p->blocks.mesh.size;
     if (isnan(size.x))
-        size.x = size.y = size_for(b, p->blocks.mesh.nodes < 0 ? DEFAULT_NODES : (double)p->blocks.mesh.nodes);
+        size.x = size.y =
+            size_for(b, p->blocks.mesh.nodes < 0 ? DEFAULT_NODES : (double)p->blocks.mesh.nodes);
     return (divide(&b->x, size.x, p->refinement) && divide(&b->y, size.y, p->refinement)) ||
            REFUSE(f, "/model/mesh", "The mesh has more than the limit of %d nodes.", MAX_NODES);
 }
@@ -215,7 +235,8 @@ bool describe_blocks(const problem *p, domain *d, fault *f) {
     d->materials = m->materials.item;
     d->material_count = m->materials.count;
     bool ok = ((collect_marks(m, &r[0]) && collect_marks(m, &r[1]) &&
-                add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(boundary))) || OUT_OF_MEMORY(f)) &&
+                add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(boundary))) ||
+               OUT_OF_MEMORY(f)) &&
               lay_grid(p, r, &d->body, f);
     for (size_t k = 0; ok && k < m->contacts.count; k++)
         ok = add_contact(&m->contacts.item[k], k, r, &d->body, f);

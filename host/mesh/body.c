@@ -13,8 +13,7 @@ bool body_init(body *b, int x_intervals, int y_intervals) {
     *b = (body){.patch = calloc(patches, sizeof(int))};
     for (size_t k = 0; b->patch && k < patches; k++)
         b->patch[k] = NO_MATERIAL;
-    return b->patch && axis_init(&b->x, x_intervals) &&
-           axis_init(&b->y, y_intervals);
+    return b->patch && axis_init(&b->x, x_intervals) && axis_init(&b->y, y_intervals);
 }
 
 void body_free(body *b) {
@@ -72,7 +71,8 @@ bool body_next_run(const body *b, int line, node_run *run) {
     const int west = axis_interval(&b->x, line - 1), east = axis_interval(&b->x, line);
     int first = -1, j = run->next_interval;
     for (; j < b->y.intervals; j++) {
-        const bool filled = body_patch(b, west, j) != NO_MATERIAL || body_patch(b, east, j) != NO_MATERIAL;
+        const bool filled =
+            body_patch(b, west, j) != NO_MATERIAL || body_patch(b, east, j) != NO_MATERIAL;
         if (!filled && first >= 0)
             break;
         first = filled && first < 0 ? j : first;

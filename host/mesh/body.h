@@ -28,8 +28,8 @@ typedef struct {
 typedef struct {
     axis x, y;
     int *patch; /* the material of patch (i, j), at i * y.intervals + j */
-LIST(segment) segments;
-bool has_ties;
+    LIST(segment) segments;
+    bool has_ties;
 } body;
 
 typedef struct {

@@ -20,18 +20,22 @@ double cell_weights(const point *corner, int count, point at, double *weight) {
     double u = 0.5, v = 0.5, step = 1;
     for (int k = 0; k < 20 && step > 1e-12; k++) {
         const point du = {a.x + c.x * v, a.y + c.y * v}, dv = {b.x + c.x * u, b.y + c.y * u};
-        const point miss = {at.x - corner[0].x - du.x * u - b.x * v, at.y - corner[0].y - du.y * u - b.y * v};
+        const point miss = {at.x - corner[0].x - du.x * u - b.x * v,
+                            at.y - corner[0].y - du.y * u - b.y * v};
         const double determinant = du.x * dv.y - du.y * dv.x;
-        const double step_u = (miss.x * dv.y - miss.y * dv.x) / determinant, step_v = (du.x * miss.y - du.y * miss.x) / determinant;
+        const double step_u = (miss.x * dv.y - miss.y * dv.x) / determinant,
+                     step_v = (du.x * miss.y - du.y * miss.x) / determinant;
         u += step_u;
         v += step_v;
         step = fabs(step_u) + fabs(step_v);
     }
-    memcpy(weight, (double[]){(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v}, 4 * sizeof(double));
+    memcpy(weight, (double[]){(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v},
+           4 * sizeof(double));
     return step <= 1e-6 ? fmin(fmin(u, 1 - u), fmin(v, 1 - v)) : -INFINITY;
 }
 
-bool for_each_outer_edge(const cell *cells, size_t count, bool (*visit)(void *, int, int), void *context) {
+bool for_each_outer_edge(const cell *cells, size_t count, bool (*visit)(void *, int, int),
+                         void *context) {
     lookup edges = {0};
     bool *shared = array_new(count, 4 * sizeof(bool));
     bool ok = shared && lookup_init(&edges, 4 * count, NULL);
@@ -39,7 +43,9 @@ bool for_each_outer_edge(const cell *cells, size_t count, bool (*visit)(void *, 
         for (size_t k = 0; ok && k < 4 * count; k++) {
             const cell *c = &cells[k / 4];
             const int a = c->corner[k % 4], b = c->corner[(int)(k % 4 + 1) % corner_count(c)];
-            const int first = a == NO_SLOT || pass == 1 ? (int)k : lookup_add(&edges, edge_key(a, b), NULL, (int)k);
+            const int first = a == NO_SLOT || pass == 1
+                                  ? (int)k
+                                  : lookup_add(&edges, edge_key(a, b), NULL, (int)k);
             if (first != (int)k)
                 shared[first] = shared[k] = true;
             ok = pass == 0 || a == NO_SLOT || shared[k] || visit(context, a, b);
@@ -54,7 +60,8 @@ static int midpoint(cell_mesh *mesh, lookup *made, int a, int b) {
     const int slot = lookup_add(made, edge_key(a, b), NULL, (int)mesh->points.count);
     const point *p = mesh->points.item;
     if ((size_t)slot == mesh->points.count)
-        mesh->points.item[mesh->points.count++] = (point){(p[a].x + p[b].x) / 2, (p[a].y + p[b].y) / 2};
+        mesh->points.item[mesh->points.count++] =
+            (point){(p[a].x + p[b].x) / 2, (p[a].y + p[b].y) / 2};
     return slot;
 }
 
@@ -62,7 +69,8 @@ bool refine_cells(domain *d) {
     cell_mesh *mesh = &d->mesh;
     const size_t cells = mesh->cells.count, edges = d->edges.count, most_new = 5 * cells + edges;
     lookup made = {0};
-    bool ok = lookup_init(&made, most_new, NULL) && LIST_RESERVE(&mesh->points, mesh->points.count + most_new) &&
+    bool ok = lookup_init(&made, most_new, NULL) &&
+              LIST_RESERVE(&mesh->points, mesh->points.count + most_new) &&
               LIST_RESERVE(&mesh->cells, 4 * cells) && LIST_RESERVE(&d->edges, 2 * edges);
     for (size_t k = 0; ok && k < cells; k++) {
         const cell old = mesh->cells.item[k];

@@ -23,7 +23,8 @@ static inline uint64_t edge_key(int a, int b) {
 double cell_weights(const point *corner, int count, point at, double *weight);
 
 /* Hands over each edge that only one cell has. False when memory is short, or `visit` is false. */
-bool for_each_outer_edge(const cell *cells, size_t count, bool (*visit)(void *context, int a, int b), void *context);
+bool for_each_outer_edge(const cell *cells, size_t count,
+                         bool (*visit)(void *context, int a, int b), void *context);
 
 /* Halves every edge. False when memory is short. */
 bool refine_cells(domain *d);

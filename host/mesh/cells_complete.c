@@ -24,11 +24,13 @@ static bool places_by_key(const int *key, size_t count, size_t keys, int *positi
 
 /* Breadth first, as Cuthill and McKee number them, so that neighbours get near numbers and the
  * aggregates of multigrid grow as a front. `slot` starts as zeros and ends one too high. */
-static void number_by_fronts(const cell_mesh *mesh, const int *start, const int *incident, int *queue, int *slot) {
+static void number_by_fronts(const cell_mesh *mesh, const int *start, const int *incident,
+                             int *queue, int *slot) {
     const point *points = mesh->points.item;
     int leftmost = 0, numbered = 0, done = 0;
     for (int k = 0; k < (int)mesh->points.count; k++)
-        leftmost = points[k].x + points[k].y < points[leftmost].x + points[leftmost].y ? k : leftmost;
+        leftmost =
+            points[k].x + points[k].y < points[leftmost].x + points[leftmost].y ? k : leftmost;
     for (int k = -1; k < (int)mesh->points.count; k++) {
         const int seed = k < 0 ? leftmost : k;
         if (!slot[seed])
@@ -47,7 +49,8 @@ static void number_by_fronts(const cell_mesh *mesh, const int *start, const int 
 
 static bool number_nodes(cell_mesh *mesh) {
     const size_t nodes = mesh->points.count, cells = mesh->cells.count;
-    int *start = array_new(2 * nodes + 2, sizeof(int)), *incident = array_unset(cells, 4 * sizeof(int));
+    int *start = array_new(2 * nodes + 2, sizeof(int)),
+        *incident = array_unset(cells, 4 * sizeof(int));
     int *slot = mesh->slot_of_node = array_new(nodes, sizeof(int));
     bool ok = start && incident && slot;
     for (size_t k = 0; ok && k < cells; k++)
@@ -118,7 +121,8 @@ static void offer_cell(domain *d, const cell *c, sought *probes, size_t count) {
         low = (point){p.x < low.x ? p.x : low.x, p.y < low.y ? p.y : low.y};
         high = (point){p.x > high.x ? p.x : high.x, p.y > high.y ? p.y : high.y};
     }
-    const double allowed = d->body.patch ? 1e-9 : reach, margin = allowed * (high.x - low.x + high.y - low.y);
+    const double allowed = d->body.patch ? 1e-9 : reach,
+                 margin = allowed * (high.x - low.x + high.y - low.y);
     size_t first = 0;
     for (size_t last = count; first < last;) {
         const size_t middle = (first + last) / 2;

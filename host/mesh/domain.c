@@ -59,7 +59,8 @@ bool domain_complete(domain *d, fault *f) {
         return true;
     if (d->kind == ON_LATTICE)
         return complete_lattice(d, f);
-    return (d->kind != ON_GRID || complete_grid(d, f)) && (d->kind != ON_CELLS || complete_cells(d, f)) &&
+    return (d->kind != ON_GRID || complete_grid(d, f)) &&
+           (d->kind != ON_CELLS || complete_cells(d, f)) &&
            (fix_edge_nodes(d) || OUT_OF_MEMORY(f)) && check_anchors(d, f);
 }
 
@@ -70,9 +71,10 @@ bool refuse_probe(const domain *d, size_t index, fault *f) {
     for (size_t k = 0; k < p->at.count; k++)
         text_append(where, sizeof where, "%s%g", k ? ", " : "", p->at.item[k]);
     if (d->body.patch)
-        text_format(span, sizeof span, ", which lies within %s from %g to %g m and %s from %g to %g m",
-                    d->axisymmetric ? "r" : "x", d->body.x.edge[0], d->body.x.edge[d->body.x.intervals],
-                    d->axisymmetric ? "z" : "y", d->body.y.edge[0], d->body.y.edge[d->body.y.intervals]);
+        text_format(
+            span, sizeof span, ", which lies within %s from %g to %g m and %s from %g to %g m",
+            d->axisymmetric ? "r" : "x", d->body.x.edge[0], d->body.x.edge[d->body.x.intervals],
+            d->axisymmetric ? "z" : "y", d->body.y.edge[0], d->body.y.edge[d->body.y.intervals]);
     return REFUSE(f, pointer, "The probe at (%s) m is outside the body%s.", where, span);
 }
 
@@ -80,7 +82,8 @@ void for_each_node_run(const domain *d, void (*visit)(void *, size_t, size_t), v
     if (d->kind == ON_GRID) {
         for (int line = 0; line < d->layout.lines; line++)
             for (node_run run = {0}; body_next_run(&d->body, line, &run);)
-                visit(context, layout_slot(&d->layout, line, run.rows.first), (size_t)(run.rows.last - run.rows.first));
+                visit(context, layout_slot(&d->layout, line, run.rows.first),
+                      (size_t)(run.rows.last - run.rows.first));
     } else if (d->kind == ON_LATTICE) {
         for (size_t p = 0, end = 0; p < slot_count(d); p = end + 1) {
             end = p + strnlen((const char *)d->lattice.is_node + p, slot_count(d) - p);
@@ -125,13 +128,15 @@ void list_node_slots(const domain *d, int *slots) {
 static bool find_probed_nodes(const problem *p, domain *d, fault *f) {
     const network_model *m = &p->network;
     name_index names;
-    bool ok = names_init(&names, m->nodes.item, m->nodes.count, sizeof(network_node)) || OUT_OF_MEMORY(f);
+    bool ok =
+        names_init(&names, m->nodes.item, m->nodes.count, sizeof(network_node)) || OUT_OF_MEMORY(f);
     for (size_t k = 0; ok && p->probes.count > 0 && k < m->nodes.count; k++)
         (void)names_add(&names, m->nodes.item[k].name, (int)k);
     for (size_t k = 0; ok && k < p->probes.count; k++) {
         d->probes[k] = (probe_site){1, {names_add(&names, p->probes.item[k].name, NOT_FOUND)}, {1}};
         ok = d->probes[k].slot[0] != NOT_FOUND ||
-             refuse_node_name(at_index(at_key(&(reader){f}, "probes"), k), m, p->probes.item[k].name);
+             refuse_node_name(at_index(at_key(&(reader){f}, "probes"), k), m,
+                              p->probes.item[k].name);
     }
     lookup_free(&names.table);
     return ok;
@@ -147,7 +152,8 @@ bool describe_network(const problem *p, domain *d, fault *f) {
         const network_node *node = &m->nodes.item[k];
         const int sink = (int)d->surfaces.count;
         if (is_given(node->held.temperature) &&
-            !(LIST_PUSH(&d->flow_names, node->name) && LIST_PUSH(&d->surfaces, ((surface){&node->held, sink})) &&
+            !(LIST_PUSH(&d->flow_names, node->name) &&
+              LIST_PUSH(&d->surfaces, ((surface){&node->held, sink})) &&
               fix_node(d, (int)k, sink, (point){0, 0})))
             return OUT_OF_MEMORY(f);
     }
@@ -165,7 +171,8 @@ bool describe_matrix(const problem *p, domain *d, fault *f) {
         return OUT_OF_MEMORY(f);
     for (int i = 0; !m->rhs.data && i < d->matrix.rows; i++)
         d->rhs[i] = 1;
-    return !m->rhs.data || market_read_vector(m->rhs.data, m->rhs.length, "/model/rhs", d->matrix.rows, d->rhs, f);
+    return !m->rhs.data ||
+           market_read_vector(m->rhs.data, m->rhs.length, "/model/rhs", d->matrix.rows, d->rhs, f);
 }
 
 void domain_free(domain *d) {

@@ -100,7 +100,8 @@ bool domain_complete(domain *d, fault *f);
 void domain_free(domain *d);
 
 typedef bool describer(const problem *p, domain *d, fault *f);
-describer describe_tube, describe_blocks, describe_mesh, describe_network, describe_lattice, describe_matrix;
+describer describe_tube, describe_blocks, describe_mesh, describe_network, describe_lattice,
+    describe_matrix;
 
 static inline size_t slot_count(const domain *d) {
     return (size_t)d->slots;
@@ -115,7 +116,8 @@ static inline double revolution(const domain *d, double x) {
 }
 
 /* Hands over the slots of all nodes, as runs, in the order of the slots. */
-void for_each_node_run(const domain *d, void (*visit)(void *context, size_t first, size_t count), void *context);
+void for_each_node_run(const domain *d, void (*visit)(void *context, size_t first, size_t count),
+                       void *context);
 
 /* The nodes in the order that users see: a mesh file's own, or else that of the slots. */
 void gather_nodes(const domain *d, const double *by_slot, double *by_node);
@@ -123,6 +125,10 @@ void list_node_slots(const domain *d, int *slots);
 
 static inline bool is_tube(const domain *d) {
     return d->problem->type->describe == describe_tube;
+}
+
+static inline const char *material_name(const domain *d, size_t index) {
+    return is_tube(d) ? (index == TUBE_MATERIAL ? "tube" : index == LAYER_MATERIAL ? "layer" : "fin") : d->materials[index].name;
 }
 
 /* For the describers. Each is false when memory is short. */

@@ -42,8 +42,12 @@ static void list_groups(const import *in, int dimension, const gmsh_entity *only
     int count = 0;
     for (size_t k = 0; k < in->file.entities.count; k++) {
         const gmsh_entity *e = &in->file.entities.item[k];
-        for (size_t g = 0; in->in_use[k] && e->dimension == dimension && (!only || e == only) && (g < e->groups || g == 0); g++) {
-            const long tag = e->groups ? in->file.group_tags.item[e->first_group + g] : in->has_groups[dimension] ? 0 : e->tag;
+        for (size_t g = 0; in->in_use[k] && e->dimension == dimension && (!only || e == only) &&
+                           (g < e->groups || g == 0);
+             g++) {
+            const long tag = e->groups ? in->file.group_tags.item[e->first_group + g]
+                             : in->has_groups[dimension] ? 0
+                                                         : e->tag;
             int earlier = 0;
             while (earlier < count && seen[earlier] != tag)
                 earlier++;
@@ -63,11 +67,13 @@ static bool choose_group(import *in, int dimension, const char *name, int value,
     long tag = strtol(name, &end, 10);
     tag = *name && !*end ? tag : -1;
     for (size_t k = 0; k < in->file.names.count; k++)
-        if (in->file.names.item[k].dimension == dimension && strcmp(in->file.names.item[k].name, name) == 0)
+        if (in->file.names.item[k].dimension == dimension &&
+            strcmp(in->file.names.item[k].name, name) == 0)
             tag = in->file.names.item[k].tag;
     bool found = false;
     for (size_t k = 0; k < in->file.entities.count; k++)
-        if (in->in_use[k] && in->file.entities.item[k].dimension == dimension && is_in_group(in, &in->file.entities.item[k], tag)) {
+        if (in->in_use[k] && in->file.entities.item[k].dimension == dimension &&
+            is_in_group(in, &in->file.entities.item[k], tag)) {
             in->chosen[k] = value;
             found = true;
         }
@@ -75,8 +81,9 @@ static bool choose_group(import *in, int dimension, const char *name, int value,
         return true;
     listing names = {name};
     list_groups(in, dimension, NULL, &names);
-    return COMPLAIN(at, "names \"%s\", but the file has no such group of %s. It has: %s.", excerpt_of(name).text,
-                    dimension == CURVES ? "lines" : "cells", *names.all ? names.all : "none; the name * stands for all outer edges");
+    return COMPLAIN(at, "names \"%s\", but the file has no such group of %s. It has: %s.",
+                    excerpt_of(name).text, dimension == CURVES ? "lines" : "cells",
+                    *names.all ? names.all : "none; the name * stands for all outer edges");
 }
 
 static bool choose_materials(import *in) {
@@ -85,7 +92,8 @@ static bool choose_materials(import *in) {
         const char *name = materials->item[k].name;
         if (strcmp(name, "*") == 0)
             in->catch_all = (int)k;
-        else if (!choose_group(in, SURFACES, name, (int)k, at_key(&(reader){in->f, "/model/materials"}, name)))
+        else if (!choose_group(in, SURFACES, name, (int)k,
+                               at_key(&(reader){in->f, "/model/materials"}, name)))
             return false;
     }
     return true;
@@ -120,10 +128,12 @@ static bool drop_repeats(import *in) {
     for (size_t k = 0; ok && k < in->file.cells.count; k++) {
         wanted_cell wanted = {cells};
         sort_corners(&cells[k], wanted.sorted);
-        gmsh_element *first = &cells[lookup_add(&seen, hash_bytes(wanted.sorted, sizeof wanted.sorted), &wanted, (int)k)];
+        gmsh_element *first = &cells[lookup_add(
+            &seen, hash_bytes(wanted.sorted, sizeof wanted.sorted), &wanted, (int)k)];
         if (first == &cells[k])
             continue;
-        first->entity = in->chosen[cells[k].entity] > in->chosen[first->entity] ? cells[k].entity : first->entity;
+        first->entity = in->chosen[cells[k].entity] > in->chosen[first->entity] ? cells[k].entity
+                                                                                : first->entity;
         cells[k].entity = UNASSIGNED;
     }
     lookup_free(&seen);
@@ -150,11 +160,19 @@ static bool take_nodes(import *in) {
     }
     const double extent = in->d->extent = fmax(high[0] - low[0], high[1] - low[1]);
     if (!(high[2] - low[2] <= 1e-6 * extent))
-        return REFUSE(in->f, "/model/mesh", "The mesh must lie in a plane of constant z, but z runs from %g to %g m: it is 3-D, or was drawn in another plane.", low[2], high[2]);
+        return REFUSE(in->f, "/model/mesh",
+                      "The mesh must lie in a plane of constant z, but z runs from %g to %g m: it "
+                      "is 3-D, or was drawn in another plane.",
+                      low[2], high[2]);
     if (!(extent >= 1e-9 && extent <= 1e7))
-        return REFUSE(in->f, "/model/scale", "The mesh is %g m across; the limits are 1e-9 and 1e7 m. Check model.scale.", extent);
+        return REFUSE(in->f, "/model/scale",
+                      "The mesh is %g m across; the limits are 1e-9 and 1e7 m. Check model.scale.",
+                      extent);
     if (in->d->axisymmetric && low[0] < -1e-9 * extent)
-        return REFUSE(in->f, "/model/coordinates", "The mesh reaches x = %g m, but in an axisymmetric body x is the radius, which cannot be negative.", low[0]);
+        return REFUSE(in->f, "/model/coordinates",
+                      "The mesh reaches x = %g m, but in an axisymmetric body x is the radius, "
+                      "which cannot be negative.",
+                      low[0]);
     for (size_t k = 0; in->d->axisymmetric && k < mesh->points.count; k++)
         mesh->points.item[k].x = fmax(mesh->points.item[k].x, 0);
     return true;
@@ -166,7 +184,8 @@ static const char *orient(const point *p, cell *c) {
     double least = INFINITY, greatest = -INFINITY, size = 0;
     for (int i = 0; i < n; i++) {
         const point a = p[c->corner[i]], b = p[c->corner[(i + 1) % n]];
-        const double area = turn(a, b, p[c->corner[(i + 2) % n]]), square = (b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y);
+        const double area = turn(a, b, p[c->corner[(i + 2) % n]]),
+                     square = (b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y);
         least = area < least ? area : least;
         greatest = area > greatest ? area : greatest;
         size += square;
@@ -186,23 +205,28 @@ static const char *orient(const point *p, cell *c) {
 }
 
 static bool take_cell(import *in, const gmsh_element *e) {
-    cell c = {.material = in->chosen[e->entity] == UNASSIGNED ? in->catch_all : in->chosen[e->entity]};
+    cell c = {.material =
+                  in->chosen[e->entity] == UNASSIGNED ? in->catch_all : in->chosen[e->entity]};
     for (int i = 0; i < 4; i++)
         c.corner[i] = e->node[i] < 0 ? NO_SLOT : in->slot[e->node[i]];
     if (c.material == UNASSIGNED) {
         listing names = {""};
         list_groups(in, SURFACES, &in->file.entities.item[e->entity], &names);
-        return REFUSE(in->f, "/model/materials", "No material is given for the cells of %s.", names.all);
+        return REFUSE(in->f, "/model/materials", "No material is given for the cells of %s.",
+                      names.all);
     }
     const char *flaw = orient(in->d->mesh.points.item, &c);
     const point at = in->d->mesh.points.item[c.corner[0]];
     if (flaw)
-        return REFUSE(in->f, "/model/mesh", "Element %ld, at (%g, %g) m, is degenerate: %s.", e->tag, at.x, at.y, flaw);
+        return REFUSE(in->f, "/model/mesh", "Element %ld, at (%g, %g) m, is degenerate: %s.",
+                      e->tag, at.x, at.y, flaw);
     return LIST_PUSH(&in->d->mesh.cells, c) || OUT_OF_MEMORY(in->f);
 }
 
 static bool add_edge(domain *d, int a, int b, int surface_index) {
-    return LIST_PUSH(&d->edges, ((surface_edge){{a, b}, surface_index, {d->mesh.points.item[a], d->mesh.points.item[b]}}));
+    return LIST_PUSH(
+        &d->edges,
+        ((surface_edge){{a, b}, surface_index, {d->mesh.points.item[a], d->mesh.points.item[b]}}));
 }
 
 static bool take_boundary(import *in, int index) {
@@ -216,19 +240,23 @@ static bool take_boundary(import *in, int index) {
         const int a = in->slot[e->node[0]], b = in->slot[e->node[1]];
         if (in->chosen[e->entity] != index || a == NO_SLOT || b == NO_SLOT || a == b)
             continue;
-        const int first = lookup_add(&in->named_edges, edge_key(a, b), NULL, (int)in->d->edges.count);
+        const int first =
+            lookup_add(&in->named_edges, edge_key(a, b), NULL, (int)in->d->edges.count);
         bool repeat = (size_t)first >= before && (size_t)first < in->d->edges.count;
         if (!repeat && !add_edge(in->d, a, b, index))
             return OUT_OF_MEMORY(in->f);
     }
-    return in->d->edges.count > before || COMPLAIN(&at, "is \"%s\", whose lines touch no edge of the cells.", excerpt_of(name).text);
+    return in->d->edges.count > before ||
+           COMPLAIN(&at, "is \"%s\", whose lines touch no edge of the cells.",
+                    excerpt_of(name).text);
 }
 
 static bool take_other_edge(void *context, int a, int b) {
     import *in = context;
     const point *p = in->d->mesh.points.item;
     const bool on_axis = revolution(in->d, p[a].x + p[b].x) == 0;
-    return on_axis || lookup_add(&in->named_edges, edge_key(a, b), NULL, NOT_FOUND) != NOT_FOUND || add_edge(in->d, a, b, in->catch_all);
+    return on_axis || lookup_add(&in->named_edges, edge_key(a, b), NULL, NOT_FOUND) != NOT_FOUND ||
+           add_edge(in->d, a, b, in->catch_all);
 }
 
 static bool take_boundaries(import *in) {
@@ -239,7 +267,8 @@ static bool take_boundaries(import *in) {
     for (size_t k = 0; k < boundaries->count; k++) {
         in->catch_all = (int)k;
         if (strcmp(boundaries->item[k].name, "*") == 0 &&
-            !for_each_outer_edge(in->d->mesh.cells.item, in->d->mesh.cells.count, take_other_edge, in))
+            !for_each_outer_edge(in->d->mesh.cells.item, in->d->mesh.cells.count, take_other_edge,
+                                 in))
             return OUT_OF_MEMORY(in->f);
     }
     return true;
@@ -250,21 +279,26 @@ static bool prepare(import *in) {
     in->in_use = array_new(file->entities.count, sizeof(bool));
     in->chosen = array_new(file->entities.count, sizeof(int));
     in->slot = array_new(file->nodes.count, sizeof(int));
-    if (!in->in_use || !in->chosen || !in->slot || !lookup_init(&in->named_edges, file->lines.count, NULL) ||
-        !add_surfaces(in->d, in->model->boundaries.item, in->model->boundaries.count, sizeof(boundary)))
+    if (!in->in_use || !in->chosen || !in->slot ||
+        !lookup_init(&in->named_edges, file->lines.count, NULL) ||
+        !add_surfaces(in->d, in->model->boundaries.item, in->model->boundaries.count,
+                      sizeof(boundary)))
         return OUT_OF_MEMORY(in->f);
     for (size_t k = 0; k < file->cells.count + file->lines.count; k++) {
-        const int index = (k < file->cells.count ? file->cells.item[k] : file->lines.item[k - file->cells.count]).entity;
+        const int index =
+            (k < file->cells.count ? file->cells.item[k] : file->lines.item[k - file->cells.count])
+                .entity;
         in->in_use[index] = true;
         in->chosen[index] = UNASSIGNED;
-        in->has_groups[file->entities.item[index].dimension] |= file->entities.item[index].groups > 0;
+        in->has_groups[file->entities.item[index].dimension] |=
+            file->entities.item[index].groups > 0;
     }
     return true;
 }
 
 bool describe_mesh(const problem *p, domain *d, fault *f) {
     const mesh_model *m = &p->mesh;
-    import in = {m, .d = d, .f = f, .catch_all = UNASSIGNED};
+import in = {m, .d = d, .f = f, .catch_all = UNASSIGNED };
     d->kind = ON_CELLS;
     d->axisymmetric = m->axisymmetric;
     d->materials = m->materials.item;
@@ -275,7 +309,10 @@ bool describe_mesh(const problem *p, domain *d, fault *f) {
         ok = in.file.cells.item[k].entity == UNASSIGNED || take_cell(&in, &in.file.cells.item[k]);
     ok = ok && take_boundaries(&in);
     if (in.file.curved_cells > 0)
-        warn(&d->warnings, "%zu cells are of second or higher order, and were taken by their corners as linear ones.", in.file.curved_cells);
+        warn(&d->warnings,
+             "%zu cells are of second or higher order, and were taken by their corners as linear "
+             "ones.",
+             in.file.curved_cells);
     d->elements = ldexp((double)d->mesh.cells.count, 2 * p->refinement);
     d->nodes = d->slots = ldexp((double)d->mesh.points.count, 2 * p->refinement);
     d->entries = 9 * d->nodes;

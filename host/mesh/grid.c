@@ -24,7 +24,8 @@ void measure_grid(domain *d) {
     d->slots = size.slots;
     d->entries = 9 * size.nodes;
     d->worst_aspect = size.worst_aspect;
-    d->extent = fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
+    d->extent =
+        fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
 }
 
 static int slot_at(const domain *d, int line, int row) {
@@ -44,20 +45,27 @@ static bool along_side(domain *d, int i, int j, int di, edge_visitor *visit, int
 }
 
 static bool add_edge(domain *d, int line, int row, int di, int surface_index) {
-    const surface_edge edge = {{slot_at(d, line, row), slot_at(d, line + di, row + !di)}, surface_index,
-                               {body_node(&d->body, line, row), body_node(&d->body, line + di, row + !di)}};
+    const surface_edge edge = {
+        {slot_at(d, line, row), slot_at(d, line + di, row + !di)},
+        surface_index,
+        {body_node(&d->body, line, row), body_node(&d->body, line + di, row + !di)}};
     return LIST_PUSH(&d->edges, edge);
 }
 
 /* Each end takes the area of its half of the edge, on both sides alike, so heat is conserved. */
 static bool add_contact_links(domain *d, int line, int row, int di, int joint) {
-    const point ends[2] = {body_node(&d->body, line, row), body_node(&d->body, line + di, row + !di)};
-    const double length = ends[1].x - ends[0].x + (ends[1].y - ends[0].y), inwards = d->control_volume ? 0.25 : 1.0 / 3;
+    const point ends[2] = {body_node(&d->body, line, row),
+                           body_node(&d->body, line + di, row + !di)};
+    const double length = ends[1].x - ends[0].x + (ends[1].y - ends[0].y),
+                 inwards = d->control_volume ? 0.25 : 1.0 / 3;
     for (int end = 0; end < 2; end++) {
         const int i = line + end * di, j = row + end * !di;
-        const double area = length / 2 * revolution(d, ends[end].x + inwards * (ends[!end].x - ends[end].x));
+        const double area =
+            length / 2 * revolution(d, ends[end].x + inwards * (ends[!end].x - ends[end].x));
         const contact_link link = {{slot_at(d, i, j), slot_at(d, i + !di, j + di)},
-                                   joint == TIED_JOINT ? INFINITY : area / d->problem->blocks.contacts.item[joint].resistance};
+                                   joint == TIED_JOINT
+                                       ? INFINITY
+                                       : area / d->problem->blocks.contacts.item[joint].resistance};
         if (!LIST_PUSH(&d->contacts, link))
             return false;
     }
@@ -97,13 +105,18 @@ static bool merge_nodes(domain *d, int *twins, int *number) {
 }
 
 static bool become_cells(domain *d) {
-    int *twins = array_new(d->layout.slots, 2 * sizeof(int)), *number = twins ? twins + d->layout.slots : NULL;
+    int *twins = array_new(d->layout.slots, 2 * sizeof(int)),
+        *number = twins ? twins + d->layout.slots : NULL;
     bool ok = twins && merge_nodes(d, twins, number);
     for (int i = 0; ok && i + 1 < d->layout.lines; i++)
-        for (int j = d->layout.line[i].nodes.first; ok && j + 1 < d->layout.line[i].nodes.last; j++) {
-            const int index = body_cell(&d->body, i, j), west = slot_at(d, i, j), east = slot_at(d, i + 1, j);
+        for (int j = d->layout.line[i].nodes.first; ok && j + 1 < d->layout.line[i].nodes.last;
+             j++) {
+            const int index = body_cell(&d->body, i, j), west = slot_at(d, i, j),
+                      east = slot_at(d, i + 1, j);
             ok = index == NO_MATERIAL ||
-                 LIST_PUSH(&d->mesh.cells, ((cell){{number[west], number[east], number[east + 1], number[west + 1]}, index}));
+                 LIST_PUSH(&d->mesh.cells,
+                           ((cell){{number[west], number[east], number[east + 1], number[west + 1]},
+                                   index}));
         }
     for (size_t k = 0; ok && k < 2 * d->edges.count; k++)
         d->edges.item[k / 2].slot[k % 2] = number[d->edges.item[k / 2].slot[k % 2]];
@@ -111,7 +124,8 @@ static bool become_cells(domain *d) {
     for (size_t k = 0; ok && k < d->contacts.count; k++) {
         const contact_link link = d->contacts.item[k];
         if (number[link.slot[0]] != number[link.slot[1]])
-            d->contacts.item[kept++] = (contact_link){{number[link.slot[0]], number[link.slot[1]]}, link.conductance};
+            d->contacts.item[kept++] =
+                (contact_link){{number[link.slot[0]], number[link.slot[1]]}, link.conductance};
     }
     d->contacts.count = kept;
     d->kind = ON_CELLS;
@@ -132,8 +146,10 @@ bool complete_grid(domain *d, fault *f) {
         if (!body_locate(&d->body, (point){at[0], at[1]}, &in))
             return refuse_probe(d, k, f);
         const int west = slot_at(d, in.line, in.row), east = slot_at(d, in.line + 1, in.row);
-        d->probes[k] = (probe_site){4, {west, east, east + 1, west + 1},
-                                    {(1 - in.u) * (1 - in.v), in.u * (1 - in.v), in.u * in.v, (1 - in.u) * in.v}};
+        d->probes[k] = (probe_site){
+            4,
+            {west, east, east + 1, west + 1},
+            {(1 - in.u) * (1 - in.v), in.u * (1 - in.v), in.u * in.v, (1 - in.u) * in.v}};
     }
     return true;
 }

@@ -24,15 +24,21 @@ bool describe_lattice(const problem *p, domain *d, fault *f) {
         d->nodes *= count;
         d->extent = fmax(d->extent, high - low);
         if (count < 1)
-            return REFUSE(f, "/model/spacing", "The body is %g m along %c, so a spacing of %g m puts no node in it.", high - low, "xyz"[k], m->spacing);
+            return REFUSE(f, "/model/spacing",
+                          "The body is %g m along %c, so a spacing of %g m puts no node in it.",
+                          high - low, "xyz"[k], m -> spacing);
         if (d->nodes > MAX_NODES)
-            return REFUSE(f, "/model/spacing", "At this spacing, the box round the body holds more than the limit of %d nodes.", MAX_NODES);
+            return REFUSE(
+                f, "/model/spacing",
+                "At this spacing, the box round the body holds more than the limit of %d nodes.",
+                MAX_NODES);
         l->size[k] = (int)count;
         l->origin[k] = low + m->spacing / 2;
     }
     d->slots = d->nodes + 2 * LATTICE_MARGIN;
     d->entries = d->nodes * 4.2 * pow(m->horizon, 3);
-    return add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(box)) || OUT_OF_MEMORY(f);
+    return add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(box)) ||
+           OUT_OF_MEMORY(f);
 }
 
 typedef struct {
@@ -42,16 +48,20 @@ typedef struct {
 static index_box indices_in(const lattice *l, const double *min, const double *max) {
     index_box b;
     for (int k = 0; k < 3; k++) {
-        b.first[k] = (int)fmin(fmax(ceil((min[k] - l->origin[k]) / l->spacing - slack), 0), l->size[k]);
-        b.last[k] = (int)fmax(fmin(floor((max[k] - l->origin[k]) / l->spacing + slack), l->size[k] - 1), -1);
+        b.first[k] =
+            (int)fmin(fmax(ceil((min[k] - l->origin[k]) / l->spacing - slack), 0), l->size[k]);
+        b.last[k] = (int)fmax(
+            fmin(floor((max[k] - l->origin[k]) / l->spacing + slack), l->size[k] - 1), -1);
     }
     return b;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): declarations */
 #define FOR_EACH_INDEX(b, i, j, k)                                                                 \
     for (int k = (b).first[2]; (k) <= (b).last[2]; (k)++)                                          \
         for (int j = (b).first[1]; (j) <= (b).last[1]; (j)++)                                      \
             for (int i = (b).first[0]; (i) <= (b).last[0]; (i)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static bool is_in_hole(const hole *h, point at) {
     return hypot(at.x - h->center.x, at.y - h->center.y) < h->radius * (1 - 1e-12);
@@ -65,8 +75,9 @@ static void mark_nodes(domain *d, const peridynamic_model *m) {
     }
     for (size_t b = 0; b < m->holes.count; b++) {
         const hole *h = &m->holes.item[b];
-        const index_box around = indices_in(l, (double[]){h->center.x - h->radius, h->center.y - h->radius, -INFINITY},
-                                            (double[]){h->center.x + h->radius, h->center.y + h->radius, INFINITY});
+        const index_box around =
+            indices_in(l, (double[]){h->center.x - h->radius, h->center.y - h->radius, -INFINITY},
+                       (double[]){h->center.x + h->radius, h->center.y + h->radius, INFINITY});
         bool removes = false;
         FOR_EACH_INDEX(around, i, j, k) if (is_in_hole(h, lattice_column(l, i, j))) {
             removes |= l->is_node[lattice_slot(l, i, j, k)];
@@ -83,7 +94,8 @@ static void mark_nodes(domain *d, const peridynamic_model *m) {
 static bool fix_boundaries(domain *d, const peridynamic_model *m, fault *f) {
     const lattice *l = &d->lattice;
     for (size_t b = 0; b < m->boundaries.count; b++) {
-        const index_box inside = indices_in(l, m->boundaries.item[b].min, m->boundaries.item[b].max);
+        const index_box inside =
+            indices_in(l, m->boundaries.item[b].min, m->boundaries.item[b].max);
         bool holds_any = false;
         FOR_EACH_INDEX(inside, i, j, k) if (lattice_has(l, i, j, k)) {
             holds_any = true;
@@ -91,7 +103,10 @@ static bool fix_boundaries(domain *d, const peridynamic_model *m, fault *f) {
                 return OUT_OF_MEMORY(f);
         }
         if (!holds_any)
-            return COMPLAIN(at_index(&(reader){f, "/model/boundaries"}, b), "holds no node. The nodes lie half a spacing, %g m, inside the surface.", l->spacing / 2);
+            return COMPLAIN(
+                at_index(&(reader){f, "/model/boundaries"}, b),
+                "holds no node. The nodes lie half a spacing, %g m, inside the surface.",
+                l->spacing / 2);
     }
     return true;
 }
@@ -115,11 +130,13 @@ void for_each_face(const domain *d, void (*visit)(void *, int, int), void *conte
         for (int i = 0; i < l->size[0]; i++)
             for (int side = 0; side < 3; side++) {
                 const int di = side == 0, dj = side == 1, dk = side == 2;
-                if (crack_between(&d->problem->peridynamic, lattice_column(l, i, j), lattice_column(l, i + di, j + dj)))
+                if (crack_between(&d->problem->peridynamic, lattice_column(l, i, j),
+                                  lattice_column(l, i + di, j + dj)))
                     continue;
                 for (int k = 0; k < l->size[2]; k++)
                     if (lattice_has(l, i, j, k) && lattice_has(l, i + di, j + dj, k + dk))
-                        visit(context, lattice_slot(l, i, j, k), lattice_slot(l, i + di, j + dj, k + dk));
+                        visit(context, lattice_slot(l, i, j, k),
+                              lattice_slot(l, i + di, j + dj, k + dk));
             }
 }
 
@@ -142,7 +159,9 @@ static bool check_parts(const domain *d, fault *f) {
     const int index = adrift - LATTICE_MARGIN, layer = index / l->size[0] / l->size[1];
     const point at = lattice_column(l, index % l->size[0], index / l->size[0] % l->size[1]);
     return adrift == d->slots ||
-           REFUSE(f, "/model", "Nothing anchors the disconnected part at (%g, %g, %g) m. Give it a boundary.", at.x, at.y, l->origin[2] + l->spacing * layer);
+           REFUSE(f, "/model",
+                  "Nothing anchors the disconnected part at (%g, %g, %g) m. Give it a boundary.",
+                  at.x, at.y, l->origin[2] + l->spacing * layer);
 }
 
 static bool is_in_body(const peridynamic_model *m, const double *at) {
@@ -150,7 +169,8 @@ static bool is_in_body(const peridynamic_model *m, const double *at) {
     for (size_t b = 0; b < m->boxes.count; b++) {
         bool within = true;
         for (int k = 0; k < 3; k++)
-            within &= at[k] >= m->boxes.item[b].min[k] - slack * m->spacing && at[k] <= m->boxes.item[b].max[k] + slack * m->spacing;
+            within &= at[k] >= m->boxes.item[b].min[k] - slack * m->spacing &&
+                      at[k] <= m->boxes.item[b].max[k] + slack * m->spacing;
         inside |= within;
     }
     for (size_t k = 0; k < m->holes.count; k++)
@@ -171,7 +191,8 @@ static bool locate(const domain *d, const double *at, probe_site *site) {
             weight *= 1 - fabs(position - index[k]);
         }
         if (!lattice_has(l, index[0], index[1], index[2]) ||
-            crack_between(&d->problem->peridynamic, (point){at[0], at[1]}, lattice_column(l, index[0], index[1])))
+            crack_between(&d->problem->peridynamic, (point){at[0], at[1]},
+                          lattice_column(l, index[0], index[1])))
             continue;
         site->slot[site->count] = lattice_slot(l, index[0], index[1], index[2]);
         sum += site->weight[site->count++] = weight + 1e-30;

@@ -54,10 +54,16 @@ static int extend(axis *a, int from, double to, long cells) {
 
 static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *f) {
     const struct tube_mesh *mesh = &p->tube.mesh;
-    *d = mesh->divisions.wall >= 0 ? mesh->divisions : divisions_for(&p->tube.geometry, mesh->nodes < 0 ? DEFAULT_NODES : (double)mesh->nodes);
+    *d = mesh->divisions.wall >= 0
+             ? mesh->divisions
+             : divisions_for(&p->tube.geometry,
+                             mesh->nodes < 0 ? DEFAULT_NODES : (double)mesh->nodes);
     const int k = p->refinement;
-    *d = (struct tube_divisions){d->wall << k, d->layer << k, d->fin << k, d->fin_half_thickness << k, d->half_gap << k};
-    return node_count(*d) <= MAX_NODES || REFUSE(f, "/model/mesh", "The mesh has %.0f nodes; the limit is %d.", node_count(*d), MAX_NODES);
+    *d = (struct tube_divisions){d->wall << k, d->layer << k, d->fin << k,
+                                 d->fin_half_thickness << k, d->half_gap << k};
+    return node_count(*d) <= MAX_NODES ||
+           REFUSE(f, "/model/mesh", "The mesh has %.0f nodes; the limit is %d.", node_count(*d),
+                  MAX_NODES);
 }
 
 bool describe_tube(const problem *p, domain *d, fault *f) {
@@ -96,6 +102,8 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
     };
     bool ok = LIST_PUSH(&d->flow_names, "inside") && LIST_PUSH(&d->flow_names, "outside");
     for (int k = 0; ok && k < TUBE_SEGMENTS; k++)
-        ok = LIST_PUSH(&b->segments, segments[k]) && LIST_PUSH(&d->surfaces, ((surface){k == BORE ? &tube->inside : &tube->outside, k != BORE}));
+        ok = LIST_PUSH(&b->segments, segments[k]) &&
+             LIST_PUSH(&d->surfaces,
+                       ((surface){k == BORE ? &tube->inside : &tube->outside, k != BORE}));
     return ok || OUT_OF_MEMORY(f);
 }

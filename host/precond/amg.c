@@ -181,10 +181,13 @@ static double scale_for(const csr *a) {
     }
     if (least > greatest)
         return 1;
-    return least > 0 || greatest < 0 ? copysign(1 / (sqrt(fabs(least)) * sqrt(fabs(greatest))), least) : 0;
+    return least > 0 || greatest < 0
+               ? copysign(1 / (sqrt(fabs(least)) * sqrt(fabs(greatest))), least)
+               : 0;
 }
 
-static bool build(map_source source, const precond_settings *settings, preconditioner *m, fault *f) {
+static bool build(map_source source, const precond_settings *settings, preconditioner *m,
+                  fault *f) {
     const csr *a = source.sparse;
     algebraic *h = m->aggregates = array_new(1, sizeof *h);
     if (!h)
@@ -211,5 +214,11 @@ static bool build(map_source source, const precond_settings *settings, precondit
     return ok;
 }
 
-const precond_type precond_amg = {"amg", "algebraic multigrid", build, FROM(MAP_CSR), 60,
-                                  .needs_symmetry = true, .in_float = true, .strong = true};
+const precond_type precond_amg = {"amg",
+                                  "algebraic multigrid",
+                                  build,
+                                  FROM(MAP_CSR),
+                                  60,
+                                  .needs_symmetry = true,
+                                  .in_float = true,
+                                  .strong = true};

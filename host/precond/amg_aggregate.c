@@ -57,7 +57,8 @@ static void found_aggregates(const csr *a, aggregation *groups) {
 }
 
 /* Each row that is left joins the founded aggregate that it is most strongly coupled to. */
-static void join_aggregates(const csr *a, double sign, int threads, int *choice, aggregation *groups) {
+static void join_aggregates(const csr *a, double sign, int threads, int *choice,
+                            aggregation *groups) {
     int *group = groups->of_row;
 #pragma omp parallel for schedule(static) num_threads(threads_for((size_t)a->rows, threads))
     for (int i = 0; i < a->rows; i++) {
@@ -116,7 +117,8 @@ static int smooth_row(const csr *a, const aggregation *groups, double damping, i
         value[at < count ? at : 0] -= a->value[k];
         strong_sum -= a->value[k];
     }
-    diagonal = fabs(diagonal) > fabs(strong_sum) && diagonal * strong_sum > 0 ? diagonal : strong_sum;
+    diagonal =
+        fabs(diagonal) > fabs(strong_sum) && diagonal * strong_sum > 0 ? diagonal : strong_sum;
     for (int at = 0; at < count && strong_sum != 0; at++)
         value[at] *= damping / diagonal;
     value[0] += strong_sum != 0 ? 1 - damping : 1;
@@ -133,7 +135,8 @@ bool prolongator(const csr *a, const aggregation *groups, double damping, int th
         row_part *own = &rows.part[part];
         const size_t usual = (size_t)(a->start[own->last] - a->start[own->first]) / 2;
         for (int i = own->first; i < own->last && rows_reserve(own, MOST_SOURCES, usual); i++) {
-            rows.length[i] = smooth_row(a, groups, damping, i, own->column + own->count, own->value + own->count);
+            rows.length[i] = smooth_row(a, groups, damping, i, own->column + own->count,
+                                        own->value + own->count);
             own->count += (size_t)rows.length[i];
         }
     }

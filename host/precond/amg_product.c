@@ -52,8 +52,10 @@ bool multiply(const csr *a, const csr *b, int columns, int threads, csr *product
         double *sum = array_new((size_t)columns, sizeof(double));
         const size_t usual = (size_t)(a->start[own->last] - a->start[own->first]);
         own->failed = !seen_in || !sum;
-        for (int i = own->first; i < own->last && rows_reserve(own, (size_t)columns + 1, usual); i++) {
-            rows.length[i] = multiply_row(a, b, i, seen_in, sum, own->column + own->count, own->value + own->count);
+        for (int i = own->first; i < own->last && rows_reserve(own, (size_t)columns + 1, usual);
+             i++) {
+            rows.length[i] = multiply_row(a, b, i, seen_in, sum, own->column + own->count,
+                                          own->value + own->count);
             own->count += (size_t)rows.length[i];
         }
         array_free(seen_in);

@@ -89,7 +89,8 @@ static bool build(const element_matrix *a, variant kind, preconditioner *built, 
         (void)settings;                                                                            \
         return build(a.elements, kind, m, f);                                                      \
     }                                                                                              \
-    const precond_type precond_##name = {#name, title, build_##name, FROM(MAP_ELEMENTS), 90, .needs_symmetry = true}
+    const precond_type precond_##name = {                                                          \
+        #name, title, build_##name, FROM(MAP_ELEMENTS), 90, .needs_symmetry = true}
 
 VARIANT(ebe_crout, "Crout EBE", CROUT);
 VARIANT(ebe_cholesky, "Cholesky EBE", CHOLESKY);

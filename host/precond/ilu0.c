@@ -99,13 +99,16 @@ static bool factor_csr(const csr *a, double shift, bool definite, int *diagonal,
 static bool raise_shift(preconditioner *m, fault *f) {
     m->shift = m->shift > 0 ? 4 * m->shift : first_shift;
     return m->shift <= last_shift ||
-           REFUSE(f, "/solver/preconditioner", "The incomplete factorization breaks down on this matrix. Use ilut or jacobi.");
+           REFUSE(f, "/solver/preconditioner",
+                  "The incomplete factorization breaks down on this matrix. Use ilut or jacobi.");
 }
 
 static bool build_sparse(const csr *source, bool definite, preconditioner *m, fault *f) {
     int *diagonal = array_new((size_t)source->rows, sizeof(int));
     csr a = {0};
-    bool ok = (diagonal && copy_with_diagonal(&a, source) && copy_with_diagonal(&m->sparse_factors, source)) || OUT_OF_MEMORY(f);
+    bool ok = (diagonal && copy_with_diagonal(&a, source) &&
+               copy_with_diagonal(&m->sparse_factors, source)) ||
+              OUT_OF_MEMORY(f);
     m->map = (map_source){MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
     while (ok && !factor_csr(&a, m->shift, definite, diagonal, &m->sparse_factors))
         ok = raise_shift(m, f);
@@ -124,6 +127,8 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     return ok;
 }
 
-const precond_type precond_ilu0 = {"ilu0", "ILU(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR), 28, 40};
+const precond_type precond_ilu0 = {"ilu0", "ILU(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR),
+                                   28,     40};
 /* On a symmetric matrix, the two are the same factors. */
-const precond_type precond_ic0 = {"ic0", "IC(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR), 28, 40, .needs_symmetry = true};
+const precond_type precond_ic0 = {
+    "ic0", "IC(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR), 28, 40, .needs_symmetry = true};

@@ -119,14 +119,16 @@ static bool hand_over(const elimination *e, csr *lu) {
     return true;
 }
 
-static bool build(map_source source, const precond_settings *settings, preconditioner *m, fault *f) {
+static bool build(map_source source, const precond_settings *settings, preconditioner *m,
+                  fault *f) {
     const size_t n = (size_t)source.sparse->rows + 1;
     csr a = {0};
     int *indices = array_new(n, 4 * sizeof(int));
     /* The more fill is allowed, the smaller the entries that are worth keeping. */
     elimination e = {&a, settings->fill, 1e-4 * pow(10 / fmax(settings->fill, 10), 4),
                      .dense = array_new(n, sizeof(double)), .kept = array_new(n, sizeof(entry))};
-    bool ok = (indices && e.dense && e.kept && copy_with_diagonal(&a, source.sparse)) || OUT_OF_MEMORY(f);
+    bool ok =
+        (indices && e.dense && e.kept && copy_with_diagonal(&a, source.sparse)) || OUT_OF_MEMORY(f);
     if (ok) {
         e.start = indices;
         e.diagonal = indices + n;

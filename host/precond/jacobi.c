@@ -26,7 +26,8 @@ static void invert_pattern_diagonal(const pattern_matrix *a, double *inverse) {
     for (int i = 0; i < a->rows; i++) {
         const int p = a->pattern[i];
         double sum = 0;
-        for (int run = p == NO_PATTERN ? 0 : a->start[p]; p != NO_PATTERN && run < a->start[p + 1]; run++)
+        for (int run = p == NO_PATTERN ? 0 : a->start[p]; p != NO_PATTERN && run < a->start[p + 1];
+             run++)
             for (int k = 0; k < RUN_LENGTH; k++)
                 sum += a->weight[run][k];
         inverse[i] = sum != 0 ? 1 / sum : 1;
@@ -47,4 +48,5 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     return true;
 }
 
-const precond_type precond_jacobi = {"jacobi", "Jacobi", build, FROM(MAP_STENCIL) | FROM(MAP_CSR) | FROM(MAP_PATTERNS), 1, 8};
+const precond_type precond_jacobi = {
+    "jacobi", "Jacobi", build, FROM(MAP_STENCIL) | FROM(MAP_CSR) | FROM(MAP_PATTERNS), 1, 8};

@@ -25,7 +25,8 @@ static bool is_usable(const matcher *m, int row, int k) {
 static int free_column(const matcher *m, int row) {
     int best = FREE;
     for (int k = m->a->start[row]; k < m->a->start[row + 1]; k++)
-        if (m->row_of[m->a->column[k]] == FREE && is_usable(m, row, k) && (best == FREE || fabs(m->a->value[k]) > fabs(m->a->value[best])))
+        if (m->row_of[m->a->column[k]] == FREE && is_usable(m, row, k) &&
+            (best == FREE || fabs(m->a->value[k]) > fabs(m->a->value[best])))
             best = k;
     return best == FREE ? FREE : m->a->column[best];
 }
@@ -87,7 +88,15 @@ bool match_rows(const csr *a, const double *b, csr *matched, double *matched_b) 
     matcher m = {a, .largest = array_new(n, sizeof(double)), .row_of = indices};
     const bool ok = indices && m.largest && csr_init(matched, a->rows, a->start[a->rows]);
     if (ok) {
-        m = (matcher){a, 0, m.largest, indices, indices + n, indices + 2 * n, 0, indices + 3 * n, indices + 4 * n};
+        m = (matcher){a,
+                      0,
+                      m.largest,
+                      indices,
+                      indices + n,
+                      indices + 2 * n,
+                      0,
+                      indices + 3 * n,
+                      indices + 4 * n};
         for (int i = 0; i < a->rows; i++) {
             m.row_of[i] = m.column_of[i] = FREE;
             for (int k = a->start[i]; k < a->start[i + 1]; k++)

@@ -3,5 +3,6 @@
 
 #include "kernels/csr.h"
 
-/* The rows of a and b, so ordered. False when memory is short; free `matched` whatever the outcome. */
+/* The rows of a and b, so ordered. False when memory is short; free `matched` whatever the outcome.
+ */
 bool match_rows(const csr *a, const double *b, csr *matched, double *matched_b);

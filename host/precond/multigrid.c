@@ -116,5 +116,12 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
 }
 
 /* Twice the first level covers a mesh that is coarsened in one direction at a time. */
-const precond_type precond_multigrid = {
-    "multigrid",        "multigrid",      build, FROM(MAP_STENCIL), 0, 2 * LEVEL_BYTES_PER_SLOT, .needs_symmetry = true, .in_float = true, .strong = true};
+const precond_type precond_multigrid = {"multigrid",
+                                        "multigrid",
+                                        build,
+                                        FROM(MAP_STENCIL),
+                                        0,
+                                        2 * LEVEL_BYTES_PER_SLOT,
+                                        .needs_symmetry = true,
+                                        .in_float = true,
+                                        .strong = true};

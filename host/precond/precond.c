@@ -9,9 +9,18 @@
 const precond_type precond_none = {.name = "none", .title = "no preconditioner", .sources = ~0U};
 
 const precond_type *const precond_types[] = {
-    &precond_none,      &precond_jacobi,       &precond_ssor,        &precond_ilu0,
-    &precond_ic0,       &precond_ilut,         &precond_multigrid,   &precond_amg,
-    &precond_ebe_crout, &precond_ebe_cholesky, &precond_ebe_marchuk, &precond_ebe_gauss_seidel,
+    &precond_none,
+    &precond_jacobi,
+    &precond_ssor,
+    &precond_ilu0,
+    &precond_ic0,
+    &precond_ilut,
+    &precond_multigrid,
+    &precond_amg,
+    &precond_ebe_crout,
+    &precond_ebe_cholesky,
+    &precond_ebe_marchuk,
+    &precond_ebe_gauss_seidel,
     NULL,
 };
 
@@ -48,7 +57,9 @@ bool transpose_factors(const csr *factors, preconditioner *m, fault *f) {
     for (int i = 0; i < t->rows; i++) {
         pivot[i] = t->value[csr_find(t, i, i)];
         for (int k = t->start[i]; k < t->start[i + 1]; k++)
-            t->value[k] *= t->column[k] < i ? 1 / pivot[t->column[k]] : t->column[k] > i ? pivot[i] : 1;
+            t->value[k] *= t->column[k] < i   ? 1 / pivot[t->column[k]]
+                           : t->column[k] > i ? pivot[i]
+                                              : 1;
     }
     m->map = (map_source){MAP_CSR_FACTORS, .sparse = t};
     return true;

@@ -49,7 +49,8 @@ static bool factor_stencil(const stencil *a, double omega, preconditioner *m, fa
     return true;
 }
 
-static bool build_ssor(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
+static bool build_ssor(map_source a, const precond_settings *settings, preconditioner *m,
+                       fault *f) {
     return a.kind == MAP_STENCIL ? factor_stencil(a.on_grid, settings->omega, m, f)
                                  : factor_rows(a.sparse, settings->omega, true, m, f);
 }
@@ -58,5 +59,7 @@ static bool build_sor(map_source a, const precond_settings *settings, preconditi
     return factor_rows(a.sparse, settings->omega, false, m, f);
 }
 
-const precond_type precond_ssor = {"ssor", "SSOR", build_ssor, FROM(MAP_STENCIL) | FROM(MAP_CSR), 14, 40};
-const precond_type precond_sor_sweep = {"none", "no preconditioner", build_sor, FROM(MAP_CSR), 14, .nonsymmetric = true};
+const precond_type precond_ssor = {"ssor", "SSOR", build_ssor, FROM(MAP_STENCIL) | FROM(MAP_CSR),
+                                   14,     40};
+const precond_type precond_sor_sweep = {"none", "no preconditioner", build_sor, FROM(MAP_CSR),
+                                        14,     .nonsymmetric = true};

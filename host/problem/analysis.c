@@ -8,7 +8,8 @@ static const char *analysis_name(int index) {
 }
 
 static const char *scheme_name(int index) {
- return (const char *[]){"auto", "forward", "exponential_forward", "crank_nicolson", "backward", NULL}[index];
+    return (const char *[]){"auto",           "forward",  "exponential_forward",
+                            "crank_nicolson", "backward", NULL}[index];
 }
 
 static const char *capacity_name(int index) {
@@ -16,7 +17,8 @@ static const char *capacity_name(int index) {
 }
 
 static const field step_fields[] = {
-    {"count", read_count, offsetof(step_run, count), "how many steps", true, .least = 1, .most = MAX_STEPS},
+    {"count", read_count, offsetof(step_run, count), "how many steps", true, .least = 1,
+     .most = MAX_STEPS},
     {"dt", read_quantity, offsetof(step_run, dt), "the length of each", true, A_DURATION},
     {0},
 };
@@ -24,26 +26,38 @@ static const field step_fields[] = {
 #define AT(member) offsetof(analysis, member)
 static const field a_step_run = {.read = read_object, .members = step_fields};
 static const field a_time = {.read = read_quantity, A_DURATION, .or_zero = true};
-static const field snapshot_times = {NULL, read_list, AT(snapshot_times), "times", .most = MAX_SNAPSHOTS, LIST_OF(double, a_time)};
+static const field snapshot_times = {
+    NULL, read_list, AT(snapshot_times), "times", .most = MAX_SNAPSHOTS, LIST_OF(double, a_time)};
 static const field snapshot_count = {NULL, read_count, AT(snapshot_count), .most = MAX_SNAPSHOTS};
 
 const field analysis_fields[] = {
     {"type", read_choice, AT(transient), "steady or transient", .option = analysis_name},
-    {"initial_temperature", read_property, AT(initial_temperature), "the temperature at t = 0", A_TEMPERATURE, .may_vary = OF_PLACE},
-    {"steps", read_list, AT(steps), "runs of equal steps, [{count, dt}]", .least = 1, .most = MAX_STEPS, LIST_OF(step_run, a_step_run)},
-    {"end_time", read_quantity, AT(end_time), "when to stop, with steps chosen by error control", A_DURATION},
-    {"accuracy", read_quantity, AT(accuracy), "the error that those steps aim at, as a share of the temperature span", .kind = &quantity_number, .least = 1e-9, .most = 0.1},
-    {"theta", read_quantity, AT(theta), "0 explicit, 0.5 Crank-Nicolson, 1 backward Euler", .kind = &quantity_number, .most = 1},
-    {"scheme", read_choice, AT(scheme), "a kind of differencing, in place of theta", .option = scheme_name},
-    {"capacity", read_choice, AT(capacity), "the form of the capacity matrix", .option = capacity_name},
-    {"implicit_explicit", read_flag, AT(implicit_explicit), .about = "treat explicitly the elements that are stable so"},
-    {"snapshots", read_either, 0, "the times of fields to keep, or a number of equal intervals", .item = &snapshot_times, .otherwise = &snapshot_count},
+    {"initial_temperature", read_property, AT(initial_temperature), "the temperature at t = 0",
+     A_TEMPERATURE, .may_vary = OF_PLACE},
+    {"steps", read_list, AT(steps), "runs of equal steps, [{count, dt}]", .least = 1,
+     .most = MAX_STEPS, LIST_OF(step_run, a_step_run)},
+    {"end_time", read_quantity, AT(end_time), "when to stop, with steps chosen by error control",
+     A_DURATION},
+    {"accuracy", read_quantity, AT(accuracy),
+     "the error that those steps aim at, as a share of the temperature span",
+     .kind = &quantity_number, .least = 1e-9, .most = 0.1},
+    {"theta", read_quantity, AT(theta), "0 explicit, 0.5 Crank-Nicolson, 1 backward Euler",
+     .kind = &quantity_number, .most = 1},
+    {"scheme", read_choice, AT(scheme), "a kind of differencing, in place of theta",
+     .option = scheme_name},
+    {"capacity", read_choice, AT(capacity), "the form of the capacity matrix",
+     .option = capacity_name},
+    {"implicit_explicit", read_flag, AT(implicit_explicit),
+     .about = "treat explicitly the elements that are stable so"},
+    {"snapshots", read_either, 0, "the times of fields to keep, or a number of equal intervals",
+     .item = &snapshot_times, .otherwise = &snapshot_count},
     {0},
 };
 
 static bool check_duration(reader *in, analysis *a) {
     if ((a->steps.count > 0) == !isnan(a->end_time))
-        return COMPLAIN(in, "needs either steps or end_time%s.", a->steps.count ? ", not both" : "");
+        return COMPLAIN(in, "needs either steps or end_time%s.",
+                        a->steps.count ? ", not both" : "");
     if (a->steps.count > 0 && !isnan(a->accuracy))
         return COMPLAIN(at_key(in, "accuracy"), "goes with end_time; with steps, they decide it.");
     double count = 0;
@@ -57,7 +71,9 @@ static bool check_duration(reader *in, analysis *a) {
     for (size_t k = 0; k < a->snapshot_times.count; k++) {
         const double *time = &a->snapshot_times.item[k];
         if (*time > a->end_time * (1 + 1e-9) || (k > 0 && *time <= time[-1]))
-            return COMPLAIN(at_index(at_key(in, "snapshots"), k), "is %g s; the times must increase, and not pass the end at %g s.", *time, a->end_time);
+            return COMPLAIN(at_index(at_key(in, "snapshots"), k),
+                            "is %g s; the times must increase, and not pass the end at %g s.",
+                            *time, a->end_time);
     }
     return true;
 }
@@ -65,14 +81,17 @@ static bool check_duration(reader *in, analysis *a) {
 bool check_analysis(reader *in, void *target) {
     analysis *a = target;
     if (!a->transient)
-        return !(is_given(a->initial_temperature) || a->steps.count || !isnan(a->end_time) || !isnan(a->theta) ||
-                 !isnan(a->accuracy) || a->snapshot_times.item || a->snapshot_count >= 0 || a->scheme || a->capacity || a->implicit_explicit) ||
-               COMPLAIN(at_key(in, "type"), "must be transient, as the analysis has a transient's keys.");
+        return !(is_given(a->initial_temperature) || a->steps.count || !isnan(a->end_time) ||
+                 !isnan(a->theta) || !isnan(a->accuracy) || a->snapshot_times.item ||
+                 a->snapshot_count >= 0 || a->scheme || a->capacity || a->implicit_explicit) ||
+               COMPLAIN(at_key(in, "type"),
+                        "must be transient, as the analysis has a transient's keys.");
     if (!is_given(a->initial_temperature))
         return COMPLAIN(at_key(in, "initial_temperature"), "is missing: the temperature at t = 0.");
     const double theta = (double[]){a->theta, 0, 0, 0.5, 1}[a->scheme];
     if (!isnan(a->theta) && a->theta != theta)
-        return COMPLAIN(at_key(in, "theta"), "must be %g for the %s scheme, or left out.", theta, scheme_name(a->scheme));
+        return COMPLAIN(at_key(in, "theta"), "must be %g for the %s scheme, or left out.", theta,
+                        scheme_name(a->scheme));
     a->theta = theta;
     if (a->implicit_explicit && !(a->theta >= 0.5))
         return COMPLAIN(at_key(in, "implicit_explicit"), "needs a theta from 0.5 to 1.");
@@ -98,11 +117,15 @@ static const field any_value = {.read = read_json};
 
 const field study_fields[] = {
     {"type", read_choice, AT(type), "compare, sweep, refine or fit", true, .option = study_name},
-    {"solvers", read_list, AT(solvers), "the solvers to compare", .least = 1, .most = MAX_RUNS, LIST_OF(solver_options, a_solver)},
+    {"solvers", read_list, AT(solvers), "the solvers to compare", .least = 1, .most = MAX_RUNS,
+     LIST_OF(solver_options, a_solver)},
     {"pointer", read_text, AT(pointer), "a JSON Pointer to what is varied", .most = 250},
-    {"values", read_list, AT(values), "the values to sweep", .least = 1, .most = MAX_RUNS, LIST_OF(const cJSON *, any_value)},
-    {"levels", read_count, AT(levels), "how many meshes, each with cells half the size; 3 by default", .least = 2, .most = 10},
-    {"range", read_tuple, AT(range), "where to look, [from, to]", .most = 2, LIST_OF(const cJSON *, any_value)},
+    {"values", read_list, AT(values), "the values to sweep", .least = 1, .most = MAX_RUNS,
+     LIST_OF(const cJSON *, any_value)},
+    {"levels", read_count, AT(levels),
+     "how many meshes, each with cells half the size; 3 by default", .least = 2, .most = 10},
+    {"range", read_tuple, AT(range), "where to look, [from, to]", .most = 2,
+     LIST_OF(const cJSON *, any_value)},
     {"target", read_object, 0, "what to reach", .members = target_fields},
     {0},
 };
@@ -122,9 +145,12 @@ bool check_study(reader *in, void *target) {
     };
     for (size_t k = 0; k < sizeof keys / sizeof *keys; k++)
         if (keys[k].present != keys[k].belongs)
-            return COMPLAIN(at_key(in, keys[k].key), "%s a %s study.", keys[k].belongs ? "is missing from" : "does not belong in", study_name(s->type));
+            return COMPLAIN(at_key(in, keys[k].key), "%s a %s study.",
+                            keys[k].belongs ? "is missing from" : "does not belong in",
+                            study_name(s->type));
     s->present = true;
     s->levels = s->levels < 0 ? 3 : s->levels;
     return !s->pointer || (*s->pointer == '/' && strncmp(s->pointer, "/study", 6) != 0) ||
-           COMPLAIN(at_key(in, "pointer"), "must be a JSON Pointer into the problem, such as /model/geometry/fin_radius.");
+           COMPLAIN(at_key(in, "pointer"),
+                    "must be a JSON Pointer into the problem, such as /model/geometry/fin_radius.");
 }

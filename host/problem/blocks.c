@@ -8,13 +8,17 @@ enum { MAX_BLOCKS = 10000, MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 static bool check_range(reader *in, void *target) {
     const double *range = target;
     return range[1] > range[0] ||
-           COMPLAIN(in, "runs from %g to %g m; its second value must be the greater.", range[0], range[1]);
+           COMPLAIN(in, "runs from %g to %g m; its second value must be the greater.", range[0],
+                    range[1]);
 }
 
 static const field block_fields[] = {
-    {"material", read_text, offsetof(block, material_name), "the name of its material", true, A_NAME},
-    {"x", read_tuple, offsetof(block, x), "its extent, [from, to]", true, COORDINATES(2), .check = check_range},
-    {"y", read_tuple, offsetof(block, y), "its extent, [from, to]", true, COORDINATES(2), .check = check_range},
+    {"material", read_text, offsetof(block, material_name), "the name of its material", true,
+     A_NAME},
+    {"x", read_tuple, offsetof(block, x), "its extent, [from, to]", true, COORDINATES(2),
+     .check = check_range},
+    {"y", read_tuple, offsetof(block, y), "its extent, [from, to]", true, COORDINATES(2),
+     .check = check_range},
     {0},
 };
 
@@ -29,19 +33,23 @@ static const field segment_boundary_fields[] = {
 static const field contact_fields[] = {
     {"from", read_tuple, offsetof(contact, from), "one end, [x, y]", true, COORDINATES(2)},
     {"to", read_tuple, offsetof(contact, to), "the other end, [x, y]", true, COORDINATES(2)},
-    {"resistance", read_quantity, offsetof(contact, resistance), "the contact resistance, in m2 K/W", true, &quantity_resistance, 1e-12, 1e12, .or_zero = true},
+    {"resistance", read_quantity, offsetof(contact, resistance),
+     "the contact resistance, in m2 K/W", true, &quantity_resistance, 1e-12, 1e12, .or_zero = true},
     {0},
 };
 
 static bool check_size_or_nodes(reader *in, void *target) {
     const struct blocks_mesh *mesh = target;
-    return isnan(mesh->size.x) || mesh->nodes < 0 || COMPLAIN(in, "takes either size or nodes, not both.");
+    return isnan(mesh->size.x) || mesh->nodes < 0 ||
+           COMPLAIN(in, "takes either size or nodes, not both.");
 }
 
 static const field a_size = {.read = read_quantity, A_LENGTH};
 static const field grid_fields[] = {
-    {"size", read_tuple, offsetof(struct blocks_mesh, size), "the largest cell, h or [hx, hy]", .least = 1, .most = 2, LIST_OF(double, a_size)},
-    {"nodes", read_count, offsetof(struct blocks_mesh, nodes), "about how many nodes", .least = 1, .most = MAX_NODES},
+    {"size", read_tuple, offsetof(struct blocks_mesh, size), "the largest cell, h or [hx, hy]",
+     .least = 1, .most = 2, LIST_OF(double, a_size)},
+    {"nodes", read_count, offsetof(struct blocks_mesh, nodes), "about how many nodes", .least = 1,
+     .most = MAX_NODES},
     {0},
 };
 
@@ -50,19 +58,27 @@ static const char *discretization_name(int index) {
 }
 
 static const field a_block = {.read = read_object, .members = block_fields};
-static const field a_segment = {.read = read_object, .members = segment_boundary_fields, .check = check_condition};
+static const field a_segment = {
+    .read = read_object, .members = segment_boundary_fields, .check = check_condition};
 static const field a_contact = {.read = read_object, .members = contact_fields};
 
 #define BLOCKS(member) offsetof(blocks_model, member)
 const field blocks_fields[] = {
     TYPE_FIELD,
-    {"coordinates", read_choice, BLOCKS(axisymmetric), "planar, or axisymmetric with x as r", .option = coordinates_name},
-    {"discretization", read_choice, BLOCKS(control_volume), "finite elements or control volumes", .option = discretization_name},
-    {"materials", read_named, BLOCKS(materials), "each material by its name", true, .least = 1, .most = MAX_MATERIALS, LIST_OF(material, a_material)},
-    {"blocks", read_list, BLOCKS(blocks), "rectangles, each covering the earlier ones", true, .least = 1, .most = MAX_BLOCKS, LIST_OF(block, a_block)},
-    {"boundaries", read_list, BLOCKS(boundaries), "conditions on straight segments", .most = MAX_BOUNDARIES, LIST_OF(boundary, a_segment)},
-    {"contacts", read_list, BLOCKS(contacts), "resistances of no thickness", .most = MAX_BOUNDARIES, LIST_OF(contact, a_contact)},
-    {"mesh", read_object, BLOCKS(mesh), "size or nodes", .members = grid_fields, .check = check_size_or_nodes},
+    {"coordinates", read_choice, BLOCKS(axisymmetric), "planar, or axisymmetric with x as r",
+     .option = coordinates_name},
+    {"discretization", read_choice, BLOCKS(control_volume), "finite elements or control volumes",
+     .option = discretization_name},
+    {"materials", read_named, BLOCKS(materials), "each material by its name", true, .least = 1,
+     .most = MAX_MATERIALS, LIST_OF(material, a_material)},
+    {"blocks", read_list, BLOCKS(blocks), "rectangles, each covering the earlier ones", true,
+     .least = 1, .most = MAX_BLOCKS, LIST_OF(block, a_block)},
+    {"boundaries", read_list, BLOCKS(boundaries), "conditions on straight segments",
+     .most = MAX_BOUNDARIES, LIST_OF(boundary, a_segment)},
+    {"contacts", read_list, BLOCKS(contacts), "resistances of no thickness", .most = MAX_BOUNDARIES,
+     LIST_OF(contact, a_contact)},
+    {"mesh", read_object, BLOCKS(mesh), "size or nodes", .members = grid_fields,
+     .check = check_size_or_nodes},
     {0},
 };
 
@@ -74,16 +90,19 @@ static bool check_block(reader *in, const blocks_model *m, name_index *names, si
         for (size_t k = 0; k < m->materials.count; k++)
             list_name(&known, m->materials.item[k].name);
         return COMPLAIN(at_key(at_index(at_key(in, "blocks"), index), "material"),
-                        "is \"%s\", which is not among the materials: %s.", excerpt_of(b->material_name).text, known.all);
+                        "is \"%s\", which is not among the materials: %s.",
+                        excerpt_of(b->material_name).text, known.all);
     }
     return !m->axisymmetric || b->x[0] >= 0 ||
-           COMPLAIN(at_key(at_index(at_key(in, "blocks"), index), "x"), "starts at %g m, but a radius cannot be negative.", b->x[0]);
+           COMPLAIN(at_key(at_index(at_key(in, "blocks"), index), "x"),
+                    "starts at %g m, but a radius cannot be negative.", b->x[0]);
 }
 
 bool check_blocks(reader *in, void *target) {
     const blocks_model *m = target;
     name_index names;
-    bool ok = names_init(&names, m->materials.item, m->materials.count, sizeof(material)) || OUT_OF_MEMORY(in->f);
+    bool ok = names_init(&names, m->materials.item, m->materials.count, sizeof(material)) ||
+              OUT_OF_MEMORY(in->f);
     for (size_t k = 0; ok && k < m->materials.count; k++)
         (void)names_add(&names, m->materials.item[k].name, (int)k);
     for (size_t k = 0; ok && k < m->blocks.count; k++)
@@ -105,20 +124,26 @@ static bool read_group(reader *in, const field *spec, const cJSON *json, void *t
 }
 
 static const field group_boundary_fields[] = {
-    {"name", read_group, offsetof(boundary, name), "a physical curve's name or tag; * for all other edges", true, A_NAME},
+    {"name", read_group, offsetof(boundary, name),
+     "a physical curve's name or tag; * for all other edges", true, A_NAME},
     CONDITION_FIELDS,
     {0},
 };
-static const field a_group = {.read = read_object, .members = group_boundary_fields, .check = check_condition};
+static const field a_group = {
+    .read = read_object, .members = group_boundary_fields, .check = check_condition};
 
 #define MESH(member) offsetof(mesh_model, member)
 const field mesh_fields[] = {
     TYPE_FIELD,
-    {"coordinates", read_choice, MESH(axisymmetric), "planar, or axisymmetric with x as r", .option = coordinates_name},
+    {"coordinates", read_choice, MESH(axisymmetric), "planar, or axisymmetric with x as r",
+     .option = coordinates_name},
     {"mesh", read_file, MESH(file), "a Gmsh file, version 2.2 or 4.1", true},
-    {"scale", read_quantity, MESH(scale), "the length of the file's unit; 1 m by default", A_LENGTH},
-    {"materials", read_named, MESH(materials), "by physical name or tag; * for all others", true, .least = 1, .most = MAX_MATERIALS, LIST_OF(material, a_material)},
-    {"boundaries", read_list, MESH(boundaries), "conditions on physical curves", .most = MAX_BOUNDARIES, LIST_OF(boundary, a_group)},
+    {"scale", read_quantity, MESH(scale), "the length of the file's unit; 1 m by default",
+     A_LENGTH},
+    {"materials", read_named, MESH(materials), "by physical name or tag; * for all others", true,
+     .least = 1, .most = MAX_MATERIALS, LIST_OF(material, a_material)},
+    {"boundaries", read_list, MESH(boundaries), "conditions on physical curves",
+     .most = MAX_BOUNDARIES, LIST_OF(boundary, a_group)},
     {0},
 };
 

@@ -26,10 +26,12 @@ void *reader_allocate(reader *in, size_t count, size_t size) {
     return NULL;
 }
 
-static bool start_items(reader *in, const field *spec, const cJSON *json, any_items *items, void *target) {
+static bool start_items(reader *in, const field *spec, const cJSON *json, any_items *items,
+                        void *target) {
     const int count = cJSON_GetArraySize(json);
     if (count < spec->least)
-        return COMPLAIN(in, "must hold at least %.0f item%s.", spec->least, spec->least > 1 ? "s" : "");
+        return COMPLAIN(in, "must hold at least %.0f item%s.", spec->least,
+                        spec->least > 1 ? "s" : "");
     if (count > spec->most)
         return COMPLAIN(in, "holds %d items; the limit is %.0f.", count, spec->most);
     *items = (any_items){reader_allocate(in, (size_t)count, spec->item_size), (size_t)count};
@@ -58,8 +60,9 @@ bool read_named(reader *in, const field *spec, const cJSON *json, void *target) 
         return true;
     if (!cJSON_IsObject(json))
         return COMPLAIN(in, "must be an object: %s.", spec->about);
-    bool ok = start_items(in, spec, json, &items, target) &&
-              (names_init(&names, items.item, items.count, spec->item_size) || OUT_OF_MEMORY(in->f));
+    bool ok =
+        start_items(in, spec, json, &items, target) &&
+        (names_init(&names, items.item, items.count, spec->item_size) || OUT_OF_MEMORY(in->f));
     int k = 0;
     for (const cJSON *item = json->child; ok && item; item = item->next, k++) {
         char *own = items.item + (size_t)k * spec->item_size;
@@ -73,13 +76,14 @@ bool read_named(reader *in, const field *spec, const cJSON *json, void *target) 
 }
 
 bool read_tuple(reader *in, const field *spec, const cJSON *json, void *target) {
-    const bool listed = cJSON_IsArray(json);
+    const bool listed = json && cJSON_IsArray(json);
     if (json && (listed ? cJSON_GetArraySize(json) != spec->most : spec->least != 1))
         return COMPLAIN(in, "must be a list of %.0f items: %s.", spec->most, spec->about);
     const cJSON *item = listed ? json->child : json;
     for (size_t k = 0; k < (size_t)spec->most; k++, item = listed ? item->next : item) {
         void *own = (char *)target + k * spec->item_size;
-        if (!(listed ? read_item(in, k, spec->item, item, own) : spec->item->read(in, spec->item, item, own)))
+        if (!(listed ? read_item(in, k, spec->item, item, own)
+                     : spec->item->read(in, spec->item, item, own)))
             return false;
     }
     return true;
@@ -87,8 +91,9 @@ bool read_tuple(reader *in, const field *spec, const cJSON *json, void *target) 
 
 /* An object is the first form only if it has none of a property's keys. */
 bool read_either(reader *in, const field *spec, const cJSON *json, void *target) {
-    bool composite = cJSON_IsArray(json) || (cJSON_IsObject(json) && !cJSON_HasObjectItem(json, "table") &&
-                                             !cJSON_HasObjectItem(json, "formula"));
+    bool composite =
+        cJSON_IsArray(json) || (cJSON_IsObject(json) && !cJSON_HasObjectItem(json, "table") &&
+                                !cJSON_HasObjectItem(json, "formula"));
     const field *form = composite ? spec->item : spec->otherwise;
     return form->read(in, form, json, (char *)target + form->offset) &&
            (!json || !form->check || form->check(in, target));
@@ -101,9 +106,12 @@ bool read_json(reader *in, const field *spec, const cJSON *json, void *target) {
 }
 
 static bool read_table(reader *in, const field *spec, const cJSON *rows, varying *v) {
-    static const field temperature = {.read = read_quantity, .kind = &quantity_temperature, .most = 1e8};
-    static const field time = {.read = read_quantity, .kind = &quantity_time, .least = -1e12, .most = 1e12};
-    const field value = {NULL, read_quantity, 0, NULL, false, spec->kind, spec->least, spec->most, spec->or_zero};
+    static const field temperature = {
+        .read = read_quantity, .kind = &quantity_temperature, .most = 1e8};
+    static const field time = {
+        .read = read_quantity, .kind = &quantity_time, .least = -1e12, .most = 1e12};
+    const field value = {NULL,       read_quantity, 0,          NULL,         false,
+                         spec->kind, spec->least,   spec->most, spec->or_zero};
     const bool of_temperature = spec->may_vary & OF_TEMPERATURE;
     const char *argument = of_temperature ? "temperature" : "time";
     v->depends = of_temperature ? OF_TEMPERATURE : OF_TIME;
@@ -111,7 +119,8 @@ static bool read_table(reader *in, const field *spec, const cJSON *rows, varying
     if (!(spec->may_vary & v->depends))
         return COMPLAIN(in, "is not allowed here; give a number or a formula.");
     if (!cJSON_IsArray(rows) || v->rows < 1 || v->rows > MAX_TABLE_ROWS)
-        return COMPLAIN(in, "must be a list of rows [%s, value], up to the limit of %d.", argument, MAX_TABLE_ROWS);
+        return COMPLAIN(in, "must be a list of rows [%s, value], up to the limit of %d.", argument,
+                        MAX_TABLE_ROWS);
     if (!(v->at = reader_allocate(in, v->rows, 2 * sizeof(double))))
         return false;
     v->value = v->at + v->rows;
@@ -125,13 +134,16 @@ static bool read_table(reader *in, const field *spec, const cJSON *rows, varying
             !read_item(in, 1, &value, row->child->next, &v->value[k]))
             return false;
         if (k > 0 && !(v->at[k] > v->at[k - 1]))
-            return COMPLAIN(in, "is out of order: its %s, %g, must be greater than the %g before it.", argument, v->at[k], v->at[k - 1]);
+            return COMPLAIN(in,
+                            "is out of order: its %s, %g, must be greater than the %g before it.",
+                            argument, v->at[k], v->at[k - 1]);
     }
     return true;
 }
 
 bool read_property(reader *in, const field *spec, const cJSON *json, void *target) {
-    static const field forms[] = {{"table", read_json, 0}, {"formula", read_text, sizeof(void *), .most = INFINITY}, {0}};
+    static const field forms[] = {
+        {"table", read_json, 0}, {"formula", read_text, sizeof(void *), .most = INFINITY}, {0}};
     property *p = target;
     *p = (property){NAN};
     if (!cJSON_IsObject(json))
@@ -157,7 +169,8 @@ bool read_property(reader *in, const field *spec, const cJSON *json, void *targe
 }
 
 static bool decode_base64(reader *in, const char *text, file_content *file) {
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/-_";
+    static const char digits[] =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/-_";
     unsigned char value_of[256] = {0};
     for (int k = 0; digits[k]; k++)
         value_of[(int)digits[k]] = (unsigned char)(k < 64 ? k + 1 : k - 1);
@@ -185,23 +198,25 @@ bool read_file(reader *in, const field *spec, const cJSON *json, void *target) {
                                   {"base64", read_text, 2 * sizeof(char *), .most = INFINITY},
                                   {0}};
     file_content *file = target;
-    const char *form[3];
+    const char *form[3] = {0};
     *file = (file_content){0};
     if (!json)
         return true;
     if (cJSON_IsObject(json) && !read_object(in, &(field){.members = forms}, json, form))
         return false;
     if (!cJSON_IsObject(json) || cJSON_GetArraySize(json) != 1)
-        return COMPLAIN(in, "must be one of {\"file\": name}, {\"text\": ...} and {\"base64\": ...}.");
+        return COMPLAIN(in,
+                        "must be one of {\"file\": name}, {\"text\": ...} and {\"base64\": ...}.");
     if (form[2])
         return decode_base64(in, form[2], file);
     bundle_part part = {.data = form[1], .length = form[1] ? strlen(form[1]) : 0};
     if (form[0] && !(in->bundle && bundle_find(in->bundle, form[0], &part)))
-        return COMPLAIN(at_key(in, "file"),
-                        "is \"%s\", but no such file came with the document. A server reads none from "
-                        "its own disk: upload it (curl -F problem=@part.json -F file=@NAME), or give it "
-                        "as text or base64.",
-                        excerpt_of(form[0]).text);
+        return COMPLAIN(
+            at_key(in, "file"),
+            "is \"%s\", but no such file came with the document. A server reads none from "
+            "its own disk: upload it (curl -F problem=@part.json -F file=@NAME), or give it "
+            "as text or base64.",
+            excerpt_of(form[0]).text);
     *file = (file_content){part.data, part.length};
     return true;
 }

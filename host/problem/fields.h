@@ -8,7 +8,7 @@
 #define A_COORDINATE .kind = &quantity_length, .least = -1e4, .most = 1e4
 #define A_TEMPERATURE .kind = &quantity_temperature, .least = 0, .most = 1e8
 #define A_DURATION .kind = &quantity_time, .least = 1e-15, .most = 1e13
-#define OF_BOUNDARY .may_vary = OF_PLACE | OF_TIME
+#define OF_BOUNDARY .may_vary = (OF_PLACE | OF_TIME)
 #define COORDINATES(count) .most = (count), .item = &a_coordinate, .item_size = sizeof(double)
 #define LIST_OF(type, spec) .item = &(spec), .item_size = sizeof(type)
 #define A_NAME .most = 250
@@ -39,5 +39,5 @@ const char *coordinates_name(int index);
 
 /* Each `check` of a field. */
 typedef bool field_check(reader *in, void *target);
-field_check check_condition, check_analysis, check_study, check_finned_tube, check_blocks, check_mesh_model,
-    check_network, check_peridynamic, check_matrix;
+field_check check_condition, check_analysis, check_study, check_finned_tube, check_blocks,
+    check_mesh_model, check_network, check_peridynamic, check_matrix;

@@ -16,7 +16,8 @@ static const field geometry_fields[] = {
 #define MATERIAL(name, index) name, read_object, (index) * sizeof(material)
 static const field materials_fields[] = {
     {MATERIAL("tube", TUBE_MATERIAL), "the tube's material", true, .members = material_fields},
-    {MATERIAL("layer", LAYER_MATERIAL), "the resistance layer's material", .members = material_fields},
+    {MATERIAL("layer", LAYER_MATERIAL), "the resistance layer's material",
+     .members = material_fields},
     {MATERIAL("fin", FIN_MATERIAL), "the fin's material", true, .members = material_fields},
     {0},
 };
@@ -49,8 +50,8 @@ const field finned_tube_fields[] = {
      .members = materials_fields},
     {"inside", read_object, offsetof(finned_tube, inside), "the condition on the bore",
      .members = condition_fields, .check = check_condition},
-    {"outside", read_object, offsetof(finned_tube, outside),
-     "the condition on the outer surface", .members = condition_fields, .check = check_condition},
+    {"outside", read_object, offsetof(finned_tube, outside), "the condition on the outer surface",
+     .members = condition_fields, .check = check_condition},
     {"mesh", read_object, offsetof(finned_tube, mesh), "nodes or divisions",
      .members = tube_mesh_fields},
     {0},
@@ -105,9 +106,10 @@ static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fa
 }
 
 bool check_finned_tube(reader *in, void *target) {
-finned_tube *tube = target;
-fault *f = in->f;
-for (int k = 0; k < TUBE_MATERIALS; k++) tube->materials[k].name = materials_fields[k].name;
+    finned_tube *tube = target;
+    fault *f = in->f;
+    for (int k = 0; k < TUBE_MATERIALS; k++)
+        tube->materials[k].name = materials_fields[k].name;
     struct tube_geometry *g = &tube->geometry;
     bool has_layer_material = is_given(tube->materials[LAYER_MATERIAL].conductivity[0]);
     if (isnan(g->layer_thickness) && has_layer_material)

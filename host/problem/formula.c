@@ -55,7 +55,9 @@ static unsigned dependence_of(struct formula *e) {
         const char *name = NULL;
         double *variable = NULL;
         mupGetExprVar(e->parser, (unsigned)k, &name, &variable);
-        depends |= variable == &e->now.time ? OF_TIME : variable == &e->now.temperature ? OF_TEMPERATURE : OF_PLACE;
+        depends |= variable == &e->now.time          ? OF_TIME
+                   : variable == &e->now.temperature ? OF_TEMPERATURE
+                                                     : OF_PLACE;
     }
     return depends;
 }
@@ -106,7 +108,8 @@ static void note_trouble(const struct formula *e, double value, const place *at)
     text_format(in.pointer, sizeof in.pointer, "%s", e->pointer);
     complain(&in, "gives %s%s; %s must be %sfrom %g to %g %s.",
              isnan(value) ? "NaN" : numeral_of(value).text, where, e->spec->kind->noun,
-             e->spec->least > 0 ? "positive, " : "", e->spec->least, e->spec->most, e->spec->kind->si_unit);
+             e->spec->least > 0 ? "positive, " : "", e->spec->least, e->spec->most,
+             e->spec->kind->si_unit);
     at->trouble->found = true;
 }
 

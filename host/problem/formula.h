@@ -1,4 +1,5 @@
-/* Formulas, by muParser. One sees its variables and the mathematical functions, and nothing else. */
+/* Formulas, by muParser. One sees its variables and the mathematical functions, and nothing else.
+ */
 #pragma once
 
 #include "host/problem/property.h"

@@ -2,12 +2,18 @@
 #include "host/problem/fields.h"
 
 const model_type model_types[] = {
-    {"finned_tube", "a tube with annular fins", finned_tube_fields, check_finned_tube, describe_tube, 2, .refinable = true},
-    {"blocks", "a 2-D body made of rectangles", blocks_fields, check_blocks, describe_blocks, 2, .refinable = true},
-    {"mesh", "a 2-D body from a Gmsh file", mesh_fields, check_mesh_model, describe_mesh, 2, .refinable = true},
-    {"network", "nodes joined by conductances and radiation", network_fields, check_network, describe_network, 0},
-    {"peridynamic", "a 3-D body with holes and cracks", peridynamic_fields, check_peridynamic, describe_lattice, 3, .steady_only = true},
-    {"matrix", "a linear system from Matrix Market files", matrix_fields, check_matrix, describe_matrix, -1, .steady_only = true},
+    {"finned_tube", "a tube with annular fins", finned_tube_fields, check_finned_tube,
+     describe_tube, 2, .refinable = true},
+    {"blocks", "a 2-D body made of rectangles", blocks_fields, check_blocks, describe_blocks, 2,
+     .refinable = true},
+    {"mesh", "a 2-D body from a Gmsh file", mesh_fields, check_mesh_model, describe_mesh, 2,
+     .refinable = true},
+    {"network", "nodes joined by conductances and radiation", network_fields, check_network,
+     describe_network, 0},
+    {"peridynamic", "a 3-D body with holes and cracks", peridynamic_fields, check_peridynamic,
+     describe_lattice, 3, .steady_only = true},
+    {"matrix", "a linear system from Matrix Market files", matrix_fields, check_matrix,
+     describe_matrix, -1, .steady_only = true},
     {0},
 };
 
@@ -32,7 +38,8 @@ bool read_model(reader *in, const field *spec, const cJSON *json, void *target) 
         return false;
     p->type = &model_types[index];
     in->fixed_in = p->type->probe_coordinates == 2 ? 0 : OF_PLACE;
-    return read_object(in, &(field){.members = p->type->fields}, json, &p->tube) && p->type->check(in, &p->tube);
+    return read_object(in, &(field){.members = p->type->fields}, json, &p->tube) &&
+           p->type->check(in, &p->tube);
 }
 
 #define MATRIX(member) #member, read_file, offsetof(matrix_model, member)

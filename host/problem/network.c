@@ -10,10 +10,15 @@ enum { MAX_NETWORK_ITEMS = 5000000 };
 #define NODE(member) offsetof(network_node, member)
 static const field node_fields[] = {
     {"name", read_text, NODE(name), "its name", true, A_NAME},
-    {"capacitance", read_property, NODE(capacitance), "its heat capacity, in J/K", .kind = &quantity_capacitance, .least = 1e-15, .most = 1e18, .or_zero = true, .may_vary = OF_TIME | OF_TEMPERATURE},
-    {"heat", read_property, NODE(heat), "the heat put into it, in W", .kind = &quantity_power, .least = -1e15, .most = 1e15, .may_vary = OF_TIME},
-    {"temperature", read_property, NODE(held.temperature), "a fixed temperature, which makes it a sink", A_TEMPERATURE, .may_vary = OF_TIME},
-    {"initial_temperature", read_quantity, NODE(initial_temperature), "its own, in a transient", A_TEMPERATURE},
+    {"capacitance", read_property, NODE(capacitance), "its heat capacity, in J/K",
+     .kind = &quantity_capacitance, .least = 1e-15, .most = 1e18, .or_zero = true,
+     .may_vary = OF_TIME | OF_TEMPERATURE},
+    {"heat", read_property, NODE(heat), "the heat put into it, in W", .kind = &quantity_power,
+     .least = -1e15, .most = 1e15, .may_vary = OF_TIME},
+    {"temperature", read_property, NODE(held.temperature),
+     "a fixed temperature, which makes it a sink", A_TEMPERATURE, .may_vary = OF_TIME},
+    {"initial_temperature", read_quantity, NODE(initial_temperature), "its own, in a transient",
+     A_TEMPERATURE},
     {0},
 };
 
@@ -21,9 +26,14 @@ static const field an_end = {.read = read_text, A_NAME};
 
 #define LINK(member) offsetof(network_link, member)
 static const field link_fields[] = {
-    {"between", read_tuple, LINK(between), "the names of two nodes", true, .most = 2, LIST_OF(const char *, an_end)},
-    {"conductance", read_property, LINK(conductance), "in W/K; a table is of the two nodes' mean temperature", .kind = &quantity_conductance, .least = 1e-15, .most = 1e15, .or_zero = true, .may_vary = OF_TIME | OF_TEMPERATURE},
-    {"radiative_area", read_property, LINK(radiative_area), "area times emissivity times view factor, in m2", .kind = &quantity_area, .least = 1e-18, .most = 1e12, .or_zero = true, .may_vary = OF_TIME},
+    {"between", read_tuple, LINK(between), "the names of two nodes", true, .most = 2,
+     LIST_OF(const char *, an_end)},
+    {"conductance", read_property, LINK(conductance),
+     "in W/K; a table is of the two nodes' mean temperature", .kind = &quantity_conductance,
+     .least = 1e-15, .most = 1e15, .or_zero = true, .may_vary = OF_TIME | OF_TEMPERATURE},
+    {"radiative_area", read_property, LINK(radiative_area),
+     "area times emissivity times view factor, in m2", .kind = &quantity_area, .least = 1e-18,
+     .most = 1e12, .or_zero = true, .may_vary = OF_TIME},
     {0},
 };
 
@@ -40,8 +50,10 @@ static const field a_link = {.read = read_object, .members = link_fields, .check
 
 const field network_fields[] = {
     TYPE_FIELD,
-    {"nodes", read_list, offsetof(network_model, nodes), "the nodes", true, .least = 1, .most = MAX_NETWORK_ITEMS, LIST_OF(network_node, a_node)},
-    {"links", read_list, offsetof(network_model, links), "what joins them", .most = MAX_NETWORK_ITEMS, LIST_OF(network_link, a_link)},
+    {"nodes", read_list, offsetof(network_model, nodes), "the nodes", true, .least = 1,
+     .most = MAX_NETWORK_ITEMS, LIST_OF(network_node, a_node)},
+    {"links", read_list, offsetof(network_model, links), "what joins them",
+     .most = MAX_NETWORK_ITEMS, LIST_OF(network_link, a_link)},
     {0},
 };
 
@@ -56,7 +68,8 @@ bool refuse_node_name(reader *in, const network_model *m, const char *name) {
 bool check_network(reader *in, void *target) {
     const network_model *m = target;
     name_index names;
-    bool ok = names_init(&names, m->nodes.item, m->nodes.count, sizeof(network_node)) || OUT_OF_MEMORY(in->f);
+    bool ok = names_init(&names, m->nodes.item, m->nodes.count, sizeof(network_node)) ||
+              OUT_OF_MEMORY(in->f);
     for (size_t k = 0; ok && k < m->nodes.count; k++)
         ok = names_add(&names, m->nodes.item[k].name, (int)k) == (int)k ||
              COMPLAIN(at_key(at_index(at_key(in, "nodes"), k), "name"), "repeats the name \"%s\".",
@@ -65,7 +78,9 @@ bool check_network(reader *in, void *target) {
         network_link *link = &m->links.item[k / 2];
         link->node[k % 2] = names_add(&names, link->between[k % 2], NOT_FOUND);
         ok = link->node[k % 2] != NOT_FOUND ||
-             refuse_node_name(at_index(at_key(at_index(at_key(in, "links"), k / 2), "between"), k % 2), m, link->between[k % 2]);
+             refuse_node_name(
+                 at_index(at_key(at_index(at_key(in, "links"), k / 2), "between"), k % 2), m,
+                 link->between[k % 2]);
     }
     lookup_free(&names.table);
     return ok;

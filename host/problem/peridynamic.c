@@ -4,14 +4,16 @@
 enum { MAX_SHAPES = 1000 };
 static const double default_horizon = 4;
 
-#define CORNER(member) #member, read_tuple, offsetof(box, member), "a corner, [x, y, z]", true, COORDINATES(3)
+#define CORNER(member)                                                                             \
+#member, read_tuple, offsetof(box, member), "a corner, [x, y, z]", true, COORDINATES(3)
 static const field box_fields[] = {{CORNER(min)}, {CORNER(max)}, {0}};
 
 static const field held_box_fields[] = {
     {"name", read_text, offsetof(box, name), "its name in heat_flow", true, A_NAME},
     {CORNER(min)},
     {CORNER(max)},
-    {"temperature", read_quantity, offsetof(box, condition.temperature.constant), "the temperature of the nodes in it", true, A_TEMPERATURE},
+    {"temperature", read_quantity, offsetof(box, condition.temperature.constant),
+     "the temperature of the nodes in it", true, A_TEMPERATURE},
     {0},
 };
 
@@ -41,20 +43,27 @@ static bool check_crack(reader *in, void *target) {
 }
 
 static const field a_box = {.read = read_object, .members = box_fields, .check = check_corners};
-static const field a_held_box = {.read = read_object, .members = held_box_fields, .check = check_corners};
+static const field a_held_box = {
+    .read = read_object, .members = held_box_fields, .check = check_corners};
 static const field a_hole = {.read = read_object, .members = hole_fields};
 static const field a_crack = {.read = read_object, .members = crack_fields, .check = check_crack};
 
 #define AT(member) offsetof(peridynamic_model, member)
 const field peridynamic_fields[] = {
     TYPE_FIELD,
-    {"conductivity", read_quantity, AT(conductivity), "the thermal conductivity", true, &quantity_conductivity, 1e-9, 1e12},
+    {"conductivity", read_quantity, AT(conductivity), "the thermal conductivity", true,
+     &quantity_conductivity, 1e-9, 1e12},
     {"spacing", read_quantity, AT(spacing), "the distance between nodes", true, A_LENGTH},
-    {"horizon", read_quantity, AT(horizon), "the reach of a node, in spacings; 4 by default", .kind = &quantity_number, .least = 1.1, .most = 8},
-    {"boxes", read_list, AT(boxes), "the boxes that make up the body", true, .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_box)},
-    {"holes", read_list, AT(holes), "round holes through the thickness", .most = MAX_SHAPES, LIST_OF(hole, a_hole)},
-    {"cracks", read_list, AT(cracks), "cracks through the thickness", .most = MAX_SHAPES, LIST_OF(crack, a_crack)},
-    {"boundaries", read_list, AT(boundaries), "boxes whose nodes have fixed temperatures", true, .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_held_box)},
+    {"horizon", read_quantity, AT(horizon), "the reach of a node, in spacings; 4 by default",
+     .kind = &quantity_number, .least = 1.1, .most = 8},
+    {"boxes", read_list, AT(boxes), "the boxes that make up the body", true, .least = 1,
+     .most = MAX_SHAPES, LIST_OF(box, a_box)},
+    {"holes", read_list, AT(holes), "round holes through the thickness", .most = MAX_SHAPES,
+     LIST_OF(hole, a_hole)},
+    {"cracks", read_list, AT(cracks), "cracks through the thickness", .most = MAX_SHAPES,
+     LIST_OF(crack, a_crack)},
+    {"boundaries", read_list, AT(boundaries), "boxes whose nodes have fixed temperatures", true,
+     .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_held_box)},
     {0},
 };
 

@@ -1,6 +1,6 @@
 #include "host/problem/fields.h"
 
-#define OF_MATERIAL .may_vary = OF_PLACE | OF_TIME | OF_TEMPERATURE
+#define OF_MATERIAL .may_vary = (OF_PLACE | OF_TIME | OF_TEMPERATURE)
 #define A_CONDUCTIVITY .kind = &quantity_conductivity, .least = 1e-9, .most = 1e12, OF_MATERIAL
 
 static const field orthotropic_fields[] = {
@@ -21,24 +21,33 @@ static const field isotropic = {.read = read_property, A_CONDUCTIVITY, .check = 
 
 #define MATERIAL(member) #member, read_property, offsetof(material, member)
 const field material_fields[] = {
-    {"conductivity", read_either, offsetof(material, conductivity), "the thermal conductivity, in W/(m K)", true, .item = &orthotropic, .otherwise = &isotropic},
-    {MATERIAL(density), "the density", .kind = &quantity_density, .least = 1e-9, .most = 1e12, OF_MATERIAL},
-    {MATERIAL(specific_heat), "the specific heat", .kind = &quantity_specific_heat, .least = 1e-9, .most = 1e12, OF_MATERIAL},
-    {MATERIAL(heat_source), "the heat released per volume", .kind = &quantity_heat_source, .least = -1e20, .most = 1e20, OF_MATERIAL},
+    {"conductivity", read_either, offsetof(material, conductivity),
+     "the thermal conductivity, in W/(m K)", true, .item = &orthotropic, .otherwise = &isotropic},
+    {MATERIAL(density), "the density", .kind = &quantity_density, .least = 1e-9, .most = 1e12,
+     OF_MATERIAL},
+    {MATERIAL(specific_heat), "the specific heat", .kind = &quantity_specific_heat, .least = 1e-9,
+     .most = 1e12, OF_MATERIAL},
+    {MATERIAL(heat_source), "the heat released per volume", .kind = &quantity_heat_source,
+     .least = -1e20, .most = 1e20, OF_MATERIAL},
     {0},
 };
 
 const field a_material = {.read = read_object, .members = material_fields};
 
 const field convection_fields[] = {
-    {"h", read_property, offsetof(exchange, coefficient), "the heat transfer coefficient, in W/(m2 K)", true, &quantity_film_coefficient, 1e-12, 1e15, .or_zero = true, OF_BOUNDARY},
-    {"temperature", read_property, offsetof(exchange, temperature), "the fluid's temperature", true, A_TEMPERATURE, OF_BOUNDARY},
+    {"h", read_property, offsetof(exchange, coefficient),
+     "the heat transfer coefficient, in W/(m2 K)", true, &quantity_film_coefficient, 1e-12, 1e15,
+     .or_zero = true, OF_BOUNDARY},
+    {"temperature", read_property, offsetof(exchange, temperature), "the fluid's temperature", true,
+     A_TEMPERATURE, OF_BOUNDARY},
     {0},
 };
 
 const field radiation_fields[] = {
-    {"emissivity", read_property, offsetof(exchange, coefficient), "the surface's emissivity", true, &quantity_number, 0, 1, OF_BOUNDARY},
-    {"temperature", read_property, offsetof(exchange, temperature), "the temperature of the surroundings", true, A_TEMPERATURE, OF_BOUNDARY},
+    {"emissivity", read_property, offsetof(exchange, coefficient), "the surface's emissivity", true,
+     &quantity_number, 0, 1, OF_BOUNDARY},
+    {"temperature", read_property, offsetof(exchange, temperature),
+     "the temperature of the surroundings", true, A_TEMPERATURE, OF_BOUNDARY},
     {0},
 };
 
@@ -47,7 +56,8 @@ const field condition_fields[] = {CONDITION_FIELDS, {0}};
 bool check_condition(reader *in, void *target) {
     const condition *c = target;
     return !is_given(c->temperature) ||
-           !(is_given(c->heat_flux) || is_given(c->convection.coefficient) || is_given(c->radiation.coefficient)) ||
+           !(is_given(c->heat_flux) || is_given(c->convection.coefficient) ||
+             is_given(c->radiation.coefficient)) ||
            COMPLAIN(in, "has a fixed temperature, which must stand alone. Give either "
                         "temperature, or any of heat_flux, convection and radiation.");
 }

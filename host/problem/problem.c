@@ -11,7 +11,8 @@ bool read_nothing(reader *in, const field *spec, const cJSON *json, void *target
     return true;
 }
 
-static const field probe_place = {NULL, read_list, offsetof(probe, at), "coordinates", .most = 100, LIST_OF(double, a_coordinate)};
+static const field probe_place = {NULL,          read_list,   offsetof(probe, at),
+                                  "coordinates", .most = 100, LIST_OF(double, a_coordinate)};
 static const field probe_name = {NULL, read_text, offsetof(probe, name), A_NAME};
 
 static bool read_probe(reader *in, const field *spec, const cJSON *json, void *target) {
@@ -21,8 +22,10 @@ static bool read_probe(reader *in, const field *spec, const cJSON *json, void *t
 static const field a_probe = {.read = read_probe, .item = &probe_place, .otherwise = &probe_name};
 
 static const field report_fields[] = {
-    {"condition_number", read_flag, offsetof(problem, wants_condition_number), .about = "whether to estimate the matrix's condition number"},
-    {"system", read_flag, offsetof(problem, wants_system), .about = "whether to keep the linear system, for export"},
+    {"condition_number", read_flag, offsetof(problem, wants_condition_number),
+     .about = "whether to estimate the matrix's condition number"},
+    {"system", read_flag, offsetof(problem, wants_system),
+     .about = "whether to keep the linear system, for export"},
     {0},
 };
 
@@ -31,30 +34,38 @@ const field document_fields[] = {
     {"$schema", read_nothing, .about = "for editors"},
     {"name", read_text, AT(name), "a label of your own", .most = 1000},
     {"model", read_model, 0, "the body, its materials and its boundaries", true},
-    {"analysis", read_object, AT(analysis), "what to find", .members = analysis_fields, .check = check_analysis},
+    {"analysis", read_object, AT(analysis), "what to find", .members = analysis_fields,
+     .check = check_analysis},
     {"solver", read_object, AT(solver), "how to solve", .members = solver_fields},
-    {"probes", read_list, AT(probes), "points to report, or a network's nodes", .most = MAX_PROBES, LIST_OF(probe, a_probe)},
+    {"probes", read_list, AT(probes), "points to report, or a network's nodes", .most = MAX_PROBES,
+     LIST_OF(probe, a_probe)},
     {"report", read_object, 0, "more to report", .members = report_fields},
-    {"study", read_object, AT(study), "several runs in one", .members = study_fields, .check = check_study},
+    {"study", read_object, AT(study), "several runs in one", .members = study_fields,
+     .check = check_study},
     {0},
 };
 
 static bool check_whole(reader *in, const problem *p) {
     const int wanted = p->type->probe_coordinates;
-    static const char *const forms[] = {"left out, as this model has no probes", "a node's name", "",
-                                        "a pair of coordinates, [x, y] or [r, z]", "three coordinates, [x, y, z]"};
+    static const char *const forms[] = {"left out, as this model has no probes", "a node's name",
+                                        "", "a pair of coordinates, [x, y] or [r, z]",
+                                        "three coordinates, [x, y, z]"};
     for (size_t k = 0; k < p->probes.count; k++)
         if (wanted == 0 ? !p->probes.item[k].name : (int)p->probes.item[k].at.count != wanted)
             return COMPLAIN(at_index(at_key(in, "probes"), k), "must be %s.", forms[wanted + 1]);
     if (p->analysis.transient && p->type->steady_only)
-        return COMPLAIN(at_key(at_key(in, "analysis"), "type"), "must be steady for a %s model.", p->type->name);
+        return COMPLAIN(at_key(at_key(in, "analysis"), "type"), "must be steady for a %s model.",
+                        p->type->name);
     return !p->study.present || p->study.type != STUDY_REFINE || p->type->refinable ||
-           COMPLAIN(at_key(at_key(in, "study"), "type"), "is refine, but a %s model has no cells to halve.", p->type->name);
+           COMPLAIN(at_key(at_key(in, "study"), "type"),
+                    "is refine, but a %s model has no cells to halve.", p->type->name);
 }
 
 static bool read_document(problem *p, const char *watched, fault *f) {
-    reader in = {f, .held = &p->held, .bundle = p->bundle, .watched = watched, .watched_value = NAN};
-    bool ok = read_object(&in, &(field){.members = document_fields}, p->document, p) && check_whole(&in, p);
+    reader in = {f, .held = &p->held, .bundle = p->bundle, .watched = watched,
+                 .watched_value = NAN};
+    bool ok = read_object(&in, &(field){.members = document_fields}, p->document, p) &&
+              check_whole(&in, p);
     p->cold = in.cold;
     p->varied_value = in.watched_value;
     p->varied_kind = in.watched_kind;
@@ -81,7 +92,9 @@ static cJSON *child_at(const cJSON *node, char *step) {
     if (!cJSON_IsArray(node))
         return cJSON_GetObjectItemCaseSensitive(node, step);
     const size_t digits = strspn(step, "0123456789");
-    return digits > 0 && digits < 9 && !step[digits] ? cJSON_GetArrayItem(node, (int)strtol(step, NULL, 10)) : NULL;
+    return digits > 0 && digits < 9 && !step[digits]
+               ? cJSON_GetArrayItem(node, (int)strtol(step, NULL, 10))
+               : NULL;
 }
 
 /* Objects on the way are made if they are missing, as an optional key's may be. */
@@ -93,13 +106,16 @@ static bool put_at(cJSON *node, const char *pointer, const cJSON *value, fault *
         rest += length;
         cJSON *next = child_at(node, step + 1);
         if (!next && !cJSON_IsObject(node))
-            return REFUSE(f, "/study/pointer", "study.pointer is %s, but the document has nothing at %.*s.",
-                          excerpt_of(pointer).text, (int)(rest - pointer), excerpt_of(pointer).text);
+            return REFUSE(
+                f, "/study/pointer", "study.pointer is %s, but the document has nothing at %.*s.",
+                excerpt_of(pointer).text, (int)(rest - pointer), excerpt_of(pointer).text);
         if (!next || !*rest) {
             cJSON *made = *rest ? cJSON_CreateObject() : cJSON_Duplicate(value, true);
-            bool placed = made && (!next              ? cJSON_AddItemToObject(node, step + 1, made)
-                                   : next->string ? cJSON_ReplaceItemInObjectCaseSensitive(node, next->string, made)
-                                                  : cJSON_ReplaceItemViaPointer(node, next, made));
+            bool placed =
+                made &&
+                (!next          ? cJSON_AddItemToObject(node, step + 1, made)
+                 : next->string ? cJSON_ReplaceItemInObjectCaseSensitive(node, next->string, made)
+                                : cJSON_ReplaceItemViaPointer(node, next, made));
             if (!placed) {
                 cJSON_Delete(made);
                 return OUT_OF_MEMORY(f);
@@ -116,7 +132,8 @@ bool problem_variant(const problem *base, const cJSON *value, problem *p, fault 
     if (!p->document)
         return OUT_OF_MEMORY(f);
     cJSON_DeleteItemFromObjectCaseSensitive(p->document, "study");
-    return (!value || put_at(p->document, base->study.pointer, value, f)) && read_document(p, base->study.pointer, f);
+    return (!value || put_at(p->document, base->study.pointer, value, f)) &&
+           read_document(p, base->study.pointer, f);
 }
 
 void problem_free(problem *p) {

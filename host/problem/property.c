@@ -60,13 +60,15 @@ double integrate_product(property a, property b, double from, const place *at) {
     const double width = 0.5 * exp2(fmax(0, ceil(log2((high - low) / 64))));
     place there = *at;
     double sum = 0;
-    for (double start = low, end = low; start < high; start = end) {
-        end = piece_end(b, start, piece_end(a, start, high, width), width);
+    double start = low;
+    while (start < high) {
+        double end = piece_end(b, start, piece_end(a, start, high, width), width);
         end = end > start ? end : high;
         for (int side = -1; side <= 1; side += 2) {
             there.temperature = (start + end) / 2 + side * (end - start) / (2 * sqrt(3));
             sum += (end - start) / 2 * property_at(a, &there) * property_at(b, &there);
         }
+ start = end;
     }
     return at->temperature < from ? -sum : sum;
 }

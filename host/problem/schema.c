@@ -31,7 +31,8 @@ reader *at_key(reader *in, const char *key) {
         if (escaped)
             in->pointer[length++] = *key == '~' ? '0' : '1';
     }
-    in->pointer[*key ? start + utf8_valid_prefix(in->pointer + start, length - start) : length] = '\0';
+    in->pointer[*key ? start + utf8_valid_prefix(in->pointer + start, length - start) : length] =
+        '\0';
     return in;
 }
 
@@ -44,8 +45,10 @@ reader *at_index(reader *in, size_t index) {
 }
 
 /* Reads at the pointer, and cuts that back to `outside`. */
-static bool read_inside(reader *in, size_t outside, const field *spec, const cJSON *json, void *target) {
-    bool ok = spec->read(in, spec, json, target) && (!json || !spec->check || spec->check(in, target));
+static bool read_inside(reader *in, size_t outside, const field *spec, const cJSON *json,
+                        void *target) {
+    bool ok =
+        spec->read(in, spec, json, target) && (!json || !spec->check || spec->check(in, target));
     in->pointer[outside] = '\0';
     return ok;
 }
@@ -95,8 +98,10 @@ static bool read_number(reader *in, const quantity *kind, const cJSON *json, dou
 
 /* Deep space is a usual sink, and a first guess may be anything. */
 static void note_if_cold(reader *in, double kelvin) {
-    const bool may_be_space = kelvin <= 5 && (strstr(in->pointer, "/radiation/") || strstr(in->pointer, "/model/nodes/"));
-    if (kelvin < 150 && !may_be_space && !*in->cold.pointer && !strstr(in->pointer, "initial_guess")) {
+    const bool may_be_space =
+        kelvin <= 5 && (strstr(in->pointer, "/radiation/") || strstr(in->pointer, "/model/nodes/"));
+    if (kelvin < 150 && !may_be_space && !*in->cold.pointer &&
+        !strstr(in->pointer, "initial_guess")) {
         text_format(in->cold.pointer, sizeof in->cold.pointer, "%s", in->pointer);
         in->cold.value = kelvin;
     }
@@ -111,7 +116,7 @@ bool read_quantity(reader *in, const field *spec, const cJSON *json, void *targe
         return false;
     *value += 0.0; /* -0 becomes 0 */
     if (spec->kind == &quantity_temperature && cJSON_IsNumber(json))
- note_if_cold(in, *value);
+        note_if_cold(in, *value);
     if (in->watched && strcmp(in->watched, in->pointer) == 0) {
         in->watched_value = *value;
         in->watched_kind = spec->kind;
@@ -132,7 +137,7 @@ bool read_count(reader *in, const field *spec, const cJSON *json, void *target) 
         return COMPLAIN(in, "is %s; it must be a whole number from %.0f to the limit of %.0f.",
                         numeral_of(value).text, spec->least, spec->most);
     if (in->watched && strcmp(in->watched, in->pointer) == 0)
- in->watched_value = value;
+        in->watched_value = value;
     *(long *)target = (long)value;
     return true;
 }
@@ -169,7 +174,8 @@ bool same_name(const char *a, const char *b) {
 void list_name(listing *names, const char *name) {
     const size_t used = strlen(names->all);
     if (used + sizeof(excerpt) + 8 < sizeof names->all)
-        text_append(names->all, sizeof names->all, "%s%s", names->nearest ? ", " : "", excerpt_of(name).text);
+        text_append(names->all, sizeof names->all, "%s%s", names->nearest ? ", " : "",
+                    excerpt_of(name).text);
     else if (strcmp(names->all + used - 5, ", ...") != 0)
         text_append(names->all, sizeof names->all, ", ...");
     int distance = edit_distance(names->wrong, name);

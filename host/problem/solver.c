@@ -23,10 +23,11 @@ static const char *backend_name(int index) {
 }
 
 static const char *ordering_name(int index) {
- return (const char *[]){"auto", "colours", "natural", NULL}[index];
+    return (const char *[]){"auto", "colours", "natural", NULL}[index];
 }
 
-/* Also takes the spellings of the literature: BCG, PCG, GMRES(30), and BiCGSTAB(2) for bicgstabl with l = 2.
+/* Also takes the spellings of the literature: BCG, PCG, GMRES(30), and BiCGSTAB(2) for bicgstabl
+ * with l = 2.
  */
 bool read_method(reader *in, const field *spec, const cJSON *json, void *target) {
     solver_options *options = target;
@@ -71,12 +72,18 @@ bool read_preconditioner(reader *in, const field *spec, const cJSON *json, void 
 #define AT(member) offsetof(solver_options, member)
 const field solver_fields[] = {
     {"l", read_count, AT(degree), "the degree of bicgstabl", .least = 1, .most = MAX_DEGREE},
-    {"restart", read_count, AT(restart), "the steps in a cycle of gmres or lgmres", .least = 1, .most = MAX_RESTART},
-    {"augment", read_count, AT(augment), "the corrections that lgmres remembers", .most = MAX_AUGMENT},
-    {"bfgs_vectors", read_count, AT(bfgs_vectors), "the steps that pr remembers", .most = MAX_PAIRS},
-    {"omega", read_quantity, AT(omega), "the relaxation factor of sor or ssor", .kind = &quantity_number, .least = 0.001, .most = 1.9999},
-    {"fill", read_count, AT(fill), "the entries that ilut may add to each side of a row", .most = 100000},
-    {"ordering", read_choice, AT(ordering), "the order of the elements, for ebe preconditioners", .option = ordering_name},
+    {"restart", read_count, AT(restart), "the steps in a cycle of gmres or lgmres", .least = 1,
+     .most = MAX_RESTART},
+    {"augment", read_count, AT(augment), "the corrections that lgmres remembers",
+     .most = MAX_AUGMENT},
+    {"bfgs_vectors", read_count, AT(bfgs_vectors), "the steps that pr remembers",
+     .most = MAX_PAIRS},
+    {"omega", read_quantity, AT(omega), "the relaxation factor of sor or ssor",
+     .kind = &quantity_number, .least = 0.001, .most = 1.9999},
+    {"fill", read_count, AT(fill), "the entries that ilut may add to each side of a row",
+     .most = 100000},
+    {"ordering", read_choice, AT(ordering), "the order of the elements, for ebe preconditioners",
+     .option = ordering_name},
     {"method", read_method, 0, "the Krylov method", .option = method_name},
     {"preconditioner", read_preconditioner, AT(preconditioner), "the preconditioner",
      .option = preconditioner_name},

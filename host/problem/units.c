@@ -22,10 +22,13 @@ const quantity quantity_heat_source = {
 const quantity quantity_density = {"a density", "kg/m3", "kg/m3, g/cm3, lb/ft3", {-3, 1, 0, 0}};
 const quantity quantity_specific_heat = {
     "a specific heat", "J/(kg K)", "J/(kg K), kJ/(kg K), Btu/(lb degF)", {2, 0, -2, -1}};
-const quantity quantity_resistance = {"a contact resistance", "m2 K/W", "m2 K/W, cm2 K/W, h ft2 degF/Btu", {0, -1, 3, 1}};
+const quantity quantity_resistance = {
+    "a contact resistance", "m2 K/W", "m2 K/W, cm2 K/W, h ft2 degF/Btu", {0, -1, 3, 1}};
 const quantity quantity_power = {"a power", "W", "W, mW, kW, Btu/h", {2, 1, -3, 0}};
-const quantity quantity_capacitance = {"a heat capacity", "J/K", "J/K, kJ/K, Btu/degF", {2, 1, -2, -1}};
-const quantity quantity_conductance = {"a conductance", "W/K", "W/K, mW/K, Btu/(h degF)", {2, 1, -3, -1}};
+const quantity quantity_capacitance = {
+    "a heat capacity", "J/K", "J/K, kJ/K, Btu/degF", {2, 1, -2, -1}};
+const quantity quantity_conductance = {
+    "a conductance", "W/K", "W/K, mW/K, Btu/(h degF)", {2, 1, -3, -1}};
 const quantity quantity_area = {"an area", "m2", "m2, cm2, mm2, in2, ft2", {2, 0, 0, 0}};
 
 typedef struct {

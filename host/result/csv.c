@@ -9,7 +9,8 @@
 static void write_text(const char *prefix, const char *text, FILE *out) {
     const bool quoted = strpbrk(text, "\",;\t\r\n") != NULL;
     const char *first = text + strspn(text, " ");
-    (void)fprintf(out, "%s%s", quoted ? "\"" : "", !*prefix && *first && strchr("=+-@\t\r", *first) ? "'" : prefix);
+    (void)fprintf(out, "%s%s", quoted ? "\"" : "",
+                  !*prefix && *first && strchr("=+-@\t\r", *first) ? "'" : prefix);
     for (; *text; text++) {
         if (*text == '"')
             (void)fputc('"', out);
@@ -29,13 +30,15 @@ static void write_point(void *context, const double xyz[3]) {
     if (ferror(rows->out))
         return;
     if (rows->has_depth)
-        (void)fprintf(rows->out, "%.15g,%.15g,%.15g,%.17g\n", xyz[0], xyz[1], xyz[2], *rows->next++);
+        (void)fprintf(rows->out, "%.15g,%.15g,%.15g,%.17g\n", xyz[0], xyz[1], xyz[2],
+                      *rows->next++);
     else
         (void)fprintf(rows->out, "%.15g,%.15g,%.17g\n", xyz[0], xyz[1], *rows->next++);
 }
 
 bool field_write_csv(const saved_field *saved, size_t frame, FILE *out) {
-    static const char *const headings[] = {"x,y,temperature", "x,y,temperature", "node,temperature", "x,y,z,temperature", "row,value"};
+    static const char *const headings[] = {"x,y,temperature", "x,y,temperature", "node,temperature",
+                                           "x,y,z,temperature", "row,value"};
     const double *values = field_frame(saved, frame);
     const char *name = saved->names;
     (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : headings[saved->kind]);
@@ -51,18 +54,36 @@ bool field_write_csv(const saved_field *saved, size_t frame, FILE *out) {
 
 static void write_cell(const cJSON *value, FILE *out) {
     (void)fputc(',', out);
-    if (cJSON_IsNumber(value))
+    if (value && cJSON_IsNumber(value))
         (void)fputs(numeral_of(value->valuedouble).text, out);
-    else if (cJSON_IsString(value))
+    else if (value && cJSON_IsString(value))
         write_text("", value->valuestring, out);
 }
 
 /* With no run, the headings. The columns are those that the study's own result has. */
 static void write_run(const cJSON *whole, const cJSON *run, FILE *out) {
-    static const char *const columns[] = {
-        "value", "status", "solver.method", "solver.l", "solver.preconditioner", "solver.reason", "mesh.nodes",
-        "solver.iterations", "solver.matvecs", "solver.relative_residual", "solver.error_estimate", "timing.setup", "timing.solve", "timing.total", "temperature.min", "temperature.max",
-        "solution.min", "solution.max", "fin.efficiency", "fin.effectiveness", "fin.heat_per_length", "error.detail"};
+    static const char *const columns[] = {"value",
+                                          "status",
+                                          "solver.method",
+                                          "solver.l",
+                                          "solver.preconditioner",
+                                          "solver.reason",
+                                          "mesh.nodes",
+                                          "solver.iterations",
+                                          "solver.matvecs",
+                                          "solver.relative_residual",
+                                          "solver.error_estimate",
+                                          "timing.setup",
+                                          "timing.solve",
+                                          "timing.total",
+                                          "temperature.min",
+                                          "temperature.max",
+                                          "solution.min",
+                                          "solution.max",
+                                          "fin.efficiency",
+                                          "fin.effectiveness",
+                                          "fin.heat_per_length",
+                                          "error.detail"};
     enum { LAST = sizeof columns / sizeof *columns - 1 };
     const cJSON *item = NULL;
     for (int k = 0; k <= LAST; k++) {
@@ -80,7 +101,8 @@ static void write_run(const cJSON *whole, const cJSON *run, FILE *out) {
             write_text("heat_flow.", item->string, out);
     }
     const cJSON *own = json_at(run, "probes.0");
-    for (int k = 0, count = cJSON_GetArraySize(json_at(whole, "probes")); k < count; k++, own = own ? own->next : NULL) {
+    for (int k = 0, count = cJSON_GetArraySize(json_at(whole, "probes")); k < count;
+         k++, own = own ? own->next : NULL) {
         write_cell(json_at(own, "temperature"), out);
         if (!run)
             (void)fprintf(out, "probes.%d.temperature", k);

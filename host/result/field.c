@@ -21,7 +21,8 @@ typedef struct {
 /* Starts an array of that many bytes, and returns the zeroed room for it. */
 static void *add_room(byte_list *packed, size_t bytes) {
     const size_t padded = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    if (!bytes_append(packed, &(uint64_t){bytes}, sizeof(uint64_t)) || !LIST_RESERVE(packed, packed->count + padded + 1))
+    if (!bytes_append(packed, &(uint64_t){bytes}, sizeof(uint64_t)) ||
+        !LIST_RESERVE(packed, packed->count + padded + 1))
         return NULL;
     void *room = memset(packed->item + packed->count, 0, padded);
     packed->count += padded;
@@ -34,7 +35,8 @@ static bool add_array(byte_list *packed, const void *items, size_t count, size_t
 }
 
 static bool add_axis(byte_list *packed, const axis *a) {
-    return add_array(packed, a->edge, (size_t)a->intervals + 1, sizeof(double)) && add_array(packed, a->node, (size_t)a->intervals + 1, sizeof(int));
+    return add_array(packed, a->edge, (size_t)a->intervals + 1, sizeof(double)) &&
+           add_array(packed, a->node, (size_t)a->intervals + 1, sizeof(int));
 }
 
 static bool add_cells(byte_list *packed, const cell_mesh *mesh) {
@@ -69,12 +71,15 @@ static bool add_shape(byte_list *packed, const domain *d) {
     const body *b = &d->body;
     const lattice *l = &d->lattice;
     if (d->kind == ON_GRID)
-        return add_axis(packed, &b->x) && add_axis(packed, &b->y) && add_array(packed, b->patch, (size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int));
+        return add_axis(packed, &b->x) && add_axis(packed, &b->y) &&
+               add_array(packed, b->patch, (size_t)b->x.intervals * (size_t)b->y.intervals,
+                         sizeof(int));
     if (d->kind == ON_CELLS)
         return add_cells(packed, &d->mesh);
     if (d->kind == ON_LATTICE)
         return add_array(packed, l->size, 3, sizeof(int)) &&
-               add_array(packed, (double[]){l->origin[0], l->origin[1], l->origin[2], l->spacing}, 4, sizeof(double)) &&
+               add_array(packed, (double[]){l->origin[0], l->origin[1], l->origin[2], l->spacing},
+                         4, sizeof(double)) &&
                add_array(packed, l->is_node, slot_count(d), 1);
     return d->kind == ON_MATRIX || add_names(packed, &d->problem->network);
 }
@@ -83,7 +88,8 @@ static bool add_frames(byte_list *packed, const result *r) {
     const time_history *h = &r->history;
     if (!add_array(packed, h->snapshots.item, h->snapshots.count, sizeof(double)))
         return false;
-    double *values = add_room(packed, (h->frames.count + (size_t)r->domain->nodes) * sizeof(double));
+    double *values =
+        add_room(packed, (h->frames.count + (size_t)r->domain->nodes) * sizeof(double));
     if (values && h->frames.count > 0)
         memcpy(values, h->frames.item, h->frames.count * sizeof(double));
     if (values)
@@ -95,11 +101,19 @@ bool field_pack(const result *r, byte_list *packed) {
     const domain *d = r->domain;
     const csr *a = &r->matrix;
     const size_t rows = (size_t)a->rows, entries = a->start ? (size_t)a->start[rows] : 0;
-    heading head = {"", FORMAT_VERSION, (uint16_t)d->kind, d->axisymmetric, (uint64_t)d->nodes, (uint64_t)d->elements};
+    heading head = {"",
+                    FORMAT_VERSION,
+                    (uint16_t)d->kind,
+                    d->axisymmetric,
+                    (uint64_t)d->nodes,
+                    (uint64_t)d->elements};
     memcpy(head.magic, magic, sizeof magic);
-    return bytes_append(packed, &head, sizeof head) && add_shape(packed, d) && add_frames(packed, r) &&
-           add_array(packed, a->start, a->start ? rows + 1 : 0, sizeof(int)) && add_array(packed, a->column, entries, sizeof(int)) &&
-           add_array(packed, a->value, entries, sizeof(double)) && add_array(packed, r->rhs, rows, sizeof(double));
+    return bytes_append(packed, &head, sizeof head) && add_shape(packed, d) &&
+           add_frames(packed, r) &&
+           add_array(packed, a->start, a->start ? rows + 1 : 0, sizeof(int)) &&
+           add_array(packed, a->column, entries, sizeof(int)) &&
+           add_array(packed, a->value, entries, sizeof(double)) &&
+           add_array(packed, r->rhs, rows, sizeof(double));
 }
 
 typedef struct {
@@ -116,7 +130,8 @@ static void *take(unpacker *u, size_t count, size_t size) {
     if (u->left >= sizeof bytes)
         memcpy(&bytes, u->at, sizeof bytes);
     const size_t whole = sizeof bytes + (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    u->damaged |= bytes > u->left || whole > u->left || (count != ANY_COUNT && bytes != count * size);
+    u->damaged |=
+        bytes > u->left || whole > u->left || (count != ANY_COUNT && bytes != count * size);
     u->count = u->damaged ? 0 : bytes / size;
     if (u->damaged)
         return NULL;
@@ -136,15 +151,18 @@ static void take_lattice(unpacker *u, lattice *l) {
     const double *position = take(u, 4, sizeof(double));
     if (!size || !position)
         return;
-    *l = (lattice){{size[0], size[1], size[2]}, {position[0], position[1], position[2]}, position[3]};
-    l->is_node = take(u, (size_t)size[0] * (size_t)size[1] * (size_t)size[2] + 2 * (size_t)LATTICE_MARGIN, 1);
+    *l = (lattice){
+        {size[0], size[1], size[2]}, {position[0], position[1], position[2]}, position[3]};
+    l->is_node = take(
+        u, (size_t)size[0] * (size_t)size[1] * (size_t)size[2] + 2 * (size_t)LATTICE_MARGIN, 1);
 }
 
 static void take_shape(unpacker *u, saved_field *s) {
     if (s->kind == ON_GRID) {
         take_axis(u, &s->body.x);
         take_axis(u, &s->body.y);
-        s->body.patch = take(u, (size_t)s->body.x.intervals * (size_t)s->body.y.intervals, sizeof(int));
+        s->body.patch =
+            take(u, (size_t)s->body.x.intervals * (size_t)s->body.y.intervals, sizeof(int));
     } else if (s->kind == ON_CELLS) {
         s->points = take(u, s->nodes, sizeof(point));
         s->cells = take(u, s->cell_count, sizeof(cell));
@@ -159,7 +177,8 @@ bool field_open(const byte_list *packed, saved_field *saved, fault *f) {
     heading head = {0};
     if (packed->count >= sizeof head)
         memcpy(&head, packed->item, sizeof head);
-    if (memcmp(head.magic, magic, sizeof magic) != 0 || head.version != FORMAT_VERSION || head.kind > ON_MATRIX)
+    if (memcmp(head.magic, magic, sizeof magic) != 0 || head.version != FORMAT_VERSION ||
+        head.kind > ON_MATRIX)
         return FAIL(f, FAULT_SYSTEM, "The stored field is damaged, or comes from a newer release.");
     unpacker u = {packed->item + sizeof head, packed->count - sizeof head};
     *saved = (saved_field){(domain_kind)head.kind, head.axisymmetric, head.nodes, head.cells};

@@ -1,5 +1,5 @@
-/* A result's field, apart from the problem that it came from: packed into bytes, which the job store
- * keeps, and read in place. docs/service.md gives the format. */
+/* A result's field, apart from the problem that it came from: packed into bytes, which the job
+ * store keeps, and read in place. docs/service.md gives the format. */
 #pragma once
 
 #include "host/result/result.h"
@@ -34,7 +34,9 @@ static inline const double *field_frame(const saved_field *saved, size_t frame) 
 }
 
 /* The nodes of a body, in order. */
-void for_each_saved_point(const saved_field *saved, void (*visit)(void *context, const double xyz[3]), void *context);
+void for_each_saved_point(const saved_field *saved,
+                          void (*visit)(void *context, const double xyz[3]), void *context);
 
 /* Corners are indices of nodes. False when memory is short. */
-bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *context, const cell *c), void *context);
+bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *context, const cell *c),
+                         void *context);

@@ -3,7 +3,8 @@
 #include "host/result/field.h"
 #include "kernels/memory.h"
 
-void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const double[3]), void *context) {
+void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const double[3]),
+                          void *context) {
     const body *b = &saved->body;
     const lattice *l = &saved->lattice;
     for (int line = 0; saved->kind == ON_GRID && line <= axis_cells(&b->x); line++) {
@@ -18,10 +19,12 @@ void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const 
         for (int j = 0; j < l->size[1]; j++)
             for (int i = 0; i < l->size[0]; i++)
                 if (lattice_has(l, i, j, k))
-                    visit(context, (double[]){lattice_column(l, i, j).x, lattice_column(l, i, j).y, l->origin[2] + l->spacing * k});
+                    visit(context, (double[]){lattice_column(l, i, j).x, lattice_column(l, i, j).y,
+                                              l->origin[2] + l->spacing * k});
 }
 
-bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const cell *), void *context) {
+bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const cell *),
+                         void *context) {
     for (size_t k = 0; saved->kind == ON_CELLS && k < saved->cell_count; k++)
         visit(context, &saved->cells[k]);
     if (saved->kind != ON_GRID)
@@ -33,10 +36,12 @@ bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const c
         int *east = numbers + line % 2 * rows, *west = numbers + (line + 1) % 2 * rows;
         for (node_run run = {0}; body_next_run(b, line, &run);)
             for (int row = run.rows.first; row < run.rows.last; row++) {
-                const int index = row > run.rows.first ? body_cell(b, line - 1, row - 1) : NO_MATERIAL;
+                const int index =
+                    row > run.rows.first ? body_cell(b, line - 1, row - 1) : NO_MATERIAL;
                 east[row] = next++;
                 if (index != NO_MATERIAL)
-                    visit(context, &(cell){{west[row - 1], east[row - 1], east[row], west[row]}, index});
+                    visit(context,
+                          &(cell){{west[row - 1], east[row - 1], east[row], west[row]}, index});
             }
     }
     array_free(numbers);

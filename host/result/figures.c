@@ -25,7 +25,8 @@ static void enter_reactions(ledger *book, const element *e, const element_arrays
     for (int i = 0; i < e->count; i++) {
         if (!is_fixed(book->d, e->slot[i]))
             continue;
-        book->reaction[book->d->fixed_place[e->slot[i]] - 1] += element_row(e, a, i, book->temperature);
+        book->reaction[book->d->fixed_place[e->slot[i]] - 1] +=
+            element_row(e, a, i, book->temperature);
         book->stored += book->now->mass_weight * a->stored[i];
         for (int j = 0; j < e->count; j++)
             book->level += fabs(a->entry[i][j] * book->temperature[e->slot[i]]);
@@ -34,7 +35,8 @@ static void enter_reactions(ledger *book, const element *e, const element_arrays
 
 static void enter_edge(ledger *book, const element *e, const element_arrays *a) {
     surface_flow *flow = &book->flows[book->d->edges.item[e->index].surface];
-    flow->area += hypot(e->at[1].x - e->at[0].x, e->at[1].y - e->at[0].y) * revolution(book->d, (e->at[0].x + e->at[1].x) / 2);
+    flow->area += hypot(e->at[1].x - e->at[0].x, e->at[1].y - e->at[0].y) *
+                  revolution(book->d, (e->at[0].x + e->at[1].x) / 2);
     for (int i = 0; i < 2; i++) {
         flow->watts -= element_row(e, a, i, book->temperature);
         book->level += fabs(a->load[i]);
@@ -67,8 +69,12 @@ static void enter_patch_sources(ledger *book) {
         for (int j = 0; j < b->y.intervals; j++) {
             const int index = body_patch(b, i, j);
             const double x0 = b->x.edge[i], x1 = b->x.edge[i + 1];
-            const double volume = revolution(book->d, (x0 + x1) / 2) * (x1 - x0) * (b->y.edge[j + 1] - b->y.edge[j]);
-            const double watts = index == NO_MATERIAL ? 0 : volume * property_at(book->d->materials[index].heat_source, NULL);
+            const double volume =
+                revolution(book->d, (x0 + x1) / 2) * (x1 - x0) * (b->y.edge[j + 1] - b->y.edge[j]);
+            const double watts =
+                index == NO_MATERIAL
+                    ? 0
+                    : volume * property_at(book->d->materials[index].heat_source, NULL);
             book->source += watts;
             book->gross += fabs(watts);
         }
@@ -107,7 +113,8 @@ static void enter_all(const equations *eq, ledger *book) {
 
 static void balance(const ledger *book, result *r) {
     const domain *d = r->domain;
-    const double storing = r->history.storage_rate + book->stored, gross = book->gross + fabs(storing);
+    const double storing = r->history.storage_rate + book->stored,
+                 gross = book->gross + fabs(storing);
     double net = book->source - storing;
     for (size_t k = 0; k < d->flow_names.count; k++)
         r->heat_flow[k] = 0;
@@ -154,7 +161,8 @@ bool measure_result(const equations *eq, instant now, result *r, fault *f) {
         r->probe_temperature[k] = interpolate_site(&d->probes[k], values);
     }
     now.temperature = r->temperature;
-    ledger book = {d, &now, r->temperature, array_new(d->surfaces.count, sizeof(surface_flow)), array_new(d->fixed.count, sizeof(double))};
+    ledger book = {d, &now, r->temperature, array_new(d->surfaces.count, sizeof(surface_flow)),
+                   array_new(d->fixed.count, sizeof(double))};
     const bool ok = book.flows && book.reaction;
     if (ok) {
         enter_all(eq, &book);

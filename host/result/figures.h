@@ -11,8 +11,8 @@ typedef struct {
     double area;
 } surface_flow;
 
-/* Sets the range, the probes, the heat flows and their balance. The field must show its fixed nodes,
- * and r->history.storage_rate hold what the others are storing. */
+/* Sets the range, the probes, the heat flows and their balance. The field must show its fixed
+ * nodes, and r->history.storage_rate hold what the others are storing. */
 bool measure_result(const equations *eq, instant now, result *r, fault *f);
 
 temperature_range range_of_nodes(const domain *d, const double *temperature);

@@ -37,7 +37,8 @@ const field_format *field_format_named(const char *name) {
 
 bool field_format_suits(const field_format *format, const saved_field *saved, fault *f) {
     if (format->needs_points && (saved->kind == ON_NETWORK || saved->kind == ON_MATRIX))
-        return REFUSE(f, "", "This model has no geometry, so it has no VTU file. Ask for .csv or .mtx.");
+        return REFUSE(f, "",
+                      "This model has no geometry, so it has no VTU file. Ask for .csv or .mtx.");
     return !format->needs_system || saved->matrix.start ||
            REFUSE(f, "", "The system was not kept. Set report.system to true in the document.");
 }
@@ -51,7 +52,9 @@ static void write_attribute(const char *text, FILE *out) {
 }
 
 void write_series(const char *stem, const double *times, size_t count, FILE *out) {
-    (void)fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", out);
+    (void)fputs(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n",
+        out);
     for (size_t k = 0; k < count; k++) {
         (void)fprintf(out, "<DataSet timestep=\"%.15g\" file=\"", times[k]);
         write_attribute(stem, out);

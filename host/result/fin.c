@@ -17,8 +17,11 @@ static place across_fin(const result *r, int edge, double time) {
 static double flux_at(const condition *c, const place *at) {
     const double t = at->temperature, far = property_at(c->radiation.temperature, at);
     const double h = property_at(c->convection.coefficient, at);
-    const double h_radiative = STEFAN_BOLTZMANN * property_at(c->radiation.coefficient, at) * (far * far + t * t) * (far + t);
-    const double flux = property_at(c->heat_flux, at) + h * (property_at(c->convection.temperature, at) - t) + h_radiative * (far - t);
+    const double h_radiative = STEFAN_BOLTZMANN * property_at(c->radiation.coefficient, at) *
+                               (far * far + t * t) * (far + t);
+    const double flux = property_at(c->heat_flux, at) +
+                        h * (property_at(c->convection.temperature, at) - t) +
+                        h_radiative * (far - t);
     return h + h_radiative > 0 && fabs(flux) > 1e-12 * (h + h_radiative) * t ? flux : NAN;
 }
 
@@ -26,7 +29,8 @@ fin_figures measure_fin(const result *r, const surface_flow *flows, double time)
     const finned_tube *tube = &r->domain->problem->tube;
     const segment *segments = r->domain->body.segments.item;
     const struct tube_geometry *g = &tube->geometry;
-    const place under_fin = across_fin(r, segments[LAYER_EDGE].x0, time), root = across_fin(r, segments[FIN_FACE].x0, time);
+    const place under_fin = across_fin(r, segments[LAYER_EDGE].x0, time),
+                root = across_fin(r, segments[FIN_FACE].x0, time);
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
     const double fin_area = flows[FIN_FACE].area + flows[FIN_TIP].area;
     const double footprint = M_PI * g->outer_radius * g->fin_thickness;

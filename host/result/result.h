@@ -28,8 +28,9 @@ typedef struct {
 } fin_figures;
 
 typedef struct {
-    number_list time, probes;      /* at each time, all the probes */
-    number_list snapshots, frames; /* at each snapshot, all the nodes, as gather_nodes orders them */
+    number_list time, probes; /* at each time, all the probes */
+    number_list snapshots,
+        frames; /* at each snapshot, all the nodes, as gather_nodes orders them */
     long rejected_steps;
     double explicit_cells, stored_heat, storage_rate;
 } time_history;

@@ -14,7 +14,8 @@ static int number_unknowns(const domain *d, int *order, int *number) {
     return rows;
 }
 
-static void copy_rows(const csr *a, const double *b, const int *order, const int *number, result *r) {
+static void copy_rows(const csr *a, const double *b, const int *order, const int *number,
+                      result *r) {
     csr *to = &r->matrix;
     for (int i = 0, count = 0; i < to->rows; to->start[++i] = count) {
         r->rhs[i] = b[order[i]];

@@ -10,7 +10,11 @@ static void add_method(json solver, const solver_report *s) {
     const unsigned takes = s->method ? s->method->takes : 0;
     json_text(solver, "method", s->method ? s->method->name : "none");
     if (takes & (TAKES_DEGREE | TAKES_RESTART | TAKES_PAIRS))
-        json_number(solver, takes & TAKES_DEGREE ? "l" : takes & TAKES_RESTART ? "restart" : "bfgs_vectors", s->shape.degree);
+        json_number(solver,
+                    takes & TAKES_DEGREE    ? "l"
+                    : takes & TAKES_RESTART ? "restart"
+                                            : "bfgs_vectors",
+                    s->shape.degree);
     if (takes & TAKES_AUGMENT)
         json_number(solver, "augment", s->shape.augment);
     json_text(solver, "preconditioner", s->preconditioner->name);
@@ -41,7 +45,8 @@ static void add_solver(json root, const result *r) {
         json_number(solver, "iteration_limit", (double)s->iteration_limit);
     json_number(solver, "relative_residual", s->relative_residual);
     if (s->criterion != BY_RELATIVE_RESIDUAL)
-        json_number(solver, s->criterion == BY_MAX_RESIDUAL ? "max_residual" : "max_change", s->residual);
+        json_number(solver, s->criterion == BY_MAX_RESIDUAL ? "max_residual" : "max_change",
+                    s->residual);
     json_number(solver, "error_estimate", s->error_estimate);
     json_text(solver, "reason", stop_reason_name(s->reason));
 }
@@ -65,7 +70,10 @@ static void add_heat(json root, const result *r) {
     json flows = json_object(root, "heat_flow");
     for (size_t k = 0; k < d->flow_names.count; k++)
         json_number(flows, d->flow_names.item[k], r->heat_flow[k]);
-    json_text(root, "heat_flow_unit", is_tube(d) ? "W a pitch" : d->materials && !d->axisymmetric ? "W/m" : "W");
+    json_text(root, "heat_flow_unit",
+              is_tube(d)                         ? "W a pitch"
+              : d->materials && !d->axisymmetric ? "W/m"
+                                                 : "W");
     json_number(root, "heat_source", r->heat_source);
     json_number(root, "energy_imbalance", r->energy_imbalance);
     if (!is_tube(d))

@@ -2,56 +2,30 @@
  * leaves the file well-formed XML. */
 #include "host/mesh/cells.h"
 #include "host/result/files.h"
+#include "host/support/base64.h"
 
-#include <string.h>
-
-enum { VTK_VERTEX = 1, VTK_TRIANGLE = 5, VTK_QUAD = 9, CHUNK_BYTES = 3 * 1024 };
+enum { VTK_VERTEX = 1, VTK_TRIANGLE = 5, VTK_QUAD = 9 };
 
 typedef struct {
-    FILE *out;
-    size_t used;
+    base64_stream text;
     int64_t corners; /* of the cells so far */
-    unsigned char pending[CHUNK_BYTES + 2];
-} base64_stream;
+} vtu_writer;
 
-static void flush(base64_stream *s) {
-    static const char digit[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    char text[CHUNK_BYTES / 3 * 4];
-    size_t length = 0;
-    s->pending[s->used] = s->pending[s->used + 1] = 0;
-    for (size_t k = 0; k < s->used; k += 3) {
-        unsigned bits =
-            (unsigned)(s->pending[k] << 16 | s->pending[k + 1] << 8 | s->pending[k + 2]);
-        for (size_t d = 0; d < 4; d++)
-            text[length++] = (char)(k + d <= s->used ? digit[bits >> (18 - 6 * d) & 63] : '=');
-    }
-    (void)fwrite(text, 1, length, s->out);
-    s->used = 0;
+static void put(vtu_writer *s, const void *data, size_t size) {
+    base64_put(&s->text, data, size);
 }
 
-static void put(base64_stream *s, const void *data, size_t size) {
-    for (const unsigned char *bytes = data; size > 0;) {
-        size_t piece = size < CHUNK_BYTES - s->used ? size : CHUNK_BYTES - s->used;
-        memcpy(s->pending + s->used, bytes, piece);
-        s->used += piece;
-        bytes += piece;
-        size -= piece;
-        if (s->used == CHUNK_BYTES)
-            flush(s);
-    }
-}
-
-static void open_array(base64_stream *s, const char *attributes, uint64_t bytes) {
-    (void)fprintf(s->out, "<DataArray %s format=\"binary\">\n", attributes);
+static void open_array(vtu_writer *s, const char *attributes, uint64_t bytes) {
+    (void)fprintf(s->text.out, "<DataArray %s format=\"binary\">\n", attributes);
     put(s, &bytes, sizeof bytes);
 }
 
-static void close_array(base64_stream *s) {
-    flush(s);
-    (void)fputs("\n</DataArray>\n", s->out);
+static void close_array(vtu_writer *s) {
+    base64_flush(&s->text);
+    (void)fputs("\n</DataArray>\n", s->text.out);
 }
 
-static void write_array(base64_stream *s, const char *attributes, const void *data, size_t bytes) {
+static void write_array(vtu_writer *s, const char *attributes, const void *data, size_t bytes) {
     open_array(s, attributes, bytes);
     put(s, data, bytes);
     close_array(s);
@@ -62,7 +36,7 @@ static void put_point(void *stream, const double xyz[3]) {
 }
 
 static void count_corners(void *stream, const cell *c) {
-    ((base64_stream *)stream)->corners += corner_count(c);
+    ((vtu_writer *)stream)->corners += corner_count(c);
 }
 
 static void put_corners(void *stream, const cell *c) {
@@ -71,7 +45,7 @@ static void put_corners(void *stream, const cell *c) {
 
 static void put_offset(void *stream, const cell *c) {
     count_corners(stream, c);
-    put(stream, &(int32_t){(int32_t)((base64_stream *)stream)->corners}, sizeof(int32_t));
+    put(stream, &(int32_t){(int32_t)((vtu_writer *)stream)->corners}, sizeof(int32_t));
 }
 
 static void put_type(void *stream, const cell *c) {
@@ -82,7 +56,8 @@ static void put_material(void *stream, const cell *c) {
     put(stream, &c->material, sizeof(int32_t));
 }
 
-static bool write_by_cell(base64_stream *s, const saved_field *saved, const char *attributes, size_t bytes, void (*visit)(void *, const cell *)) {
+static bool write_by_cell(vtu_writer *s, const saved_field *saved, const char *attributes,
+                          size_t bytes, void (*visit)(void *, const cell *)) {
     open_array(s, attributes, bytes);
     s->corners = 0;
     const bool ok = for_each_saved_cell(saved, visit, s);
@@ -90,21 +65,26 @@ static bool write_by_cell(base64_stream *s, const saved_field *saved, const char
     return ok;
 }
 
-static const char connectivity[] = "type=\"Int32\" Name=\"connectivity\"", offsets[] = "type=\"Int32\" Name=\"offsets\"", types[] = "type=\"UInt8\" Name=\"types\"";
+static const char connectivity[] = "type=\"Int32\" Name=\"connectivity\"",
+                  offsets[] = "type=\"Int32\" Name=\"offsets\"",
+                  types[] = "type=\"UInt8\" Name=\"types\"";
 
-static bool write_cells(base64_stream *s, const saved_field *saved) {
+static bool write_cells(vtu_writer *s, const saved_field *saved) {
     const size_t count = saved->cell_count;
-    bool ok = for_each_saved_cell(saved, count_corners, s) &&
-              write_by_cell(s, saved, connectivity, (size_t)s->corners * sizeof(int32_t), put_corners) &&
-              write_by_cell(s, saved, offsets, count * sizeof(int32_t), put_offset) && write_by_cell(s, saved, types, count, put_type);
-    (void)fputs("</Cells>\n<CellData>\n", s->out);
-    ok = ok && write_by_cell(s, saved, "type=\"Int32\" Name=\"material\"", count * sizeof(int32_t), put_material);
-    (void)fputs("</CellData>\n", s->out);
+    bool ok =
+        for_each_saved_cell(saved, count_corners, s) &&
+        write_by_cell(s, saved, connectivity, (size_t)s->corners * sizeof(int32_t), put_corners) &&
+        write_by_cell(s, saved, offsets, count * sizeof(int32_t), put_offset) &&
+        write_by_cell(s, saved, types, count, put_type);
+    (void)fputs("</Cells>\n<CellData>\n", s->text.out);
+    ok = ok && write_by_cell(s, saved, "type=\"Int32\" Name=\"material\"", count * sizeof(int32_t),
+                             put_material);
+    (void)fputs("</CellData>\n", s->text.out);
     return ok;
 }
 
 /* Each point as a cell of its own. */
-static bool write_vertices(base64_stream *s, size_t count) {
+static bool write_vertices(vtu_writer *s, size_t count) {
     for (int first = 0; first < 2; first++) {
         open_array(s, first ? offsets : connectivity, count * sizeof(int32_t));
         for (size_t k = 0; k < count; k++)
@@ -115,12 +95,12 @@ static bool write_vertices(base64_stream *s, size_t count) {
     for (size_t k = 0; k < count; k++)
         put(s, &(uint8_t){VTK_VERTEX}, 1);
     close_array(s);
-    (void)fputs("</Cells>\n", s->out);
+    (void)fputs("</Cells>\n", s->text.out);
     return true;
 }
 
 bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
-    base64_stream s = {.out = out};
+    vtu_writer s = {{out}};
     const bool only_points = saved->kind == ON_LATTICE;
     (void)fprintf(out,
                   "<?xml version=\"1.0\"?>\n"
@@ -135,7 +115,8 @@ bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
     if (!(only_points ? write_vertices(&s, saved->nodes) : write_cells(&s, saved)))
         return false;
     (void)fputs("<PointData Scalars=\"temperature\">\n", out);
-    write_array(&s, "type=\"Float64\" Name=\"temperature\"", field_frame(saved, frame), saved->nodes * sizeof(double));
+    write_array(&s, "type=\"Float64\" Name=\"temperature\"", field_frame(saved, frame),
+                saved->nodes * sizeof(double));
     (void)fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", out);
     return true;
 }

@@ -199,11 +199,13 @@ static bool check_maps(trial *t, map_source a) {
     t->map = &a;
     bool ok = check(t, "the matrix product", product, in_double);
     for (const precond_type *const *type = precond_types; ok && *type; type++) {
-        if (!(*type)->build || !precond_suits(*type, a.kind) || ((*type)->needs_symmetry && !t->rows))
+        if (!(*type)->build || !precond_suits(*type, a.kind) ||
+            ((*type)->needs_symmetry && !t->rows))
             continue;
         preconditioner m = {0};
         t->map = &m.map;
-        ok = (*type)->build(a, &(precond_settings){1, INFINITY, t->rows != NULL, 1.2, 3}, &m, t->f) &&
+        ok = (*type)->build(a, &(precond_settings){1, INFINITY, t->rows != NULL, 1.2, 3}, &m,
+                            t->f) &&
              check(t, (*type)->title, product, (*type)->in_float ? in_float : 100 * in_double);
         preconditioner_free(&m);
     }
@@ -216,7 +218,8 @@ static bool check_length(trial *t, int length) {
     t->length = (size_t)length;
     bool ok = check(t, "vector updates", updates, in_double) &&
               check(t, "reductions", reductions, in_double) &&
-              check(t, "fused steps", steps, in_double) && check(t, "projections", exchanges, 100 * in_double) &&
+              check(t, "fused steps", steps, in_double) &&
+              check(t, "projections", exchanges, 100 * in_double) &&
               (length == 1 || check(t, "least squares", polynomial, in_double)) &&
               check(t, "a loop to its target", loop_to_target, in_double);
     if (length > 100000) /* there only to make many blocks */
@@ -229,15 +232,18 @@ static bool check_length(trial *t, int length) {
     return ok;
 }
 
-static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside, bool in_every_form) {
+static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside,
+                       bool in_every_form) {
     fixture s;
     csr rows = {0};
-    bool ok = fixture_tube(cells, fixed_outside, &s, t->f) && (csr_from_stencil(&rows, &s.eq.grid) || OUT_OF_MEMORY(t->f));
+    bool ok = fixture_tube(cells, fixed_outside, &s, t->f) &&
+              (csr_from_stencil(&rows, &s.eq.grid) || OUT_OF_MEMORY(t->f));
     t->length = slot_count(&s.domain);
     t->rows = &rows;
     ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid});
     if (in_every_form)
-        ok = ok && check_maps(t, (map_source){MAP_CSR, .sparse = &rows}) && equations_by_elements(&s.eq, (instant){.flow_weight = 1}, false, t->f) &&
+        ok = ok && check_maps(t, (map_source){MAP_CSR, .sparse = &rows}) &&
+             equations_by_elements(&s.eq, (instant){.flow_weight = 1}, false, t->f) &&
              check_maps(t, (map_source){MAP_ELEMENTS, .elements = &s.eq.elements});
     t->rows = NULL;
     csr_free(&rows);
@@ -250,7 +256,8 @@ static bool check_plate(trial *t, int length) {
     bool ok = fixture_plate(length, &s, t->f);
     t->length = slot_count(&s.domain);
     t->rows = &s.eq.rows;
-    ok = ok && check_maps(t, (map_source){MAP_PATTERNS, .patterns = &s.eq.patterns}) && check_maps(t, (map_source){MAP_CSR, .sparse = &s.eq.rows});
+    ok = ok && check_maps(t, (map_source){MAP_PATTERNS, .patterns = &s.eq.patterns}) &&
+         check_maps(t, (map_source){MAP_CSR, .sparse = &s.eq.rows});
     t->rows = NULL;
     fixture_free(&s);
     return ok;

@@ -12,8 +12,10 @@ double random_signed(uint64_t *state) {
 }
 
 bool fixture_assemble(fixture *s, fault *f) {
-    return domain_describe(&s->problem, &s->domain, f) && domain_complete(&s->domain, f) && equations_init(&s->eq, &s->domain, traits_of(&s->domain), 1, f) &&
-           (s->domain.kind == ON_MATRIX || equations_assemble(&s->eq, (instant){.flow_weight = 1}, f));
+    return domain_describe(&s->problem, &s->domain, f) && domain_complete(&s->domain, f) &&
+           equations_init(&s->eq, &s->domain, traits_of(&s->domain), 1, f) &&
+           (s->domain.kind == ON_MATRIX ||
+            equations_assemble(&s->eq, (instant){.flow_weight = 1}, f));
 }
 
 bool fixture_from_text(const char *document, fixture *s, fault *f) {
@@ -36,18 +38,29 @@ static bool from_single_quotes(char *text, fixture *s, fault *f) {
 bool fixture_tube(struct tube_divisions cells, bool fixed_outside, fixture *s, fault *f) {
     char text[1024];
     text_format(text, sizeof text,
-                "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 0.015, 'outer_radius': 0.02, 'layer_thickness': 0.0005, 'fin_radius': 0.04, 'fin_thickness': 0.002, 'fin_pitch': 0.01}, "
-                "'materials': {'tube': {'conductivity': 44}, 'fin': {'conductivity': 44}, 'layer': {'conductivity': 0.5}}, 'inside': {'convection': {'h': 2000, 'temperature': 673.15}}, 'outside': %s, "
-                "'mesh': {'divisions': {'wall': %ld, 'layer': %ld, 'fin': %ld, 'fin_half_thickness': %ld, 'half_gap': %ld}}}}",
-                fixed_outside ? "{'temperature': 873.15}" : "{'convection': {'h': 60, 'temperature': 873.15}}", cells.wall, cells.layer, cells.fin, cells.fin_half_thickness, cells.half_gap);
+                "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 0.015, "
+                "'outer_radius': 0.02, 'layer_thickness': 0.0005, 'fin_radius': 0.04, "
+                "'fin_thickness': 0.002, 'fin_pitch': 0.01}, "
+                "'materials': {'tube': {'conductivity': 44}, 'fin': {'conductivity': 44}, 'layer': "
+                "{'conductivity': 0.5}}, 'inside': {'convection': {'h': 2000, 'temperature': "
+                "673.15}}, 'outside': %s, "
+                "'mesh': {'divisions': {'wall': %ld, 'layer': %ld, 'fin': %ld, "
+                "'fin_half_thickness': %ld, 'half_gap': %ld}}}}",
+                fixed_outside ? "{'temperature': 873.15}"
+                              : "{'convection': {'h': 60, 'temperature': 873.15}}",
+                cells.wall, cells.layer, cells.fin, cells.fin_half_thickness, cells.half_gap);
     return from_single_quotes(text, s, f);
 }
 
 bool fixture_plate(int length, fixture *s, fault *f) {
     char text[512];
-    text_format(text, sizeof text,
-                "{'model': {'type': 'peridynamic', 'conductivity': 2, 'spacing': 1, 'horizon': 2, 'boxes': [{'min': [0, 0, 0], 'max': [%d, 7, 3]}], 'holes': [{'center': [5, 3], 'radius': 1}], "
-                "'cracks': [{'from': [8, -1], 'to': [8, 3]}], 'boundaries': [{'name': 'end', 'min': [0, 0, 0], 'max': [1, 7, 3], 'temperature': 300}]}}", length);
+    text_format(
+        text, sizeof text,
+        "{'model': {'type': 'peridynamic', 'conductivity': 2, 'spacing': 1, 'horizon': 2, 'boxes': "
+        "[{'min': [0, 0, 0], 'max': [%d, 7, 3]}], 'holes': [{'center': [5, 3], 'radius': 1}], "
+        "'cracks': [{'from': [8, -1], 'to': [8, 3]}], 'boundaries': [{'name': 'end', 'min': [0, 0, "
+        "0], 'max': [1, 7, 3], 'temperature': 300}]}}",
+        length);
     return from_single_quotes(text, s, f);
 }
 

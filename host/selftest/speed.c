@@ -102,7 +102,7 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
         table->row[table->count++].seconds =
             time_kernel(g, &k, &trials[t], gpu_is_emulated(g) ? 1 : 50);
     }
- krylov_free(&k);
+    krylov_free(&k);
 }
 
 bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
@@ -124,12 +124,15 @@ bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
 /* With set-up, copies and the error estimate. */
 static bool time_own_cg(rig *r, backend_source where, const precond_type *type, int cores,
                         speed_row *row, fault *f) {
-    const solver_choice choice = {{&method_cg, type, .max_iterations = 100000, .threads = cores, .tolerance = tolerance}, &precond_multigrid};
+    const solver_choice choice = {
+        {&method_cg, type, .max_iterations = 100000, .threads = cores, .tolerance = tolerance},
+        &precond_multigrid};
     const goal aim = goal_of(&choice.options);
     linear_solver solver;
     guess(r);
     double start = clock_seconds();
-    bool ok = linear_open(&solver, r->be->length, r->system.eq.b, r->x, (solve_settings){&choice, .memory = INFINITY, .backends = where}, f) &&
+    bool ok = linear_open(&solver, r->be->length, r->system.eq.b, r->x,
+                          (solve_settings){&choice, .memory = INFINITY, .backends = where}, f) &&
               operators_set(&solver.operators, equations_system(&r->system.eq, false), false, f);
     if (ok)
         krylov_begin(&solver.run);
@@ -138,8 +141,8 @@ static bool time_own_cg(rig *r, backend_source where, const precond_type *type, 
     row->seconds = clock_seconds() - start;
     row->iterations = solver.run.iterations;
     linear_close(&solver);
-    return ok && (reason == STOP_TOLERANCE ||
-                  FAIL(f, FAULT_DEVICE, "%s did not converge.", row->name));
+    return ok &&
+           (reason == STOP_TOLERANCE || FAIL(f, FAULT_DEVICE, "%s did not converge.", row->name));
 }
 
 /* With its copies. */

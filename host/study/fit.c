@@ -25,21 +25,31 @@ typedef struct {
 static const quantity *kind_of_output(const char *path) {
     if (strstr(path, "temperature") && !strstr(path, "drop") && strncmp(path, "heat_flow", 9) != 0)
         return &quantity_temperature;
-    return strncmp(path, "heat_flow", 9) == 0 || strcmp(path, "heat_source") == 0 ? &quantity_power : &quantity_number;
+    return strncmp(path, "heat_flow", 9) == 0 || strcmp(path, "heat_source") == 0
+               ? &quantity_power
+               : &quantity_number;
 }
 
 static bool read_target(const study *s, double *target, fault *f) {
-    const field spec = {.read = read_quantity, .kind = kind_of_output(s->target_path), .least = -1e300, .most = 1e300};
+    const field spec = {.read = read_quantity,
+                        .kind = kind_of_output(s->target_path),
+                        .least = -1e300,
+                        .most = 1e300};
     return read_quantity(&(reader){f, "/study/target/value"}, &spec, s->target_value, target);
 }
 
 /* In SI, as the key at the pointer reads it. */
 static bool read_end(const problem *base, int end, double *input, fault *f) {
     problem variant;
-    const bool ok = problem_variant(base, base->study.range[end], &variant, f), is_quantity = variant.varied_kind != NULL;
+    const bool ok = problem_variant(base, base->study.range[end], &variant, f),
+               is_quantity = variant.varied_kind != NULL;
     *input = variant.varied_value;
     problem_free(&variant);
-    return ok && (is_quantity || REFUSE(f, "/study/pointer", "study.pointer must lead to a quantity that can take any value in study.range."));
+    return ok &&
+           (is_quantity ||
+            REFUSE(
+                f, "/study/pointer",
+                "study.pointer must lead to a quantity that can take any value in study.range."));
 }
 
 /* A run that fails leaves a miss of NaN. */
@@ -54,11 +64,15 @@ static bool shoot(search *s, double input, fault *f) {
     s->least = fmin(s->least, output);
     s->most = fmax(s->most, output);
     return ok && (s->q->converged_runs == converged || !isnan(output) ||
-                  REFUSE(f, "/study/target/path", "study.target.path is \"%s\", but the result has no number there. Examples: temperature.max, probes.0.temperature, heat_flow.NAME.", excerpt_of(path).text));
+                  REFUSE(f, "/study/target/path",
+                         "study.target.path is \"%s\", but the result has no number there. "
+                         "Examples: temperature.max, probes.0.temperature, heat_flow.NAME.",
+                         excerpt_of(path).text));
 }
 
 static double between(const search *s, shot a, shot b, double share) {
-    return s->in_logarithms ? a.input * pow(b.input / a.input, share) : a.input + share * (b.input - a.input);
+    return s->in_logarithms ? a.input * pow(b.input / a.input, share)
+                            : a.input + share * (b.input - a.input);
 }
 
 static bool is_hit(const search *s) {
@@ -77,7 +91,8 @@ static bool bracket(search *s, shot *a, shot *b, fault *f) {
 }
 
 static bool close_in(search *s, shot a, shot b, fault *f) {
-    while (!is_hit(s) && s->q->runs.count < MOST_RUNS && !s->q->cancelled && fabs(b.input - a.input) > narrow_enough * fabs(b.input)) {
+    while (!is_hit(s) && s->q->runs.count < MOST_RUNS && !s->q->cancelled &&
+           fabs(b.input - a.input) > narrow_enough * fabs(b.input)) {
         if (!shoot(s, between(s, a, b, a.miss / (a.miss - b.miss)), f))
             return false;
         if (isnan(s->last.miss))
@@ -95,12 +110,15 @@ bool study_fit(inquiry *q, json root, bool *succeeded, fault *f) {
     const study *asked = &q->base->problem.study;
     search s = {q, .least = NAN, .most = NAN};
     shot ends[2];
-    bool ok = read_target(asked, &s.target, f) && read_end(&q->base->problem, 0, &ends[0].input, f) && read_end(&q->base->problem, 1, &ends[1].input, f);
+    bool ok = read_target(asked, &s.target, f) &&
+              read_end(&q->base->problem, 0, &ends[0].input, f) &&
+              read_end(&q->base->problem, 1, &ends[1].input, f);
     for (int k = 0; ok && k < 2; k++) {
         ok = shoot(&s, ends[k].input, f);
         ends[k] = s.last;
     }
-    s.in_logarithms = ok && ends[0].input * ends[1].input > 0 && fabs(log10(ends[1].input / ends[0].input)) >= 1;
+    s.in_logarithms =
+        ok && ends[0].input * ends[1].input > 0 && fabs(log10(ends[1].input / ends[0].input)) >= 1;
     if (!ok || !bracket(&s, &ends[0], &ends[1], f))
         return false;
     const bool is_in_reach = ends[0].miss * ends[1].miss <= 0;
@@ -114,8 +132,13 @@ bool study_fit(inquiry *q, json root, bool *succeeded, fault *f) {
     json_number(fit, "reached", *succeeded ? s.target + s.last.miss : NAN);
     json_numbers(fit, "reachable", (double[]){s.least, s.most}, 2);
     if (!is_in_reach && !q->cancelled)
-        warn(&q->warnings, "The target of %.7g is out of reach: over study.range, %s goes from %.7g to %.7g.", s.target, excerpt_of(asked->target_path).text, s.least, s.most);
+        warn(&q->warnings,
+             "The target of %.7g is out of reach: over study.range, %s goes from %.7g to %.7g.",
+             s.target, excerpt_of(asked->target_path).text, s.least, s.most);
     else if (!*succeeded && !q->cancelled)
-        warn(&q->warnings, "The target of %.7g was not met: near an input of %.7g, a run failed or %s jumps past it.", s.target, s.last.input, excerpt_of(asked->target_path).text);
+        warn(&q->warnings,
+             "The target of %.7g was not met: near an input of %.7g, a run failed or %s jumps past "
+             "it.",
+             s.target, s.last.input, excerpt_of(asked->target_path).text);
     return true;
 }

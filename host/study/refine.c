@@ -15,12 +15,14 @@ static limit extrapolate(const double v[3], double noise) {
     const double order = fabs(second) > noise && first / second > 1 ? log2(first / second) : NAN;
     if (!isnan(v[0]) && isnan(order))
         return (limit){v[2], fmax(fabs(second), fabs(second) > noise ? fabs(first) : 0), NAN};
-    const double rest = second / (exp2(isnan(order) ? formal_order : fmin(order, formal_order + 0.5)) - 1);
+    const double rest =
+        second / (exp2(isnan(order) ? formal_order : fmin(order, formal_order + 0.5)) - 1);
     return (limit){v[2] + rest, fabs(rest), order};
 }
 
 static void add_limit(json parent, const char *key, const cJSON *const values[3], double share) {
-    const double v[3] = {cJSON_GetNumberValue(values[0]), cJSON_GetNumberValue(values[1]), cJSON_GetNumberValue(values[2])};
+    const double v[3] = {cJSON_GetNumberValue(values[0]), cJSON_GetNumberValue(values[1]),
+                         cJSON_GetNumberValue(values[2])};
     const limit found = extrapolate(v, share * fabs(v[2]));
     json entry = json_object(parent, key);
     json_number(entry, "value", found.value);
@@ -29,12 +31,16 @@ static void add_limit(json parent, const char *key, const cJSON *const values[3]
 }
 
 /* Each member, or item, at a path, followed through the three rows in step. */
-static void add_limits(json to, cJSON *const rows[3], const char *path, const char *within, double share) {
+static void add_limits(json to, cJSON *const rows[3], const char *path, const char *within,
+                       double share) {
     const cJSON *items[3];
     for (int k = 0; k < 3; k++)
         items[k] = json_at(rows[k], path) ? json_at(rows[k], path)->child : NULL;
     while (items[2]) {
-        add_limit(to, items[2]->string, (const cJSON *[]){json_at(items[0], within), json_at(items[1], within), json_at(items[2], within)}, share);
+        add_limit(to, items[2]->string,
+                  (const cJSON *[]){json_at(items[0], within), json_at(items[1], within),
+                                    json_at(items[2], within)},
+                  share);
         for (int k = 0; k < 3; k++)
             items[k] = items[k] ? items[k]->next : NULL;
     }

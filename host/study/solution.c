@@ -6,7 +6,8 @@
 
 #include <stdlib.h>
 
-bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigned wants, solution *out, fault *f) {
+bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigned wants,
+                  solution *out, fault *f) {
     *out = (solution){0};
     trial *base = calloc(1, sizeof *base);
     if (!base)
@@ -23,7 +24,8 @@ bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigne
         out->cancelled = base->result.solver.reason == STOP_CANCELLED;
         ok = ok && ((out->json = result_to_json(&base->result)) || OUT_OF_MEMORY(f));
     }
-    ok = ok && (!(wants & WANTS_FIELD) || field_pack(&(q.shown ? q.shown : base)->result, &out->field) || OUT_OF_MEMORY(f));
+    ok = ok && (!(wants & WANTS_FIELD) ||
+                field_pack(&(q.shown ? q.shown : base)->result, &out->field) || OUT_OF_MEMORY(f));
     trial_free(q.shown);
     trial_free(base);
     return ok;

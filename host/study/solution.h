@@ -12,5 +12,6 @@ typedef struct {
 enum { WANTS_FIELD = 1, WANTS_SYSTEM = 2 };
 
 /* Free the solution whatever the outcome. */
-bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigned wants, solution *out, fault *f);
+bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigned wants,
+                  solution *out, fault *f);
 void solution_free(solution *out);

@@ -30,13 +30,16 @@ static void add_failure(json row, const solver_options *asked, const fault *why)
     json_text(row, "status", "failed");
     json solver = json_object(row, "solver");
     json_text(solver, "method", asked->method ? asked->method->name : "auto");
-    json_text(solver, "preconditioner", asked->preconditioner ? asked->preconditioner->name : "auto");
+    json_text(solver, "preconditioner",
+              asked->preconditioner ? asked->preconditioner->name : "auto");
     json_raw(row, "error", error ? error : "null");
     free(error);
 }
 
-/* Keeps a run's JSON, and tells it without the arrays that were streamed. `why` is NULL if it ran. */
-static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_options *asked, const fault *why) {
+/* Keeps a run's JSON, and tells it without the arrays that were streamed. `why` is NULL if it ran.
+ */
+static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_options *asked,
+                   const fault *why) {
     bool failed = false;
     json row = json_start(&failed);
     if (value)
@@ -68,7 +71,8 @@ static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_
 /* Keeps the run as the one to show, or frees it. One that converged is not given up for one that
  * did not. */
 static void consider(inquiry *q, trial *t, bool ran, bool is_better) {
-    const bool converged = ran && result_converged(&t->result), had_converged = q->shown && result_converged(&q->shown->result);
+    const bool converged = ran && result_converged(&t->result),
+               had_converged = q->shown && result_converged(&q->shown->result);
     if (!ran || (q->shown && (converged == had_converged ? !is_better : had_converged))) {
         trial_free(t);
         return;
@@ -87,9 +91,13 @@ static solve_context context_for_run(const inquiry *q) {
 /* The last answer is a good start where the nodes are the same ones. */
 static const double *guess_from_last(const inquiry *q, const domain *d) {
     const domain *last = q->shown ? q->shown->result.domain : NULL;
-    const bool same_nodes = last && last->kind == d->kind && last->nodes == d->nodes && last->slots == d->slots && last->elements == d->elements;
-    const bool varies_solver = q->base->problem.study.pointer && strncmp(q->base->problem.study.pointer, "/solver", 7) == 0;
-    return same_nodes && !varies_solver && result_converged(&q->shown->result) ? q->shown->result.temperature : NULL;
+    const bool same_nodes = last && last->kind == d->kind && last->nodes == d->nodes &&
+                            last->slots == d->slots && last->elements == d->elements;
+    const bool varies_solver = q->base->problem.study.pointer &&
+                               strncmp(q->base->problem.study.pointer, "/solver", 7) == 0;
+    return same_nodes && !varies_solver && result_converged(&q->shown->result)
+               ? q->shown->result.temperature
+               : NULL;
 }
 
 bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f) {
@@ -133,9 +141,12 @@ static bool compare(inquiry *q, fault *f) {
         context.start.shared = &shared;
         trial *t = calloc(1, sizeof *t);
         fault why;
-        const bool ran = t && plan_solver(&q->base->plan, &asked, &why) && solve_problem(&q->base->plan, &context, &t->result, &why);
+        const bool ran = t && plan_solver(&q->base->plan, &asked, &why) &&
+                         solve_problem(&q->base->plan, &context, &t->result, &why);
         ok = t && record(q, t, NULL, &asked, ran ? NULL : &why);
-        consider(q, t, ran, ran && q->shown && t->result.solver.error_estimate < q->shown->result.solver.error_estimate);
+        consider(q, t, ran,
+                 ran && q->shown &&
+                     t->result.solver.error_estimate < q->shown->result.solver.error_estimate);
         q->base->plan.seconds = 0;
     }
     equations_free(&shared);
@@ -151,8 +162,10 @@ static bool run_all(inquiry *q, json root, bool *succeeded, fault *f) {
         plan_free(&q->base->plan);
     for (size_t k = 0; ok && k < s->values.count && !q->cancelled; k++)
         ok = run_variant(q, s->values.item[k], 0, f);
-    *succeeded = s->type == STUDY_COMPARE ? q->converged_runs > 0 : (size_t)q->converged_runs == s->values.count;
-    return ok && (s->type != STUDY_REFINE || study_refine(q, root, succeeded, f)) && (s->type != STUDY_FIT || study_fit(q, root, succeeded, f));
+    *succeeded = s->type == STUDY_COMPARE ? q->converged_runs > 0
+                                          : (size_t)q->converged_runs == s->values.count;
+    return ok && (s->type != STUDY_REFINE || study_refine(q, root, succeeded, f)) &&
+           (s->type != STUDY_FIT || study_fit(q, root, succeeded, f));
 }
 
 static void add_runs(const inquiry *q, json root, bool succeeded) {
@@ -161,7 +174,9 @@ static void add_runs(const inquiry *q, json root, bool succeeded) {
     for (int k = 0; k < q->warnings.count; k++)
         warn(&r->warnings, "%s", q->warnings.text[k]);
     if (unconverged > 0)
-        warn(&r->warnings, "%ld of the %zu runs failed or did not converge; each has its reason in `runs`.", unconverged, q->runs.count);
+        warn(&r->warnings,
+             "%ld of the %zu runs failed or did not converge; each has its reason in `runs`.",
+             unconverged, q->runs.count);
     add_result(root, r, succeeded);
     json_number(root, "run", (double)q->shown_run);
     json runs = json_array(root, "runs");

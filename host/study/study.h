@@ -18,7 +18,7 @@ typedef struct {
     const solve_context *context;
     trial *shown; /* the run whose result is the study's */
     long shown_run;
-    cJSON *row;   /* the latest run's JSON, less its long arrays */
+    cJSON *row; /* the latest run's JSON, less its long arrays */
     LIST(char *) runs;
     long converged_runs;
     bool cancelled;

@@ -76,7 +76,8 @@ static const cJSON *first_step(const cJSON *node, const char *path, size_t *leng
         return cJSON_GetArrayItem(node, (int)strtol(path, NULL, 10));
     cJSON_ArrayForEach (child, node) {
         const size_t size = child->string ? strlen(child->string) : 0;
-        if (size > *length && strncmp(path, child->string, size) == 0 && (!path[size] || path[size] == '.')) {
+        if (size > *length && strncmp(path, child->string, size) == 0 &&
+            (!path[size] || path[size] == '.')) {
             found = child;
             *length = size;
         }

@@ -71,5 +71,6 @@ bool names_init(name_index *names, const void *items, size_t count, size_t size)
 }
 
 int names_add(name_index *names, const char *name, int index) {
-    return lookup_add(&names->table, hash_bytes(name, strlen(name)), &(wanted_name){names, name}, index);
+    return lookup_add(&names->table, hash_bytes(name, strlen(name)), &(wanted_name){names, name},
+                      index);
 }

@@ -49,8 +49,10 @@ static bool begin_step(march *m, double dt, double theta, fault *f) {
     const double *before = own->array[BEFORE];
     if (!fetch_field(m, m->start, m->time, own->array[BEFORE], f))
         return false;
-    if (own->is_explicit && (dt != own->dt || m->solving->plan->traits.nonlinear || m->solving->plan->traits.matrix_varies))
-        m->solving->result->history.explicit_cells = (double)flag_explicit_cells(d, (instant){m->time, .temperature = before}, dt, own->is_explicit);
+    if (own->is_explicit && (dt != own->dt || m->solving->plan->traits.nonlinear ||
+                             m->solving->plan->traits.matrix_varies))
+        m->solving->result->history.explicit_cells = (double)flag_explicit_cells(
+            d, (instant){m->time, .temperature = before}, dt, own->is_explicit);
     const double carried = m->step > 0 ? (1 - theta) * dt / (own->last_theta * m->dt) : 0;
     for (size_t p = 0; own->is_explicit && p < slot_count(d); p++)
         own->array[PREDICTED][p] = before[p] + carried * (before[p] - own->last_predicted[p]);
@@ -78,7 +80,13 @@ static bool solve(march *m, const stage *s, fault *f) {
         return false;
     for (size_t p = 0; p < be->length; p++) /* an extrapolated guess may overshoot */
         solver->x[p] = solver->x[p] < before[p] / 2 ? before[p] / 2 : solver->x[p];
-    m->newton.now = (instant){s->time, 1, s->mass_weight, .before = before, .lumped = m->lumped, .is_explicit = own->is_explicit, .predicted = own->array[PREDICTED]};
+    m->newton.now = (instant){s->time,
+                              1,
+                              s->mass_weight,
+                              .before = before,
+                              .lumped = m->lumped,
+                              .is_explicit = own->is_explicit,
+                              .predicted = own->array[PREDICTED]};
     m->newton.extra = s->predictor ? predictor : NULL;
     if (!newton_solve(&m->newton, s->aim, f))
         return false;

@@ -1,5 +1,5 @@
-/* Stages of linear equations, which stay on the back end. Only a load that varies is sent there, and
- * a matrix when the step length changes.
+/* Stages of linear equations, which stay on the back end. Only a load that varies is sent there,
+ * and a matrix when the step length changes.
  *
  * With Q = M T - L the heat held at the free nodes, where -L is what the fixed ones add to it, and
  * mu = 1 / (gamma dt), a stage is  (K + mu M) T = load + mu (Q_start + L) + predictor. */
@@ -38,7 +38,9 @@ static void find_heat(const march *m, vector x, vector heat) {
 static bool send_loads(march *m, double time, fault *f) {
     linear_state *own = m->state;
     return send_load(m, m->solving->eq, (instant){time, .flow_weight = 1}, own->load, f) &&
-           (!own->capacity.traits.held_varies || send_load(m, &own->capacity, (instant){time, 0, 1, .lumped = m->lumped}, own->fixed_heat, f));
+           (!own->capacity.traits.held_varies ||
+            send_load(m, &own->capacity, (instant){time, 0, 1, .lumped = m->lumped},
+                      own->fixed_heat, f));
 }
 
 static bool open(march *m, fault *f) {
@@ -48,7 +50,8 @@ static bool open(march *m, fault *f) {
     linear_state *own = m->state = array_new(1, sizeof *own);
     if (!own)
         return OUT_OF_MEMORY(f);
-    if (!equations_init(&own->capacity, eq->domain, eq->traits, eq->threads, f) || !equations_assemble(&own->capacity, (instant){0, 0, 1, .lumped = m->lumped}, f))
+    if (!equations_init(&own->capacity, eq->domain, eq->traits, eq->threads, f) ||
+        !equations_assemble(&own->capacity, (instant){0, 0, 1, .lumped = m->lumped}, f))
         return false;
     own->mass = be->ops->map_new(be, equations_system(&own->capacity, false).a);
     own->load = be->ops->vectors_new(be, 4);
@@ -90,7 +93,8 @@ static bool change_matrix(march *m, const stage *s, fault *f) {
     own->solves = 0;
     projection_forget(&own->guesses);
     /* On the CPU x is the result's field, whose fixed nodes assembly leaves empty. */
-    return assemble_at(m->solving, (instant){s->time, 1, s->mass_weight, .lumped = m->lumped}, f) && present_matrix(m->solving, f);
+    return assemble_at(m->solving, (instant){s->time, 1, s->mass_weight, .lumped = m->lumped}, f) &&
+           present_matrix(m->solving, f);
 }
 
 static bool reach(march *m, goal aim, fault *f) {
@@ -98,7 +102,9 @@ static bool reach(march *m, goal aim, fault *f) {
     linear_solver *s = &m->solving->solver;
     const krylov_run *run = &s->run;
     const bool is_due = own->solves < FIRST_ESTIMATES || own->solves % ESTIMATE_EVERY == 0;
-    const double enough = own->solves++ > 0 ? error_allowed(s->range, aim.accuracy) / 2 / own->error_per_residual : INFINITY;
+    const double enough = own->solves++ > 0
+                              ? error_allowed(s->range, aim.accuracy) / 2 / own->error_per_residual
+                              : INFINITY;
     if (!linear_converge(s, fmin(aim.tolerance, fmax(enough, 1e-6 * run->residual)), f))
         return false;
     s->error = own->error_per_residual * run->residual;
@@ -118,9 +124,13 @@ static bool solve(march *m, const stage *s, fault *f) {
     const krylov *k = space_of(m);
     krylov_run *run = &m->solving->solver.run;
     const double mu = s->mass_weight;
-    if ((mu != own->mass_weight && !change_matrix(m, s, f)) || (own->capacity.traits.load_varies && !send_loads(m, s->time, f)))
+    if ((mu != own->mass_weight && !change_matrix(m, s, f)) ||
+        (own->capacity.traits.load_varies && !send_loads(m, s->time, f)))
         return false;
-    k->be->ops->combine(k->be, run->b, 2 + (s->predictor != NULL), (term[]){{constant(1), own->load}, {constant(mu), own->heat_at_start}, {constant(1), s->predictor}});
+    k->be->ops->combine(k->be, run->b, 2 + (s->predictor != NULL),
+                        (term[]){{constant(1), own->load},
+                                 {constant(mu), own->heat_at_start},
+                                 {constant(1), s->predictor}});
     if (own->capacity.traits.held_varies)
         vec_add(k, run->b, run->b, constant(mu), own->fixed_heat);
     const long iterations = run->iterations;
@@ -130,7 +140,10 @@ static bool solve(march *m, const stage *s, fault *f) {
         return false;
     projection_learn(&own->guesses, run, run->iterations > iterations);
     find_heat(m, run->solution, own->heat);
-    k->be->ops->combine(k->be, s->rate, 2 + (s->predictor != NULL), (term[]){{constant(mu), own->heat}, {constant(-mu), own->heat_at_start}, {constant(-1), s->predictor}});
+    k->be->ops->combine(k->be, s->rate, 2 + (s->predictor != NULL),
+                        (term[]){{constant(mu), own->heat},
+                                 {constant(-mu), own->heat_at_start},
+                                 {constant(-1), s->predictor}});
     return true;
 }
 

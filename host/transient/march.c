@@ -39,7 +39,8 @@ bool find_heat_rate(march *m, double time, fault *f) {
 static bool solve_stage(march *m, stage at, double dt, double weight, double *error, fault *f) {
     linear_solver *s = &m->solving->solver;
     at.aim = goal_of(&s->settings.choice->options);
-    at.aim.accuracy = (isnan(at.aim.accuracy) ? loose_solve_accuracy : at.aim.accuracy) * dt / m->asked->end_time / (at.mass_weight * dt);
+    at.aim.accuracy = (isnan(at.aim.accuracy) ? loose_solve_accuracy : at.aim.accuracy) * dt /
+                      m->asked->end_time / (at.mass_weight * dt);
     at.aim.accuracy = fmax(at.aim.accuracy, finest_stage_accuracy);
     linear_grant(s);
     const bool ok = m->stages->solve(m, &at, f);
@@ -50,7 +51,8 @@ static bool solve_stage(march *m, stage at, double dt, double weight, double *er
 /* Each leaves w at the end of the step in rate[2], and a measure of dt^2 T'' in `scratch`. */
 static bool theta_step(march *m, double dt, double until, double *error, fault *f) {
     const krylov *k = space_of(m);
-    const bool knows_no_rate = m->step == 0 && (m->asked->implicit_explicit || m->solving->plan->traits.has_massless_nodes);
+    const bool knows_no_rate = m->step == 0 && (m->asked->implicit_explicit ||
+                                                m->solving->plan->traits.has_massless_nodes);
     const double theta = knows_no_rate ? 1 : m->asked->theta;
     vector x = m->solving->solver.run.solution;
     if (!m->stages->begin_step(m, dt, theta, f))
@@ -58,11 +60,17 @@ static bool theta_step(march *m, double dt, double until, double *error, fault *
     if (theta < 1)
         vec_scale(k, m->predictor, constant((1 - theta) / theta), m->rate[0]);
     vec_add(k, x, m->start, constant(dt), m->slope);
-    if (!solve_stage(m, (stage){until, 1 / (theta * dt), .predictor = theta < 1 ? m->predictor : NULL, .rate = m->rate[2]}, dt, 1 / theta, error, f))
+    if (!solve_stage(m,
+                     (stage){until, 1 / (theta * dt), .predictor = theta < 1 ? m->predictor : NULL,
+                             .rate = m->rate[2]},
+                     dt, 1 / theta, error, f))
         return false;
     const double scale = fmax(fabs(theta - 0.5), 0.05) * 2 * dt / (dt + m->dt);
     if (m->asked->steps.count == 0)
-        k->be->ops->combine(k->be, m->scratch, 3, (term[]){{constant(scale), x}, {constant(-scale), m->start}, {constant(-scale * dt), m->slope}});
+        k->be->ops->combine(k->be, m->scratch, 3,
+                            (term[]){{constant(scale), x},
+                                     {constant(-scale), m->start},
+                                     {constant(-scale * dt), m->slope}});
     return true;
 }
 
@@ -80,9 +88,14 @@ static bool default_step(march *m, double dt, double until, double *error, fault
             vec_add(k, m->predictor, m->predictor, constant(carried), m->rate[1]);
         vec_add(k, x, x, constant((i ? earlier_weight : own_weight) * dt), m->slope);
         const double time = i == 2 ? until : m->time + (own_weight + i * earlier_weight) * dt;
-        ok = solve_stage(m, (stage){time, 1 / (own_weight * dt), .predictor = i ? m->predictor : NULL, .rate = m->rate[i < 2 ? 1 : 2]}, dt, i < 2 ? carried : 1, error, f);
+        ok = solve_stage(m,
+                         (stage){time, 1 / (own_weight * dt), .predictor = i ? m->predictor : NULL,
+                                 .rate = m->rate[i < 2 ? 1 : 2]},
+                         dt, i < 2 ? carried : 1, error, f);
         if (m->asked->steps.count == 0)
-            k->be->ops->combine(k->be, m->scratch, 1 + (i > 0), (term[]){{constant(second_difference[i]), x}, {constant(1), m->scratch}});
+            k->be->ops->combine(
+                k->be, m->scratch, 1 + (i > 0),
+                (term[]){{constant(second_difference[i]), x}, {constant(1), m->scratch}});
     }
     return ok;
 }
@@ -96,7 +109,8 @@ static double step_error(const march *m) {
     be->ops->read(be, PROBE, 2, range);
     const double least = fmin(range[0], s->known.min), most = fmax(range[1], s->known.max);
     const double accuracy = isnan(m->asked->accuracy) ? default_step_accuracy : m->asked->accuracy;
-    return largest_entry(space_of(m), m->scratch) / (accuracy * fmax(most - least, 1e-4 * fabs(most) + 1e-9));
+    return largest_entry(space_of(m), m->scratch) /
+           (accuracy * fmax(most - least, 1e-4 * fabs(most) + 1e-9));
 }
 
 static bool accept_step(march *m, double dt, double until, fault *f) {
@@ -109,8 +123,11 @@ static bool accept_step(march *m, double dt, double until, fault *f) {
     m->dt = dt;
     m->step++;
     s->operators.age++;
-    s->known = (temperature_range){fmin(s->known.min, s->range.min), fmax(s->known.max, s->range.max)};
-    k->be->ops->combine(k->be, m->slope, 2, (term[]){{constant(1 / dt), s->run.solution}, {constant(-1 / dt), m->start}});
+    s->known =
+        (temperature_range){fmin(s->known.min, s->range.min), fmax(s->known.max, s->range.max)};
+    k->be->ops->combine(
+        k->be, m->slope, 2,
+        (term[]){{constant(1 / dt), s->run.solution}, {constant(-1 / dt), m->start}});
     vec_copy(k, m->start, s->run.solution);
     if (m->stages)
         m->stages->accept(m);
@@ -120,14 +137,17 @@ static bool accept_step(march *m, double dt, double until, fault *f) {
 /* A step that error control chose, and that did not converge, is tried again shorter. */
 static bool take_steps(march *m, double *total_error, fault *f) {
     linear_solver *s = &m->solving->solver;
-    const bool controlled = m->asked->steps.count == 0, may_retry = controlled && m->solving->plan->traits.nonlinear;
+    const bool controlled = m->asked->steps.count == 0,
+               may_retry = controlled && m->solving->plan->traits.nonlinear;
     for (double dt = 0, until = 0; next_step(m, &dt, &until);) {
         double error = 0;
         s->reason = m->step < MAX_STEPS ? STOP_TOLERANCE : STOP_ITERATION_LIMIT;
         s->run.where.step = m->step + 1;
         if (s->reason != STOP_TOLERANCE || krylov_interrupted(&s->run, &s->reason))
             break;
-        if (!(!m->stages ? explicit_step(m, dt, until, f) : isnan(m->asked->theta) ? default_step(m, dt, until, &error, f) : theta_step(m, dt, until, &error, f)))
+        if (!(!m->stages               ? explicit_step(m, dt, until, f)
+              : isnan(m->asked->theta) ? default_step(m, dt, until, &error, f)
+                                       : theta_step(m, dt, until, &error, f)))
             return false;
         const bool solved = s->reason == STOP_TOLERANCE;
         if (!solved && (!may_retry || s->reason == STOP_CANCELLED || s->reason == STOP_TIME_LIMIT))
@@ -140,7 +160,8 @@ static bool take_steps(march *m, double *total_error, fault *f) {
         if (!solved)
             break;
         *total_error += error;
-        if (!accept_step(m, dt, until, f) || (m->solving->plan->traits.nonlinear && !check_stability(m, f)))
+        if (!accept_step(m, dt, until, f) ||
+            (m->solving->plan->traits.nonlinear && !check_stability(m, f)))
             return false;
     }
     return backend_healthy(backend_of(s), f);
@@ -154,9 +175,14 @@ typedef struct {
 static void start_element(void *context, const element *e) {
     beginning *b = context;
     const domain *d = b->m->solving->eq->domain;
-    const double own = e->kind == NETWORK_NODE ? d->problem->network.nodes.item[e->index].initial_temperature : NAN;
+    const double own = e->kind == NETWORK_NODE
+                           ? d->problem->network.nodes.item[e->index].initial_temperature
+                           : NAN;
     for (int i = 0; (e->kind == CELL || e->kind == NETWORK_NODE) && i < e->count; i++)
-        b->m->solving->result->temperature[e->slot[i]] = !isnan(own) ? own : property_at(b->m->asked->initial_temperature, &(place){e->at[i].x, e->at[i].y, .trouble = &b->trouble});
+        b->m->solving->result->temperature[e->slot[i]] =
+            !isnan(own) ? own
+                        : property_at(b->m->asked->initial_temperature,
+                                      &(place){e->at[i].x, e->at[i].y, .trouble = &b->trouble});
 }
 
 static bool set_initial_field(march *m, fault *f) {
@@ -181,10 +207,12 @@ static bool begin(march *m, fault *f) {
     const domain *d = s->eq->domain;
     m->initial = array_new(slot_count(d), sizeof(double));
     m->field = array_new(slot_count(d), sizeof(double));
-    if (!((m->initial && m->field) || OUT_OF_MEMORY(f)) || !newton_init(&m->newton, s, f) || !set_initial_field(m, f) || !open_solver(s, f))
+    if (!((m->initial && m->field) || OUT_OF_MEMORY(f)) || !newton_init(&m->newton, s, f) ||
+        !set_initial_field(m, f) || !open_solver(s, f))
         return false;
     backend *be = backend_of(&s->solver);
-    vector *const vectors[] = {&m->start, &m->slope, &m->rate[0], &m->rate[1], &m->rate[2], &m->predictor, &m->scratch};
+    vector *const vectors[] = {&m->start,   &m->slope,     &m->rate[0], &m->rate[1],
+                               &m->rate[2], &m->predictor, &m->scratch};
     vector all = be->ops->vectors_new(be, sizeof vectors / sizeof *vectors);
     if (!backend_healthy(be, f))
         return false;
@@ -203,7 +231,9 @@ static bool begin(march *m, fault *f) {
             return false;
         vec_copy(space_of(m), m->rate[0], space_of(m)->r);
     }
-    m->stages = kind->nonlinear || kind->matrix_varies || m->asked->implicit_explicit ? &general_stages : &linear_stages;
+    m->stages = kind->nonlinear || kind->matrix_varies || m->asked->implicit_explicit
+                    ? &general_stages
+                    : &linear_stages;
     return m->stages->open(m, f);
 }
 
@@ -223,9 +253,17 @@ static bool measure(march *m, fault *f) {
     for (size_t p = 0; p < k->be->length; p++)
         h->storage_rate += m->field[p];
     vec_add(k, m->scratch, m->start, constant(-m->dt), m->slope);
-    if (!fetch_field(m, m->scratch, m->time - m->dt, m->field, f) || !fetch_field(m, m->start, m->time, r->temperature, f))
+    if (!fetch_field(m, m->scratch, m->time - m->dt, m->field, f) ||
+        !fetch_field(m, m->start, m->time, r->temperature, f))
         return false;
-    instant now = {m->time, 1, m->dt > 0 ? 1 / m->dt : 0, r->temperature, m->field, .lumped = m->lumped, .is_explicit = m->newton.now.is_explicit, .predicted = m->newton.now.predicted};
+    instant now = {m->time,
+                   1,
+                   m->dt > 0 ? 1 / m->dt : 0,
+                   r->temperature,
+                   m->field,
+                   .lumped = m->lumped,
+                   .is_explicit = m->newton.now.is_explicit,
+                   .predicted = m->newton.now.predicted};
     if (!measure_result(s->eq, now, r, f))
         return false;
     now.before = m->initial;
@@ -245,20 +283,24 @@ static bool finish(march *m, double total_error, fault *f) {
     }
     r->solver = linear_report(solver);
     r->solver.error_estimate = total_error;
-    r->solver.newton_iterations = s->plan->traits.nonlinear && m->stages ? m->newton.iterations : -1;
+    r->solver.newton_iterations =
+        s->plan->traits.nonlinear && m->stages ? m->newton.iterations : -1;
     if (!m->stages) {
         r->solver.method = NULL;
         r->solver.preconditioner = &precond_none;
         r->solver.relative_residual = r->solver.residual = 0;
     }
     if (!result_converged(r))
-        warn(&r->warnings, "The results are for t = %g s, short of the end at %g s.", m->time, m->asked->end_time);
-    return (r->residuals.count > 0 || LIST_PUSH(&r->residuals, 0) || OUT_OF_MEMORY(f)) && measure(m, f);
+        warn(&r->warnings, "The results are for t = %g s, short of the end at %g s.", m->time,
+             m->asked->end_time);
+    return (r->residuals.count > 0 || LIST_PUSH(&r->residuals, 0) || OUT_OF_MEMORY(f)) &&
+           measure(m, f);
 }
 
 bool solve_transient(solving *s, fault *f) {
     const analysis *asked = &s->eq->domain->problem->analysis;
-    march m = {s, asked, .lumped = asked->capacity == CAPACITY_LUMPED || asked->theta < 0.5, .stability_limit = INFINITY};
+    march m = {s, asked, .lumped = asked->capacity == CAPACITY_LUMPED || asked->theta < 0.5,
+               .stability_limit = INFINITY};
     double total_error = 0;
     bool ok = begin(&m, f);
     charge_time(s, &s->result->timing.setup);

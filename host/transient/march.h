@@ -31,7 +31,8 @@ typedef struct {
     void (*close)(march *m);
 } stage_solver;
 
-/* For linear equations whose matrix stays, with their state on the back end; and for all the rest. */
+/* For linear equations whose matrix stays, with their state on the back end; and for all the rest.
+ */
 extern const stage_solver linear_stages, general_stages;
 
 typedef struct {

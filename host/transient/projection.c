@@ -41,7 +41,9 @@ static void shrink(projection *p, const krylov *k) {
     double kept[RECENT_SOLVES][BASIS_SIZE];
     int count = 0;
     for (int back = 0; back < RECENT_SOLVES; back++) {
-        double *q = memcpy(kept[count], p->recent[(p->solves + RECENT_SOLVES - back) % RECENT_SOLVES], sizeof *kept);
+        double *q =
+            memcpy(kept[count], p->recent[(p->solves + RECENT_SOLVES - back) % RECENT_SOLVES],
+                   sizeof *kept);
         const double whole = dot(q, q);
         for (int i = 0; i < 2 * count; i++) { /* Gram-Schmidt, twice */
             const double along = dot(kept[i % count], q);

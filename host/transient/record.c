@@ -29,9 +29,13 @@ static bool record_probes(march *m, fault *f) {
             m->probe_values[k] = eq->held[d->fixed_place[m->probe_slots[k]] - 1];
     bool ok = LIST_PUSH(&h->time, m->time);
     for (size_t k = 0; ok && k < count; k++)
-        ok = LIST_PUSH(&h->probes, interpolate_site(&d->probes[k], m->probe_values + k * SITE_NODES));
+        ok = LIST_PUSH(&h->probes,
+                       interpolate_site(&d->probes[k], m->probe_values + k * SITE_NODES));
     if (ok && m->step > 0)
-        monitor_tell(&m->solving->settings.watcher, (event){EVENT_STEP, m->solving->settings.run, m->step, .time = m->time, .probes = count ? h->probes.item + h->probes.count - count : NULL, .probe_count = count});
+        monitor_tell(&m->solving->settings.watcher,
+                     (event){EVENT_STEP, m->solving->settings.run, m->step, .time = m->time,
+                             .probes = count ? h->probes.item + h->probes.count - count : NULL,
+                             .probe_count = count});
     return ok || OUT_OF_MEMORY(f);
 }
 
@@ -40,7 +44,9 @@ static double next_snapshot(const march *m) {
     const analysis *a = m->asked;
     const size_t taken = m->solving->result->history.snapshots.count;
     const long intervals = snapshot_intervals(m->solving->eq->domain);
-    const double time = taken < a->snapshot_times.count ? a->snapshot_times.item[taken] : (long)taken < intervals ? a->end_time * (double)taken / (double)intervals : INFINITY;
+    const double time = taken < a->snapshot_times.count ? a->snapshot_times.item[taken]
+                        : (long)taken < intervals ? a->end_time * (double)taken / (double)intervals
+                                                  : INFINITY;
     return time < a->end_time * (1 - 1e-9) ? time : INFINITY;
 }
 
@@ -52,7 +58,8 @@ bool record_step(march *m, fault *f) {
         vec_add(space_of(m), m->scratch, m->start, constant(time - m->time), m->slope);
         if (!fetch_field(m, m->scratch, time, m->field, f))
             return false;
-        if (!LIST_PUSH(&h->snapshots, time) || !LIST_RESERVE(&h->frames, h->frames.count + (size_t)d->nodes))
+        if (!LIST_PUSH(&h->snapshots, time) ||
+            !LIST_RESERVE(&h->frames, h->frames.count + (size_t)d->nodes))
             return OUT_OF_MEMORY(f);
         gather_nodes(d, m->field, h->frames.item + h->frames.count);
         h->frames.count += (size_t)d->nodes;

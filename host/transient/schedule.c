@@ -36,7 +36,8 @@ bool schedule_init(march *m, fault *f) {
     m->schedule.proposal = first_step * a->end_time;
     for_each_property(m->solving->eq->domain, add_knots, &search);
     for (size_t k = 0; k <= a->snapshot_times.count; k++)
-        search.failed |= !LIST_PUSH(search.knots, k < a->snapshot_times.count ? a->snapshot_times.item[k] : a->end_time);
+        search.failed |= !LIST_PUSH(
+            search.knots, k < a->snapshot_times.count ? a->snapshot_times.item[k] : a->end_time);
     if (search.failed)
         return OUT_OF_MEMORY(f);
     qsort(search.knots->item, search.knots->count, sizeof(double), ascending);
@@ -60,7 +61,9 @@ bool next_step(march *m, double *dt, double *until) {
     const double sliver = shortest_step * a->end_time;
     while (s->knots.item[s->knot] < a->end_time && s->knots.item[s->knot] <= m->time + sliver)
         s->knot++;
-    const double knot = s->knots.item[s->knot] > a->end_time - sliver ? a->end_time : s->knots.item[s->knot], left = knot - m->time;
+    const double knot = s->knots.item[s->knot] > a->end_time - sliver ? a->end_time
+                                                                      : s->knots.item[s->knot],
+                 left = knot - m->time;
     *dt = fmin(s->proposal, fmin(longest_step * a->end_time, 0.9 * m->stability_limit));
     *dt = left <= 1.05 * *dt ? left : left < 1.5 * *dt ? left / 2 : *dt;
     *until = *dt == left ? knot : m->time + *dt;

@@ -87,15 +87,17 @@ static void add_level(backend *be, linear_map *map, int level, size_t length) {
     const size_t stride = array_stride(length);
     float *block = own(be, map, stride, 3 * sizeof(float));
     if (block)
-        map->level[level] = (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
+        map->level[level] =
+            (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
 }
 
 static void prepare_cycle(backend *be, linear_map *map) {
     const multigrid *hierarchy = map->source.hierarchy;
     for (int l = 0; l < hierarchy->count; l++)
         add_level(be, map, l, hierarchy->level[l].layout.slots);
-    map->scratch = own(be, map, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
-                       (size_t)be->most_threads * sizeof(float));
+    map->scratch =
+        own(be, map, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
+            (size_t)be->most_threads * sizeof(float));
     map->line_dots = own(be, map, (size_t)hierarchy->level[0].layout.lines, sizeof(dot_pair));
 }
 
@@ -282,7 +284,9 @@ static const backend_ops cpu_ops = {
     .share = share,
     .store = store,
     .fetch = fetch,
-    .pick = pick, .map_new = map_new, .map_delete = map_delete,
+    .pick = pick,
+    .map_new = map_new,
+    .map_delete = map_delete,
     .assign = assign,
     .read = read_scalars,
     .combine = combine,
@@ -292,7 +296,9 @@ static const backend_ops cpu_ops = {
     .extent = extent,
     .least_squares = least_squares,
     .add_block = add_block,
-    .project = project, .accumulate = accumulate, .loop = loop,
+    .project = project,
+    .accumulate = accumulate,
+    .loop = loop,
     .advance = advance,
 };
 

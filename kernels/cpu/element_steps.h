@@ -23,7 +23,8 @@ static inline void add_element_product(const element_matrix *a, int e, const dou
 }
 
 /* y = G_e y, or G_e' y */
-static inline void apply_element_factor(const element_factors *m, int e, bool transposed, double *y) {
+static inline void apply_element_factor(const element_factors *m, int e, bool transposed,
+                                        double *y) {
     const int *slot = m->order->slot[e];
     double own[ELEMENT_NODES];
     gather_element(slot, y, own);

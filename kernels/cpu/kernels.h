@@ -53,7 +53,8 @@ struct cpu_kernels {
     /* The lower triangle of gram[i * count + j] = x[i] . x[j] */
     void (*gram)(const team *t, int count, const double *const *x, double *gram);
     /* products[k] = x[k] . w, for count <= MAX_DEGREE */
-    void (*dots)(const team *t, int count, const double *const *x, const double *w, double *products);
+    void (*dots)(const team *t, int count, const double *const *x, const double *w,
+                 double *products);
     map_kernel *apply[MAP_KINDS];
 };
 

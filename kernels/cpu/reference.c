@@ -125,7 +125,8 @@ static dot_pair apply_multigrid(const team *t, const linear_map *map, const doub
     return dots_on(t, y, with);
 }
 
-static dot_pair apply_algebraic(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+static dot_pair apply_algebraic(const team *t, const linear_map *map, const double *x, double *y,
+                                const double *with) {
     for (size_t i = 0; i < t->length; i++)
         map->level[0].b[i] = (float)x[i];
     reference_algebraic_cycle(map->source.aggregates, 0, map->level);
@@ -134,7 +135,8 @@ static dot_pair apply_algebraic(const team *t, const linear_map *map, const doub
     return dots_on(t, y, with);
 }
 
-static dot_pair apply_elements(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+static dot_pair apply_elements(const team *t, const linear_map *map, const double *x, double *y,
+                               const double *with) {
     const element_matrix *a = map->source.elements;
     for (size_t i = 0; i < t->length; i++)
         y[i] = a->leak[i] * x[i];
@@ -143,7 +145,8 @@ static dot_pair apply_elements(const team *t, const linear_map *map, const doubl
     return dots_on(t, y, with);
 }
 
-static dot_pair apply_element_factors(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+static dot_pair apply_element_factors(const team *t, const linear_map *map, const double *x,
+                                      double *y, const double *with) {
     const element_factors *m = map->source.element_inverse;
     for (size_t i = 0; i < t->length; i++)
         y[i] = m->scale[i] * x[i];
@@ -158,19 +161,22 @@ static dot_pair apply_element_factors(const team *t, const linear_map *map, cons
     return dots_on(t, y, with);
 }
 
-static dot_pair apply_patterns(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+static dot_pair apply_patterns(const team *t, const linear_map *map, const double *x, double *y,
+                               const double *with) {
     const pattern_matrix *a = map->source.patterns;
     for (int i = 0; i < a->rows; i++) {
         const int p = a->pattern[i];
         y[i] = 0;
-        for (int run = p == NO_PATTERN ? 0 : a->start[p]; p != NO_PATTERN && run < a->start[p + 1]; run++)
+        for (int run = p == NO_PATTERN ? 0 : a->start[p]; p != NO_PATTERN && run < a->start[p + 1];
+             run++)
             for (int k = 0; k < RUN_LENGTH; k++)
                 y[i] += a->weight[run][k] * (x[i] - x[i + a->offset[run] + k]);
     }
     return dots_on(t, y, with);
 }
 
-static void dots(const team *t, int count, const double *const *x, const double *w, double *products) {
+static void dots(const team *t, int count, const double *const *x, const double *w,
+                 double *products) {
     for (int k = 0; k < count; k++)
         products[k] = dot(t, x[k], w);
 }
@@ -181,11 +187,16 @@ const cpu_kernels reference_kernels = {
     .dot = dot,
     .step = step,
     .extent = extent,
-    .gram = gram, .dots = dots,
+    .gram = gram,
+    .dots = dots,
     .apply = {[MAP_STENCIL] = apply_stencil,
               [MAP_CSR] = apply_csr,
               [MAP_DIAGONAL] = apply_diagonal,
               [MAP_STENCIL_FACTORS] = apply_stencil_factors,
               [MAP_CSR_FACTORS] = apply_csr_factors,
-              [MAP_MULTIGRID] = apply_multigrid, [MAP_ALGEBRAIC] = apply_algebraic, [MAP_ELEMENTS] = apply_elements, [MAP_ELEMENT_FACTORS] = apply_element_factors, [MAP_PATTERNS] = apply_patterns},
+              [MAP_MULTIGRID] = apply_multigrid,
+              [MAP_ALGEBRAIC] = apply_algebraic,
+              [MAP_ELEMENTS] = apply_elements,
+              [MAP_ELEMENT_FACTORS] = apply_element_factors,
+              [MAP_PATTERNS] = apply_patterns},
 };

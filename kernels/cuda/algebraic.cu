@@ -23,7 +23,8 @@ __global__ void enter_kernel(device_state *state, device_level level, const doub
     if (halted(state))
         return;
     for (size_t i = first_entry(); i < static_cast<size_t>(level.rows); i += entry_stride()) {
-        level.b[i] = input ? static_cast<float>(input[i]) : row_product(restriction, i, residual, 0);
+        level.b[i] =
+            input ? static_cast<float>(input[i]) : row_product(restriction, i, residual, 0);
         if (level.inverse_l1)
             level.smoothed[i] = ALGEBRAIC_WEIGHT_OUTER * level.inverse_l1[i] * level.b[i];
     }

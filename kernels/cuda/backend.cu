@@ -107,9 +107,13 @@ map_maker *maker_for(map_kind kind) {
         return factors_map;
     case MAP_MULTIGRID:
         return multigrid_map;
-    case MAP_ALGEBRAIC: return algebraic_map;
- case MAP_ELEMENTS: case MAP_ELEMENT_FACTORS: return elements_map;
- case MAP_PATTERNS: return patterns_map;
+    case MAP_ALGEBRAIC:
+        return algebraic_map;
+    case MAP_ELEMENTS:
+    case MAP_ELEMENT_FACTORS:
+        return elements_map;
+    case MAP_PATTERNS:
+        return patterns_map;
     default:
         return nullptr;
     }
@@ -156,8 +160,8 @@ constexpr backend_ops table() {
     ops.store = store;
     ops.fetch = fetch;
     ops.pick = cuda_pick;
-ops.map_new = map_new;
-ops.map_delete = map_delete;
+    ops.map_new = map_new;
+    ops.map_delete = map_delete;
     ops.assign = cuda_assign;
     ops.read = read_scalars;
     ops.combine = cuda_combine;
@@ -168,8 +172,8 @@ ops.map_delete = map_delete;
     ops.least_squares = cuda_least_squares;
     ops.add_block = cuda_add_block;
     ops.project = cuda_project;
-ops.accumulate = cuda_accumulate;
-ops.loop = cuda_loop;
+    ops.accumulate = cuda_accumulate;
+    ops.loop = cuda_loop;
     ops.advance = cuda_advance;
     return ops;
 }

@@ -42,10 +42,16 @@ struct cuda_backend : backend {
     // Made at their first use, since each takes a good part of a second.
     struct dense_library *dense = nullptr;
     struct sparse_library *sparse = nullptr;
-    struct allocation { void *array; int owner; };
-std::vector<allocation> allocations;
-int maps_made = 0, owner = 0; // of what is made now
-struct { void *array; size_t bytes; } staging = {};
+    struct allocation {
+        void *array;
+        int owner;
+    };
+    std::vector<allocation> allocations;
+    int maps_made = 0, owner = 0; // of what is made now
+    struct {
+        void *array;
+        size_t bytes;
+    } staging = {};
     std::vector<std::unique_ptr<possession>> possessions;
 
     bool ok() const {
@@ -161,7 +167,9 @@ void cuda_advance(backend *be, int most, batch *done);
 
 // One file for each family of maps.
 using map_maker = linear_map *(cuda_backend &be, map_source source);
-map_maker stencil_map, csr_map, diagonal_map, factors_map, multigrid_map, algebraic_map, elements_map, patterns_map;
-void multiply_entries(cuda_backend &be, const double *diagonal, const double *x, double *y, const double *with, dot_targets to);
+map_maker stencil_map, csr_map, diagonal_map, factors_map, multigrid_map, algebraic_map,
+    elements_map, patterns_map;
+void multiply_entries(cuda_backend &be, const double *diagonal, const double *x, double *y,
+                      const double *with, dot_targets to);
 
 extern const cuda_baseline vendor_baseline;

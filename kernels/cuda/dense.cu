@@ -79,7 +79,9 @@ void cuda_project(backend *base, vector first, int count, vector w, double *host
     if (!open_dense(be))
         return;
     const dense_library &d = *be.dense;
-    (void)LIBRARY_CALL(be, cublasDgemv, d.handle, CUBLAS_OP_T, static_cast<int>(be.length), count, d.one, values(first), static_cast<int>(be.stride), values(w), 1, d.zero, products, 1);
+    (void)LIBRARY_CALL(be, cublasDgemv, d.handle, CUBLAS_OP_T, static_cast<int>(be.length), count,
+                       d.one, values(first), static_cast<int>(be.stride), values(w), 1, d.zero,
+                       products, 1);
     be.copy(host, products, bytes, cudaMemcpyDeviceToHost);
     be.wait();
 }
@@ -93,7 +95,9 @@ void cuda_accumulate(backend *base, vector y, vector first, int count, const dou
         return;
     const dense_library &d = *be.dense;
     be.copy(weights, host, bytes, cudaMemcpyHostToDevice);
-    (void)LIBRARY_CALL(be, cublasDgemv, d.handle, CUBLAS_OP_N, static_cast<int>(be.length), count, d.one, values(first), static_cast<int>(be.stride), weights, 1, d.zero, d.sum, 1);
+    (void)LIBRARY_CALL(be, cublasDgemv, d.handle, CUBLAS_OP_N, static_cast<int>(be.length), count,
+                       d.one, values(first), static_cast<int>(be.stride), weights, 1, d.zero, d.sum,
+                       1);
     be.launch(add_kernel, be.length, be.length, values(y), 1.0, d.sum, NO_SCALAR, 1);
     be.wait();
 }

@@ -45,14 +45,16 @@ __global__ void diagonal_kernel(device_state *state, size_t n, const double *dia
 }
 
 // 20 bytes a row. The patterns and the neighbours come from the cache.
-__global__ void patterns_kernel(device_state *state, pattern_matrix a, const double *__restrict__ x, double *__restrict__ y, const double *with, dot_targets to) {
+__global__ void patterns_kernel(device_state *state, pattern_matrix a, const double *__restrict__ x,
+                                double *__restrict__ y, const double *with, dot_targets to) {
     if (halted(state))
         return;
     pair sums = {0, 0};
     for (size_t i = first_entry(); i < static_cast<size_t>(a.rows); i += entry_stride()) {
         const int p = a.pattern[i];
         double sum = 0;
-        for (int run = p == NO_PATTERN ? 0 : a.start[p]; p != NO_PATTERN && run < a.start[p + 1]; run++)
+        for (int run = p == NO_PATTERN ? 0 : a.start[p]; p != NO_PATTERN && run < a.start[p + 1];
+             run++)
             for (int k = 0; k < RUN_LENGTH; k++)
                 sum += a.weight[run][k] * (x[i] - (x + i)[a.offset[run] + k]);
         add_dots(&sums, with, i, y[i] = sum);
@@ -71,7 +73,8 @@ struct pattern_product : linear_map {
         a.weight = be.upload(host->weight, runs);
     }
 
-    void apply(cuda_backend &be, const double *x, double *y, const double *with, dot_targets to) override {
+    void apply(cuda_backend &be, const double *x, double *y, const double *with,
+               dot_targets to) override {
         be.launch(patterns_kernel, 2 * be.length, a, x, y, with, to);
     }
 };
@@ -133,6 +136,7 @@ linear_map *patterns_map(cuda_backend &be, map_source source) {
     return be.make<pattern_product>(source.patterns);
 }
 
-void multiply_entries(cuda_backend &be, const double *diagonal, const double *x, double *y, const double *with, dot_targets to) {
+void multiply_entries(cuda_backend &be, const double *diagonal, const double *x, double *y,
+                      const double *with, dot_targets to) {
     be.launch(diagonal_kernel, be.length, be.length, diagonal, x, y, with, to);
 }

@@ -15,7 +15,7 @@ inline device_csr upload_csr(cuda_backend &be, const csr &a) {
     copy.start = be.upload(a.start, rows + 1);
     copy.column = be.upload(a.column, entries);
     copy.value = be.upload(a.value, entries);
-copy.row_sum = a.row_sum ? be.upload(a.row_sum, rows) : nullptr;
+    copy.row_sum = a.row_sum ? be.upload(a.row_sum, rows) : nullptr;
     for (copy.lanes = 1; copy.lanes < WARP && 3 * rows * static_cast<size_t>(copy.lanes) < entries;)
         copy.lanes *= 2;
     return copy;

@@ -86,7 +86,8 @@ __global__ void deliver_kernel(device_state *state, size_t n, const double *x, d
     finish_dots(state, sums, to);
 }
 
-__global__ void pick_kernel(device_state * /*state*/, size_t n, const double *x, const int *slots, double *picked) {
+__global__ void pick_kernel(device_state * /*state*/, size_t n, const double *x, const int *slots,
+                            double *picked) {
     for (size_t k = first_entry(); k < n; k += entry_stride())
         picked[k] = x[slots[k]];
 }

@@ -51,25 +51,30 @@ handled handle_file(request *r) {
     return reply_part(r, request_argument(r, "name"));
 }
 
-bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame, handled *refusal) {
+bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame,
+                handled *refusal) {
     const char *asked = request_argument(r, "frame");
     char *end = NULL;
     fault f;
     if (!r->job.finished || *r->job.error)
         *refusal = handle_result(r);
-    else if (!store_read(r->service->jobs->store, &r->job, "field", packed, &f) || (packed->count > 0 && !field_open(packed, saved, &f)))
+    else if (!store_read(r->service->jobs->store, &r->job, "field", packed, &f) ||
+             (packed->count > 0 && !field_open(packed, saved, &f)))
         *refusal = reply_fault(r, &f);
     else if (packed->count == 0)
         *refusal = reply_error(r, MHD_HTTP_NOT_FOUND, "The job has no field.");
-    else if ((*frame = *asked ? strtoul(asked, &end, 10) : saved->frames - 1) >= saved->frames || (end && *end))
-        *refusal = reply_error(r, MHD_HTTP_BAD_REQUEST, "frame must be a whole number from 0 to %zu.", saved->frames - 1);
+    else if ((*frame = *asked ? strtoul(asked, &end, 10) : saved->frames - 1) >= saved->frames ||
+             (end && *end))
+        *refusal = reply_error(r, MHD_HTTP_BAD_REQUEST,
+                               "frame must be a whole number from 0 to %zu.", saved->frames - 1);
     else
         return true;
     return false;
 }
 
 static handled reply_download(request *r, const char *media_type, producer source) {
-    set_header(r, "Content-Disposition", "attachment; filename=\"%.8s-%s\"", r->job.id.text, strrchr(r->route->path, '/') + 1);
+    set_header(r, "Content-Disposition", "attachment; filename=\"%.8s-%s\"", r->job.id.text,
+               strrchr(r->route->path, '/') + 1);
     return reply_piped(r, media_type, source);
 }
 
@@ -101,7 +106,8 @@ handled handle_field(request *r) {
     d->format = field_format_named(strrchr(r->route->path, '/') + 1);
     if (read_field(r, &d->packed, &d->saved, &d->frame, &refusal)) {
         if (field_format_suits(d->format, &d->saved, &f))
-            return reply_download(r, d->format->media_type, (producer){write_field, close_field, d});
+            return reply_download(r, d->format->media_type,
+                                  (producer){write_field, close_field, d});
         refusal = reply_error(r, MHD_HTTP_NOT_FOUND, "%s", f.detail);
     }
     close_field(d);
@@ -129,10 +135,13 @@ handled handle_table(request *r) {
     answer last = {0};
     fault f;
     const bool read = read_answer(r->service->jobs->store, &r->job, &last, &f);
-    const producer table = {of_runs ? write_runs : write_history, close_table, read ? cJSON_Parse(last.json.item) : NULL};
+    const producer table = {of_runs ? write_runs : write_history, close_table,
+                            read ? cJSON_Parse(last.json.item) : NULL};
     free(last.json.item);
     if (table.write(table.context, NULL))
         return reply_download(r, "text/csv; charset=utf-8", table);
     close_table(table.context);
-    return read ? reply_error(r, MHD_HTTP_NOT_FOUND, "Only a %s has that table.", of_runs ? "study" : "transient") : reply_fault(r, &f);
+    return read ? reply_error(r, MHD_HTTP_NOT_FOUND, "Only a %s has that table.",
+                              of_runs ? "study" : "transient")
+                : reply_fault(r, &f);
 }

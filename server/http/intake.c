@@ -20,17 +20,17 @@ static bool bundle_body(request *r, fault *f) {
 
 bool take_in(request *r, bool runs_here, char *(*describe)(const plan *), intake *in, fault *f) {
     problem p = {0};
- plan planned = {0};
+    plan planned = {0};
     resources available = pool_resources(r->service->jobs->pool);
     if (!runs_here)
         available.memory = INFINITY;
     bool ok = bundle_body(r, f) && problem_from_bundle(&r->body, &p, f) &&
               plan_problem(&p, available, &planned, f);
     in->planned = planned.demands;
- in->description = ok && describe ? describe(&planned) : NULL;
+    in->description = ok && describe ? describe(&planned) : NULL;
     text_format(in->name, sizeof in->name, "%s", ok && p.name ? p.name : "");
     in->model = ok ? p.type->name : NULL;
- plan_free(&planned);
+    plan_free(&planned);
     problem_free(&p);
     return ok;
 }

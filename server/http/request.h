@@ -24,7 +24,7 @@ typedef struct {
     job job;           /* the one that the path names */
     struct {
         const char *name;
-        char value[128];
+        char value[200];
     } header;        /* one more for the answer */
     unsigned status; /* once answered */
 } request;

@@ -7,6 +7,7 @@
 const route routes[] = {
     {"POST", "/v1/solve", handle_solve, .takes_body = true},
     {"POST", "/v1/validate", handle_validate, .takes_body = true},
+    {"POST", "/v1/preview", handle_preview, .takes_body = true},
     {"POST", "/v1/jobs", handle_submit, .takes_body = true},
     {"GET", "/v1/jobs", handle_list},
     {"GET", "/v1/jobs/{id}", handle_job},
@@ -17,6 +18,7 @@ const route routes[] = {
     {"GET", "/v1/jobs/{id}/file", handle_file},
     {"GET", "/v1/jobs/{id}/result", handle_result},
     {"GET", "/v1/jobs/{id}/residuals.csv", handle_residuals},
+    {"GET", "/v1/jobs/{id}/view", handle_view},
     {"GET", "/v1/jobs/{id}/field.vtu", handle_field},
     {"GET", "/v1/jobs/{id}/field.csv", handle_field},
     {"GET", "/v1/jobs/{id}/field.mtx", handle_field},
@@ -26,7 +28,12 @@ const route routes[] = {
     {"GET", "/v1/jobs/{id}/history.csv", handle_table},
     {"GET", "/metrics", handle_metrics},
     {"GET", "/healthz", handle_health, .open_to_all = true},
-    {"GET", "/openapi.json", handle_openapi, .open_to_all = true},
+    {"GET", "/openapi.json", handle_embedded, .open_to_all = true},
+    {"GET", "/schema.json", handle_schema, .open_to_all = true},
+    {"GET", "/examples", handle_examples, .open_to_all = true},
+    {"GET", "/examples/{name}", handle_embedded, .open_to_all = true},
+    {"GET", "/", handle_dashboard, .open_to_all = true},
+    {"GET", "/dashboard/{name}", handle_embedded, .open_to_all = true},
     {0},
 };
 _Static_assert(sizeof routes / sizeof *routes <= MOST_ROUTES, "each route has a tally");

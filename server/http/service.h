@@ -4,7 +4,7 @@
 #include "server/http/connections.h"
 #include "server/http/http.h"
 
-enum { MOST_ROUTES = 32, STATUS_CODES = 600, DURATION_BUCKETS = 8 };
+enum { MOST_ROUTES = 40, STATUS_CODES = 600, DURATION_BUCKETS = 8 };
 
 typedef struct {
     atomic_long answers[STATUS_CODES];

@@ -52,10 +52,13 @@ static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;
     send_events(c);
-    c->lost |= solved && wants_field && !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
+    c->lost |= solved && wants_field &&
+               !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
     char *error = solved ? NULL : fault_to_json(&f);
     const char *text = solved ? out.json : error;
-    const bool sent = text && !c->lost && frame_send(WORKER_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR, solved ? out.converged : fault_status(&f), text, strlen(text));
+    const bool sent = text && !c->lost &&
+                      frame_send(WORKER_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR,
+                                 solved ? out.converged : fault_status(&f), text, strlen(text));
     free(error);
     solution_free(&out);
     return sent;

@@ -8,7 +8,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models import formula, gmsh_file, meshed, orders, probed, rectangle, solve_with_field, square_cells
+from models import (
+    formula,
+    gmsh_file,
+    meshed,
+    orders,
+    probed,
+    rectangle,
+    solve_with_field,
+    square_cells,
+)
 from program import changed, convection, refusal, solve, tube
 
 HOT, COLD = {"temperature": 400}, {"temperature": 300}
@@ -80,7 +89,9 @@ def test_a_contact_conserves_heat_at_any_radius(radius, discretization):
         "discretization": discretization,
         "contacts": [{"from": [b, 0], "to": [b, a], "resistance": 0.1 * a}],
     }
-    result = solve(rectangle({"conductivity": 5}, (a, c), (0, a), a / 50, model, left=HOT, right=COLD))
+    result = solve(
+        rectangle({"conductivity": 5}, (a, c), (0, a), a / 50, model, left=HOT, right=COLD)
+    )
     watts = 2 * np.pi * a * 100 / (np.log(c / a) / 5 + 0.1 * a / b)
     assert result["heat_flow"] == approx({"left": watts, "right": -watts}, rel=1e-4)
     assert result["energy_imbalance"] < 1e-6
@@ -89,7 +100,11 @@ def test_a_contact_conserves_heat_at_any_radius(radius, discretization):
 def test_a_partial_contact_lies_between_none_and_a_whole_one():
     def flow(reach):
         contacts = [{"from": [0.5, 0], "to": [0.5, reach], "resistance": 1}] if reach else []
-        result = solve(rectangle({"conductivity": 1}, size=0.02, model={"contacts": contacts}, left=HOT, right=COLD))
+        result = solve(
+            rectangle(
+                {"conductivity": 1}, size=0.02, model={"contacts": contacts}, left=HOT, right=COLD
+            )
+        )
         assert result["energy_imbalance"] < 1e-6
         return result["heat_flow"]["left"]
 
@@ -101,24 +116,43 @@ def test_multigrid_stays_flat_with_holes_and_thin_webs():
     def iterations(size):
         webs = [{"material": "web", "x": [x, x + 0.004], "y": [0.1, 0.9]} for x in (0, 0.31, 0.996)]
         skins = [{"material": "body", "x": [0, 1], "y": y} for y in ([0, 0.1], [0.9, 1])]
-        model = {"materials": {"body": {"conductivity": 0.2}, "web": {"conductivity": 200}}, "blocks": skins + webs}
-        result = solve(rectangle({}, size=size, model=model, bottom=convection(8, 293), top=convection(25, 263)))
-        assert result["solver"]["preconditioner"] == "multigrid" and result["energy_imbalance"] < 1e-6
+        model = {
+            "materials": {"body": {"conductivity": 0.2}, "web": {"conductivity": 200}},
+            "blocks": skins + webs,
+        }
+        result = solve(
+            rectangle(
+                {}, size=size, model=model, bottom=convection(8, 293), top=convection(25, 263)
+            )
+        )
+        assert (
+            result["solver"]["preconditioner"] == "multigrid" and result["energy_imbalance"] < 1e-6
+        )
         return result["solver"]["iterations"]
 
     assert max(iterations(size) for size in (0.02, 0.004, 0.001)) <= 30
 
 
 def test_blocks_can_describe_the_tube():
-    spans = {"tube": ([0.015, 0.02], [0, 0.005]), "layer": ([0.02, 0.0205], [0, 0.001]), "fin": ([0.0205, 0.04], [0, 0.001])}
-    outside = [([0.02, 0.001], [0.02, 0.005]), ([0.02, 0.001], [0.04, 0.001]), ([0.04, 0], [0.04, 0.001])]
+    spans = {
+        "tube": ([0.015, 0.02], [0, 0.005]),
+        "layer": ([0.02, 0.0205], [0, 0.001]),
+        "fin": ([0.0205, 0.04], [0, 0.001]),
+    }
+    outside = [
+        ([0.02, 0.001], [0.02, 0.005]),
+        ([0.02, 0.001], [0.04, 0.001]),
+        ([0.04, 0], [0.04, 0.001]),
+    ]
     own = tube((10, 1, 39, 2, 8))
     model = {
         "type": "blocks",
         "coordinates": "axisymmetric",
         "materials": own["model"]["materials"],
         "blocks": [{"material": name, "x": x, "y": y} for name, (x, y) in spans.items()],
-        "boundaries": [{"name": "in", "from": [0.015, 0], "to": [0.015, 0.005]} | own["model"]["inside"]]
+        "boundaries": [
+            {"name": "in", "from": [0.015, 0], "to": [0.015, 0.005]} | own["model"]["inside"]
+        ]
         + [{"name": "out", "from": a, "to": b} | own["model"]["outside"] for a, b in outside],
         "mesh": {"size": 0.0005},
     }
@@ -134,9 +168,15 @@ def test_every_form_of_gmsh_file(version, binary, tmp_path):
     data = gmsh_file(points, cells, sides, version, binary)
     (tmp_path / "part.msh").write_bytes(data)
     assert len(meshio.read(tmp_path / "part.msh").points) == len(points)
-    by_tag = {"materials": {"9": {"conductivity": 2}}, "boundaries": [{"name": "1"} | HOT, {"name": "right"} | COLD], "scale": 0.001}
+    by_tag = {
+        "materials": {"9": {"conductivity": 2}},
+        "boundaries": [{"name": "1"} | HOT, {"name": "right"} | COLD],
+        "scale": 0.001,
+    }
     for file in ({"file": "part.msh"}, {"base64": base64.b64encode(gzip.compress(data)).decode()}):
-        result = solve(meshed({}, model=by_tag | {"mesh": file}), "--output", "out.vtu", cwd=tmp_path)
+        result = solve(
+            meshed({}, model=by_tag | {"mesh": file}), "--output", "out.vtu", cwd=tmp_path
+        )
         assert result["mesh"] == {"nodes": len(points), "elements": len(cells)}
         assert result["heat_flow"] == approx({"1": 200, "right": -200}, rel=1e-6)
     back = meshio.read(tmp_path / "out.vtu")
@@ -149,7 +189,14 @@ def one_cell(kind, corners, nodes):
     text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n" + f"{len(nodes)}\n"
     text += "".join(f"{k} {x} {y} {z}\n" for k, (x, y, z) in enumerate(nodes, 1))
     text += f"$EndNodes\n$Elements\n2\n1 1 2 1 1 1 2\n2 {kind} 2 9 9 {corners}\n$EndElements\n"
-    return meshed({}, model={"mesh": {"text": text}, "materials": {"9": {"conductivity": 1}}, "boundaries": [{"name": "1"} | HOT]})
+    return meshed(
+        {},
+        model={
+            "mesh": {"text": text},
+            "materials": {"9": {"conductivity": 1}},
+            "boundaries": [{"name": "1"} | HOT],
+        },
+    )
 
 
 def test_second_order_cells_are_taken_by_their_corners():
@@ -166,19 +213,37 @@ CONDUCTIVITY = "model.materials.body.conductivity"
 @pytest.mark.parametrize(
     ("document", "pointer", "words"),
     [
-        (changed(PLATE, {"model.boundaries.0.from": [0.5, 0], "model.boundaries.0.to": [0.5, 1]}), "/model/boundaries/0", "edge"),
+        (
+            changed(
+                PLATE, {"model.boundaries.0.from": [0.5, 0], "model.boundaries.0.to": [0.5, 1]}
+            ),
+            "/model/boundaries/0",
+            "edge",
+        ),
         (PLATE | {"probes": [[0.5, 0.5], [1.5, 0.5]]}, "/probes/1", "outside"),
         (meshed({"conductivity": 1}, left=HOT) | {"probes": [[0.5, -0.1]]}, "/probes/0", "outside"),
         (changed(PLATE, {"model.blocks": ISLAND}), "/model", "disconnected"),
         (changed(PLATE, {"model.blocks.0.material": "bodyy"}), "/model/blocks/0/material", "body"),
-        (changed(PLATE, {CONDUCTIVITY: {"table": [[400, 1], [300, 2]]}}), "/conductivity/table/1", "out of order"),
+        (
+            changed(PLATE, {CONDUCTIVITY: {"table": [[400, 1], [300, 2]]}}),
+            "/conductivity/table/1",
+            "out of order",
+        ),
         (changed(PLATE, {CONDUCTIVITY: formula("sqrt(x - 0.5)")}), "/conductivity/formula", "NaN"),
         (changed(PLATE, {CONDUCTIVITY: formula("x - 0.5")}), "/conductivity/formula", "-0."),
         (changed(PLATE, {CONDUCTIVITY: formula("system(1)")}), "/conductivity/formula", "system"),
         (meshed({"conductivity": 1}, lift=HOT), "/model/boundaries/0/name", "bottom"),
-        (one_cell(4, "1 2 3 4", [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]), "/model/mesh", "3-D"),
+        (
+            one_cell(4, "1 2 3 4", [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]),
+            "/model/mesh",
+            "3-D",
+        ),
         (one_cell(2, "1 2 3", [(0, 0, 0), (1, 0, 0), (2, 0, 0)]), "/model/mesh", "degenerate"),
-        (meshed({"conductivity": 1}, model={"mesh": {"file": "absent.msh"}}), "/model/mesh/file", "absent.msh"),
+        (
+            meshed({"conductivity": 1}, model={"mesh": {"file": "absent.msh"}}),
+            "/model/mesh/file",
+            "absent.msh",
+        ),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(document, pointer, words):

@@ -34,16 +34,27 @@ def solution(document, folder):
         (HEAD + "coordinate integer general\n" + ENTRIES, GENERAL),
         (gzip.compress((HEAD + "coordinate real general\n" + ENTRIES).encode()), GENERAL),
         ((HEAD + "coordinate real general\n" + ENTRIES).encode("utf-16"), GENERAL),
-        ("\ufeff" + (HEAD + "COORDINATE Real General\n% note\n\n" + ENTRIES).replace("\n", " \r\n").replace(" ", " \t"), GENERAL),
+        (
+            "\ufeff"
+            + (HEAD + "COORDINATE Real General\n% note\n\n" + ENTRIES)
+            .replace("\n", " \r\n")
+            .replace(" ", " \t"),
+            GENERAL,
+        ),
         (HEAD + "array real general\n3 3\n4\n2\n0\n-1\n0.5D+01\n-3\n0\n1d0\n6.\n", GENERAL),
         (HEAD + "array real symmetric\n3 3\n4\n-1\n0\n5\n2\n6\n", SYMMETRIC),
-        (HEAD + "coordinate real symmetric\n3 3 6\n1 1 1\n1 1 3\n2 1 -1\n2 2 5\n3 2 2\n3 3 6\n", SYMMETRIC),
+        (
+            HEAD + "coordinate real symmetric\n3 3 6\n1 1 1\n1 1 3\n2 1 -1\n2 2 5\n3 2 2\n3 3 6\n",
+            SYMMETRIC,
+        ),
         (HEAD + "coordinate pattern general\n2 2 3\n1 1\n1 2\n2 2\n", np.array([[1, 1], [0, 1]])),
         (HEAD + "coordinate real skew-symmetric\n2 2 1\n2 1 4\n", np.array([[0, -4], [4, 0]])),
     ],
 )
 def test_forms_of_file(text, a, tmp_path):
-    assert solution(from_text(text), tmp_path)[1] == approx(np.linalg.solve(a, np.ones(len(a))), abs=1e-7)
+    assert solution(from_text(text), tmp_path)[1] == approx(
+        np.linalg.solve(a, np.ones(len(a))), abs=1e-7
+    )
 
 
 @pytest.mark.parametrize(
@@ -113,9 +124,14 @@ def test_condition_numbers(name):
 
 
 def test_upload_and_export_through_a_daemon(daemon, tmp_path):
-    document = {"model": {"type": "matrix", "matrix": {"file": "a.mtx"}}, "report": {"system": True}}
+    document = {
+        "model": {"type": "matrix", "matrix": {"file": "a.mtx"}},
+        "report": {"system": True},
+    }
     assert "upload" in daemon.call("POST", "/v1/solve", document).json["detail"]
     (tmp_path / "a.mtx").write_text(HEAD + "coordinate real general\n" + ENTRIES)
-    solve(document, "--server", daemon.url, "--matrix", "back.mtx", "--output", "x.mtx", cwd=tmp_path)
+    solve(
+        document, "--server", daemon.url, "--matrix", "back.mtx", "--output", "x.mtx", cwd=tmp_path
+    )
     assert (scipy.io.mmread(tmp_path / "back.mtx").toarray() == GENERAL).all()
     assert GENERAL @ scipy.io.mmread(tmp_path / "x.mtx")[:, 0] == approx(1, abs=1e-7)

@@ -17,7 +17,10 @@ def random_network(seed, n=12):
     random = np.random.default_rng(seed)
     heat, capacity = random.uniform(0, 30, n), random.uniform(200, 900, n)
     pairs = [(k, int(random.integers(k + 1, n + 1))) for k in list(range(n)) * 2]
-    links = [(a, b, random.uniform(0, 2) * (k % 2), random.uniform(0.01, 0.2)) for k, (a, b) in enumerate(pairs)]
+    links = [
+        (a, b, random.uniform(0, 2) * (k % 2), random.uniform(0.01, 0.2))
+        for k, (a, b) in enumerate(pairs)
+    ]
 
     def inflow(t):
         t, total = np.append(t, 3), np.append(heat, 0)
@@ -28,7 +31,9 @@ def random_network(seed, n=12):
         return total[:n]
 
     nodes = {str(k): {"heat": heat[k], "capacitance": capacity[k]} for k in range(n)}
-    edges = [(str(a), str(b), {"conductance": g, "radiative_area": area}) for a, b, g, area in links]
+    edges = [
+        (str(a), str(b), {"conductance": g, "radiative_area": area}) for a, b, g, area in links
+    ]
     return network(nodes | {str(n): {"temperature": 3}}, edges, list(nodes)), inflow, capacity
 
 
@@ -40,19 +45,46 @@ def test_steady_states(seed, guess):
     expected = fsolve(inflow, np.full(12, 400.0), xtol=1e-12)
     assert abs(inflow(expected)).max() < 1e-7 and probed(result) == approx(abs(expected), abs=1e-3)
     assert result["heat_flow"]["12"] == approx(-result["heat_source"], rel=1e-6)
-    assert result["solver"].items() >= {"method": "bicgstab", "preconditioner": "ilut", "fill": 10, "iteration_limit": 100}.items()
+    assert (
+        result["solver"].items()
+        >= {
+            "method": "bicgstab",
+            "preconditioner": "ilut",
+            "fill": 10,
+            "iteration_limit": 100,
+        }.items()
+    )
 
 
-@pytest.mark.parametrize(("scheme", "order"), [("forward", 1), ("exponential_forward", 1), ("crank_nicolson", 2), ("backward", 1), ("auto", 2)])
+@pytest.mark.parametrize(
+    ("scheme", "order"),
+    [
+        ("forward", 1),
+        ("exponential_forward", 1),
+        ("crank_nicolson", 2),
+        ("backward", 1),
+        ("auto", 2),
+    ],
+)
 def test_each_differencing_has_its_order(scheme, order):
     document, inflow, capacity = random_network(7)
-    exact = solve_ivp(lambda _, t: inflow(t) / capacity, (0, 600), np.full(12, 350.0), "Radau", rtol=1e-11).y[:, -1]
-    results = [solve(document | transient(350, steps, 600 / steps, scheme=scheme)) for steps in (20, 40, 80)]
-    assert orders([abs(probed(result) - exact).max() for result in results]) == approx(order, abs=0.15)
+    exact = solve_ivp(
+        lambda _, t: inflow(t) / capacity, (0, 600), np.full(12, 350.0), "Radau", rtol=1e-11
+    ).y[:, -1]
+    results = [
+        solve(document | transient(350, steps, 600 / steps, scheme=scheme))
+        for steps in (20, 40, 80)
+    ]
+    assert orders([abs(probed(result) - exact).max() for result in results]) == approx(
+        order, abs=0.15
+    )
     assert results[-1]["stored_heat"] == approx(capacity @ (np.array(probed(results[-1])) - 350))
 
 
-ONE_NODE = network({"part": {"capacitance": 10}, "air": {"temperature": 300}}, [("part", "air", {"conductance": 2})])
+ONE_NODE = network(
+    {"part": {"capacitance": 10}, "air": {"temperature": 300}},
+    [("part", "air", {"conductance": 2})],
+)
 
 
 def test_exponential_differencing_is_exact_for_one_node_at_any_step():
@@ -63,7 +95,11 @@ def test_exponential_differencing_is_exact_for_one_node_at_any_step():
 
 @pytest.mark.parametrize("scheme", ["auto", "crank_nicolson"])
 def test_a_node_with_no_capacitance_follows_its_neighbours(scheme):
-    nodes = {"part": {"capacitance": 10, "initial_temperature": 400}, "joint": {}, "air": {"temperature": 300}}
+    nodes = {
+        "part": {"capacitance": 10, "initial_temperature": 400},
+        "joint": {},
+        "air": {"temperature": 300},
+    }
     links = [("part", "joint", {"conductance": 2}), ("joint", "air", {"conductance": 2})]
     part, joint, _ = probed(solve(network(nodes, links) | transient(300, 100, 0.1, scheme=scheme)))
     assert (part, joint) == approx((300 + 100 / np.e, 300 + 50 / np.e), abs=0.01)
@@ -71,7 +107,12 @@ def test_a_node_with_no_capacitance_follows_its_neighbours(scheme):
 
 def test_the_preconditioner_is_rebuilt_every_ten_steps():
     document, *_ = random_network(1)
-    assert solve(document | transient(350, 50, 1, scheme="backward"))["solver"]["preconditioner_builds"] == 5
+    assert (
+        solve(document | transient(350, 50, 1, scheme="backward"))["solver"][
+            "preconditioner_builds"
+        ]
+        == 5
+    )
 
 
 def test_the_solver_adapts_when_convergence_is_slow():
@@ -86,13 +127,19 @@ def test_a_linear_network_takes_amg():
 
 
 def test_names_stay_text_in_csv(tmp_path):
-    names = ['=1+1', 'a "b", c\nd', "-x"]
+    names = ["=1+1", 'a "b", c\nd', "-x"]
     nodes = {name: {"heat": 1} for name in names} | {"sink": {"temperature": 300}}
-    solve(network(nodes, [(name, "sink", {"conductance": 1}) for name in names]), "--output", tmp_path / "t.csv")
+    solve(
+        network(nodes, [(name, "sink", {"conductance": 1}) for name in names]),
+        "--output",
+        tmp_path / "t.csv",
+    )
     with open(tmp_path / "t.csv", newline="") as table:
         assert [row["node"] for row in csv.DictReader(table)] == ["'=1+1", names[1], "'-x", "sink"]
     done = run("solve", "-", "--output", tmp_path / "t.vtu", document=ONE_NODE)
-    assert done.returncode == 2 and "no geometry" in done.stderr and not (tmp_path / "t.vtu").exists()
+    assert (
+        done.returncode == 2 and "no geometry" in done.stderr and not (tmp_path / "t.vtu").exists()
+    )
 
 
 @pytest.mark.parametrize(

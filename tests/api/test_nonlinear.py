@@ -17,18 +17,28 @@ def kirchhoff(table, t):
     return np.trapz(np.interp(at, *zip(*table)), at)
 
 
-@pytest.mark.parametrize("solver", GUESSES + [{"method": "gmres", "preconditioner": "ilut"}, {"method": "bicg"}])
+@pytest.mark.parametrize(
+    "solver", GUESSES + [{"method": "gmres", "preconditioner": "ilut"}, {"method": "bicg"}]
+)
 @pytest.mark.parametrize(
     "table",
     [[[300, 1], [900, 100]], [[300, 400], [500, 2], [900, 1]], [[550, 1], [600, 50], [650, 1]]],
     ids=["rising", "falling", "peaked"],
 )
 def test_conductivity_tables(table, solver):
-    document = rectangle({"conductivity": {"table": table}}, y=(0, 0.01), size=0.002, left={"temperature": 900}, right={"temperature": 300})
+    document = rectangle(
+        {"conductivity": {"table": table}},
+        y=(0, 0.01),
+        size=0.002,
+        left={"temperature": 900},
+        right={"temperature": 300},
+    )
     result = solve(document | {"solver": solver, "probes": [[0.5, 0]]})
     ends = [kirchhoff(table, t) for t in (900, 300)]
     assert result["heat_flow"]["left"] == approx(0.01 * (ends[0] - ends[1]), rel=0.02)
-    assert probed(result)[0] == approx(brentq(lambda t: kirchhoff(table, t) - sum(ends) / 2, 300, 900), abs=1)
+    assert probed(result)[0] == approx(
+        brentq(lambda t: kirchhoff(table, t) - sum(ends) / 2, 300, 900), abs=1
+    )
     assert result["energy_imbalance"] < 1e-6
 
 
@@ -45,7 +55,9 @@ def test_radiation_alone_anchors_a_body(flux, solver):
 def exponential_wall(**solver):
     """k = exp(T / 100), so exp(T / 100) is linear in x."""
     material = {"conductivity": formula("exp(T/100)")}
-    document = rectangle(material, y=(0, 0.1), size=0.005, left={"temperature": 600}, right={"temperature": 300})
+    document = rectangle(
+        material, y=(0, 0.1), size=0.005, left={"temperature": 600}, right={"temperature": 300}
+    )
     return document | {"solver": solver, "probes": [[0.5, 0]]}
 
 
@@ -66,7 +78,9 @@ def test_a_source_that_runs_away_is_not_called_converged():
         return rectangle(material, y=(0, 0.02), size=0.005, **sides)
 
     theta = brentq(lambda t: t - np.sqrt(6) * np.cosh(t / 4), 0, 4)
-    assert solve(bratu(3))["temperature"]["max"] - 300 == approx(2 * np.log(np.cosh(theta / 4)), rel=1e-3)
+    assert solve(bratu(3))["temperature"]["max"] - 300 == approx(
+        2 * np.log(np.cosh(theta / 4)), rel=1e-3
+    )
     limited = solve(bratu(3) | {"solver": {"max_iterations": 2}}, code=1)
     assert limited["solver"]["reason"] == "iteration_limit"
 
@@ -76,7 +90,9 @@ def test_outer_iterations_are_streamed(daemon):
     *events, last = reply.lines
     outer = [event for event in events if event["event"] == "newton"]
     inner = [event for event in events if event["event"] == "residual"]
-    assert [event["newton"] for event in outer] == list(range(1, last["result"]["solver"]["newton_iterations"] + 1))
+    assert [event["newton"] for event in outer] == list(
+        range(1, last["result"]["solver"]["newton_iterations"] + 1)
+    )
     assert [event["residual"] for event in inner] == last["result"]["residuals"]
     assert [event["iteration"] for event in inner] == list(range(len(inner)))
     assert outer[-1]["residual"] <= 1e-8

@@ -21,17 +21,27 @@ def forced_slab(nonlinear):
     rate = "(20*cos(2*t) - 30*x*sin(3*t))"
     material = UNIT | {"conductivity": 0.02, "heat_source": formula(rate)}
     if nonlinear:
-        material |= {"specific_heat": formula("T/300"), "heat_source": formula(f"{exact}/300*{rate}")}
-    sides = {"left": {"temperature": formula(exact)}, "right": {"heat_flux": formula("0.2*cos(3*t)")}}
+        material |= {
+            "specific_heat": formula("T/300"),
+            "heat_source": formula(f"{exact}/300*{rate}"),
+        }
+    sides = {
+        "left": {"temperature": formula(exact)},
+        "right": {"heat_flux": formula("0.2*cos(3*t)")},
+    }
     return rectangle(material, y=(0, 0.25), size=0.25, **sides)
 
 
 @pytest.mark.parametrize("nonlinear", [False, True], ids=["linear", "nonlinear"])
-@pytest.mark.parametrize(("scheme", "order"), [({}, 2), ({"theta": 0.5}, 2), ({"theta": 1}, 1), ({"theta": 0.7}, 1)])
+@pytest.mark.parametrize(
+    ("scheme", "order"), [({}, 2), ({"theta": 0.5}, 2), ({"theta": 1}, 1), ({"theta": 0.7}, 1)]
+)
 def test_order_in_time(scheme, order, nonlinear, tmp_path):
     errors = []
     for steps in (20, 40, 80):
-        document = forced_slab(nonlinear) | transient(formula("300 + 10*x"), steps, 1 / steps, **scheme)
+        document = forced_slab(nonlinear) | transient(
+            formula("300 + 10*x"), steps, 1 / steps, **scheme
+        )
         result, (x, _, t) = solve_with_field(document, tmp_path)
         errors.append(abs(t - 300 - 10 * x * np.cos(3) - 10 * np.sin(2)).max())
     assert orders(errors) == approx(order, abs=0.15)
@@ -51,7 +61,9 @@ def test_a_mode_decays_by_its_growth_factor(theta):
     history = solve(decaying_mode(n, discretization="control_volume") | analysis)["history"]
     z = dt * 4 * n**2 * np.sin(np.pi / (2 * n)) ** 2
     assert history["time"] == approx(dt * np.arange(41))
-    assert history["probes"][0] == approx(300 + 50 * ((1 - (1 - theta) * z) / (1 + theta * z)) ** np.arange(41), abs=1e-4)
+    assert history["probes"][0] == approx(
+        300 + 50 * ((1 - (1 - theta) * z) / (1 + theta * z)) ** np.arange(41), abs=1e-4
+    )
 
 
 def test_order_in_space():
@@ -63,12 +75,17 @@ def test_order_in_space():
 
 def test_the_default_scheme_does_not_ring():
     document = decaying_mode(100) | {"probes": [[0.01, 0]]}
-    quiet, ringing = (np.diff(solve(document | transient(400, 12, 0.02, **scheme))["history"]["probes"][0]) for scheme in ({}, {"theta": 0.5}))
+    quiet, ringing = (
+        np.diff(solve(document | transient(400, 12, 0.02, **scheme))["history"]["probes"][0])
+        for scheme in ({}, {"theta": 0.5})
+    )
     assert quiet.max() < 0 and ringing.max() > 10
 
 
 def test_an_explicit_step_past_the_limit_is_refused_with_it():
-    document = rectangle(UNIT, model={"discretization": "control_volume"}, left={"temperature": 300})
+    document = rectangle(
+        UNIT, model={"discretization": "control_volume"}, left={"temperature": 300}
+    )
     error = refusal(document | transient(400, 10, 0.0026, theta=0))
     assert error["pointer"] == "/analysis/steps/0/dt" and "0.0025 s" in error["detail"]  # h^2 / 4
     assert "0.005 s" in refusal(document | transient(400, 10, 0.006, theta=0.25))["detail"]
@@ -78,10 +95,14 @@ def test_an_explicit_step_past_the_limit_is_refused_with_it():
 
 @pytest.mark.parametrize("scheme", [{}, {"theta": 0.5}], ids=["default", "crank-nicolson"])
 def test_error_control_follows_a_thermal_shock(scheme):
-    document = rectangle(STEEL, (0, 0.2), (0, 0.0002), 0.0002, left={"temperature": 500}) | {"probes": [[0.01, 0]]}
+    document = rectangle(STEEL, (0, 0.2), (0, 0.0002), 0.0002, left={"temperature": 500}) | {
+        "probes": [[0.01, 0]]
+    }
     counts, errors = [], []
     for accuracy in (1e-3, 1e-4, 1e-5):
-        history = solve(document | transient(300, end_time=60, accuracy=accuracy, **scheme))["history"]
+        history = solve(document | transient(300, end_time=60, accuracy=accuracy, **scheme))[
+            "history"
+        ]
         time = np.array(history["time"][1:])
         exact = 300 + 200 * erfc(0.01 / (2 * np.sqrt(1e-5 * time)))
         errors.append(abs(history["probes"][0][1:] - exact)[time > 3].max())
@@ -93,8 +114,13 @@ def test_error_control_follows_a_thermal_shock(scheme):
 @pytest.mark.parametrize("scheme", [{}, {"theta": 0.5}, {"theta": 0}])
 def test_error_control_does_not_step_over_a_pulse(scheme):
     pulse = {"heat_flux": {"table": [[70, 0], [70.01, 1e6], [70.02, 0]]}}
-    result = solve(rectangle(STEEL, (0, 0.1), (0, 0.01), 0.01, left=pulse) | transient(300, end_time=1000, **scheme))
-    assert result["stored_heat"] == approx(1e6 * 0.01 * 0.01, rel=0.02 if scheme.get("theta") == 0 else 1e-4)
+    result = solve(
+        rectangle(STEEL, (0, 0.1), (0, 0.01), 0.01, left=pulse)
+        | transient(300, end_time=1000, **scheme)
+    )
+    assert result["stored_heat"] == approx(
+        1e6 * 0.01 * 0.01, rel=0.02 if scheme.get("theta") == 0 else 1e-4
+    )
 
 
 PEAKED = {"table": [[300, 500], [349, 500], [350, 60000], [351, 500]]}
@@ -108,10 +134,16 @@ def test_heat_put_in_is_stored(kind, specific_heat, scheme):
     flux = {"heat_flux": 2e5}
     document, watts = rectangle(material, size=0.125, left=flux), 3e5
     if kind == "mesh":
-        document, watts = meshed(material, model={"coordinates": "axisymmetric"}, right=flux), 5e5 * np.pi
+        document, watts = (
+            meshed(material, model={"coordinates": "axisymmetric"}, right=flux),
+            5e5 * np.pi,
+        )
     if kind == "tube":
         materials = {"tube": material | {"heat_source": 0}, "fin": STEEL, "layer": STEEL}
-        document = changed(tube((4, 1, 8, 1, 3)), {"model.materials": materials, "model.inside": {"heat_flux": 3e3}, "model.outside": {}})
+        document = changed(
+            tube((4, 1, 8, 1, 3)),
+            {"model.materials": materials, "model.inside": {"heat_flux": 3e3}, "model.outside": {}},
+        )
         watts = 3e3 * 2 * np.pi * 0.015 * 0.01
     result = solve(document | transient(300, 20, 60, **scheme))
     assert result["stored_heat"] == approx(1200 * watts, rel=1e-5)
@@ -135,10 +167,20 @@ def test_a_preconditioner_is_kept_while_the_matrix_is():
     assert result["history"]["time"][-1] == approx(0.33)
 
 
-@pytest.mark.parametrize("solver", [{}, {"tolerance": 1e-4}, {"preconditioner": "ebe_crout", "tolerance": 1e-4}, {"method": "sor"}])
+@pytest.mark.parametrize(
+    "solver",
+    [
+        {},
+        {"tolerance": 1e-4},
+        {"preconditioner": "ebe_crout", "tolerance": 1e-4},
+        {"method": "sor"},
+    ],
+)
 def test_short_steps_are_not_lost_in_the_tolerance(solver):
     analysis = transient(formula("300 + 5*sin(pi*x)"), 300, 1e-5)
-    result = solve(decaying_mode(40, discretization="control_volume") | analysis | {"solver": solver})
+    result = solve(
+        decaying_mode(40, discretization="control_volume") | analysis | {"solver": solver}
+    )
     exact = 300 + 5 * np.exp(-0.003 * 4 * 40**2 * np.sin(np.pi / 80) ** 2)
     assert probed(result)[0] == approx(exact, abs=5e-4 if "tolerance" in solver else 5e-6)
 
@@ -146,25 +188,42 @@ def test_short_steps_are_not_lost_in_the_tolerance(solver):
 @pytest.mark.parametrize("theta", [0.5, 1])
 def test_the_implicit_explicit_partition(theta):
     materials = {"body": UNIT, "foam": UNIT | {"conductivity": 0.01}}
-    blocks = [{"material": "body", "x": [0, 0.5], "y": [0, 1]}, {"material": "foam", "x": [0.5, 1], "y": [0, 1]}]
-    document = rectangle({}, model={"materials": materials, "blocks": blocks}, left=convection(10, 400))
+    blocks = [
+        {"material": "body", "x": [0, 0.5], "y": [0, 1]},
+        {"material": "foam", "x": [0.5, 1], "y": [0, 1]},
+    ]
+    document = rectangle(
+        {}, model={"materials": materials, "blocks": blocks}, left=convection(10, 400)
+    )
     document |= {"probes": [[0.3, 0.5], [0.6, 0.5]], "solver": {"preconditioner": "ebe_crout"}}
-    implicit, mixed = (solve(document | transient(300, 100, 0.02, theta=theta, capacity="lumped", implicit_explicit=flag)) for flag in (False, True))
+    implicit, mixed = (
+        solve(
+            document
+            | transient(300, 100, 0.02, theta=theta, capacity="lumped", implicit_explicit=flag)
+        )
+        for flag in (False, True)
+    )
     assert mixed["history"]["explicit_elements"] == 50
     assert probed(mixed) == approx(probed(implicit), abs=0.5) and probed(mixed)[1] > 340
 
 
 @pytest.mark.parametrize("remote", [False, True], ids=["here", "on a daemon"])
 def test_snapshots_and_histories_are_written(remote, daemon, tmp_path):
-    document = decaying_mode(40) | transient(formula("300 + 50*sin(pi*x)"), 100, 0.001, snapshots=[0, 0.0125, 0.05])
+    document = decaying_mode(40) | transient(
+        formula("300 + 50*sin(pi*x)"), 100, 0.001, snapshots=[0, 0.0125, 0.05]
+    )
     server = ["--server", daemon.url] if remote else []
-    result = solve(document, "--output", tmp_path / "a&b.pvd", "--history", tmp_path / "probes.csv", *server)
+    result = solve(
+        document, "--output", tmp_path / "a&b.pvd", "--history", tmp_path / "probes.csv", *server
+    )
     frames = list(ElementTree.parse(tmp_path / "a&b.pvd").iter("DataSet"))
     assert [float(frame.get("timestep")) for frame in frames] == approx([0, 0.0125, 0.05, 0.1])
     for frame in frames:
         mesh = meshio.read(tmp_path / frame.get("file"))
         amplitude = 50 * np.exp(-(np.pi**2) * float(frame.get("timestep")))
-        assert mesh.point_data["temperature"] == approx(300 + amplitude * np.sin(np.pi * mesh.points[:, 0]), abs=0.02)
+        assert mesh.point_data["temperature"] == approx(
+            300 + amplitude * np.sin(np.pi * mesh.points[:, 0]), abs=0.02
+        )
     rows = list(csv.DictReader((tmp_path / "probes.csv").read_text().splitlines()))
     assert [float(row["probes.0"]) for row in rows] == result["history"]["probes"][0]
 
@@ -180,7 +239,9 @@ def test_steps_are_streamed(daemon):
 def test_a_time_limit_gives_the_time_reached():
     document = decaying_mode(40) | transient(400, 5000000, 1e-7) | {"solver": {"time_limit": 0.3}}
     result = solve(document, code=1)
-    assert result["solver"]["reason"] == "time_limit" and "short of the end" in result["warnings"][0]
+    assert (
+        result["solver"]["reason"] == "time_limit" and "short of the end" in result["warnings"][0]
+    )
 
 
 def test_a_transient_needs_capacities():

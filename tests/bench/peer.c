@@ -4,10 +4,10 @@
  *
  * The document gives the tolerance and the first guess. The time is set-up plus solve, of the
  * second of two solves: assembly and warming up are left out, in the peer's favour. */
+#include "host/problem/beside.h"
 #include "host/problem/document.h"
 #include "host/result/figures.h"
 #include "host/selftest/fixtures.h"
-#include "host/problem/beside.h"
 
 #include <petscksp.h>
 
@@ -16,12 +16,14 @@ static PetscErrorCode copy_system(const result *s, Mat *a, Vec *b) {
     PetscInt first = 0, last = 0, longest = 0;
     for (int i = 0; i < rows->rows; i++)
         longest = PetscMax(longest, rows->start[i + 1] - rows->start[i]);
-    PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, rows->rows, rows->rows, longest, NULL, longest, NULL, a));
+    PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, rows->rows, rows->rows,
+                           longest, NULL, longest, NULL, a));
     PetscCall(MatCreateVecs(*a, NULL, b));
     PetscCall(MatGetOwnershipRange(*a, &first, &last));
     for (PetscInt i = first; i < last; i++) {
         const int k = rows->start[i];
-        PetscCall(MatSetValues(*a, 1, &i, rows->start[i + 1] - k, rows->column + k, rows->value + k, INSERT_VALUES));
+        PetscCall(MatSetValues(*a, 1, &i, rows->start[i + 1] - k, rows->column + k, rows->value + k,
+                               INSERT_VALUES));
         PetscCall(VecSetValue(*b, i, s->rhs[i], INSERT_VALUES));
     }
     PetscCall(MatAssemblyBegin(*a, MAT_FINAL_ASSEMBLY));
@@ -74,11 +76,14 @@ int main(int argc, char **argv) {
     fixture s = {0};
     result system = {&s.domain};
     fault f = {.detail = "Cannot assemble. Usage: peer DOCUMENT [PETSc options]"};
-    bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) && problem_from_bundle(&bundle, &s.problem, &f) && fixture_assemble(&s, &f) &&
-              keep_system(equations_system(&s.eq, false).a, s.domain.rhs ? s.domain.rhs : s.eq.b, &system);
+    bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) &&
+              problem_from_bundle(&bundle, &s.problem, &f) && fixture_assemble(&s, &f) &&
+              keep_system(equations_system(&s.eq, false).a, s.domain.rhs ? s.domain.rhs : s.eq.b,
+                          &system);
     if (!ok)
         (void)fprintf(stderr, "%s\n", f.detail);
-    ok = ok && !PetscInitialize(&argc, &argv, NULL, NULL) && !measure(&s.problem.solver, &system) && !PetscFinalize();
+    ok = ok && !PetscInitialize(&argc, &argv, NULL, NULL) && !measure(&s.problem.solver, &system) &&
+         !PetscFinalize();
     result_free(&system);
     fixture_free(&s);
     free(bundle.item);

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,27 @@ def paper_case(number: int, **solver: object) -> Json:
     return document
 
 
+def l_panel(spacing: float) -> Json:
+    document: Json = json.loads((ROOT / "examples/l-panel.json").read_text())
+    model = document["model"]
+    model["spacing"] = model["boundaries"][0]["max"][1] = spacing
+    model["boundaries"][1]["min"][0] = 0.5 - spacing
+    return document
+
+
+def hottest(result: Json) -> float:
+    return float((result.get("solution") or result["temperature"])["max"])
+
+
+def timed(action: Callable[[], object]) -> Timer:
+    def seconds() -> float:
+        start = time.perf_counter()
+        action()
+        return time.perf_counter() - start
+
+    return seconds
+
+
 @dataclass
 class Workshop:
     build: Path
@@ -39,10 +61,13 @@ class Workshop:
         path.write_text(json.dumps(document))
         return path
 
-    def solve(self, path: Path, *flags: str) -> Json:
+    def solve(self, path: Path, *flags: str, converges: bool = True) -> Json:
         command = [str(self.build / "krytherm"), "solve", str(path), "--json", *flags]
-        result: Json = json.loads(subprocess.check_output(command))
+        result: Json = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=converges).stdout)
         return result
+
+    def total(self, path: Path) -> float:
+        return float(self.solve(path)["timing"]["total"])
 
     def petsc(self, path: Path, ranks: int, options: str) -> Json:
         launcher = ["mpiexec", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]

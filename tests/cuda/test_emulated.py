@@ -122,7 +122,10 @@ OTHER_SOLVES = {
     "gmres": tube(SMALL, method="gmres", preconditioner="ilut", fill=1),
     "lgmres": tube(SMALL, method="lgmres", preconditioner="ssor", restart=8),
     "pr": tube(SMALL, method="pr", preconditioner="ic0"),
-} | {name: tube(SMALL, preconditioner=f"ebe_{name}") for name in ("crout", "cholesky", "marchuk", "gauss_seidel")}
+} | {
+    name: tube(SMALL, preconditioner=f"ebe_{name}")
+    for name in ("crout", "cholesky", "marchuk", "gauss_seidel")
+}
 
 
 @pytest.mark.parametrize("name", OTHER_SOLVES)
@@ -133,5 +136,7 @@ def test_the_other_models_and_methods_agree_with_the_cpu(name):
 
 
 def test_auto_keeps_sequential_work_on_the_cpu():
-    solver = solve(tube(SMALL, method="sor", omega=1.9), **options(KRYTHERM_GPU_MIN_NODES="0"))["solver"]
+    solver = solve(tube(SMALL, method="sor", omega=1.9), **options(KRYTHERM_GPU_MIN_NODES="0"))[
+        "solver"
+    ]
     assert solver["backend"] == "cpu" and "one after another" in solver["backend_reason"]

@@ -15,7 +15,8 @@ static inline void add_slice(const sliced *a, int s, const float *x, const float
     const __m512 base = _mm512_loadu_ps(own);
     __m512 total = _mm512_loadu_ps(sum);
     for (int k = 0; k < width; k++, column += SLICE, value += SLICE)
-        total += _mm512_load_ps(value) * (_mm512_i32gather_ps(_mm512_load_epi32(column), x, 4) - base);
+        total +=
+            _mm512_load_ps(value) * (_mm512_i32gather_ps(_mm512_load_epi32(column), x, 4) - base);
     _mm512_storeu_ps(sum, total);
 #else
     for (int k = 0; k < width; k++, column += SLICE, value += SLICE)
@@ -76,8 +77,8 @@ dot_pair TUNED(apply_algebraic)(const team *t, const linear_map *map, const doub
                                 const double *with) {
     const algebraic *h = map->source.aggregates;
     const level_vectors *v = map->level;
-    const int last = h->count - 1, threads = threads_for(t->length, t->threads);
-#pragma omp parallel for simd schedule(static) num_threads(threads)
+    const int last = h->count - 1;
+#pragma omp parallel for simd schedule(static) num_threads(threads_for(t->length, t->threads))
     for (size_t i = 0; i < t->length; i++)
         v->b[i] = (float)x[i];
     for (int l = 0; l < last; l++) {
@@ -90,7 +91,7 @@ dot_pair TUNED(apply_algebraic)(const team *t, const linear_map *map, const doub
         ascend(&h->level[l], &v[l]);
     }
     dot_pair *partial = (dot_pair *)t->partial;
-#pragma omp parallel for schedule(static) num_threads(threads)
+#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
     for (size_t block = 0; block < block_count(t->length); block++) {
         block_range b = block_at(t, block);
 #pragma omp simd

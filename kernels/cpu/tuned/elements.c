@@ -3,7 +3,9 @@
 #include "kernels/cpu/tuned/tuned.h"
 
 static int threads_over(const team *t, const element_order *order) {
-    return order->sequential ? 1 : threads_for(8 * (size_t)order->count / (size_t)(order->groups + 1), t->threads);
+    return order->sequential
+               ? 1
+               : threads_for(8 * (size_t)order->count / (size_t)(order->groups + 1), t->threads);
 }
 
 /* y = d x, entry by entry, inside a parallel region */

@@ -64,23 +64,29 @@ dot_pair TUNED(apply_diagonal)(const team *t, const linear_map *map, const doubl
     return sum_in_order(partial, blocks);
 }
 
-typedef double run_vector __attribute__((vector_size(RUN_LENGTH * sizeof(double)), aligned(sizeof(double))));
+typedef double run_vector
+    __attribute__((vector_size(RUN_LENGTH * sizeof(double)), aligned(sizeof(double))));
 
 static double pattern_row(const pattern_matrix *a, int p, const double *x) {
     run_vector even = {0}, odd = {0}; /* two sums, so that neither waits for the other */
     int run = a->start[p];
     for (; run + 1 < a->start[p + 1]; run += 2) {
-        even += *(const run_vector *)a->weight[run] * (*x - *(const run_vector *)(x + a->offset[run]));
-        odd += *(const run_vector *)a->weight[run + 1] * (*x - *(const run_vector *)(x + a->offset[run + 1]));
+        even +=
+            *(const run_vector *)a->weight[run] * (*x - *(const run_vector *)(x + a->offset[run]));
+        odd += *(const run_vector *)a->weight[run + 1] *
+               (*x - *(const run_vector *)(x + a->offset[run + 1]));
     }
     if (run < a->start[p + 1])
-        even += *(const run_vector *)a->weight[run] * (*x - *(const run_vector *)(x + a->offset[run]));
+        even +=
+            *(const run_vector *)a->weight[run] * (*x - *(const run_vector *)(x + a->offset[run]));
     even += odd;
-    return ((even[0] + even[4]) + (even[2] + even[6])) + ((even[1] + even[5]) + (even[3] + even[7]));
+    return ((even[0] + even[4]) + (even[2] + even[6])) +
+           ((even[1] + even[5]) + (even[3] + even[7]));
 }
 
 /* 20 bytes a row; the arithmetic rules. */
-dot_pair TUNED(apply_patterns)(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+dot_pair TUNED(apply_patterns)(const team *t, const linear_map *map, const double *x, double *y,
+                               const double *with) {
     const pattern_matrix *a = map->source.patterns;
     dot_pair *partial = (dot_pair *)t->partial;
     size_t blocks = block_count(t->length);

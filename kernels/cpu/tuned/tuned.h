@@ -19,12 +19,15 @@ dot_pair TUNED(step)(const team *t, double alpha, const double *d, const double 
                      double *r, const double *with);
 value_range TUNED(extent)(const team *t, const double *x);
 void TUNED(gram)(const team *t, int count, const double *const *x, double *gram);
-void TUNED(dots)(const team *t, int count, const double *const *x, const double *w, double *products);
+void TUNED(dots)(const team *t, int count, const double *const *x, const double *w,
+                 double *products);
 /* with . y and y . y, in a pass of their own */
 dot_pair TUNED(dots_on)(const team *t, const double *y, const double *with);
 
 map_kernel TUNED(apply_stencil), TUNED(apply_csr), TUNED(apply_diagonal),
-    TUNED(apply_stencil_factors), TUNED(apply_csr_factors), TUNED(apply_multigrid), TUNED(apply_algebraic), TUNED(apply_elements), TUNED(apply_element_factors), TUNED(apply_patterns);
+    TUNED(apply_stencil_factors), TUNED(apply_csr_factors), TUNED(apply_multigrid),
+    TUNED(apply_algebraic), TUNED(apply_elements), TUNED(apply_element_factors),
+    TUNED(apply_patterns);
 
 typedef struct {
     size_t first, last;

@@ -114,7 +114,8 @@ void TUNED(gram)(const team *t, int count, const double *const *x, double *gram)
 }
 
 /* 8 (count + 1) bytes an entry */
-void TUNED(dots)(const team *t, int count, const double *const *x, const double *w, double *products) {
+void TUNED(dots)(const team *t, int count, const double *const *x, const double *w,
+                 double *products) {
     size_t blocks = block_count(t->length);
 #pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
     for (size_t block = 0; block < blocks; block++)

@@ -1,0 +1,105 @@
+"""Headless Chromium, and the few things that tests do with a page."""
+
+import shutil
+
+from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.select import Select
+
+from program import eventually
+
+
+def chromium(downloads):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    for flag in (
+        "--headless=new",
+        "--no-sandbox",
+        "--disable-dev-shm-usage",
+        "--no-proxy-server",
+        offline,
+    ):
+        options.add_argument(flag)
+    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+
+
+class Page:
+    def __init__(self, driver, url, address=""):
+        self.driver = driver
+        driver.get(f"{url}/dashboard/icon.svg")
+        driver.execute_script("localStorage.clear(); sessionStorage.clear()")
+        self.errors()
+        self.resize(1280)
+        driver.get(f"{url}/{address}")
+
+    def resize(self, width, height=1000):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+    def fits(self):
+        return self.driver.execute_script(
+            "return document.documentElement.scrollWidth <= innerWidth"
+        )
+
+    def errors(self):
+        return [
+            entry["message"]
+            for entry in self.driver.get_log("browser")
+            if entry["level"] == "SEVERE"
+        ]
+
+    def all(self, selector):
+        return self.driver.find_elements("css selector", selector)
+
+    def one(self, selector):
+        return eventually(lambda: self.all(selector), 90)[0]
+
+    def wait(self, selector, *words):
+        def shown():
+            script = "const node = document.querySelector(arguments[0]); return node ? node.textContent : ''"
+            text = self.driver.execute_script(script, selector)
+            return all(word in text for word in words) and text
+
+        return eventually(shown, 90)
+
+    def click(self, selector):
+        self.one(selector).click()
+
+    def press(self, label):
+        def pressed():
+            try:
+                return [
+                    b.click()
+                    for b in self.driver.find_elements("xpath", f"//button[.='{label}']")[:1]
+                ]
+            except StaleElementReferenceException:
+                return False
+
+        eventually(pressed)
+
+    def choose(self, selector, value):
+        Select(self.one(selector)).select_by_value(value)
+
+    def control(self, pointer):
+        return self.one(f"[data-pointer='{pointer}']")
+
+    def type(self, pointer, text):
+        self.control(pointer).send_keys(webdriver.Keys.CONTROL, "a")
+        self.control(pointer).send_keys(text)
+
+    def set_json(self, text):
+        script = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('input'))"
+        self.driver.execute_script(script, self.one("#json"), text)
+
+    def column(self, table, index):
+        return [cell.text for cell in self.all(f"{table} td:nth-child({index + 1})")]
+
+    def chart(self, name):
+        script = """const chart = Chart.getChart(arguments[0]);
+            return [chart.scales.y.type, chart.data.datasets.map((set) => [set.label, set.data.map((p) => [p.x, p.y])])]"""
+        axis, series = self.driver.execute_script(script, self.one(f"#{name}"))
+        return {"yAxis": axis, "series": dict(series)}
