@@ -6,7 +6,7 @@
 
 bool layout_init(grid_layout *layout, int lines, int rows) {
     grid_line *with_ghosts = array_new((size_t)lines + 2, sizeof(grid_line));
-    *layout = (grid_layout){lines, rows, 0, with_ghosts ? with_ghosts + 1 : NULL};
+    *layout = (grid_layout){lines, rows, 0, 0, with_ghosts ? with_ghosts + 1 : NULL};
     return with_ghosts != NULL;
 }
 
@@ -15,6 +15,16 @@ bool layout_copy(grid_layout *copy, const grid_layout *layout) {
         return false;
     memcpy(copy->line - 1, layout->line - 1, ((size_t)layout->lines + 2) * sizeof(grid_line));
     copy->slots = layout->slots;
+    copy->coefficients = layout->coefficients;
+    return true;
+}
+
+bool layout_copy_unshared(grid_layout *copy, const grid_layout *layout) {
+    if (!layout_copy(copy, layout))
+        return false;
+    for (int i = 0; i < copy->lines; i++)
+        copy->line[i].repeats = false;
+    layout_place(copy);
     return true;
 }
 
@@ -44,16 +54,20 @@ void layout_place(grid_layout *layout) {
 
     /* The ghost lines span every row, which keeps origin + j inside the vector for any j. */
     ptrdiff_t ghost = layout_swept_rows((row_range){0, layout->rows}).last;
-    line[-1].origin = LINE_ALIGNMENT;
-    ptrdiff_t next = LINE_ALIGNMENT + ghost;
+    line[-1].origin = line[-1].shared = LINE_ALIGNMENT;
+    ptrdiff_t next = LINE_ALIGNMENT + ghost, spared = 0;
     for (int i = 0; i < layout->lines; i++) {
         /* A line stores every row that a sweep along a neighbour reads. */
         row_range stored = hull(line[i].swept, hull(line[i - 1].swept, line[i + 1].swept));
         line[i].origin = next - stored.first;
         next += stored.last - stored.first;
+ line[i].shared = line[i].repeats ? line[i - 1].shared : line[i].origin - spared;
+ spared += line[i].repeats ? stored.last - stored.first : 0;
     }
     line[layout->lines].origin = next;
+    line[layout->lines].shared = next - spared;
     layout->slots = (size_t)(next + ghost + LINE_ALIGNMENT);
+ layout->coefficients = layout->slots - (size_t)spared;
 }
 
 int layout_split(const grid_layout *layout, int part, int parts) {

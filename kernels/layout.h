@@ -3,7 +3,10 @@
  * A grid is a sequence of lines, each holding the rows that the body covers, so an L-shaped body
  * does not pay for its bounding box. Lines are padded until a 9-point stencil can be swept along
  * them in whole SIMD vectors with no test for an edge. A slot that holds no unknown (padding, a
- * hole, a fixed temperature) is zero in every vector and in every coefficient. */
+ * hole, a fixed temperature) is zero in every vector and in every coefficient.
+ *
+ * Within one stretch of equal cells, line after line has the same coefficients. Those are stored
+ * once, so they stay in cache, and all that is built from them is built once. */
 #pragma once
 
 #include <stdbool.h>
@@ -17,20 +20,23 @@ typedef struct {
 
 typedef struct {
     ptrdiff_t origin; /* row j is in slot origin + j */
+    ptrdiff_t shared; /* and its coefficients at shared + j */
+    bool repeats; /* its rows of the matrix are those of the line before */
     row_range nodes;
     row_range swept; /* `nodes` and at least one empty row above, in whole vectors */
 } grid_line;
 
 typedef struct {
     int lines, rows;
-    size_t slots;
+    size_t slots, coefficients; /* the lengths of a vector, and of an array of coefficients */
     grid_line *line; /* line[-1] and line[lines] exist and are empty */
 } grid_layout;
 
-/* A layout with every line empty. Set each line's `nodes`, then call layout_place. */
+/* A layout with every line empty. Set each line's `nodes` and `repeats`, then call layout_place. */
 bool layout_init(grid_layout *layout, int lines, int rows);
 void layout_place(grid_layout *layout);
 bool layout_copy(grid_layout *copy, const grid_layout *layout);
+bool layout_copy_unshared(grid_layout *copy, const grid_layout *layout); /* the same slots */
 void layout_free(grid_layout *layout);
 
 row_range layout_swept_rows(row_range nodes);
@@ -43,4 +49,16 @@ int layout_line_of(const grid_layout *layout, size_t slot);
 
 static inline size_t layout_slot(const grid_layout *layout, int line, int row) {
     return (size_t)(layout->line[line].origin + row);
+}
+
+static inline size_t layout_coefficient(const grid_layout *layout, int line, int row) {
+    return (size_t)(layout->line[line].shared + row);
+}
+
+/* Whether every line from `first` to `last` repeats the one before it. */
+static inline bool layout_repeats(const grid_layout *layout, int first, int last) {
+    bool all = first > 0 && last < layout->lines;
+    for (int i = first; all && i <= last; i++)
+        all = layout->line[i].repeats;
+    return all;
 }

@@ -5,7 +5,7 @@
 #include <limits.h>
 
 bool stencil_init(stencil *a, const grid_layout *layout) {
-    size_t stride = array_stride(layout->slots);
+    size_t stride = array_stride(layout->coefficients);
     double *block = array_new(stride, 5 * sizeof(double));
     *a = (stencil){.layout = layout};
     if (!block)
@@ -31,7 +31,7 @@ double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {
         dj = -dj;
     }
     double *eastward[] = {a->south_east, a->east, a->north_east};
-    return (di == 0 ? a->north : eastward[dj + 1]) + layout_slot(a->layout, line, row);
+    return (di == 0 ? a->north : eastward[dj + 1]) + layout_coefficient(a->layout, line, row);
 }
 
 bool csr_from_stencil(csr *rows, const stencil *a) {

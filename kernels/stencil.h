@@ -30,7 +30,7 @@ typedef struct {
     double c[3][3], leak;
 } star;
 
-/* The row of the node in slot p, whose western neighbour is in slot w. For either precision. */
+/* The row of the node whose coefficients are at p, and its western neighbour's at w. For either precision. */
 #define STAR_AT(a, p, w)                                                                           \
     ((star){{{(a)->north_east[(w)-1], (a)->east[w], (a)->south_east[(w) + 1]},                     \
              {(a)->north[(p)-1], 0, (a)->north[p]},                                                \
@@ -38,7 +38,7 @@ typedef struct {
             (a)->leak[p]})
 
 static inline star stencil_star(const stencil *a, int line, int row) {
-    size_t p = layout_slot(a->layout, line, row), w = layout_slot(a->layout, line - 1, row);
+    size_t p = layout_coefficient(a->layout, line, row), w = layout_coefficient(a->layout, line - 1, row);
     return STAR_AT(a, p, w);
 }
 
@@ -61,7 +61,7 @@ static inline double star_l1_norm(const star *s) {
 /* Where the coupling of (line, row) to (line + di, row + dj) is stored; di and dj not both 0. */
 double *stencil_coupling(const stencil *a, int line, int row, int di, int dj);
 
-/* Row j of A x, for either precision. `here` and `west` are the origins of the line and the one
+/* Row j of A x, for either precision. `here` and `west` are the shared origins of the line and the one
  * before it; xw, x and xe point to row 0 of the three lines of x. */
 #define STENCIL_PRODUCT(a, here, west, xw, x, xe, j)                                               \
     (((a).leak[(here) + (j)] * (x)[j] + (a).north[(here) + (j)] * ((x)[j] - (x)[(j) + 1]) +        \

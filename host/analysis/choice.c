@@ -143,7 +143,14 @@ bool choose_solver(const domain *d, const traits *kind, const solver_options *as
                   choice->sequential);
 }
 
+/* The share of a grid's slots that store coefficients. Coarse levels repeat less than the first. */
+static double share_stored(const domain *d) {
+    return d->lines_repeat ? fmin(1, 4 * d->distinct_slots / d->slots) : 1;
+}
+
 double preconditioner_bytes(const domain *d, const precond_type *type) {
+    if (has_stencil(d) && type == &precond_multigrid)
+        return type->bytes_per_slot * d->slots * (0.3 + 0.7 * share_stored(d));
     if (has_stencil(d) && precond_suits(type, MAP_STENCIL))
         return type->bytes_per_slot * d->slots;
     if (d->kind == ON_LATTICE && (type == &precond_amg || precond_suits(type, MAP_PATTERNS)))
@@ -160,7 +167,7 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
     const double vectors = 4 /* b, T, x, r */ + fmax(own, choice->nonsymmetric ? 6 : 2) +
                            (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 36 : 0) +
                            (d->fixed.count > 0);
-    const double matrix = has_stencil(d)          ? 40 * d->slots
+    const double matrix = has_stencil(d)          ? 40 * d->slots * share_stored(d)
                           : d->kind == ON_LATTICE ? 120 * d->slots
                                                   : rows + 16 * d->slots + 20 * d->elements;
     double bytes = matrix * (p->analysis.transient ? 2 : 1) + 8 * vectors * d->slots +
@@ -176,7 +183,7 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
     /* Tables, boundary edges and each thread's rings grow with the sides of a grid. */
     const double sides = d->body.patch
                              ? 400.0 * axis_cells(&d->body.x) +
-                                   (400 + 130 * (double)s->threads) * axis_cells(&d->body.y)
+                                   (1000 + 130 * (double)s->threads) * axis_cells(&d->body.y)
                              : 0;
     return bytes + sides + 32e6;
 }

@@ -125,6 +125,7 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     if (!domain_describe(p, d, f) || (p->analysis.transient && !check_transient(d, f)))
         return false;
     out->traits = traits_of(d);
+    d->lines_repeat = lines_can_repeat(d, &out->traits);
     /* Completing the domain may add warnings, and tells its size exactly. */
     const bool ok = plan_solver(out, &p->solver, f) && domain_complete(d, f) &&
                     plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));

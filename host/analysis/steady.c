@@ -9,15 +9,24 @@ static const double coldest_start = 50, room_temperature = 300;
 
 static const instant steady = {.flow_weight = 1};
 
+static double sum_of(const double *values, ptrdiff_t count) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (ptrdiff_t k = 0; k < count; k++)
+        sum += values[k];
+    return sum;
+}
+
 /* The uniform temperature at which the body's heat balances: of all uniform fields, the nearest to
  * the answer. */
 static double balanced_temperature(const equations *eq) {
-    const double *leaks = eq->grid.leak ? eq->grid.leak : eq->rows.row_sum;
-    double load = 0, leak = 0;
-#pragma omp simd reduction(+ : load, leak)
-    for (size_t p = 0; p < slot_count(eq->domain); p++) {
-        load += eq->b[p];
-        leak += leaks[p];
+    const grid_layout *grid = eq->grid.layout;
+    const double load = sum_of(eq->b, (ptrdiff_t)slot_count(eq->domain));
+    double leak = grid ? 0 : sum_of(eq->rows.row_sum, eq->rows.rows), on_line = 0;
+    for (int i = 0; grid && i < grid->lines; leak += on_line, i++) {
+        const grid_line *line = &grid->line[i];
+        if (!line->repeats)
+            on_line = sum_of(eq->grid.leak + line->shared + line->nodes.first, line->nodes.last - line->nodes.first);
     }
     return leak > 0 ? load / leak : 0;
 }

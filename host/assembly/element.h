@@ -11,6 +11,7 @@ typedef struct {
     size_t index; /* among its kind; on a grid, a cell's first slot */
     const material *material;
     point at[ELEMENT_NODES];
+    int line; /* the first that a cell of a grid touches */
 } element;
 
 typedef void element_visitor(void *context, const element *e);

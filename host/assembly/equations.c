@@ -90,14 +90,30 @@ typedef struct {
     int first, last;
 } share;
 
-/* Where a stencil keeps the coupling of two nodes of an element, p before q. */
-static double *coupling_in(const stencil *a, const element *e, int p, int q) {
-    const int beyond_east = q - p - abs(e->slot[1] - e->slot[0]);
-    return (q == p + 1         ? a->north
-            : beyond_east == 0 ? a->east
-            : beyond_east > 0  ? a->north_east
-                               : a->south_east) +
-           p;
+/* Where a stencil keeps what belongs to each node of an element. */
+typedef struct {
+    int line[ELEMENT_NODES], row[ELEMENT_NODES];
+    bool is_stored[ELEMENT_NODES]; /* a line that repeats takes it from the one before */
+} grid_nodes;
+
+static grid_nodes nodes_on_grid(const grid_layout *grid, const element *e) {
+    const int first = e->kind == CELL ? e->line : layout_line_of(grid, (size_t)e->slot[0]);
+    const grid_line *next = &grid->line[first + 1];
+    grid_nodes at = {0};
+    for (int i = 0; i < e->count; i++) {
+        at.line[i] = first + (next->nodes.first < next->nodes.last && e->slot[i] >= next->origin + next->nodes.first);
+        at.row[i] = (int)(e->slot[i] - grid->line[at.line[i]].origin);
+        at.is_stored[i] = !grid->line[at.line[i]].repeats;
+    }
+    return at;
+}
+
+static double *leak_of(const stencil *a, const grid_nodes *at, int i) {
+    return &a->leak[layout_coefficient(a->layout, at->line[i], at->row[i])];
+}
+
+static double *coupling_of(const stencil *a, const grid_nodes *at, int i, int j) {
+    return stencil_coupling(a, at->line[i], at->row[i], at->line[j] - at->line[i], at->row[j] - at->row[i]);
 }
 
 static void add_row(csr *rows, const element *e, const element_arrays *a, int i, bool with_skew) {
@@ -120,6 +136,7 @@ static void scatter(void *context, const element *e) {
     element_arrays a;
     element_arrays_of(eq->domain, e, own->now, &a);
     cut_fixed_nodes(eq, e, &a);
+    const grid_nodes at = own->with_matrix && eq->grid.leak ? nodes_on_grid(eq->grid.layout, e) : (grid_nodes){0};
     for (int i = 0; i < e->count; i++) {
         const int p = e->slot[i];
         if (p < own->first || p >= own->last || is_fixed(eq->domain, p))
@@ -131,14 +148,14 @@ static void scatter(void *context, const element *e) {
             eq->stored[p] += a.stored[i];
         if (eq->is_skewed)
             add_row(&eq->jacobian, e, &a, i, a.has_skew);
-        if (!eq->grid.leak) {
+        if (!eq->grid.leak)
             add_row(&eq->rows, e, &a, i, false);
+        if (!at.is_stored[i])
             continue;
-        }
-        eq->grid.leak[p] += a.leak[i];
+        *leak_of(&eq->grid, &at, i) += a.leak[i];
         for (int j = 0; j < e->count; j++)
             if (e->slot[j] > p)
-                *coupling_in(&eq->grid, e, p, e->slot[j]) -= a.entry[i][j];
+                *coupling_of(&eq->grid, &at, i, j) -= a.entry[i][j];
     }
 }
 
@@ -153,14 +170,17 @@ static void cut_plain_grid(const share *all) {
         for (int i = 0; i < e->count; i++)
             a.leak[i] = a.load[i] = 0;
         cut_fixed_nodes(eq, e, &a);
+        const grid_nodes at = nodes_on_grid(&d->layout, e);
         for (int i = 0; i < e->count; i++) {
             const int p = e->slot[i];
             all->b[p] = is_fixed(d, p) ? 0 : all->b[p] + a.load[i];
-            if (all->with_matrix)
-                eq->grid.leak[p] = is_fixed(d, p) ? 0 : eq->grid.leak[p] + a.leak[i];
-            for (int j = 0; all->with_matrix && j < e->count; j++)
+            if (!all->with_matrix || !at.is_stored[i])
+ continue;
+ double *leak = leak_of(&eq->grid, &at, i);
+                *leak = is_fixed(d, p) ? 0 : *leak + a.leak[i];
+            for (int j = 0; j < e->count; j++)
                 if (e->slot[j] > p && (is_fixed(d, p) || is_fixed(d, e->slot[j])))
-                    *coupling_in(&eq->grid, e, p, e->slot[j]) = 0;
+                    *coupling_of(&eq->grid, &at, i, j) = 0;
         }
     }
 }
@@ -185,10 +205,12 @@ static void assemble_cells(share own) {
     own.last = (int)(slots * (omp_get_thread_num() + 1) / omp_get_num_threads());
     clear_slots(own.b, &own);
     if (own.with_matrix) {
-        double *const arrays[] = {eq->stored,    eq->grid.leak,       eq->grid.north,
+        double *const arrays[] = {eq->grid.leak,       eq->grid.north,
                                   eq->grid.east, eq->grid.north_east, eq->grid.south_east};
+        #pragma omp for
         for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
-            clear_slots(arrays[k], &own);
+            clear_slots(arrays[k], &(share){.last = (int)eq->domain->layout.coefficients});
+ clear_slots(eq->stored, &own);
         clear_rows(&eq->rows, &own);
         clear_rows(&eq->jacobian, &own);
     }

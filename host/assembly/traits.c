@@ -55,6 +55,7 @@ static void note(void *context, property p, property_role role) {
     t->matrix_varies |= !on_right && (depends & OF_TIME);
     t->load_varies |= on_right && (depends & OF_TIME);
     t->held_varies |= role == HELD && (depends & OF_TIME);
+    t->uniform &= on_right || !(depends & OF_PLACE);
     t->plain_cells &= !(in_cells && depends);
     t->has_formulas |= in_cells && (depends & FORMULA);
     t->has_sources |= role == SOURCE && is_active(p);
@@ -85,7 +86,7 @@ static void note_diagonal(const csr *a, traits *t) {
 }
 
 traits traits_of(const domain *d) {
-    traits t = {.plain_cells = true, .least = INFINITY, .most = -INFINITY};
+    traits t = {.uniform = true, .plain_cells = true, .least = INFINITY, .most = -INFINITY};
     for_each_property(d, note, &t);
     t.nonsymmetric |= d->kind == ON_LATTICE || (d->kind == ON_MATRIX && !is_symmetric(&d->matrix));
     note_diagonal(&d->matrix, &t);

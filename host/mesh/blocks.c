@@ -244,7 +244,5 @@ bool describe_blocks(const problem *p, domain *d, fault *f) {
         ok = add_boundary(d, k, r, &d->body, f);
     free(r[0].marks.item);
     free(r[1].marks.item);
-    if (ok)
-        measure_grid(d);
-    return ok;
+    return ok && (measure_grid(d) || OUT_OF_MEMORY(f));
 }

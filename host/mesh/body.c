@@ -26,6 +26,20 @@ void body_free(body *b) {
     *b = (body){0};
 }
 
+bool body_transpose(body *b) {
+    body turned = {b->y, b->x, calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
+    if (!turned.patch)
+        return false;
+    for (int i = 0; i < b->x.intervals; i++)
+        for (int j = 0; j < b->y.intervals; j++)
+            *body_patch_entry(&turned, j, i) = *body_patch_entry(b, i, j);
+    for (segment *s = b->segments.item; s && s < b->segments.item + b->segments.count; s++)
+        *s = (segment){s->y0, s->x0, s->y1, s->x1, s->surface};
+    free(b->patch);
+    *b = (body){turned.x, turned.y, turned.patch, b->segments, b->has_ties, !b->transposed};
+    return true;
+}
+
 int axis_interval(const axis *a, int cell) {
     int low = -1, high = a->intervals;
     while (low < high) {
@@ -64,7 +78,7 @@ bool body_exposes(const body *b, int i, int j, bool along_x) {
 }
 
 point body_node(const body *b, int line, int row) {
-    return (point){axis_coordinate(&b->x, line), axis_coordinate(&b->y, row)};
+    return body_turn(b, (point){axis_coordinate(&b->x, line), axis_coordinate(&b->y, row)});
 }
 
 bool body_next_run(const body *b, int line, node_run *run) {
@@ -110,6 +124,7 @@ static void count_lines(line_nodes nodes, double lines, double stored_lines, bod
     row_range swept = layout_swept_rows(nodes.range);
     size->nodes += lines * nodes.count;
     size->slots += stored_lines * (swept.last - swept.first);
+    size->distinct_slots += fmin(stored_lines, 3) * (swept.last - swept.first);
 }
 
 body_size body_measure(const body *b) {
@@ -131,14 +146,15 @@ body_size body_measure(const body *b) {
     return size;
 }
 
-bool body_layout(const body *b, grid_layout *layout) {
+/* The lines next to an edge may lose couplings to fixed nodes on it. */
+bool body_layout(const body *b, bool lines_repeat, grid_layout *layout) {
     if (!layout_init(layout, axis_cells(&b->x) + 1, axis_cells(&b->y) + 1))
         return false;
     for (int i = 0; i <= b->x.intervals; i++) {
         layout->line[b->x.node[i]].nodes = nodes_between(b, i - 1, i).range;
         row_range inside = nodes_between(b, i, i).range;
         for (int line = b->x.node[i] + 1; i < b->x.intervals && line < b->x.node[i + 1]; line++)
-            layout->line[line].nodes = inside;
+            layout->line[line] = (grid_line){.nodes = inside, .repeats = lines_repeat && line > b->x.node[i] + 2 && line < b->x.node[i + 1] - 1};
     }
     layout_place(layout);
     return true;
@@ -158,6 +174,7 @@ static int cell_in_interval(const axis *a, int k, double coordinate, double *fra
 }
 
 bool body_locate(const body *b, point at, cell_point *found) {
+ at = body_turn(b, at);
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; interval_holds(&b->x, i, at.x) && j < b->y.intervals; j++)
             if (interval_holds(&b->y, j, at.y) && body_patch(b, i, j) != NO_MATERIAL) {

@@ -3,7 +3,9 @@
  * grid is, so its size can be judged before anything large is allocated.
  *
  * A contact is a gap: an interval of no length, one cell wide, whose patches are empty but may be
- * joints. */
+ * joints.
+ *
+ * x numbers the grid's lines and y its rows. In a transposed body those are the problem's y and x. */
 #pragma once
 
 #include "host/problem/problem.h"
@@ -29,17 +31,31 @@ typedef struct {
     axis x, y;
     int *patch; /* the material of patch (i, j), at i * y.intervals + j */
     LIST(segment) segments;
-    bool has_ties;
+    bool has_ties, transposed;
 } body;
 
 typedef struct {
     double nodes, elements, slots;
+    double distinct_slots; /* on lines that need not repeat */
     double worst_aspect; /* of any cell */
 } body_size;
 
 /* A body of empty patches. Free it whatever the outcome. */
 bool body_init(body *b, int x_intervals, int y_intervals);
 void body_free(body *b);
+
+/* False when memory is short. */
+bool body_transpose(body *b);
+
+/* From the body's coordinates to the problem's, or back. */
+static inline point body_turn(const body *b, point at) {
+    return b->transposed ? (point){at.y, at.x} : at;
+}
+
+/* The problem's own axes: 0 for x, 1 for y. */
+static inline const axis *body_axis(const body *b, int which) {
+    return which == b->transposed ? &b->x : &b->y;
+}
 
 /* NO_MATERIAL for a patch that is empty or off the grid. */
 int body_patch(const body *b, int i, int j);
@@ -67,10 +83,11 @@ typedef struct {
 } node_run;
 bool body_next_run(const body *b, int line, node_run *run);
 
+/* In the problem's coordinates. */
 point body_node(const body *b, int line, int row);
 
 body_size body_measure(const body *b);
-bool body_layout(const body *b, grid_layout *layout);
+bool body_layout(const body *b, bool lines_repeat, grid_layout *layout);
 
 static inline int axis_cells(const axis *a) {
     return a->node[a->intervals];

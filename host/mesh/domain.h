@@ -70,6 +70,8 @@ typedef struct domain {
     domain_kind kind;
     bool axisymmetric, control_volume;
     double nodes, elements, slots;
+    double distinct_slots; /* of a grid: those that store coefficients, if its lines repeat */
+    bool lines_repeat;    /* set it before the domain is completed, if the equations allow */
     double entries; /* of its matrix in compressed rows, about */
     double worst_aspect, extent;
     const material *materials;
@@ -136,8 +138,8 @@ bool add_surfaces(domain *d, const void *items, size_t count, size_t size);
 /* Of two temperatures that meet, the later one holds the node. */
 bool fix_node(domain *d, int slot, int surface, point at);
 
-/* Sets the sizes from the body. */
-void measure_grid(domain *d);
+/* Turns the finished body the way that is quicker to solve, and sets the sizes from it. */
+bool measure_grid(domain *d);
 
 /* The steps of domain_complete. */
 bool complete_grid(domain *d, fault *f);

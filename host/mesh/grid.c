@@ -14,11 +14,25 @@ static bool has_ties(const body *b) {
     return false;
 }
 
-void measure_grid(domain *d) {
+/* In the time that a slot takes. Coefficients that do not repeat must come from memory; lines along
+ * the axis never repeat, as the radius changes. Each line has a cost of its own, and a very long one
+ * outgrows the cache. */
+static double sweep_cost(const domain *d) {
     const body *b = &d->body;
     const body_size size = body_measure(b);
+    const double distinct = d->axisymmetric && !b->transposed ? size.slots : size.distinct_slots;
+    return (size.slots + 1.5 * distinct) * (axis_cells(&b->y) > 30000 ? 1.5 : 1) + 40.0 * axis_cells(&b->x);
+}
+
+bool measure_grid(domain *d) {
+    body *b = &d->body;
+    const double as_it_is = sweep_cost(d);
+    b->has_ties = has_ties(b);
+    if (!b->has_ties && (!body_transpose(b) || (sweep_cost(d) >= as_it_is && !body_transpose(b))))
+        return false;
+    const body_size size = body_measure(b);
+    d->distinct_slots = size.distinct_slots;
     d->kind = ON_GRID;
-    d->body.has_ties = has_ties(b);
     d->nodes = size.nodes;
     d->elements = size.elements;
     d->slots = size.slots;
@@ -26,6 +40,7 @@ void measure_grid(domain *d) {
     d->worst_aspect = size.worst_aspect;
     d->extent =
         fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
+ return true;
 }
 
 static int slot_at(const domain *d, int line, int row) {
@@ -135,7 +150,7 @@ static bool become_cells(domain *d) {
 }
 
 bool complete_grid(domain *d, fault *f) {
-    if (!body_layout(&d->body, &d->layout) || !collect_edges(d))
+    if (!body_layout(&d->body, d->lines_repeat, &d->layout) || !collect_edges(d))
         return OUT_OF_MEMORY(f);
     d->slots = (double)d->layout.slots;
     if (d->body.has_ties)

@@ -90,7 +90,6 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
     d->flow_factor = 2;
     d->materials = tube->materials;
     d->material_count = TUBE_MATERIALS;
-    measure_grid(d);
     /* Where fins touch, their face is a plane of symmetry and no surface. */
     const bool open = top > face;
     const segment segments[TUBE_SEGMENTS] = {
@@ -105,5 +104,5 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
         ok = LIST_PUSH(&b->segments, segments[k]) &&
              LIST_PUSH(&d->surfaces,
                        ((surface){k == BORE ? &tube->inside : &tube->outside, k != BORE}));
-    return ok || OUT_OF_MEMORY(f);
+    return (ok && measure_grid(d)) || OUT_OF_MEMORY(f);
 }

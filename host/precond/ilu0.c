@@ -10,13 +10,8 @@
  * A + shift diag(A) with the shift growing until it works. */
 static const double smallest_pivot = 1e-14, first_shift = 1e-4, last_shift = 1e4;
 
-static void load_stencil(const stencil *a, double shift, stencil *f) {
+static void load_pivots(const stencil *a, double shift, stencil *f) {
     const grid_layout *grid = a->layout;
-    size_t bytes = grid->slots * sizeof(double);
-    memcpy(f->north, a->north, bytes);
-    memcpy(f->east, a->east, bytes);
-    memcpy(f->north_east, a->north_east, bytes);
-    memcpy(f->south_east, a->south_east, bytes);
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
             star s = stencil_star(a, i, j);
@@ -24,8 +19,10 @@ static void load_stencil(const stencil *a, double shift, stencil *f) {
         }
 }
 
-/* Eliminates the node in slot p, whose eastern neighbour is in slot e. `leak` holds pivots. */
-static void eliminate(const stencil *a, stencil *f, size_t p, size_t e) {
+/* Eliminates node (i, j). `leak` holds pivots. */
+static void eliminate(const stencil *a, stencil *f, int i, int j) {
+    const size_t p = layout_slot(a->layout, i, j), e = layout_slot(a->layout, i + 1, j);
+    const size_t own = layout_coefficient(a->layout, i, j), eastern = layout_coefficient(a->layout, i + 1, j);
     double inverse = 1 / f->leak[p];
     double north = f->north[p], east = f->east[p];
     double north_east = f->north_east[p], south_east = f->south_east[p];
@@ -40,15 +37,15 @@ static void eliminate(const stencil *a, stencil *f, size_t p, size_t e) {
     f->leak[e] -= east * f->east[p];
     f->leak[e + 1] -= north_east * f->north_east[p];
     /* Of the six pairs of later neighbours, these four can be neighbours themselves. */
-    f->south_east[p + 1] += a->south_east[p + 1] != 0 ? north * f->east[p] : 0;
-    f->east[p + 1] += a->east[p + 1] != 0 ? north * f->north_east[p] : 0;
-    f->north[e - 1] += a->north[e - 1] != 0 ? south_east * f->east[p] : 0;
-    f->north[e] += a->north[e] != 0 ? east * f->north_east[p] : 0;
+    f->south_east[p + 1] += a->south_east[own + 1] != 0 ? north * f->east[p] : 0;
+    f->east[p + 1] += a->east[own + 1] != 0 ? north * f->north_east[p] : 0;
+    f->north[e - 1] += a->north[eastern - 1] != 0 ? south_east * f->east[p] : 0;
+    f->north[e] += a->north[eastern] != 0 ? east * f->north_east[p] : 0;
 }
 
 static bool factor_stencil(const stencil *a, double shift, stencil *f) {
     const grid_layout *grid = a->layout;
-    load_stencil(a, shift, f);
+    load_pivots(a, shift, f);
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
             size_t p = layout_slot(grid, i, j);
@@ -58,7 +55,7 @@ static bool factor_stencil(const stencil *a, double shift, stencil *f) {
                 continue; /* an empty slot */
             if (!(f->leak[p] > smallest_pivot * diagonal))
                 return false;
-            eliminate(a, f, p, layout_slot(grid, i + 1, j));
+            eliminate(a, f, i, j);
         }
     return true;
 }
@@ -120,10 +117,10 @@ static bool build_sparse(const csr *source, bool definite, preconditioner *m, fa
 static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
     if (a.kind == MAP_CSR)
         return build_sparse(a.sparse, settings->symmetric, m, f);
-    bool ok = stencil_init(&m->stencil_factors, a.on_grid->layout) || OUT_OF_MEMORY(f);
+    bool ok = copy_unshared(a.on_grid, m) || OUT_OF_MEMORY(f);
     m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = &m->stencil_factors};
     while (ok && !factor_stencil(a.on_grid, m->shift, &m->stencil_factors))
-        ok = raise_shift(m, f);
+        ok = raise_shift(m, f) && copy_unshared(a.on_grid, m);
     return ok;
 }
 

@@ -10,7 +10,7 @@ static const double coupling_threshold = 0.25;
 
 /* The smoother's coefficients, the shares and the cycle's three vectors; and while a level is
  * built, two grids of double coefficients. */
-enum { LEVEL_BYTES_PER_SLOT = 24 + 8 + 12, BUILDING_BYTES_PER_SLOT = 30 };
+enum { LEVEL_BYTES = 24 + 8, VECTOR_BYTES = 12, BUILDING_BYTES = 30 };
 
 void multigrid_free(multigrid *hierarchy) {
     for (int l = 0; hierarchy && l < MULTIGRID_MAX_LEVELS; l++) {
@@ -27,7 +27,7 @@ void multigrid_free(multigrid *hierarchy) {
 }
 
 static void round_line(stencil a, level_matrix to, const grid_line *line) {
-    const ptrdiff_t here = line->origin, west = line[-1].origin;
+    const ptrdiff_t here = line->shared, west = line[-1].shared;
     const ptrdiff_t first = line->swept.first, last = line->swept.last;
 #pragma omp simd
     for (ptrdiff_t p = here + first; p < here + last; p++) {
@@ -46,7 +46,7 @@ static void round_line(stencil a, level_matrix to, const grid_line *line) {
 
 static bool round_to_float(const stencil *a, int threads, level_matrix *to) {
     const grid_layout *grid = a->layout;
-    size_t stride = array_stride(grid->slots);
+    size_t stride = array_stride(grid->coefficients);
     float *block = array_new(stride, 6 * sizeof(float));
     if (!block)
         return false;
@@ -56,12 +56,10 @@ static bool round_to_float(const stencil *a, int threads, level_matrix *to) {
                          block + 3 * stride,
                          block + 4 * stride,
                          block + 5 * stride};
-#pragma omp parallel num_threads(threads_for(grid->slots, threads))
-    {
-        const line_range own = thread_lines(grid);
-        for (int i = own.first; i < own.last; i++)
+#pragma omp parallel for schedule(dynamic, 4) num_threads(threads_for(grid->coefficients, threads))
+    for (int i = 0; i < grid->lines; i++)
+        if (!grid->line[i].repeats)
             round_line(*a, *to, &grid->line[i]);
-    }
     return true;
 }
 
@@ -96,10 +94,10 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     double bytes = 0;
     bool ok = true;
     do {
-        double slots = (double)fine->layout->slots;
-        bytes += LEVEL_BYTES_PER_SLOT * slots;
+        const double stored = (double)fine->layout->coefficients;
+        bytes += LEVEL_BYTES * stored + VECTOR_BYTES * (double)fine->layout->slots;
         stencil coarse = {0};
-        if (bytes + BUILDING_BYTES_PER_SLOT * slots > settings->memory)
+        if (bytes + BUILDING_BYTES * stored > settings->memory)
             ok = REFUSE(f, "/model/mesh",
                         "Multigrid needs more memory for this mesh than the %.0f MB at hand. Use "
                         "fewer nodes, or cells that are nearer to square.",
@@ -121,7 +119,7 @@ const precond_type precond_multigrid = {"multigrid",
                                         build,
                                         FROM(MAP_STENCIL),
                                         0,
-                                        2 * LEVEL_BYTES_PER_SLOT,
+                                        2 * (LEVEL_BYTES + VECTOR_BYTES),
                                         .needs_symmetry = true,
                                         .in_float = true,
                                         .strong = true};

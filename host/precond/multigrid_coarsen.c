@@ -18,7 +18,7 @@ static float positive_part(float x) {
 static float measure_line(const multigrid_level *level, int i, float *row_strength) {
     const level_matrix a = level->a;
     const grid_line *line = &level->layout.line[i];
-    const ptrdiff_t here = line->origin, west = line[-1].origin;
+    const ptrdiff_t here = line->shared, west = line[-1].shared;
     float least = FLT_MAX;
 #pragma omp simd reduction(min : least)
     for (ptrdiff_t j = line->swept.first; j < line->swept.last; j++) {
@@ -47,7 +47,7 @@ static void measure(const multigrid_level *level, int parts, size_t stride, floa
         const line_range own = thread_lines(grid);
         float *own_rows = row_strength + (size_t)omp_get_thread_num() * stride;
         for (int i = own.first; i < own.last; i++)
-            line_strength[i] = measure_line(level, i, own_rows);
+            line_strength[i] = i > own.first && grid->line[i].repeats ? line_strength[i - 1] : measure_line(level, i, own_rows);
     }
     for (size_t k = stride; k < (size_t)parts * stride; k++)
         row_strength[k % stride] = fminf(row_strength[k % stride], row_strength[k]);
@@ -71,6 +71,18 @@ static bool coarsening_init(coarsening *c, int count) {
     return c->kept != NULL;
 }
 
+/* A line of `half` is made from the fine lines within two of it, and one of the next level from
+ * the lines of `half` from three before it to one after. */
+static void find_repeats(multigrid_level *level) {
+    const int *kept = level->lines.kept;
+    for (int i = 2; i + 1 < level->lines.count; i++) {
+        const int stride = kept[i] - kept[i - 1];
+        level->half.line[i].repeats = kept[i + 1] - kept[i] == stride && kept[i - 1] - kept[i - 2] == stride && layout_repeats(&level->layout, kept[i - 1] - 1, kept[i] + 2);
+    }
+    for (int i = 0; i < level->lines.count; i++)
+        level[1].layout.line[i].repeats = layout_repeats(&level->half, i - 3, i + 1);
+}
+
 static bool lay_out_next(multigrid_level *level) {
     grid_layout *next = &level[1].layout;
     const coarsening *lines = &level->lines, *rows = &level->rows;
@@ -85,6 +97,7 @@ static bool lay_out_next(multigrid_level *level) {
                 (row_range){rows->coarse[nodes.first] + !coarsening_keeps(rows, nodes.first),
                             rows->coarse[nodes.last - 1] + 1};
     }
+    find_repeats(level);
     layout_place(&level->half);
     layout_place(next);
     return true;

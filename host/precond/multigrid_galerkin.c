@@ -76,38 +76,39 @@ INLINE void fold_in(const star *k, int side, const dropped_node *d, star *coarse
 }
 
 static double leak_or_nan(const stencil *a, int line, int row, bool holds_unknown) {
-    return holds_unknown ? a->leak[layout_slot(a->layout, line, row)] : NAN;
+    return holds_unknown ? a->leak[layout_coefficient(a->layout, line, row)] : NAN;
 }
 
 static bool is_unknown(const multigrid_level *level, int line, int row) {
     row_range nodes = level->layout.line[line].nodes;
     return row >= nodes.first && row < nodes.last &&
-           level->a.inverse_l1[layout_slot(&level->layout, line, row)] > 0;
+           level->a.inverse_l1[layout_coefficient(&level->layout, line, row)] > 0;
 }
 
 static void interpolate_line(const multigrid_level *level, const stencil *a, int i) {
-    if (coarsening_keeps(&level->lines, i))
-        return;
     const int west = level->lines.coarse[i];
+    const bool writes_west = !level->half.line[west].repeats, writes_east = !level->half.line[west + 1].repeats;
+    if (coarsening_keeps(&level->lines, i) || !(writes_west || writes_east))
+        return;
     const row_range nodes = level->layout.line[i].nodes;
     for (int j = nodes.first; j < nodes.last; j++) {
         star s = stencil_star(a, i, j);
         bool has_west = is_unknown(level, i - 1, j), has_east = is_unknown(level, i + 1, j);
         shares w =
             interpolate(&s, leak_or_nan(a, i - 1, j, has_west), leak_or_nan(a, i + 1, j, has_east));
-        if (has_west)
-            level->lines.forward[layout_slot(&level->half, west, j)] = w.behind;
-        if (has_east)
-            level->lines.backward[layout_slot(&level->half, west + 1, j)] = w.ahead;
+        if (has_west && writes_west)
+            level->lines.forward[layout_coefficient(&level->half, west, j)] = w.behind;
+        if (has_east && writes_east)
+            level->lines.backward[layout_coefficient(&level->half, west + 1, j)] = w.ahead;
     }
 }
 
 INLINE dropped_node dropped_line(const multigrid_level *level, const stencil *a, int line, int j,
                                  int step) {
     const coarsening *c = &level->lines;
-    const float *near = (step > 0 ? c->forward : c->backward) + layout_slot(&level->half, line, j);
+    const float *near = (step > 0 ? c->forward : c->backward) + layout_coefficient(&level->half, line, j);
     const float *far =
-        (step > 0 ? c->backward : c->forward) + layout_slot(&level->half, line + step, j);
+        (step > 0 ? c->backward : c->forward) + layout_coefficient(&level->half, line + step, j);
     return (dropped_node){stencil_star(a, c->kept[line] + step, j),
                           {near[-1], near[0], near[1]},
                           {far[-1], far[0], far[1]}};
@@ -132,7 +133,7 @@ static void thin_lines(const multigrid_level *level, const stencil *a, int line,
             dropped_node d = dropped_line(level, a, line, j, 1);
             fold_in(&kept, 2, &d, &coarse);
         }
-        size_t p = layout_slot(half->layout, line, j);
+        size_t p = layout_coefficient(half->layout, line, j);
         half->leak[p] = coarse.leak;
         half->north[p] = coarse.c[1][2];
         half->south_east[p] = coarse.c[2][0];
@@ -151,7 +152,7 @@ static void interpolate_rows(const multigrid_level *level, const stencil *half, 
         bool has_south = is_unknown(level, i, j - 1), has_north = is_unknown(level, i, j + 1);
         shares w = interpolate(&s, leak_or_nan(half, line, j - 1, has_south),
                                leak_or_nan(half, line, j + 1, has_north));
-        size_t south = layout_slot(&level[1].layout, line, level->rows.coarse[j]);
+        size_t south = layout_coefficient(&level[1].layout, line, level->rows.coarse[j]);
         if (has_south)
             level->rows.forward[south] = w.behind;
         if (has_north)
@@ -165,8 +166,8 @@ INLINE dropped_node dropped_row(const multigrid_level *level, const stencil *hal
     const float *near = step > 0 ? c->forward : c->backward;
     const float *far = (step > 0 ? c->backward : c->forward) + step;
     const grid_layout *next = &level[1].layout;
-    size_t w = layout_slot(next, line - 1, row), p = layout_slot(next, line, row),
-           e = layout_slot(next, line + 1, row);
+    size_t w = layout_coefficient(next, line - 1, row), p = layout_coefficient(next, line, row),
+           e = layout_coefficient(next, line + 1, row);
     return (dropped_node){turned(stencil_star(half, line, c->kept[row] + step)),
                           {near[w], near[p], near[e]},
                           {far[w], far[p], far[e]}};
@@ -185,7 +186,7 @@ static void thin_rows(const multigrid_level *level, const stencil *half, int lin
             dropped_node d = dropped_row(level, half, line, row, 1);
             fold_in(&kept, 2, &d, &coarse);
         }
-        size_t p = layout_slot(next->layout, line, row);
+        size_t p = layout_coefficient(next->layout, line, row);
         next->leak[p] = coarse.leak;
         next->east[p] = coarse.c[1][2];
         next->north[p] = coarse.c[2][1];
@@ -196,25 +197,29 @@ static void thin_rows(const multigrid_level *level, const stencil *half, int lin
 
 static void run_stages(const multigrid_level *level, const stencil *a, int threads, stencil *half,
                        stencil *coarse) {
-#pragma omp parallel num_threads(threads_for(a->layout->slots, threads))
+#pragma omp parallel num_threads(threads_for(4 * a->layout->coefficients, threads))
     {
-        const line_range fine = thread_lines(a->layout), own = thread_lines(&level->half);
-        for (int i = fine.first; i < fine.last; i++)
+        const int lines = level->half.lines;
+#pragma omp for schedule(dynamic, 2)
+        for (int i = 0; i < a->layout->lines; i++)
             interpolate_line(level, a, i);
-#pragma omp barrier
-        for (int line = own.first; line < own.last; line++)
-            thin_lines(level, a, line, half);
-#pragma omp barrier
-        for (int line = own.first; line < own.last; line++)
-            interpolate_rows(level, half, line);
-#pragma omp barrier
-        for (int line = own.first; line < own.last; line++)
-            thin_rows(level, half, line, coarse);
+#pragma omp for schedule(dynamic, 2)
+        for (int line = 0; line < lines; line++)
+            if (!half->layout->line[line].repeats)
+                thin_lines(level, a, line, half);
+#pragma omp for schedule(dynamic, 2)
+        for (int line = 0; line < lines; line++)
+            if (!coarse->layout->line[line].repeats)
+                interpolate_rows(level, half, line);
+#pragma omp for schedule(dynamic, 2) nowait
+        for (int line = 0; line < lines; line++)
+            if (!coarse->layout->line[line].repeats)
+                thin_rows(level, half, line, coarse);
     }
 }
 
 static bool shares_init(coarsening *c, const grid_layout *layout) {
-    size_t stride = array_stride(layout->slots);
+    size_t stride = array_stride(layout->coefficients);
     c->backward = array_new(stride, 2 * sizeof(float));
     c->forward = c->backward ? c->backward + stride : NULL;
     return c->backward != NULL;

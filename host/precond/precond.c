@@ -24,6 +24,22 @@ const precond_type *const precond_types[] = {
     NULL,
 };
 
+bool copy_unshared(const stencil *a, preconditioner *m) {
+    stencil *to = &m->stencil_factors;
+    if (!to->leak && !(layout_copy_unshared(&m->unshared, a->layout) && stencil_init(to, &m->unshared)))
+        return false;
+    for (const grid_line *line = a->layout->line; line < a->layout->line + a->layout->lines; line++)
+        for (ptrdiff_t j = line->nodes.first; j < line->nodes.last; j++) {
+            const ptrdiff_t p = line->origin + j, from = line->shared + j;
+            to->leak[p] = a->leak[from];
+            to->north[p] = a->north[from];
+            to->east[p] = a->east[from];
+            to->north_east[p] = a->north_east[from];
+            to->south_east[p] = a->south_east[from];
+        }
+    return true;
+}
+
 bool copy_with_diagonal(csr *copy, const csr *a) {
     if (a->start[a->rows] > INT_MAX - a->rows ||
         !csr_init(copy, a->rows, a->start[a->rows] + a->rows))
@@ -68,6 +84,7 @@ bool transpose_factors(const csr *factors, preconditioner *m, fault *f) {
 void preconditioner_free(preconditioner *m) {
     array_free(m->diagonal);
     stencil_free(&m->stencil_factors);
+    layout_free(&m->unshared);
     csr_free(&m->sparse_factors);
     multigrid_free(m->hierarchy);
     algebraic_free(m->aggregates);

@@ -16,6 +16,7 @@ typedef struct {
     map_source map; /* applies M^-1; points into the storage below */
     double shift;   /* a factorization broke down, and this share of the diagonal was added */
     double *diagonal;
+    grid_layout unshared;
     stencil stencil_factors;
     csr sparse_factors;
     multigrid *hierarchy;
@@ -53,6 +54,9 @@ extern const precond_type precond_sor_sweep;
 static inline bool precond_suits(const precond_type *type, map_kind kind) {
     return type->sources & FROM(kind);
 }
+
+/* Makes stencil_factors a copy of `a` in which no line repeats, as factors do not. */
+bool copy_unshared(const stencil *a, preconditioner *m);
 
 /* The factors of M', from those of M in compressed rows. */
 bool transpose_factors(const csr *factors, preconditioner *m, fault *f);

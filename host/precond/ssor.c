@@ -32,7 +32,7 @@ static bool factor_rows(const csr *a, double omega, bool both_ways, precondition
 static bool factor_stencil(const stencil *a, double omega, preconditioner *m, fault *f) {
     const grid_layout *grid = a->layout;
     stencil *to = &m->stencil_factors;
-    if (!stencil_init(to, grid))
+    if (!copy_unshared(a, m))
         return OUT_OF_MEMORY(f);
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
@@ -40,10 +40,10 @@ static bool factor_stencil(const stencil *a, double omega, preconditioner *m, fa
             const star s = stencil_star(a, i, j);
             const double inverse = star_diagonal(&s) > 0 ? omega / star_diagonal(&s) : 0;
             to->leak[p] = (2 - omega) * inverse;
-            to->north[p] = a->north[p] * inverse;
-            to->east[p] = a->east[p] * inverse;
-            to->north_east[p] = a->north_east[p] * inverse;
-            to->south_east[p] = a->south_east[p] * inverse;
+            to->north[p] *= inverse;
+            to->east[p] *= inverse;
+            to->north_east[p] *= inverse;
+            to->south_east[p] *= inverse;
         }
     m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = to};
     return true;

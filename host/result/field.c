@@ -14,7 +14,8 @@ static const char magic[8] = "krytherm";
 typedef struct {
     char magic[8];
     uint32_t version;
-    uint16_t kind, axisymmetric;
+    uint16_t kind;
+ uint8_t axisymmetric, transposed;
     uint64_t nodes, cells;
 } heading;
 
@@ -104,8 +105,7 @@ bool field_pack(const result *r, byte_list *packed) {
     heading head = {"",
                     FORMAT_VERSION,
                     (uint16_t)d->kind,
-                    d->axisymmetric,
-                    (uint64_t)d->nodes,
+                    d->axisymmetric, d->body.transposed, (uint64_t)d->nodes,
                     (uint64_t)d->elements};
     memcpy(head.magic, magic, sizeof magic);
     return bytes_append(packed, &head, sizeof head) && add_shape(packed, d) &&
@@ -182,6 +182,7 @@ bool field_open(const byte_list *packed, saved_field *saved, fault *f) {
         return FAIL(f, FAULT_SYSTEM, "The stored field is damaged, or comes from a newer release.");
     unpacker u = {packed->item + sizeof head, packed->count - sizeof head};
     *saved = (saved_field){(domain_kind)head.kind, head.axisymmetric, head.nodes, head.cells};
+    saved->body.transposed = head.transposed;
     take_shape(&u, saved);
     saved->times = take(&u, ANY_COUNT, sizeof(double));
     saved->frames = u.count > 0 ? u.count : 1;

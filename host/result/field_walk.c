@@ -10,8 +10,10 @@ void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const 
     for (int line = 0; saved->kind == ON_GRID && line <= axis_cells(&b->x); line++) {
         const double x = axis_coordinate(&b->x, line);
         for (node_run run = {0}; body_next_run(b, line, &run);)
-            for (int row = run.rows.first; row < run.rows.last; row++)
-                visit(context, (double[]){x, axis_coordinate(&b->y, row), 0});
+            for (int row = run.rows.first; row < run.rows.last; row++) {
+ const point at = body_turn(b, (point){x, axis_coordinate(&b->y, row)});
+                visit(context, (double[]){at.x, at.y, 0});
+}
     }
     for (size_t k = 0; saved->kind == ON_CELLS && k < saved->nodes; k++)
         visit(context, (double[]){saved->points[k].x, saved->points[k].y, 0});
@@ -39,9 +41,10 @@ bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const c
                 const int index =
                     row > run.rows.first ? body_cell(b, line - 1, row - 1) : NO_MATERIAL;
                 east[row] = next++;
-                if (index != NO_MATERIAL)
-                    visit(context,
-                          &(cell){{west[row - 1], east[row - 1], east[row], west[row]}, index});
+                if (index == NO_MATERIAL)
+ continue;
+ const int sides[2] = {east[row - 1], west[row]};
+                    visit(context, &(cell){{west[row - 1], sides[b->transposed], east[row], sides[!b->transposed]}, index});
             }
     }
     array_free(numbers);

@@ -73,13 +73,13 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
     const double n = (double)be->length, sparse = 12.0 * r->rows.start[r->rows.rows] + 20 * n;
     double cycle = 24 * n;
     for (int l = 0; l < m[1].hierarchy->count; l++)
-        cycle += 172 * (double)m[1].hierarchy->level[l].layout.slots;
+        cycle += 63 * (double)m[1].hierarchy->level[l].layout.slots + 104 * (double)m[1].hierarchy->level[l].layout.coefficients;
     const kernel_trial trials[] = {
         {{"copy, by the driver", .bytes = 16 * n}, COPY},
         {{"vector update", .bytes = 24 * n}, UPDATE},
         {{"dot product", .bytes = 16 * n}, DOT},
         {{"fused step", .bytes = 48 * n}, STEP},
-        {{"stencil product", .bytes = 58 * n},
+        {{"stencil product", .bytes = 17 * n + 40 * (double)r->system.domain.layout.coefficients},
          PRODUCT,
          be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &r->system.eq.grid})},
         {{"sparse product", .bytes = sparse},

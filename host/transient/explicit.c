@@ -64,7 +64,7 @@ void explicit_close(march *m) {
     array_free(own);
 }
 
-static double conductance_at(const equations *eq, size_t slot) {
+static double diagonal_at(const equations *eq, size_t slot) {
     if (!eq->grid.leak) {
         const int k = csr_find(&eq->rows, (int)slot, (int)slot);
         return k < 0 ? 0 : eq->rows.value[k];
@@ -78,13 +78,13 @@ static double conductance_at(const equations *eq, size_t slot) {
 static void set_gains(void *context, size_t first, size_t count) {
     const march *m = context;
     explicit_state *own = m->state;
-    const double *capacity =
-        own->capacity.grid.leak ? own->capacity.grid.leak : own->capacity.rows.row_sum;
+    
     for (size_t p = first; p < first + count; p++) {
         const double g =
-            m->asked->scheme == SCHEME_EXPONENTIAL ? conductance_at(m->solving->eq, p) : 0;
-        own->gain[p] = g > 0             ? -expm1(-own->dt * g / capacity[p]) / g
-                       : capacity[p] > 0 ? own->dt / capacity[p]
+            m->asked->scheme == SCHEME_EXPONENTIAL ? diagonal_at(m->solving->eq, p) : 0;
+        const double capacity = diagonal_at(&own->capacity, p);
+ own->gain[p] = g > 0             ? -expm1(-own->dt * g / capacity) / g
+                       : capacity > 0 ? own->dt / capacity
                                          : 0;
     }
 }

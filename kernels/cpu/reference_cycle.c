@@ -8,8 +8,8 @@ static void residual(const multigrid_level *level, const float *b, const float *
     const grid_layout *grid = &level->layout;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            size_t p = layout_slot(grid, i, j), w = layout_slot(grid, i - 1, j);
-            star s = STAR_AT(&level->a, p, w);
+            size_t p = layout_slot(grid, i, j), own = layout_coefficient(grid, i, j), west = layout_coefficient(grid, i - 1, j);
+            star s = STAR_AT(&level->a, own, west);
             double sum = s.leak * x[p];
             for (int di = -1; di <= 1; di++)
                 for (int dj = -1; dj <= 1; dj++)
@@ -21,15 +21,16 @@ static void residual(const multigrid_level *level, const float *b, const float *
 static void smooth(const multigrid_level *level, const level_vectors *v, float weight) {
     float *r = v->smoothed;
     residual(level, v->b, v->x, r);
-    for (size_t p = 0; p < level->layout.slots; p++)
-        v->x[p] += weight * level->a.inverse_l1[p] * r[p];
+    for (const grid_line *line = level->layout.line; line < level->layout.line + level->layout.lines; line++)
+ for (int j = line->nodes.first; j < line->nodes.last; j++)
+        v->x[line->origin + j] += weight * level->a.inverse_l1[line->shared + j] * r[line->origin + j];
 }
 
 /* The entry of P in the column of coarse node (line, row), at the fine node (di, dj) from it. */
 static float interpolation(const multigrid_level *level, int line, int row, int di, int dj) {
-    size_t p = layout_slot(&level[1].layout, line, row);
+    size_t p = layout_coefficient(&level[1].layout, line, row);
     float to_half = dj == 0 ? 1 : dj < 0 ? level->rows.backward[p] : level->rows.forward[p];
-    size_t h = layout_slot(&level->half, line, level->rows.kept[row] + dj);
+    size_t h = layout_coefficient(&level->half, line, level->rows.kept[row] + dj);
     return to_half * (di == 0 ? 1 : di < 0 ? level->lines.backward[h] : level->lines.forward[h]);
 }
 

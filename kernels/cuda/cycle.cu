@@ -21,40 +21,40 @@ struct direct_solve {
     const double *inverse;
 };
 
-// With the bytes that each moves for a node of its level.
+// With the bytes that each moves for a node of its level, on a line that repeats and on one that does not.
 enum class step {
-    smooth_from_zero, // 34: both steps at once, into x
-    residual,         // 34: into spare
-    restriction,      // 11: into the next level's b
-    correction,       // 17: added to x
-    smooth_inner,     // 38: into spare
-    smooth_outer,     // 38: into x
+    smooth_from_zero, // 9, 33: both steps at once, into x
+    residual,         // 13, 33: into spare
+    restriction,      // 5, 11: into the next level's b
+    correction,       // 10, 16: added to x
+    smooth_inner,     // 13, 37: into spare
+    smooth_outer,     // 13, 37: into x
 };
 
 __device__ __forceinline__ bool holds(const grid_line &line, int row) {
     return row >= line.nodes.first && row < line.nodes.last;
 }
 
-__device__ __forceinline__ float residual_at(const level &l, chunk at, size_t p, const float *x) {
-    return l.b[p] - stencil_row(l.a, at, p, [=](size_t q) { return x[q]; });
+__device__ __forceinline__ float residual_at(const level &l, node n, const float *x) {
+    return l.b[n.at(0, 0).slot] - stencil_row(l.a, n, [=](address q) { return x[q.slot]; });
 }
 
-__device__ __forceinline__ float smoothed(const level &l, chunk at, size_t p, const float *x,
-                                          float weight) {
-    return x[p] + weight * l.a.inverse_l1[p] * residual_at(l, at, p, x);
+__device__ __forceinline__ float smoothed(const level &l, node n, const float *x, float weight) {
+    const address p = n.at(0, 0);
+    return x[p.slot] + weight * l.a.inverse_l1[p.shared] * residual_at(l, n, x);
 }
 
-__device__ __forceinline__ float smoothed_from_zero(const level &l, chunk at, size_t p) {
-    auto first = [&](size_t q) { return SMOOTHING_WEIGHT_OUTER * l.a.inverse_l1[q] * l.b[q]; };
-    return first(p) +
-           SMOOTHING_WEIGHT_INNER * l.a.inverse_l1[p] * (l.b[p] - stencil_row(l.a, at, p, first));
+__device__ __forceinline__ float smoothed_from_zero(const level &l, node n) {
+    const address p = n.at(0, 0);
+    auto first = [&](address q) { return SMOOTHING_WEIGHT_OUTER * l.a.inverse_l1[q.shared] * l.b[q.slot]; };
+    return first(p) + SMOOTHING_WEIGHT_INNER * l.a.inverse_l1[p.shared] * (l.b[p.slot] - stencil_row(l.a, n, first));
 }
 
-// (P' r) at node (line, row) of the next level, which is its slot p.
-__device__ __forceinline__ float restricted(const level &l, int line, int row, size_t p) {
+// (P' r) at node (line, row) of the next level, whose coefficients are at p.
+__device__ __forceinline__ float restricted(const level &l, int line, int row, ptrdiff_t p) {
     const grid_line *fine = &l.grid.line[l.lines.kept[line]];
     auto on_half = [&](int j) {
-        const ptrdiff_t h = l.half[line].origin + j;
+        const ptrdiff_t h = l.half[line].shared + j;
         return l.spare[fine->origin + j] + l.lines.backward[h] * l.spare[fine[-1].origin + j] +
                l.lines.forward[h] * l.spare[fine[1].origin + j];
     };
@@ -66,11 +66,11 @@ __device__ __forceinline__ float restricted(const level &l, int line, int row, s
 __device__ __forceinline__ float expanded(const level &l, const level &next, int line, int j) {
     const grid_line coarse = next.grid.line[line];
     const int row = l.rows.coarse[j];
-    const ptrdiff_t p = coarse.origin + row;
+    const ptrdiff_t p = coarse.origin + row, own = coarse.shared + row;
     if (row >= 0 && l.rows.kept[row] == j)
         return holds(coarse, row) ? next.x[p] : 0;
-    return (holds(coarse, row) ? l.rows.forward[p] * next.x[p] : 0) +
-           (holds(coarse, row + 1) ? l.rows.backward[p + 1] * next.x[p + 1] : 0);
+    return (holds(coarse, row) ? l.rows.forward[own] * next.x[p] : 0) +
+           (holds(coarse, row + 1) ? l.rows.backward[own + 1] * next.x[p + 1] : 0);
 }
 
 // (P x) at node (i, j).
@@ -79,31 +79,28 @@ __device__ __forceinline__ float interpolated(const level &l, const level &next,
     if (line >= 0 && l.lines.kept[line] == i)
         return expanded(l, next, line, j);
     const grid_line west = l.half[line], east = l.half[line + 1];
-    return (holds(west, j) ? l.lines.forward[west.origin + j] * expanded(l, next, line, j) : 0) +
-           (holds(east, j) ? l.lines.backward[east.origin + j] * expanded(l, next, line + 1, j)
+    return (holds(west, j) ? l.lines.forward[west.shared + j] * expanded(l, next, line, j) : 0) +
+           (holds(east, j) ? l.lines.backward[east.shared + j] * expanded(l, next, line + 1, j)
                            : 0);
 }
 
 template <step which> __device__ __forceinline__ void take(const level &l, const level &next) {
     const device_grid &grid = which == step::restriction ? next.grid : l.grid;
-    for (size_t p = first_entry(); p < grid.slots; p += entry_stride()) {
-        const chunk at = grid.chunks[p / LINE_ALIGNMENT];
-        const int row = at.row + static_cast<int>(p % LINE_ALIGNMENT);
-        if (at.west == 0 && at.east == 0)
-            continue;
+    for_each_node(grid, [&](size_t p, node n) {
+        [[maybe_unused]] const int line = static_cast<int>(n.line - grid.line);
         if constexpr (which == step::smooth_from_zero)
-            l.x[p] = smoothed_from_zero(l, at, p);
+            l.x[p] = smoothed_from_zero(l, n);
         else if constexpr (which == step::residual)
-            l.spare[p] = residual_at(l, at, p, l.x);
+            l.spare[p] = residual_at(l, n, l.x);
         else if constexpr (which == step::restriction)
-            next.b[p] = holds(grid.line[at.line], row) ? restricted(l, at.line, row, p) : 0;
+            next.b[p] = holds(*n.line, n.row) ? restricted(l, line, n.row, n.at(0, 0).shared) : 0;
         else if constexpr (which == step::correction)
-            l.x[p] += holds(grid.line[at.line], row) ? interpolated(l, next, at.line, row) : 0;
+            l.x[p] += holds(*n.line, n.row) ? interpolated(l, next, line, n.row) : 0;
         else if constexpr (which == step::smooth_inner)
-            l.spare[p] = smoothed(l, at, p, l.x, SMOOTHING_WEIGHT_INNER);
+            l.spare[p] = smoothed(l, n, l.x, SMOOTHING_WEIGHT_INNER);
         else
-            l.x[p] = smoothed(l, at, p, l.spare, SMOOTHING_WEIGHT_OUTER);
-    }
+            l.x[p] = smoothed(l, n, l.spare, SMOOTHING_WEIGHT_OUTER);
+    });
 }
 
 template <step which> __global__ void step_kernel(device_state *state, level l, level next) {
@@ -146,17 +143,15 @@ __global__ void narrow_kernel(device_state *state, size_t n, const double *x, fl
         b[p] = static_cast<float>(x[p]);
 }
 
-// The first level's last step, out in double with the dots: 42 bytes a node, and 8 for `with`
+// The first level's last step, out in double with the dots: 17 or 41 bytes a node, and 8 for `with`
 __global__ void finish_kernel(device_state *state, level l, double *y, const double *with,
                               dot_targets to) {
     if (halted(state))
         return;
     pair sums = {0, 0};
-    for (size_t p = first_entry(); p < l.grid.slots; p += entry_stride()) {
-        const chunk at = l.grid.chunks[p / LINE_ALIGNMENT];
-        if (at.west != 0 || at.east != 0)
-            add_dots(&sums, with, p, y[p] = smoothed(l, at, p, l.spare, SMOOTHING_WEIGHT_OUTER));
-    }
+    for_each_node(l.grid, [&](size_t p, node n) {
+            add_dots(&sums, with, p, y[p] = smoothed(l, n, l.spare, SMOOTHING_WEIGHT_OUTER));
+    });
     finish_dots(state, sums, to);
 }
 
@@ -167,7 +162,7 @@ coarsening upload_coarsening(cuda_backend &be, const coarsening &c, int fine_cou
 }
 
 level upload_level(cuda_backend &be, const multigrid_level *host, bool is_last) {
-    const size_t slots = host->layout.slots;
+    const size_t slots = host->layout.slots, stored = host->layout.coefficients;
     level l = {};
     l.grid = upload_grid(be, host->layout);
     l.b = be.zeros<float>(slots);
@@ -176,12 +171,12 @@ level upload_level(cuda_backend &be, const multigrid_level *host, bool is_last) 
         return l;
     const level_matrix &a = host->a;
     l.spare = be.zeros<float>(slots);
-    l.a = {be.upload(a.leak, slots),       be.upload(a.north, slots),
-           be.upload(a.east, slots),       be.upload(a.north_east, slots),
-           be.upload(a.south_east, slots), be.upload(a.inverse_l1, slots)};
+    l.a = {be.upload(a.leak, stored),       be.upload(a.north, stored),
+           be.upload(a.east, stored),       be.upload(a.north_east, stored),
+           be.upload(a.south_east, stored), be.upload(a.inverse_l1, stored)};
     l.half = upload_lines(be, host->half);
-    l.lines = upload_coarsening(be, host->lines, host->layout.lines, host->half.slots);
-    l.rows = upload_coarsening(be, host->rows, host->layout.rows, host[1].layout.slots);
+    l.lines = upload_coarsening(be, host->lines, host->layout.lines, host->half.coefficients);
+    l.rows = upload_coarsening(be, host->rows, host->layout.rows, host[1].layout.coefficients);
     return l;
 }
 

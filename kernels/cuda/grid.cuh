@@ -4,10 +4,22 @@
 
 #include "kernels/cuda/backend.cuh"
 
-// LINE_ALIGNMENT slots of one line: 2 bytes a slot.
-struct alignas(16) chunk {
-    int line, row;  // of its first slot
-    int west, east; // the distances to the neighbours; 0 where the chunk is not swept
+// LINE_ALIGNMENT slots of one line: a byte a slot.
+struct alignas(8) chunk {
+    int line, row; // of its first slot; the line is -1 where the chunk is not swept
+};
+
+// Where a node's entry of a vector is, and where its coefficients are.
+struct address {
+    ptrdiff_t slot, shared;
+};
+
+struct node {
+    const grid_line *line;
+    int row;
+    __device__ __forceinline__ address at(int di, int dj) const {
+        return {line[di].origin + row + dj, line[di].shared + row + dj};
+    }
 };
 
 struct device_grid {
@@ -23,25 +35,30 @@ inline const grid_line *upload_lines(cuda_backend &be, const grid_layout &layout
 }
 
 inline device_grid upload_grid(cuda_backend &be, const grid_layout &layout) {
-    std::vector<chunk> chunks(layout.slots / LINE_ALIGNMENT);
+    std::vector<chunk> chunks(layout.slots / LINE_ALIGNMENT, chunk{-1, 0});
     for (int i = 0; i < layout.lines; i++) {
         const grid_line *line = &layout.line[i];
         for (int j = line->swept.first; j < line->swept.last; j += LINE_ALIGNMENT)
-            chunks[layout_slot(&layout, i, j) / LINE_ALIGNMENT] = {
-                i, j, static_cast<int>(line[-1].origin - line->origin),
-                static_cast<int>(line[1].origin - line->origin)};
+            chunks[layout_slot(&layout, i, j) / LINE_ALIGNMENT] = {i, j};
     }
     return {layout.slots, be.upload(chunks), upload_lines(be, layout)};
 }
 
-// Row p of A x in the difference form of kernels/stencil.h, where x(q) gives entry q.
+// Calls visit(p, node) for this thread's share of the swept slots.
+template <class Visit>
+static __device__ __forceinline__ void for_each_node(const device_grid &grid, Visit visit) {
+    for (size_t p = first_entry(); p < grid.slots; p += entry_stride())
+        if (const chunk at = grid.chunks[p / LINE_ALIGNMENT]; at.line >= 0)
+            visit(p, node{grid.line + at.line, at.row + static_cast<int>(p % LINE_ALIGNMENT)});
+}
+
+// A node's row of A x in the difference form of kernels/stencil.h, where x(address) gives an entry.
 template <class Matrix, class Entry>
-static __device__ __forceinline__ auto stencil_row(const Matrix &a, chunk at, size_t p, Entry x) {
-    const size_t w = p + at.west, e = p + at.east;
-    const auto own = x(p);
-    return (a.leak[p] * own + a.north[p] * (own - x(p + 1)) + a.north[p - 1] * (own - x(p - 1))) +
-           (a.east[p] * (own - x(e)) + a.north_east[p] * (own - x(e + 1)) +
-            a.south_east[p] * (own - x(e - 1))) +
-           (a.east[w] * (own - x(w)) + a.north_east[w - 1] * (own - x(w - 1)) +
-            a.south_east[w + 1] * (own - x(w + 1)));
+static __device__ __forceinline__ auto stencil_row(const Matrix &a, node n, Entry x) {
+    const ptrdiff_t p = n.at(0, 0).shared, w = n.at(-1, 0).shared;
+    const auto own = x(n.at(0, 0));
+    auto drop = [&](int di, int dj) { return own - x(n.at(di, dj)); };
+    return (a.leak[p] * own + a.north[p] * drop(0, 1) + a.north[p - 1] * drop(0, -1)) +
+           (a.east[p] * drop(1, 0) + a.north_east[p] * drop(1, 1) + a.south_east[p] * drop(1, -1)) +
+           (a.east[w] * drop(-1, 0) + a.north_east[w - 1] * drop(-1, -1) + a.south_east[w + 1] * drop(-1, 1));
 }

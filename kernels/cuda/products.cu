@@ -8,18 +8,16 @@ struct device_stencil {
     const double *leak, *north, *east, *north_east, *south_east;
 };
 
-// 58 bytes a node: five coefficients, x, y and the table. The neighbours come from the cache.
+// 17 bytes a node for x, y and the table, and 40 on a line that does not repeat.
 __global__ void stencil_kernel(device_state *state, device_grid grid, device_stencil a,
                                const double *__restrict__ x, double *__restrict__ y,
                                const double *with, dot_targets to) {
     if (halted(state))
         return;
     pair sums = {0, 0};
-    for (size_t p = first_entry(); p < grid.slots; p += entry_stride()) {
-        const chunk at = grid.chunks[p / LINE_ALIGNMENT];
-        if (at.west != 0 || at.east != 0)
-            add_dots(&sums, with, p, y[p] = stencil_row(a, at, p, [=](size_t q) { return x[q]; }));
-    }
+    for_each_node(grid, [&](size_t p, node n) {
+            add_dots(&sums, with, p, y[p] = stencil_row(a, n, [=](address q) { return x[q.slot]; }));
+    });
     finish_dots(state, sums, to);
 }
 
@@ -84,11 +82,11 @@ struct stencil_product : linear_map {
     device_stencil a;
 
     stencil_product(cuda_backend &be, const stencil *host)
-        : grid(upload_grid(be, *host->layout)), a{be.upload(host->leak, be.length),
-                                                  be.upload(host->north, be.length),
-                                                  be.upload(host->east, be.length),
-                                                  be.upload(host->north_east, be.length),
-                                                  be.upload(host->south_east, be.length)} {}
+        : grid(upload_grid(be, *host->layout)), a{be.upload(host->leak, host->layout->coefficients),
+                                                  be.upload(host->north, host->layout->coefficients),
+                                                  be.upload(host->east, host->layout->coefficients),
+                                                  be.upload(host->north_east, host->layout->coefficients),
+                                                  be.upload(host->south_east, host->layout->coefficients)} {}
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {

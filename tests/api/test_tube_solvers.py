@@ -21,7 +21,8 @@ def truth():
 
 def solve_field(document, folder, code=0):
     result = solve(document, "--output", folder / "field.csv", code=code)
-    return result, np.loadtxt(folder / "field.csv", delimiter=",", skiprows=1)[:, 2]
+    r, z, field = np.loadtxt(folder / "field.csv", delimiter=",", skiprows=1).T
+    return result, field[np.lexsort((z, r))]
 
 
 @pytest.mark.parametrize("preconditioner", PRECONDITIONERS)
@@ -46,8 +47,11 @@ def incomplete_factors(a):
 
 
 @pytest.mark.parametrize("preconditioner", ["none", "jacobi", "ilu0"])
-def test_cg_follows_scipy(preconditioner, truth):
-    a, b, history = truth.matrix, truth.rhs, []
+def test_cg_follows_scipy(preconditioner, truth, tmp_path):
+    solve(tube(), "--output", tmp_path / "order.csv")
+    r, z, _ = np.loadtxt(tmp_path / "order.csv", delimiter=",", skiprows=1).T
+    order = np.argsort(np.lexsort((z, r)))  # incomplete factors depend on it
+    a, b, history = truth.matrix.tocsr()[order][:, order], truth.rhs[order], []
     m = {"none": np.eye(len(b)), "jacobi": np.diag(a.diagonal()), "ilu0": incomplete_factors(a)}
     linalg.cg(
         a,

@@ -23,8 +23,8 @@ static void run_kernel(int which, const krylov *k, linear_map *sparse) {
     }
 }
 
-static void measure(const krylov *k, linear_map *sparse, double entries) {
-    const double n = (double)k->be->length, bytes[] = {24 * n, 56 * n, 12 * entries + 20 * n, 48 * n};
+static void measure(const krylov *k, linear_map *sparse, double entries, double coefficients) {
+    const double n = (double)k->be->length, bytes[] = {24 * n, 16 * n + 40 * coefficients, 12 * entries + 20 * n, 48 * n};
     double best[KERNELS] = {0};
     for (size_t i = 0; i < k->be->length; i++)
         ((double *)k->x)[i] = ((double *)k->r)[i] = 1;
@@ -49,7 +49,7 @@ int main(void) {
     const bool failed = backend_failed(be);
     if (!failed) {
         k.r = vector_at(be, k.x, 1);
-        measure(&k, sparse, rows.start[rows.rows]);
+        measure(&k, sparse, rows.start[rows.rows], (double)s.domain.layout.coefficients);
     }
     be->ops->close(be);
     csr_free(&rows);

@@ -5,7 +5,8 @@
  * the memory bus once a pass. Each thread recomputes the few lines that it needs beyond its own,
  * which spares all synchronisation inside a pass.
  *
- * Bytes a node of the first level: 43 down and 51 up. */
+ * Bytes a node of the first level: 13 down and 21 up, and 30 more each way on a line that does
+ * not repeat. */
 #include "kernels/cpu/tuned/tuned.h"
 
 #include <string.h>
@@ -54,7 +55,7 @@ static void load_rhs(const pass *p, int i) {
 /* x = w D^-1 b: the smoothing step from zero */
 static void smooth_from_zero(const pass *p, int i, float weight, float *x) {
     const grid_line line = p->level->layout.line[i];
-    const float *b = rhs_line(p, i), *inverse = p->level->a.inverse_l1 + line.origin;
+    const float *b = rhs_line(p, i), *inverse = p->level->a.inverse_l1 + line.shared;
 #pragma omp simd
     for (ptrdiff_t j = line.swept.first; j < line.swept.last; j++)
         x[j] = weight * inverse[j] * b[j];
@@ -64,7 +65,7 @@ static void smooth_from_zero(const pass *p, int i, float weight, float *x) {
 static inline void sweep(const pass *p, int i, ring from, float weight, float *out) {
     const level_matrix a = p->level->a;
     const grid_line *line = &p->level->layout.line[i];
-    const ptrdiff_t here = line->origin, west = line[-1].origin;
+    const ptrdiff_t here = line->shared, west = line[-1].shared;
     const ptrdiff_t first = line->swept.first, last = line->swept.last;
     const float *xw = ring_line(p, from, i - 1), *x = ring_line(p, from, i),
                 *xe = ring_line(p, from, i + 1), *b = rhs_line(p, i);
@@ -91,15 +92,15 @@ static void restrict_line(const pass *p, int coarse_line) {
     const grid_line half = level->half.line[coarse_line], next = level[1].layout.line[coarse_line];
     const float *rw = ring_line(p, RESIDUAL, i - 1), *r = ring_line(p, RESIDUAL, i),
                 *re = ring_line(p, RESIDUAL, i + 1);
-    const float *west = level->lines.backward + half.origin,
-                *east = level->lines.forward + half.origin;
+    const float *west = level->lines.backward + half.shared,
+                *east = level->lines.forward + half.shared;
     float *h = ring_line(p, HALF, 0);
 #pragma omp simd
     for (ptrdiff_t j = half.swept.first; j < half.swept.last; j++)
         h[j] = r[j] + west[j] * rw[j] + east[j] * re[j];
 
-    const float *south = level->rows.backward + next.origin,
-                *north = level->rows.forward + next.origin;
+    const float *south = level->rows.backward + next.shared,
+                *north = level->rows.forward + next.shared;
     const int *kept = level->rows.kept;
     float *b = p->vectors[1].b + next.origin;
     for (ptrdiff_t j = next.nodes.first; j < next.nodes.last; j++)
@@ -135,8 +136,8 @@ static void expand_line(const pass *p, int coarse_line) {
     const multigrid_level *level = p->level;
     const grid_line next = level[1].layout.line[coarse_line];
     const row_range swept = level->half.line[coarse_line].swept;
-    const float *south = level->rows.backward + next.origin,
-                *north = level->rows.forward + next.origin, *x = p->vectors[1].x + next.origin;
+    const float *south = level->rows.backward + next.shared,
+                *north = level->rows.forward + next.shared, *x = p->vectors[1].x + next.origin;
     const int *kept = level->rows.kept;
     float *h = ring_line(p, HALF, coarse_line);
     memset(h + swept.first, 0, (size_t)(swept.last - swept.first) * sizeof(float));
@@ -149,7 +150,7 @@ static void expand_line(const pass *p, int coarse_line) {
 
 static void add_share(const pass *p, int coarse_line, const float *shares, float *x) {
     const grid_line half = p->level->half.line[coarse_line];
-    const float *h = ring_line(p, HALF, coarse_line), *share = shares + half.origin;
+    const float *h = ring_line(p, HALF, coarse_line), *share = shares + half.shared;
 #pragma omp simd
     for (ptrdiff_t j = half.swept.first; j < half.swept.last; j++)
         x[j] += share[j] * h[j];

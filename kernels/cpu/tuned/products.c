@@ -3,16 +3,16 @@
 
 static dot_pair stencil_line(stencil a, const grid_line *line, const double *x, double *y,
                              const double *with) {
-    const ptrdiff_t here = line->origin, west = line[-1].origin;
-    const double *xw = x + west, *xc = x + here, *xe = x + line[1].origin;
+    const ptrdiff_t here = line->origin, own = line->shared, west = line[-1].shared;
+    const double *xw = x + line[-1].origin, *xc = x + here, *xe = x + line[1].origin;
     const ptrdiff_t first = line->swept.first, last = line->swept.last;
 #pragma omp simd
     for (ptrdiff_t j = first; j < last; j++)
-        y[here + j] = STENCIL_PRODUCT(a, here, west, xw, xc, xe, j);
+        y[here + j] = STENCIL_PRODUCT(a, own, west, xw, xc, xe, j);
     return dots_over(y, with, (size_t)(here + first), (size_t)(here + last));
 }
 
-/* 56 bytes a node: five coefficients, x and y */
+/* 16 bytes a node for x and y, and 40 for the coefficients of a line that does not repeat */
 dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double *x, double *y,
                               const double *with) {
     const stencil *a = map->source.on_grid;
