@@ -12,7 +12,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { LINE_ALIGNMENT = 8 };
+enum { LINE_ALIGNMENT = 16 };
 
 typedef struct {
     int first, last; /* rows [first, last) */

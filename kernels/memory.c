@@ -12,7 +12,7 @@ enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 #ifdef __SANITIZE_ADDRESS__
 static const size_t map_from_bytes = SIZE_MAX;
 #else
-static const size_t map_from_bytes = HUGE_PAGE / 2;
+static const size_t map_from_bytes = HUGE_PAGE / 4;
 #endif
 
 /* Stands in the cache line before each array. */
@@ -28,8 +28,9 @@ static void *with_header(char *line, header origin) {
 
 /* First touches in small pages would cost as much as a whole multigrid solve. */
 static void *map_huge_pages(size_t bytes) {
-    size_t used = (bytes + CACHE_LINE + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-    size_t mapped = used + HUGE_PAGE;
+    /* A short tail is quicker to clear in small pages. */
+    size_t used = (bytes + CACHE_LINE + HUGE_PAGE * 3 / 4) / HUGE_PAGE * HUGE_PAGE;
+    size_t mapped = used + 2 * (size_t)HUGE_PAGE;
     char *start = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
         return NULL;
@@ -69,4 +70,10 @@ void array_free(void *array) {
         (void)munmap(origin.start, origin.mapped_bytes);
     else
         free(origin.start);
+}
+
+void array_touch(void *array, size_t bytes, int threads) {
+#pragma omp parallel for schedule(static) num_threads(bytes > HUGE_PAGE ? threads : 1)
+    for (size_t k = 0; k < bytes; k += HUGE_PAGE)
+        ((volatile char *)array)[k] = 0;
 }

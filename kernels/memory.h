@@ -9,6 +9,9 @@ void *array_new(size_t count, size_t size);
 void *array_unset(size_t count, size_t size);
 void array_free(void *array);
 
+/* Has threads take in a new array's pages, each its own: two that meet on one both clear it. */
+void array_touch(void *array, size_t bytes, int threads);
+
 /* The distance between arrays of `length` that share one allocation. It is never a multiple of a
  * page, or the same entry of every array would compete for one cache set. */
 static inline size_t array_stride(size_t length) {

@@ -61,14 +61,13 @@ static inline double star_l1_norm(const star *s) {
 /* Where the coupling of (line, row) to (line + di, row + dj) is stored; di and dj not both 0. */
 double *stencil_coupling(const stencil *a, int line, int row, int di, int dj);
 
-/* Row j of A x, for either precision. `here` and `west` are the shared origins of the line and the one
- * before it; xw, x and xe point to row 0 of the three lines of x. */
-#define STENCIL_PRODUCT(a, here, west, xw, x, xe, j)                                               \
-    (((a).leak[(here) + (j)] * (x)[j] + (a).north[(here) + (j)] * ((x)[j] - (x)[(j) + 1]) +        \
-      (a).north[(here) + (j)-1] * ((x)[j] - (x)[(j)-1])) +                                         \
-     ((a).east[(here) + (j)] * ((x)[j] - (xe)[j]) +                                                \
-      (a).north_east[(here) + (j)] * ((x)[j] - (xe)[(j) + 1]) +                                    \
-      (a).south_east[(here) + (j)] * ((x)[j] - (xe)[(j)-1])) +                                     \
-     ((a).east[(west) + (j)] * ((x)[j] - (xw)[j]) +                                                \
-      (a).north_east[(west) + (j)-1] * ((x)[j] - (xw)[(j)-1]) +                                    \
-      (a).south_east[(west) + (j) + 1] * ((x)[j] - (xw)[(j) + 1])))
+/* Row j of A x, for either precision. `here` and `west` are the shared origins of the line and the
+ * one before it; xw, x and xe point to row 0 of the three lines of x. AT(array, index) reads one
+ * entry, or a SIMD vector of them. */
+#define STENCIL_PRODUCT(AT, a, here, west, xw, x, xe, j) \
+    ((AT((a).leak + (here), j) * AT(x, j) + AT((a).north + (here), j) * (AT(x, j) - AT(x, (j) + 1)) + \
+      AT((a).north + (here), (j)-1) * (AT(x, j) - AT(x, (j)-1))) + \
+     (AT((a).east + (here), j) * (AT(x, j) - AT(xe, j)) + AT((a).north_east + (here), j) * (AT(x, j) - AT(xe, (j) + 1)) + \
+      AT((a).south_east + (here), j) * (AT(x, j) - AT(xe, (j)-1))) + \
+     (AT((a).east + (west), j) * (AT(x, j) - AT(xw, j)) + AT((a).north_east + (west), (j)-1) * (AT(x, j) - AT(xw, (j)-1)) + \
+      AT((a).south_east + (west), (j) + 1) * (AT(x, j) - AT(xw, (j) + 1))))

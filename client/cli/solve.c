@@ -8,28 +8,33 @@
 #include "host/problem/json_schema.h"
 #include "host/result/files.h"
 #include "host/study/solution.h"
+#include "host/support/crowding.h"
 
 #include <stdlib.h>
 
+typedef struct {
+ progress_line line;
+ crowding crowd;
+} terminal;
+
 static int threads_allowed(void *context) {
-    (void)context;
-    return was_interrupted() ? 0 : MAX_THREADS;
+    return was_interrupted() ? 0 : threads_in_crowd(&((terminal *)context)->crowd, MAX_THREADS);
 }
 
 static void on_event(void *context, const event *news) {
     if (news->kind == EVENT_RESIDUAL)
-        progress_show(context, news);
+        progress_show(&((terminal *)context)->line, news);
 }
 
 /* The first Ctrl-C ends the solve with what it has; a second ends the program. */
 static bool solve_here(const arguments *args, const byte_list *bundle, solution *out, fault *f) {
     catch_interrupt();
-    progress_line line = progress_start();
-    solve_context context = {machine_resources(), &(gpu){0}, {on_event, threads_allowed, &line}};
+    terminal own = {progress_start()};
+    solve_context context = {machine_resources(), &(gpu){0}, {on_event, threads_allowed, &own}};
     bool ok = solve_bundle(
         bundle, &context,
         (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);
-    progress_clear(&line);
+    progress_clear(&own.line);
     release_interrupt();
     return ok;
 }

@@ -1,4 +1,4 @@
-/* The cells of a grid whose materials are constants: host/assembly/cell.c, a line at a time.
+/* The cells of a grid whose materials are uniform: host/assembly/cell.c, a line at a time.
  *
  * A rectangle's matrix is kx Sx (x) My + ky Mx (x) Sy + c Mx (x) My, in terms of the stiffness S and
  * mass M of its two sides. Each line gathers its own coefficients from the columns of cells beside
@@ -37,18 +37,27 @@ typedef struct {
     bool has_sources;
 } profile;
 
-static void load_profile(const domain *d, const instant *now, int interval, profile *p) {
+/* A material at the instant, with the weights of its terms. */
+typedef struct {
+    double kx, ky, capacity, source;
+} constants;
+
+static constants constants_of(const domain *d, const material *m, const instant *now) {
+    const place at = {.time = now->time, .trouble = now->trouble};
+    const double flow = now->flow_weight;
+    return (constants){flow * property_at(m->conductivity[d->body.transposed], &at), flow * property_at(m->conductivity[!d->body.transposed], &at),
+                       now->mass_weight != 0 ? now->mass_weight * property_at(m->density, &at) * property_at(m->specific_heat, &at) : 0, flow * property_at(m->heat_source, &at)};
+}
+
+static void load_profile(const domain *d, const constants *materials, int interval, profile *p) {
     const body *b = &d->body;
     if (p->interval == interval)
         return;
     *p = (profile){interval, p->row};
     for (int j = 0; j < b->y.intervals; j++) {
         const int index = body_patch(b, interval, j);
-        const material *m = index == NO_MATERIAL ? NULL : &d->materials[index];
-        const double flow = now->flow_weight;
-        const double kx = m ? flow * m->conductivity[b->transposed].constant : 0, ky = m ? flow * m->conductivity[!b->transposed].constant : 0;
-        const double c = m && now->mass_weight != 0 ? now->mass_weight * m->density.constant * m->specific_heat.constant : 0;
-        const double q = m && is_active(m->heat_source) ? flow * m->heat_source.constant : 0;
+        const constants m = index == NO_MATERIAL ? (constants){0} : materials[index];
+        const double kx = m.kx, ky = m.ky, c = m.capacity, q = m.source;
         p->has_sources |= q != 0;
         for (int row = b->y.node[j]; row < b->y.node[j + 1]; row++) {
             const side y = side_of(d, &b->y, j, row);
@@ -87,8 +96,14 @@ bool assemble_plain_grid(const domain *d, const instant *now, int threads, const
     const size_t rows = (size_t)d->layout.rows + 1;
     threads = threads_for(d->layout.slots, threads);
     layer *layers = array_new(rows, (size_t)threads * 2 * sizeof(layer));
-    if (!layers)
+    constants *materials = array_new(d->material_count, sizeof *materials);
+    if (!layers || !materials) {
+        array_free(layers);
+        array_free(materials);
         return false;
+    }
+    for (size_t k = 0; k < d->material_count; k++)
+        materials[k] = constants_of(d, &d->materials[k], now);
 #pragma omp parallel num_threads(threads)
     {
         layer *own = layers + 2 * (size_t)omp_get_thread_num() * rows + 1;
@@ -97,7 +112,7 @@ bool assemble_plain_grid(const domain *d, const instant *now, int threads, const
         for (int i = lines.first; i < lines.last; i++) {
             side x[2];
             for (int k = 0; k < 2; k++) {
-                load_profile(d, now, axis_interval(&d->body.x, i - 1 + k), &beside[k]);
+                load_profile(d, materials, axis_interval(&d->body.x, i - 1 + k), &beside[k]);
                 x[k] = side_of(d, &d->body.x, beside[k].interval, i - 1 + k);
             }
             load_line(&d->layout.line[i], x, beside, b);
@@ -106,5 +121,6 @@ bool assemble_plain_grid(const domain *d, const instant *now, int threads, const
         }
     }
     array_free(layers);
+    array_free(materials);
     return true;
 }

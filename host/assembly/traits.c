@@ -56,7 +56,7 @@ static void note(void *context, property p, property_role role) {
     t->load_varies |= on_right && (depends & OF_TIME);
     t->held_varies |= role == HELD && (depends & OF_TIME);
     t->uniform &= on_right || !(depends & OF_PLACE);
-    t->plain_cells &= !(in_cells && depends);
+    t->plain_cells &= !(in_cells && depends & (OF_PLACE | OF_TEMPERATURE));
     t->has_formulas |= in_cells && (depends & FORMULA);
     t->has_sources |= role == SOURCE && is_active(p);
     t->has_massless_nodes |= role == CAPACITY && !is_active(p);

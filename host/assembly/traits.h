@@ -9,7 +9,7 @@ typedef struct {
     bool matrix_varies;            /* with time */
     bool load_varies, held_varies; /* with time: anything on the right; a fixed temperature */
     bool uniform; /* nothing in the matrix depends on place or temperature */
-    bool plain_cells;              /* every property of every material is a constant */
+    bool plain_cells;              /* no property of a material depends on place or temperature */
     bool has_formulas;             /* in cells, which must then be taken on one thread */
     bool has_sources, has_massless_nodes;
     bool mixed_diagonal, zero_diagonal; /* of a given matrix: not all of one sign; zero somewhere */

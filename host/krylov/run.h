@@ -69,6 +69,7 @@ typedef struct {
     linear_map *m;
     double depth;
     long most_iterations;
+    bool at_once; /* m has been seen to be so near A^-1 that M^-1 r will do */
 } estimator;
 
 /* The largest entry of the error A^-1 (b - A x). NaN when that fails or is cancelled. */

@@ -121,6 +121,8 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = &m->stencil_factors};
     while (ok && !factor_stencil(a.on_grid, m->shift, &m->stencil_factors))
         ok = raise_shift(m, f) && copy_unshared(a.on_grid, m);
+    if (ok)
+ share_settled_lines(m);
     return ok;
 }
 

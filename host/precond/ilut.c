@@ -22,6 +22,7 @@ typedef struct {
     double *dense;
     int *seen_in, *heap, heap_size;
     entry *kept;
+    double *sizes;
 } elimination;
 
 static void touch(elimination *e, int row, int column) {
@@ -48,24 +49,40 @@ static int take_leftmost(elimination *e) {
     return leftmost;
 }
 
-static int larger_first(const void *a, const void *b) {
-    const entry *x = a, *y = b;
-    return x->size != y->size ? (x->size < y->size) - (x->size > y->size) : x->column - y->column;
-}
-
-static int by_column(const void *a, const void *b) {
-    return ((const entry *)a)->column - ((const entry *)b)->column;
-}
-
-static bool keep_largest(elimination *e, int count, long most) {
-    if (count > most) {
-        qsort(e->kept, (size_t)count, sizeof(entry), larger_first);
-        count = (int)most;
-        qsort(e->kept, (size_t)count, sizeof(entry), by_column);
+/* The size that is `rank`-th from the largest, from 0, by Hoare's selection. */
+static double size_at_rank(double *size, int count, int rank) {
+    for (int low = 0, high = count - 1; low < high;) {
+        const double pivot = size[rank];
+        int i = low, j = high;
+        while (i <= j) {
+            while (size[i] > pivot)
+                i++;
+            while (size[j] < pivot)
+                j--;
+            if (i > j)
+                break;
+            const double moved = size[i];
+            size[i++] = size[j];
+            size[j--] = moved;
+        }
+        low = j < rank ? i : low;
+        high = rank < i ? j : high;
     }
+    return size[rank];
+}
+
+/* They stay in the order of their columns. */
+static bool keep_largest(elimination *e, int count, long most) {
     for (int k = 0; k < count; k++)
-        if (!LIST_PUSH(&e->factors, e->kept[k]))
+        e->sizes[k] = e->kept[k].size;
+    const double too_small = count > most ? size_at_rank(e->sizes, count, (int)most) : 0;
+    for (int k = 0; k < count; k++)
+        most -= e->kept[k].size > too_small;
+    for (int k = 0; k < count; k++) {
+        const bool stays = e->kept[k].size > too_small || (e->kept[k].size == too_small && most-- > 0);
+        if (stays && !LIST_PUSH(&e->factors, e->kept[k]))
             return false;
+    }
     return true;
 }
 
@@ -126,10 +143,11 @@ static bool build(map_source source, const precond_settings *settings, precondit
     int *indices = array_new(n, 4 * sizeof(int));
     /* The more fill is allowed, the smaller the entries that are worth keeping. */
     elimination e = {&a, settings->fill, 1e-4 * pow(10 / fmax(settings->fill, 10), 4),
-                     .dense = array_new(n, sizeof(double)), .kept = array_new(n, sizeof(entry))};
+                     .dense = array_new(n, 2 * sizeof(double)), .kept = array_new(n, sizeof(entry))};
     bool ok =
         (indices && e.dense && e.kept && copy_with_diagonal(&a, source.sparse)) || OUT_OF_MEMORY(f);
     if (ok) {
+        e.sizes = e.dense + n;
         e.start = indices;
         e.diagonal = indices + n;
         e.seen_in = indices + 2 * n;

@@ -5,6 +5,7 @@
 #include "kernels/memory.h"
 
 #include <limits.h>
+#include <string.h>
 
 const precond_type precond_none = {.name = "none", .title = "no preconditioner", .sources = ~0U};
 
@@ -38,6 +39,18 @@ bool copy_unshared(const stencil *a, preconditioner *m) {
             to->south_east[p] = a->south_east[from];
         }
     return true;
+}
+
+void share_settled_lines(preconditioner *m) {
+    const stencil *f = &m->stencil_factors;
+    const double *const arrays[] = {f->leak, f->north, f->east, f->north_east, f->south_east};
+    for (grid_line *line = m->unshared.line + 1; line + 1 < m->unshared.line + m->unshared.lines; line++) {
+        bool same = !memcmp(&line[-1].nodes, &line->nodes, sizeof line->nodes) && !memcmp(&line[1].nodes, &line->nodes, sizeof line->nodes);
+        for (int k = 0; same && k < 5; k++)
+            for (int j = line->nodes.first; same && j < line->nodes.last; j++)
+                same = fabs(arrays[k][line->origin + j] - arrays[k][line[-1].shared + j]) <= 1e-14 * fabs(arrays[k][line->origin + j]);
+        line->shared = same ? line[-1].shared : line->origin;
+    }
 }
 
 bool copy_with_diagonal(csr *copy, const csr *a) {

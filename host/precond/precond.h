@@ -58,6 +58,9 @@ static inline bool precond_suits(const precond_type *type, map_kind kind) {
 /* Makes stencil_factors a copy of `a` in which no line repeats, as factors do not. */
 bool copy_unshared(const stencil *a, preconditioner *m);
 
+/* Then lets lines whose factors have settled to the same values, within rounding, share them. */
+void share_settled_lines(preconditioner *m);
+
 /* The factors of M', from those of M in compressed rows. */
 bool transpose_factors(const csr *factors, preconditioner *m, fault *f);
 

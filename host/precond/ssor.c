@@ -45,6 +45,7 @@ static bool factor_stencil(const stencil *a, double omega, preconditioner *m, fa
             to->north_east[p] *= inverse;
             to->south_east[p] *= inverse;
         }
+    share_settled_lines(m);
     m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = to};
     return true;
 }

@@ -74,7 +74,7 @@ static void enter_patch_sources(ledger *book) {
             const double watts =
                 index == NO_MATERIAL
                     ? 0
-                    : volume * property_at(book->d->materials[index].heat_source, NULL);
+                    : volume * property_at(book->d->materials[index].heat_source, &(place){.time = book->now->time});
             book->source += watts;
             book->gross += fabs(watts);
         }

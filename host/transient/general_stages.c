@@ -96,4 +96,4 @@ static bool solve(march *m, const stage *s, fault *f) {
     return true;
 }
 
-const stage_solver general_stages = {open, begin_step, solve, accept, close};
+const stage_solver general_stages = {open, begin_step, solve, accept, NULL, close};

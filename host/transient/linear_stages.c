@@ -3,13 +3,16 @@
  *
  * With Q = M T - L the heat held at the free nodes, where -L is what the fixed ones add to it, and
  * mu = 1 / (gamma dt), a stage is  (K + mu M) T = load + mu (Q_start + L) + predictor. */
-#include "host/transient/march.h"
-#include "host/transient/projection.h"
+#include "host/transient/coast.h"
 #include "kernels/memory.h"
 
 /* The error is estimated in the first solves with a matrix, and then now and again. In between it
  * is taken to keep its ratio to the residual. */
 enum { FIRST_ESTIMATES = 3, ESTIMATE_EVERY = 25 };
+/* A coast costs about as much as this many steps. */
+enum { WORTH_COASTING = 4 };
+/* A solve that must iterate goes this much deeper, so that the next ones need not. */
+static const double deeper = 0.05;
 
 typedef struct {
     equations capacity;
@@ -19,6 +22,9 @@ typedef struct {
     long solves; /* with this matrix */
     double error_per_residual;
     projection guesses;
+    double target; /* of the last stage's residual */
+    vector misses;
+    long iterated_in, next_coast, pause; /* in steps */
 } linear_state;
 
 static bool send_load(march *m, equations *eq, instant now, vector to, fault *f) {
@@ -43,6 +49,10 @@ static bool send_loads(march *m, double time, fault *f) {
                       own->fixed_heat, f));
 }
 
+static bool may_coast(const march *m) {
+    return m->asked->steps.count > 0 && !(m->asked->theta < 1) && !m->solving->plan->traits.load_varies && m->solving->solver.run.criterion == BY_RELATIVE_RESIDUAL;
+}
+
 static bool open(march *m, fault *f) {
     const equations *eq = m->solving->eq;
     const solver_choice *choice = m->solving->settings.choice;
@@ -55,8 +65,9 @@ static bool open(march *m, fault *f) {
         return false;
     own->mass = be->ops->map_new(be, equations_system(&own->capacity, false).a);
     own->load = be->ops->vectors_new(be, 4);
-    /* A solver that was named is left to show what it can do from the predictor. */
-    if (choice->options.preconditioner->strong)
+    /* To coast, the basis must hold whole changes, and not just what extrapolation misses. */
+ m->extrapolates = !keeps_basis(eq->domain, choice) || !may_coast(m);
+ if (keeps_basis(eq->domain, choice))
         projection_init(&own->guesses, space_of(m));
     if (!backend_healthy(be, f))
         return false;
@@ -105,7 +116,9 @@ static bool reach(march *m, goal aim, fault *f) {
     const double enough = own->solves++ > 0
                               ? error_allowed(s->range, aim.accuracy) / 2 / own->error_per_residual
                               : INFINITY;
-    if (!linear_converge(s, fmin(aim.tolerance, fmax(enough, 1e-6 * run->residual)), f))
+    own->target = fmin(aim.tolerance, enough);
+    const double depth = own->guesses.basis && run->residual > own->target ? deeper : 1;
+    if (!linear_converge(s, fmin(depth * aim.tolerance, fmax(depth * enough, 1e-6 * run->residual)), f))
         return false;
     s->error = own->error_per_residual * run->residual;
     if (!is_due && s->reason == STOP_TOLERANCE && run->residual <= enough)
@@ -138,6 +151,7 @@ static bool solve(march *m, const stage *s, fault *f) {
     krylov_begin(run);
     if (!reach(m, s->aim, f))
         return false;
+    own->iterated_in = run->iterations > iterations ? m->step + 1 : own->iterated_in;
     projection_learn(&own->guesses, run, run->iterations > iterations);
     find_heat(m, run->solution, own->heat);
     k->be->ops->combine(k->be, s->rate, 2 + (s->predictor != NULL),
@@ -147,4 +161,27 @@ static bool solve(march *m, const stage *s, fault *f) {
     return true;
 }
 
-const stage_solver linear_stages = {open, begin_step, solve, accept, close};
+static bool hurry(march *m, double *error, fault *f) {
+    linear_state *own = m->state;
+    const krylov *k = space_of(m);
+    const krylov_run *run = &m->solving->solver.run;
+    if (!may_coast(m) || own->guesses.count == 0 || own->iterated_in == m->step || m->step < own->next_coast || steps_to_coast(m) < WORTH_COASTING)
+        return true;
+    own->misses = own->misses ? own->misses : k->be->ops->vectors_new(k->be, BASIS_SIZE + 1);
+    if (!backend_healthy(k->be, f))
+        return false;
+    map_apply(k, k->a, m->start, k->r, no_dots());
+    k->be->ops->combine(k->be, own->misses, 3, (term[]){{constant(1), own->load}, {constant(-1), k->r}, {constant(own->mass_weight), own->heat_at_start}});
+    const long first = m->step;
+    double residuals = 0;
+    if (!coast(m, &(coast_start){&own->guesses, own->mass, own->mass_weight, own->misses, own->target * run->b_norm}, &residuals, f))
+        return false;
+    *error += residuals * own->error_per_residual / run->b_norm;
+    find_heat(m, m->start, own->heat_at_start);
+    own->pause = m->step - first < WORTH_COASTING ? own->pause + 2 : 0;
+    own->next_coast = m->step + own->pause;
+    own->solves += (ESTIMATE_EVERY - own->solves % ESTIMATE_EVERY) * (m->step - first > ESTIMATE_EVERY);
+    return true;
+}
+
+const stage_solver linear_stages = {open, begin_step, solve, accept, hurry, close};

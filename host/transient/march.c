@@ -7,10 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The default scheme: three implicit stages of second order, whose last is the step. Its growth
- * factor (1 + (1 - 3 gamma) z / 2)^2 / (1 - gamma z)^3 is never negative and ends at 0, so no mode
- * rings. gamma = 1 - sqrt(2/3), and every other coefficient is 1 / sqrt(6). */
-static const double own_weight = 0.18350341907227397, earlier_weight = 0.40824829046386302;
 /* Of the temperature span: what steps aim at, and all solves together when a tolerance is given. */
 static const double default_step_accuracy = 1e-4, loose_solve_accuracy = 1e-4;
 /* A very short step is not asked for less than rounding leaves. */
@@ -59,7 +55,8 @@ static bool theta_step(march *m, double dt, double until, double *error, fault *
         return false;
     if (theta < 1)
         vec_scale(k, m->predictor, constant((1 - theta) / theta), m->rate[0]);
-    vec_add(k, x, m->start, constant(dt), m->slope);
+    if (m->extrapolates)
+ vec_add(k, x, m->start, constant(dt), m->slope);
     if (!solve_stage(m,
                      (stage){until, 1 / (theta * dt), .predictor = theta < 1 ? m->predictor : NULL,
                              .rate = m->rate[2]},
@@ -77,21 +74,21 @@ static bool theta_step(march *m, double dt, double until, double *error, fault *
 static bool default_step(march *m, double dt, double until, double *error, fault *f) {
     const krylov *k = space_of(m);
     const linear_solver *s = &m->solving->solver;
-    const double carried = earlier_weight / own_weight, second_difference[] = {0.1, -0.2, 0.1};
+    const double second_difference[] = {0.1, -0.2, 0.1};
     vector x = s->run.solution;
     bool ok = m->stages->begin_step(m, dt, 1, f);
-    vec_copy(k, x, m->start);
     for (int i = 0; ok && i < 3 && s->reason == STOP_TOLERANCE; i++) {
         if (i == 1)
-            vec_scale(k, m->predictor, constant(carried), m->rate[1]);
+            vec_scale(k, m->predictor, constant(CARRIED_WEIGHT), m->rate[1]);
         if (i == 2)
-            vec_add(k, m->predictor, m->predictor, constant(carried), m->rate[1]);
-        vec_add(k, x, x, constant((i ? earlier_weight : own_weight) * dt), m->slope);
-        const double time = i == 2 ? until : m->time + (own_weight + i * earlier_weight) * dt;
+            vec_add(k, m->predictor, m->predictor, constant(CARRIED_WEIGHT), m->rate[1]);
+        if (m->extrapolates)
+ vec_add(k, x, x, constant((i ? EARLIER_WEIGHT : OWN_WEIGHT) * dt), m->slope);
+        const double time = i == 2 ? until : m->time + (OWN_WEIGHT + i * EARLIER_WEIGHT) * dt;
         ok = solve_stage(m,
-                         (stage){time, 1 / (own_weight * dt), .predictor = i ? m->predictor : NULL,
+                         (stage){time, 1 / (OWN_WEIGHT * dt), .predictor = i ? m->predictor : NULL,
                                  .rate = m->rate[i < 2 ? 1 : 2]},
-                         dt, i < 2 ? carried : 1, error, f);
+                         dt, i < 2 ? CARRIED_WEIGHT : 1, error, f);
         if (m->asked->steps.count == 0)
             k->be->ops->combine(
                 k->be, m->scratch, 1 + (i > 0),
@@ -160,7 +157,7 @@ static bool take_steps(march *m, double *total_error, fault *f) {
         if (!solved)
             break;
         *total_error += error;
-        if (!accept_step(m, dt, until, f) ||
+        if (!accept_step(m, dt, until, f) || (m->stages && m->stages->hurry && !m->stages->hurry(m, total_error, f)) ||
             (m->solving->plan->traits.nonlinear && !check_stability(m, f)))
             return false;
     }
@@ -221,7 +218,7 @@ static bool begin(march *m, fault *f) {
     vec_copy(space_of(m), m->start, s->solver.run.solution);
     s->solver.known = s->solver.range = range_of_nodes(d, m->initial);
     s->solver.error = 0;
-    m->newton.is_near = true;
+    m->newton.is_near = m->extrapolates = true;
     if (!schedule_init(m, f) || !check_stability(m, f) || !record_init(m, f))
         return false;
     if (m->asked->theta == 0)
@@ -243,7 +240,7 @@ static bool measure(march *m, fault *f) {
     result *r = s->result;
     const krylov *k = space_of(m);
     time_history *h = &r->history;
-    if (!m->stages || m->step == 0) {
+    if (!m->stages || m->step == 0 || !result_converged(r)) {
         vec_copy(k, s->solver.run.solution, m->start);
         if (!find_heat_rate(m, m->time, f))
             return false;

@@ -13,6 +13,13 @@
 
 enum { MOST_RATES = 3 };
 
+/* The default scheme: three implicit stages of second order, whose last is the step. Its growth
+ * factor (1 + (1 - 3 gamma) z / 2)^2 / (1 - gamma z)^3 is never negative and ends at 0, so no mode
+ * rings. gamma = 1 - sqrt(2/3), and every other coefficient is 1 / sqrt(6). */
+#define OWN_WEIGHT 0.18350341907227397
+#define EARLIER_WEIGHT 0.40824829046386302
+#define CARRIED_WEIGHT (EARLIER_WEIGHT / OWN_WEIGHT)
+
 typedef struct march march;
 
 typedef struct {
@@ -28,6 +35,8 @@ typedef struct {
     bool (*begin_step)(march *m, double dt, double theta, fault *f);
     bool (*solve)(march *m, const stage *s, fault *f);
     void (*accept)(march *m);
+    /* May take more steps of the same length, and add their error. NULL if it never does. */
+    bool (*hurry)(march *m, double *error, fault *f);
     void (*close)(march *m);
 } stage_solver;
 
@@ -47,7 +56,7 @@ struct march {
     solving *solving;
     const analysis *asked;
     newton newton;
-    bool lumped;
+    bool lumped, extrapolates; /* the second: whether a stage starts from a guess by the last step's slope */
     double time, dt; /* reached, and of the step that reached it */
     long step;
     double stability_limit;
@@ -94,3 +103,6 @@ bool judge_step(march *m, double dt, double error);
 /* host/transient/record.c: the probes and the snapshots. */
 bool record_init(march *m, fault *f);
 bool record_step(march *m, fault *f);
+bool record_probes(march *m, fault *f); /* from `probe_values` */
+/* How many given steps remain that neither end their run nor reach a snapshot. */
+long steps_to_coast(const march *m);

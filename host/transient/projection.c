@@ -5,27 +5,36 @@
 #include <string.h>
 
 void projection_init(projection *p, const krylov *k) {
-    p->basis = k->be->ops->vectors_new(k->be, BASIS_SIZE + RECENT_SOLVES + 1);
+    p->basis = k->be->ops->vectors_new(k->be, BASIS_SIZE + MEMORIES + 1);
     if (!p->basis)
         return;
     p->spare = vector_at(k->be, p->basis, BASIS_SIZE);
-    p->guess = vector_at(k->be, p->spare, RECENT_SOLVES);
+    p->guess = vector_at(k->be, p->spare, MEMORIES);
 }
 
 void projection_forget(projection *p) {
     *p = (projection){p->basis, p->spare, p->guess};
 }
 
+void projection_remember(projection *p, const double *added, double solves) {
+    for (int w = 0; w < MEMORIES; w++) {
+        const double kept = pow(1 - pow(3, -w), solves);
+        for (int j = 0; j < BASIS_SIZE; j++)
+            p->recent[w][j] = kept * p->recent[w][j] + added[j];
+    }
+}
+
 void projection_guess(projection *p, krylov_run *run) {
     const krylov *k = &run->space;
     if (!p->basis)
         return;
-    double *added = memset(p->recent[++p->solves % RECENT_SOLVES], 0, sizeof *p->recent);
+    double added[BASIS_SIZE] = {0};
     if (p->count > 0) {
         recompute_residual(run, run->solution);
         k->be->ops->project(k->be, p->basis, p->count, k->r, added);
         k->be->ops->accumulate(k->be, run->solution, p->basis, p->count, added);
     }
+    projection_remember(p, added, 1);
     vec_copy(k, p->guess, run->solution);
 }
 
@@ -38,11 +47,11 @@ static double dot(const double *a, const double *b) {
 
 /* Makes room in a full basis, by keeping only what the recent solves have used. */
 static void shrink(projection *p, const krylov *k) {
-    double kept[RECENT_SOLVES][BASIS_SIZE];
+    double kept[MEMORIES][BASIS_SIZE];
     int count = 0;
-    for (int back = 0; back < RECENT_SOLVES; back++) {
+    for (int back = 0; back < MEMORIES; back++) {
         double *q =
-            memcpy(kept[count], p->recent[(p->solves + RECENT_SOLVES - back) % RECENT_SOLVES],
+            memcpy(kept[count], p->recent[back],
                    sizeof *kept);
         const double whole = dot(q, q);
         for (int i = 0; i < 2 * count; i++) { /* Gram-Schmidt, twice */
@@ -61,7 +70,7 @@ static void shrink(projection *p, const krylov *k) {
     }
     for (int i = 0; i < count; i++)
         vec_copy(k, vector_at(k->be, p->basis, i), vector_at(k->be, p->spare, i));
-    for (int solve = 0; solve < RECENT_SOLVES; solve++) {
+    for (int solve = 0; solve < MEMORIES; solve++) {
         double turned[BASIS_SIZE] = {0};
         for (int i = 0; i < count; i++)
             turned[i] = dot(kept[i], p->recent[solve]);
@@ -77,7 +86,7 @@ void projection_learn(projection *p, krylov_run *run, bool iterated) {
     if (p->count == BASIS_SIZE)
         shrink(p, k);
     vector d = vector_at(k->be, p->basis, p->count), image = k->x;
-    double along[BASIS_SIZE] = {0}, energy = 0, *added = p->recent[p->solves % RECENT_SOLVES];
+    double along[BASIS_SIZE] = {0}, energy = 0;
     vec_add(k, d, run->solution, constant(-1), p->guess);
     map_apply(k, k->a, d, image, dot_with(d, PROBE));
     run->products++;
@@ -87,12 +96,12 @@ void projection_learn(projection *p, krylov_run *run, bool iterated) {
     const double rest = energy - dot(along, along);
     if (!(rest > 1e-4 * energy))
         return;
-    for (int j = 0; j < p->count; j++) {
-        added[j] += along[j];
+    along[p->count] = sqrt(rest);
+    projection_remember(p, along, 0);
+    for (int j = 0; j < p->count; j++)
         along[j] = -along[j];
-    }
     if (p->count > 0)
         k->be->ops->accumulate(k->be, d, p->basis, p->count, along);
     vec_scale(k, d, constant(1 / sqrt(rest)), d);
-    added[p->count++] = sqrt(rest);
+    p->count++;
 }

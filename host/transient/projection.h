@@ -7,15 +7,16 @@
 
 #include "host/krylov/run.h"
 
-enum { BASIS_SIZE = 14, RECENT_SOLVES = 7 };
+enum { BASIS_SIZE = 14, MEMORIES = 7 };
 
 /* Zeroed, it does nothing. */
 typedef struct {
-    vector basis, spare; /* BASIS_SIZE of them, and RECENT_SOLVES */
+    vector basis, spare; /* BASIS_SIZE of them, and MEMORIES */
     vector guess;
     int count;
-    long solves;
-    double recent[RECENT_SOLVES][BASIS_SIZE]; /* what the last solves added, in the basis */
+    /* What the solves added, in the basis, summed with memories of 1, 3, 9 ... solves. The long sums
+     * hold the slow modes, nearly free of the error that each solve leaves. */
+    double recent[MEMORIES][BASIS_SIZE]; 
 } projection;
 
 /* The back end keeps the cause of a failure. */
@@ -26,6 +27,9 @@ void projection_forget(projection *p);
 
 /* Improves the run's solution, before it is begun. */
 void projection_guess(projection *p, krylov_run *run);
+
+/* Tells of a change, in the basis, that was made without it over so many solves. */
+void projection_remember(projection *p, const double *added, double solves);
 
 /* After the solve, which may have had to iterate. */
 void projection_learn(projection *p, krylov_run *run, bool iterated);

@@ -14,14 +14,11 @@ bool record_init(march *m, fault *f) {
     return record_step(m, f);
 }
 
-static bool record_probes(march *m, fault *f) {
+bool record_probes(march *m, fault *f) {
     equations *eq = m->solving->eq;
     const domain *d = eq->domain;
     time_history *h = &m->solving->result->history;
     const size_t count = d->problem->probes.count;
-    backend *be = space_of(m)->be;
-    if (count > 0)
-        be->ops->pick(be, m->start, m->probe_slots, (int)count * SITE_NODES, m->probe_values);
     if (eq->traits.held_varies && !equations_hold(eq, m->time, f))
         return false;
     for (size_t k = 0; k < count * SITE_NODES; k++)
@@ -50,6 +47,13 @@ static double next_snapshot(const march *m) {
     return time < a->end_time * (1 - 1e-9) ? time : INFINITY;
 }
 
+long steps_to_coast(const march *m) {
+    const schedule *s = &m->schedule;
+    if (m->asked->steps.count == 0)
+        return 0;
+    return (long)fmin((double)(m->asked->steps.item[s->run].count - s->done - 1), (next_snapshot(m) - m->time) / m->dt - 0.01);
+}
+
 bool record_step(march *m, fault *f) {
     const domain *d = m->solving->eq->domain;
     time_history *h = &m->solving->result->history;
@@ -64,5 +68,8 @@ bool record_step(march *m, fault *f) {
         gather_nodes(d, m->field, h->frames.item + h->frames.count);
         h->frames.count += (size_t)d->nodes;
     }
+    backend *be = space_of(m)->be;
+    if (d->problem->probes.count > 0)
+        be->ops->pick(be, m->start, m->probe_slots, (int)d->problem->probes.count * SITE_NODES, m->probe_values);
     return record_probes(m, f);
 }

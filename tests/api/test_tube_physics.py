@@ -105,6 +105,7 @@ def test_random_tubes_agree_with_an_independent_program(seed, tmp_path):
     truth = solve_tube(document["model"])
     result = solve(document, "--output", tmp_path / "field.csv")
     field = np.loadtxt(tmp_path / "field.csv", delimiter=",", skiprows=1)
+    field = field[np.lexsort((field[:, 1], field[:, 0]))]
     assert field[:, :2] == approx(truth.points, abs=1e-12)
     assert abs(field[:, 2] - truth.temperature).max() <= 1e-6 * np.ptp(truth.temperature)
     gross = sum(map(abs, truth.heat_flow.values()))

@@ -74,14 +74,14 @@ def against_freefem(shop: Workshop) -> Contest:
     names = {"WALL": "wall", "THICK": "fin_half_thickness", "GAP": "half_gap", "LAYER": "layer", "FIN": "fin"}
 
     def peer(solver: str) -> Timer:
-        values = {name: str(cells[key]) for name, key in names.items()} | {"SOLVER": solver}
+        values = {name: str(cells[key]) for name, key in names.items()} | {"SOLVER": solver, "SYMMETRIC": str(int(solver == "CHOLMOD"))}
         script = shop.folder / f"{solver}.edp"
         text = (ROOT / "tests/bench/tube.edp").read_text()
         script.write_text(re.sub("|".join(values), lambda word: values[word[0]], text))
         command = ["FreeFem++-nw", "-v", "0", str(script)]
         return timed(lambda: agree(float(subprocess.check_output(command).split()[-1]), answer))
 
-    return timed(lambda: shop.solve(path)), {f"FreeFEM, {name}": peer(name) for name in ("CHOLMOD", "UMFPACK")}
+    return timed(lambda: shop.solve(path)), {f"FreeFEM, {name}": peer(name) for name in ("UMFPACK", "CHOLMOD")}
 
 
 def against_triad(kernel: str) -> Prepare:

@@ -52,6 +52,22 @@ static void load_rhs(const pass *p, int i) {
         to[j] = (float)from[j];
 }
 
+/* A sweep is all arithmetic on lines in the cache, so it also fetches one that is wanted soon. */
+typedef struct {
+    const char *start;
+    ptrdiff_t size;    /* of an entry */
+} fetch;
+
+static fetch line_of(const pass *p, const void *array, size_t size, int i) {
+    const grid_layout *grid = &p->level->layout;
+    const grid_line *line = &grid->line[i < grid->lines ? i : grid->lines];
+    return (fetch){(const char *)array + (line->origin + line->swept.first) * (ptrdiff_t)size, (ptrdiff_t)size};
+}
+
+static fetch coming_rhs(const pass *p, int i) {
+    return p->input ? line_of(p, p->input, sizeof(double), i) : line_of(p, p->vectors->b, sizeof(float), i);
+}
+
 /* x = w D^-1 b: the smoothing step from zero */
 static void smooth_from_zero(const pass *p, int i, float weight, float *x) {
     const grid_line line = p->level->layout.line[i];
@@ -62,23 +78,24 @@ static void smooth_from_zero(const pass *p, int i, float weight, float *x) {
 }
 
 /* out = x + w D^-1 (b - A x), or with w = 0 the residual b - A x */
-static inline void sweep(const pass *p, int i, ring from, float weight, float *out) {
+static inline void sweep(const pass *p, int i, ring from, float weight, float *out, fetch ahead) {
     const level_matrix a = p->level->a;
     const grid_line *line = &p->level->layout.line[i];
-    const ptrdiff_t here = line->shared, west = line[-1].shared;
-    const ptrdiff_t first = line->swept.first, last = line->swept.last;
-    const float *xw = ring_line(p, from, i - 1), *x = ring_line(p, from, i),
-                *xe = ring_line(p, from, i + 1), *b = rhs_line(p, i);
-    if (weight == 0) {
-#pragma omp simd
-        for (ptrdiff_t j = first; j < last; j++)
-            out[j] = b[j] - STENCIL_PRODUCT(a, here, west, xw, x, xe, j);
-    } else {
-#pragma omp simd
-        for (ptrdiff_t j = first; j < last; j++)
-            out[j] = x[j] + weight * a.inverse_l1[here + j] *
-                                (b[j] - STENCIL_PRODUCT(a, here, west, xw, x, xe, j));
+    const ptrdiff_t here = line->shared, west = line[-1].shared, last = line->swept.last;
+    const float *xw = ring_line(p, from, i - 1), *x = ring_line(p, from, i), *xe = ring_line(p, from, i + 1), *b = rhs_line(p, i);
+    for (ptrdiff_t j = line->swept.first; j < last; j += FLOAT_LANES, ahead.start += FLOAT_LANES * ahead.size) {
+        __builtin_prefetch(ahead.start, 0, 2);
+        if (SIMD_BYTES == 64)
+            __builtin_prefetch(ahead.start + 64, 0, 2);
+        const floats r = FLOATS(b, j) - STENCIL_PRODUCT(FLOATS, a, here, west, xw, x, xe, j);
+        FLOATS(out, j) = weight == 0 ? r : FLOATS(x, j) + weight * FLOATS(a.inverse_l1 + here, j) * r;
     }
+}
+
+/* Whether every other row is dropped, over so many kept rows from j on. */
+enum { REGULAR_RUN = 16 };
+static bool is_regular(const int *kept, ptrdiff_t j, row_range nodes) {
+    return j + REGULAR_RUN < nodes.last && kept[j + REGULAR_RUN] - kept[j] == 2 * REGULAR_RUN;
 }
 
 static void copy_rows(float *to, const float *from, row_range rows) {
@@ -103,8 +120,18 @@ static void restrict_line(const pass *p, int coarse_line) {
                 *north = level->rows.forward + next.shared;
     const int *kept = level->rows.kept;
     float *b = p->vectors[1].b + next.origin;
-    for (ptrdiff_t j = next.nodes.first; j < next.nodes.last; j++)
-        b[j] = h[kept[j]] + south[j] * h[kept[j] - 1] + north[j] * h[kept[j] + 1];
+    for (ptrdiff_t j = next.nodes.first; j < next.nodes.last;) {
+        const float *at = h + kept[j];
+        if (!is_regular(kept, j, next.nodes)) {
+            b[j] = at[0] + south[j] * at[-1] + north[j] * at[1];
+            j++;
+            continue;
+        }
+#pragma omp simd
+        for (ptrdiff_t k = 0; k < REGULAR_RUN; k++)
+            b[j + k] = at[2 * k] + south[j + k] * at[2 * k - 1] + north[j + k] * at[2 * k + 1];
+        j += REGULAR_RUN;
+    }
 }
 
 /* Smooths, and restricts the residual to coarse lines [first, last). */
@@ -120,12 +147,12 @@ static void descend(const pass *p, int first, int last) {
             smooth_from_zero(p, t, SMOOTHING_WEIGHT_OUTER, ring_line(p, FIRST, t));
         }
         if (on_grid(p, t - 1, low - 2, high + 2))
-            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1));
+            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1), coming_rhs(p, t + 1));
         if (on_grid(p, t - 1, own_first, own_last - 1))
             copy_rows(p->vectors->smoothed + level->layout.line[t - 1].origin,
                       ring_line(p, SECOND, t - 1), level->layout.line[t - 1].swept);
         if (on_grid(p, t - 2, low - 1, high + 1))
-            sweep(p, t - 2, SECOND, 0, ring_line(p, RESIDUAL, t - 2));
+            sweep(p, t - 2, SECOND, 0, ring_line(p, RESIDUAL, t - 2), line_of(p, p->vectors->smoothed, sizeof(float), t));
         if (on_grid(p, t - 3, low, high) && coarsening_keeps(lines, t - 3))
             restrict_line(p, lines->coarse[t - 3]);
     }
@@ -141,10 +168,22 @@ static void expand_line(const pass *p, int coarse_line) {
     const int *kept = level->rows.kept;
     float *h = ring_line(p, HALF, coarse_line);
     memset(h + swept.first, 0, (size_t)(swept.last - swept.first) * sizeof(float));
-    for (ptrdiff_t j = next.nodes.first; j < next.nodes.last; j++) {
-        h[kept[j] - 1] += south[j] * x[j];
-        h[kept[j]] = x[j];
-        h[kept[j] + 1] = north[j] * x[j];
+    if (next.nodes.first < next.nodes.last)
+        h[kept[next.nodes.first] - 1] = south[next.nodes.first] * x[next.nodes.first];
+    for (ptrdiff_t j = next.nodes.first; j < next.nodes.last;) {
+        float *at = h + kept[j];
+        if (!is_regular(kept, j, next.nodes)) {
+            at[0] = x[j];
+            at[1] = north[j] * x[j] + south[j + 1] * x[j + 1];
+            j++;
+            continue;
+        }
+#pragma omp simd
+        for (ptrdiff_t k = 0; k < REGULAR_RUN; k++) {
+            at[2 * k] = x[j + k];
+            at[2 * k + 1] = north[j + k] * x[j + k] + south[j + k + 1] * x[j + k + 1];
+        }
+        j += REGULAR_RUN;
     }
 }
 
@@ -176,7 +215,7 @@ static void correct_line(const pass *p, int i, float *x) {
 static void finish_line(const pass *p, int i) {
     const grid_line line = p->level->layout.line[i];
     float *x = p->output ? ring_line(p, RESIDUAL, 0) : p->vectors->x + line.origin;
-    sweep(p, i, SECOND, SMOOTHING_WEIGHT_OUTER, x);
+    sweep(p, i, SECOND, SMOOTHING_WEIGHT_OUTER, x, coming_rhs(p, i + 3));
     if (!p->output)
         return;
     double *to = p->output + line.origin;
@@ -200,7 +239,7 @@ static void ascend(const pass *p, int first, int last) {
             correct_line(p, t, ring_line(p, FIRST, t));
         }
         if (on_grid(p, t - 1, first - 1, last))
-            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1));
+            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1), p->output ? line_of(p, p->output, sizeof(double), t - 1) : line_of(p, p->vectors->smoothed, sizeof(float), t + 1));
         if (on_grid(p, t - 2, first, last - 1))
             finish_line(p, t - 2);
     }

@@ -1,30 +1,53 @@
 /* Products with a matrix, each fused with its dot products. */
 #include "kernels/cpu/tuned/tuned.h"
 
-static dot_pair stencil_line(stencil a, const grid_line *line, const double *x, double *y,
-                             const double *with) {
-    const ptrdiff_t here = line->origin, own = line->shared, west = line[-1].shared;
-    const double *xw = x + line[-1].origin, *xc = x + here, *xe = x + line[1].origin;
-    const ptrdiff_t first = line->swept.first, last = line->swept.last;
-#pragma omp simd
-    for (ptrdiff_t j = first; j < last; j++)
-        y[here + j] = STENCIL_PRODUCT(a, own, west, xw, xc, xe, j);
-    return dots_over(y, with, (size_t)(here + first), (size_t)(here + last));
+/* Lines that repeat are taken several at once, which shares the loads of coefficients and of x. */
+enum { GROUP = 4 };
+
+static inline __attribute__((always_inline)) void stencil_lines(stencil a, const grid_line *line, const int count, const double *x, double *y, const double *with, dot_pair *dots) {
+    const ptrdiff_t own = line->shared, west = count > 1 ? own : line[-1].shared, last = line->swept.last;
+    const ptrdiff_t here = line->origin, stride = line[1].origin - here;
+    const double *from[GROUP + 2];
+    doubles cross[GROUP] = {{0}}, square[GROUP] = {{0}};
+    for (int k = 0; k < count + 2; k++)
+        from[k] = x + line[k - 1].origin;
+    for (ptrdiff_t j = line->swept.first; j < last; j += DOUBLE_LANES) {
+        doubles row[GROUP];
+#pragma GCC unroll 4
+        for (int k = 0; k < count; k++)
+            row[k] = STENCIL_PRODUCT(DOUBLES, a, own, west, from[k], from[k + 1], from[k + 2], j);
+#pragma GCC unroll 4
+        for (int k = 0; k < count; k++) {
+            cross[k] += DOUBLES(with + here + k * stride, j) * row[k];
+            square[k] += row[k] * row[k];
+            DOUBLES(y + here + k * stride, j) = row[k];
+        }
+    }
+    for (int k = 0; k < count; k++)
+        dots[k] = (dot_pair){sum_of_lanes(cross[k]), sum_of_lanes(square[k])};
 }
 
 /* 16 bytes a node for x and y, and 40 for the coefficients of a line that does not repeat */
-dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double *x, double *y,
-                              const double *with) {
+dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
     const stencil *a = map->source.on_grid;
     const grid_layout *grid = a->layout;
 #pragma omp parallel num_threads(threads_for(t->length, t->threads))
     {
-        const line_range own = thread_lines(grid);
-        for (int i = own.first; i < own.last; i++)
-            map->line_dots[i] = stencil_line(*a, &grid->line[i], x, y, with);
+        /* Groups do not depend on the threads, so neither does the rounding. */
+        const int size = grid->lines < 16 * GROUP ? 1 : GROUP;
+        const line_range lines = thread_lines(grid);
+        for (int first = (lines.first + size - 1) / size * size; first < lines.last; first += size) {
+            if (size == GROUP && layout_repeats(grid, first, first + GROUP - 1))
+                stencil_lines(*a, &grid->line[first], GROUP, x, y, with ? with : x, &map->line_dots[first]);
+            else
+                for (int i = first; i < first + size && i < grid->lines; i++)
+                    stencil_lines(*a, &grid->line[i], 1, x, y, with ? with : x, &map->line_dots[i]);
+        }
     }
     return sum_in_order(map->line_dots, (size_t)grid->lines);
 }
+
+enum { ENTRIES_AHEAD = 512 };
 
 /* 12 bytes an entry of the matrix and 20 a row */
 dot_pair TUNED(apply_csr)(const team *t, const linear_map *map, const double *x, double *y,
@@ -38,6 +61,9 @@ dot_pair TUNED(apply_csr)(const team *t, const linear_map *map, const double *x,
         for (size_t i = b.first; i < b.last; i++) {
             const double own = a.row_sum ? x[i] : 0;
             double sum = a.row_sum ? a.row_sum[i] * own : 0;
+            __builtin_prefetch(a.value + a.start[i] + ENTRIES_AHEAD, 0, 2);
+            __builtin_prefetch(a.column + a.start[i] + ENTRIES_AHEAD, 0, 2);
+#pragma GCC unroll 4
             for (int k = a.start[i]; k < a.start[i + 1]; k++)
                 sum += a.value[k] * (x[a.column[k]] - own);
             y[i] = sum;

@@ -29,6 +29,27 @@ map_kernel TUNED(apply_stencil), TUNED(apply_csr), TUNED(apply_diagonal),
     TUNED(apply_algebraic), TUNED(apply_elements), TUNED(apply_element_factors),
     TUNED(apply_patterns);
 
+#if defined(__AVX512F__)
+#define SIMD_BYTES 64
+#elif defined(__AVX2__)
+#define SIMD_BYTES 32
+#else
+#define SIMD_BYTES 16
+#endif
+
+typedef float floats __attribute__((vector_size(SIMD_BYTES), aligned(sizeof(float))));
+typedef double doubles __attribute__((vector_size(SIMD_BYTES), aligned(sizeof(double))));
+enum { FLOAT_LANES = SIMD_BYTES / sizeof(float), DOUBLE_LANES = SIMD_BYTES / sizeof(double) };
+#define FLOATS(array, index) (*(floats *)((array) + (index)))
+#define DOUBLES(array, index) (*(doubles *)((array) + (index)))
+
+static inline double sum_of_lanes(doubles v) {
+    double sum = 0;
+    for (int lane = 0; lane < DOUBLE_LANES; lane++)
+        sum += v[lane];
+    return sum;
+}
+
 typedef struct {
     size_t first, last;
 } block_range;
