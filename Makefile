@@ -2,7 +2,10 @@
 # make run      build, start the daemon, solve the paper's tube through it, and keep serving
 # make test     run all tests
 # make lint     run the linters and the type checker
-# make bench    measure against PETSc and hypre
+# make bench    measure against PETSc, hypre and others
+# make papers   rerun the published experiments
+# make fuzz     fuzz each parser for FUZZ_SECONDS
+# make install  under PREFIX and DESTDIR; or make deb
 #
 # Each installs the Debian packages that it lacks, unless INSTALL_PACKAGES=no.
 # SANITIZE=address,undefined builds and tests under those sanitizers, in a folder of its own.
@@ -27,7 +30,7 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 # No code reads errno or the flags after arithmetic. Sums keep their order: no -ffast-math.
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -ffp-contract=fast \
-	-fstack-protector-strong $(SANITIZER) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+	-fstack-protector-strong -fPIC -fvisibility=hidden $(SANITIZER) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(SANITIZER) $(LDFLAGS) -pthread
 # client/cli/main.c says why libgomp is static.
 HOST_LIBRARIES := -lcjson -lmuparser -lz -l:libgomp.a -lm -ldl
@@ -49,10 +52,10 @@ all: $(BUILD)/krytherm
 
 # needs-build, needs-test, ...: the packages of a group in scripts/packages.txt. apt runs one
 # installation at a time, so every group waits for the first.
-.PHONY: needs-build needs-test needs-lint needs-bench
+.PHONY: needs-build needs-test needs-lint needs-bench needs-deb
 needs-build:
 	@scripts/install-packages build
-needs-test needs-lint needs-bench: needs-build
+needs-test needs-lint needs-bench needs-deb: needs-build
 	@scripts/install-packages $(@:needs-%=%)
 
 $(BUILD)/obj/%.o: %.c Makefile | needs-build
@@ -89,5 +92,6 @@ clean:
 	rm -rf build
 
 include kernels/cuda/cuda.mk
+include packaging/packaging.mk
 -include tests/tests.mk
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+-include $(shell find $(addprefix $(BUILD)/,obj races fuzz) -name '*.d' 2>/dev/null)

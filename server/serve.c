@@ -3,6 +3,7 @@
 #include "server/http/listener.h"
 #include "server/log.h"
 
+#include <malloc.h>
 #include <unistd.h>
 
 static bool run(const serve_options *options, station *jobs, listener *socket, fault *f) {
@@ -23,6 +24,10 @@ static bool run(const serve_options *options, station *jobs, listener *socket, f
 }
 
 bool serve(const serve_options *options, fault *f) {
+#ifdef M_MMAP_THRESHOLD
+    /* Or glibc raises this by itself, and each thread's arena then keeps the largest body that it saw. */
+    (void)mallopt(M_MMAP_THRESHOLD, 256 << 10);
+#endif
     listener socket;
     if (!listener_open(options->listen,
                        options->allow_unauthenticated || options->http.keys->count > 0, &socket, f))

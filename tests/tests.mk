@@ -11,17 +11,48 @@ $(call objects,tests/unit/*.c): | needs-test
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 	@mkdir -p $(@D)
 	@echo "LD $@"
-	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
+	@$(LINK) $^ $(WRAPPED) -lcmocka $(HOST_LIBRARIES) -o $@
 
-.PHONY: test lint format bench bench-service papers
+$(BUILD)/tests/test_allocation: WRAPPED := $(patsubst %,-Wl$(comma)--wrap=%,malloc calloc realloc posix_memalign free)
+
+# The daemon's own code under ThreadSanitizer. Solves run in other processes.
+$(BUILD)/races/%.o: %.c Makefile | needs-build
+	@mkdir -p $(@D)
+	@echo "CC $< (races)"
+	@$(COMPILE) -O1 -fsanitize=thread -c $< -o $@
+
+SERVER_OBJECTS := $(filter $(BUILD)/obj/server/%,$(PROGRAM_OBJECTS))
+$(BUILD)/races/krytherm: $(SERVER_OBJECTS:$(BUILD)/obj/%=$(BUILD)/races/%) \
+		$(filter-out $(SERVER_OBJECTS),$(PROGRAM_OBJECTS)) $(HOST_OBJECTS)
+	@echo "LD $@"
+	@$(LINK) -fsanitize=thread $^ $(SERVER_LIBRARIES) $(HOST_LIBRARIES) -o $@
+
+# All that reads input, under libFuzzer.
+FUZZED := $(wildcard host/problem/*.c host/formats/*.c host/mesh/*.c host/support/*.c) \
+	kernels/memory.c server/http/multipart.c tests/fuzz/fuzz.c
+FUZZ = clang -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+$(BUILD)/fuzz/%.o: %.c Makefile | needs-test
+	@mkdir -p $(@D)
+	@echo "CC $< (fuzz)"
+	@$(FUZZ) $(filter-out -fopenmp,$(LANGUAGE)) -D__SANITIZE_ADDRESS__ -MMD -MP -c $< -o $@
+
+$(BUILD)/fuzz/fuzz: $(FUZZED:%.c=$(BUILD)/fuzz/%.o) $(filter-out $(call objects,$(FUZZED)),$(HOST_OBJECTS))
+	@echo "LD $@"
+	@$(FUZZ) $^ $(HOST_LIBRARIES) -o $@
+
+FUZZ_SECONDS ?= 600
+fuzz: $(BUILD)/fuzz/fuzz
+	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTEST) tests/fuzz
+
+.PHONY: fuzz test lint format bench bench-service papers
 PYTEST = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) \
 	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
 
 include tests/cuda/shim.mk
 
-# The emulation is always sanitized, so one run of it is enough.
-test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation) | needs-test
-	@$(PYTEST) $(if $(SANITIZE),--ignore tests/cuda --ignore tests/browser)
+# The emulation and the fuzzers are always sanitized, so one run of them is enough.
+test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation $(BUILD)/fuzz/fuzz $(BUILD)/races/krytherm) | needs-test
+	@$(PYTEST) $(if $(SANITIZE),tests/unit tests/api)
 
 SOURCES = $(shell find kernels host server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
 # The benchmark's peer needs PETSc's headers, so it is linted where it is built.
@@ -32,7 +63,7 @@ $(TOOLS)/bin/ruff: | needs-lint
 	$(TOOLS)/bin/pip install --quiet ruff==0.6.9
 
 tidy/%: | needs-build needs-lint
-	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) 2>/dev/null
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) -Iclient/library 2>/dev/null
 
 tidy/%.cu: | needs-build needs-lint
 	@clang-tidy --quiet $*.cu -- $(SHIM_LANGUAGE) -I. \
@@ -45,6 +76,7 @@ lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 	/usr/bin/mypy --strict tests/bench
 	NODE_PATH=/usr/share/nodejs /usr/bin/eslint client/dashboard
 	/usr/bin/tsc -p client/dashboard
+	shellcheck -s bash packaging/completion.bash
 	shellcheck .ci/run $(filter-out %.txt,$(wildcard scripts/*))
 
 format: $(TOOLS)/bin/ruff | needs-lint

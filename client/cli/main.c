@@ -1,4 +1,5 @@
 #include "client/cli/command.h"
+#include "host/device/gpu.h"
 #include "host/support/text.h"
 #include "host/version.h"
 #include "kernels/cpu/cpu.h"
@@ -62,8 +63,12 @@ static int run(int argc, char **argv) {
     if (strcmp(name, WORKER_COMMAND) == 0)
         return worker_main();
     if (strcmp(name, "--version") == 0) {
-        (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION,
-                     cpu_kernels_name(cpu_tuned_kernels(0)));
+        gpu card = {0};
+        (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION, cpu_kernels_name(cpu_tuned_kernels(0)));
+        if (gpu_find(&card))
+            (void)printf("cuda: %d device%s\n", card.count, card.count == 1 ? "" : "s");
+        else
+            (void)printf("cuda: not available, as %s\n", card.cause);
         return EXIT_SUCCESS;
     }
     bool asked =

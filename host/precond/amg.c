@@ -8,7 +8,8 @@
 /* On a stretched rectangle the diagonal couplings are a quarter of the strong ones, and must not
  * count. Coarse levels have many couplings of middling size. */
 static const double first_threshold = 0.3, later_threshold = 0.1;
-static const double damping = 2.0 / 3; /* 4/3 over Gershgorin's bound on D^-1 A */
+/* 4/3 over the spectral radius of D^-1 A, which for elements is nearer 1.5 than its bound of 2. */
+static const double damping = 0.85;
 /* In a network with no geometry, a smoothed prolongator makes the next level dense. */
 static const double most_growth = 3;
 

@@ -4,6 +4,7 @@
 #include "host/support/text.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,6 +37,10 @@ static const char *scan_string(const char *at, const char *end, flaw *found) {
 static const char *flaw_outside_strings(const char *at, const char *text, bool in_object) {
     if (*at == '#' || (*at == '/' && (at[1] == '/' || at[1] == '*')))
         return "JSON has no comments";
+    if (*at == '`')
+        return "a Markdown code fence must be taken off";
+    if (strncmp(at, "NaN", 3) == 0 || strncmp(at, "Infinity", 8) == 0)
+        return "JSON has no NaN or Infinity";
     if (*at == '\'' || strncmp(at, "\u201c", 3) == 0)
         return "strings take plain double quotes";
     if (*at == ',' && in_object && at > text && is_digit(at[-1]) && is_digit(at[1]))
@@ -95,7 +100,12 @@ static cJSON *parse_text(const char *text, size_t length, fault *f) {
     }
 
     const char *stop = text;
+    errno = 0;
     cJSON *tree = cJSON_ParseWithLengthOpts(text, length + 1, &stop, true);
+    if (!tree && errno == ENOMEM) {
+        (void)OUT_OF_MEMORY(f);
+        return NULL;
+    }
     if (tree && !found.at)
         return tree;
     /* cJSON stops a little after the place, so a named flaw close by is the better account. */

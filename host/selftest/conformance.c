@@ -275,7 +275,8 @@ int conformance_run(backend_source candidate, conformance_depth depth, fault *f)
         ok = check_length(&t, lengths[k]);
     for (size_t k = 0; ok && k < (whole ? sizeof tubes / sizeof *tubes : 1); k++)
         ok = check_tube(&t, tubes[k], k % 3 == 2, whole && k < 6);
-    for (int k = 0; ok && whole && k < 2; k++)
+    ok = ok && (whole || check_tube(&t, tubes[5], true, true));
+    for (int k = 0; ok && k < (whole ? 2 : 1); k++)
         ok = check_plate(&t, k ? 301 : 11);
     return ok ? t.passed : -1;
 }

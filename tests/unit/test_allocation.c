@@ -1,0 +1,135 @@
+/* Every allocation fails in turn. Each must give an error, and none a crash or a leak. */
+#include "host/problem/bundle.h"
+#include "host/result/files.h"
+#include "host/study/solution.h"
+#include "tests/unit/unit.h"
+
+#include <errno.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+static atomic_long countdown; /* the allocation that brings it to 0 fails */
+static atomic_long outstanding;
+
+static bool fails(void) {
+    const bool now = --countdown == 0;
+ errno = now ? ENOMEM : errno;
+ return now;
+}
+
+static void *counted(void *memory) {
+    outstanding += memory != NULL;
+    return memory;
+}
+
+/* The linker sends the program's calls here. */
+void *__real_malloc(size_t size), *__wrap_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size), *__wrap_calloc(size_t count, size_t size);
+void *__real_realloc(void *memory, size_t size), *__wrap_realloc(void *memory, size_t size);
+int __real_posix_memalign(void **memory, size_t alignment, size_t size), __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
+void __real_free(void *memory), __wrap_free(void *memory);
+
+void *__wrap_malloc(size_t size) {
+    return fails() ? NULL : counted(__real_malloc(size));
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return fails() ? NULL : counted(__real_calloc(count, size));
+}
+
+void *__wrap_realloc(void *memory, size_t size) {
+    return fails() ? NULL : memory ? __real_realloc(memory, size) : counted(__real_realloc(NULL, size));
+}
+
+int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
+    const int error = fails() ? ENOMEM : __real_posix_memalign(memory, alignment, size);
+    outstanding += error == 0;
+    return error;
+}
+
+void __wrap_free(void *memory) {
+    outstanding -= memory != NULL;
+    __real_free(memory);
+}
+
+/* Whether it went well. A run of a study may tell of the failure in its own row. */
+static bool attempt(const byte_list *bundle) {
+    solution found;
+    saved_field saved;
+    fault f = {0};
+    const solve_context context = {{1, 1e9}, &(gpu){0}};
+    bool ok = solve_bundle(bundle, &context, WANTS_FIELD, &found, &f);
+    if (!ok && f.kind != FAULT_NO_MEMORY)
+        fail_msg("want of memory was told as: %s", f.detail);
+    if (ok && !found.converged && !strstr(found.json, "out of memory"))
+        fail_msg("want of memory was not told: %s", found.json);
+    ok = ok && field_open(&found.field, &saved, &f);
+    if (ok && saved.kind != ON_NETWORK && saved.kind != ON_MATRIX) {
+        FILE *nowhere = fopen("/dev/null", "we");
+        ok = field_write_vtu(&saved, 0, nowhere);
+        (void)fclose(nowhere);
+    }
+    solution_free(&found);
+    return ok;
+}
+
+static void fail_each_allocation(const char *text) {
+    byte_list bundle = {0};
+    assert_true(bundle_add(&bundle, (bundle_part){"", "", text, strlen(text)}));
+    for (char *c = bundle.item; c < bundle.item + bundle.count; c++)
+        *c = (char)(*c == '\'' ? '"' : *c);
+    const long before = outstanding;
+    long refused = 0;
+    for (long turn = 1;; turn++) {
+        countdown = turn;
+        const bool ok = attempt(&bundle);
+        refused += !ok;
+        if (outstanding != before)
+            fail_msg("allocation %ld failed, and %ld blocks leaked", turn, outstanding - before);
+        if (countdown > 0) {
+            assert_true(ok && refused > 20);
+            break;
+        }
+    }
+    countdown = 0;
+    free(bundle.item);
+}
+
+#define SQUARE(material, more) \
+    "{'model': {'type': 'blocks', 'materials': {'m': {'density': 1, 'specific_heat': 1, " material "}}, " \
+    "'blocks': [{'material': 'm', 'x': [0, 1], 'y': [0, 1]}], 'mesh': {'size': 0.1}, " more \
+    "'boundaries': [{'name': 'a', 'from': [0, 0], 'to': [0, 1], 'temperature': 400}]}, 'probes': [[1, 1]], "
+#define PLAIN SQUARE("'conductivity': 1, 'heat_source': 9", "")
+#define TRANSIENT(more) "'analysis': {'type': 'transient', 'initial_temperature': 300, " more "}"
+#define MARKET "{'model': {'type': 'matrix', 'matrix': {'text': '%%MatrixMarket matrix coordinate real general\\n2 2 3\\n1 2 1\\n2 1 2\\n2 2 1'}}, "
+
+TEST(any_allocation_may_fail) {
+    static const char *const documents[] = {
+        "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 1, 'outer_radius': 2, 'fin_radius': 3, 'fin_thickness': 1, 'fin_pitch': 2}, "
+        "'materials': {'tube': {'conductivity': 9}, 'fin': {'conductivity': 5}}, 'inside': {'temperature': 300}, 'outside': {'heat_flux': 50}, 'mesh': {'nodes': 90}}, "
+        "'report': {'condition_number': true, 'system': true}}",
+        PLAIN "'study': {'type': 'compare', 'solvers': [{'preconditioner': 'ebe_crout'}, {'preconditioner': 'ic0'}, {'method': 'bicg', 'preconditioner': 'ilut'}]}}",
+        PLAIN "'study': {'type': 'fit', 'pointer': '/model/materials/m/heat_source', 'range': [1, 9], 'target': {'path': 'temperature.max', 'value': 402}}}",
+        PLAIN TRANSIENT("'steps': [{'count': 40, 'dt': 0.5}], 'theta': 1") "}",
+        PLAIN TRANSIENT("'end_time': 0.001, 'theta': 0, 'accuracy': 0.1") "}",
+        SQUARE("'conductivity': {'formula': 'T/300'}", "") TRANSIENT("'steps': [{'count': 1, 'dt': 0.1}], 'theta': 0.5, 'implicit_explicit': true") "}",
+        SQUARE("'conductivity': {'table': [[300, 1], [500, 2]]}, 'heat_source': 9", "'contacts': [{'from': [0.5, 0], 'to': [0.5, 0.5], 'resistance': 1}], ") "'name': 'n'}",
+        "{'model': {'type': 'mesh', 'mesh': {'text': '$MeshFormat\\n2.2 0 8\\n$EndMeshFormat\\n$Nodes\\n3\\n1 0 0 0\\n2 1 0 0\\n3 0 1 0\\n$EndNodes\\n"
+        "$Elements\\n2\\n1 1 2 1 1 1 2\\n2 2 2 9 9 1 2 3\\n$EndElements\\n'}, 'materials': {'9': {'conductivity': 1, 'heat_source': 1}}, "
+        "'boundaries': [{'name': '1', 'temperature': 300}]}, 'probes': [[0.2, 0.2]], 'study': {'type': 'refine', 'levels': 2}}",
+        "{'model': {'type': 'network', 'nodes': [{'name': 'a', 'heat': 5}, {'name': 'b', 'temperature': 300}], 'links': [{'between': ['a', 'b'], 'radiative_area': 1}]}, 'probes': ['a']}",
+        "{'model': {'type': 'peridynamic', 'conductivity': 1, 'spacing': 1, 'horizon': 2, 'boxes': [{'min': [0, 0, 0], 'max': [5, 3, 2]}], 'cracks': [{'from': [2, 0], 'to': [2, 1]}], "
+        "'boundaries': [{'name': 'a', 'min': [0, 0, 0], 'max': [1, 3, 2], 'temperature': 300}]}}",
+        MARKET "'report': {'condition_number': true}}",
+        MARKET "'solver': {'method': 'lgmres', 'preconditioner': 'ssor'}}",
+    };
+    for (size_t k = 0; k < sizeof documents / sizeof *documents; k++)
+        fail_each_allocation(documents[k]);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(any_allocation_may_fail)};
+    cJSON_InitHooks(&(cJSON_Hooks){__wrap_malloc, __wrap_free});
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
