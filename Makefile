@@ -34,6 +34,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -ffp-
 LINK = $(CC) $(SANITIZER) $(LDFLAGS) -pthread
 # client/cli/main.c says why libgomp is static.
 HOST_LIBRARIES := -lcjson -lmuparser -lz -l:libgomp.a -lm -ldl
+SHARED_LIBRARIES := $(subst -l:libgomp.a,-lgomp,$(HOST_LIBRARIES))
 SERVER_LIBRARIES := -lmicrohttpd -lsqlite3 -lpq -lcurl
 
 # The tuned kernels are compiled once for each instruction set; one is chosen at run time.

@@ -61,13 +61,13 @@ void layout_place(grid_layout *layout) {
         row_range stored = hull(line[i].swept, hull(line[i - 1].swept, line[i + 1].swept));
         line[i].origin = next - stored.first;
         next += stored.last - stored.first;
- line[i].shared = line[i].repeats ? line[i - 1].shared : line[i].origin - spared;
- spared += line[i].repeats ? stored.last - stored.first : 0;
+        line[i].shared = line[i].repeats ? line[i - 1].shared : line[i].origin - spared;
+        spared += line[i].repeats ? stored.last - stored.first : 0;
     }
     line[layout->lines].origin = next;
     line[layout->lines].shared = next - spared;
     layout->slots = (size_t)(next + ghost + LINE_ALIGNMENT);
- layout->coefficients = layout->slots - (size_t)spared;
+    layout->coefficients = layout->slots - (size_t)spared;
 }
 
 int layout_split(const grid_layout *layout, int part, int parts) {

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     ptrdiff_t origin; /* row j is in slot origin + j */
     ptrdiff_t shared; /* and its coefficients at shared + j */
-    bool repeats; /* its rows of the matrix are those of the line before */
+    bool repeats;     /* its rows of the matrix are those of the line before */
     row_range nodes;
     row_range swept; /* `nodes` and at least one empty row above, in whole vectors */
 } grid_line;
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     int lines, rows;
     size_t slots, coefficients; /* the lengths of a vector, and of an array of coefficients */
-    grid_line *line; /* line[-1] and line[lines] exist and are empty */
+    grid_line *line;            /* line[-1] and line[lines] exist and are empty */
 } grid_layout;
 
 /* A layout with every line empty. Set each line's `nodes` and `repeats`, then call layout_place. */

@@ -30,7 +30,8 @@ typedef struct {
     double c[3][3], leak;
 } star;
 
-/* The row of the node whose coefficients are at p, and its western neighbour's at w. For either precision. */
+/* The row of the node whose coefficients are at p, and its western neighbour's at w. For either
+ * precision. */
 #define STAR_AT(a, p, w)                                                                           \
     ((star){{{(a)->north_east[(w)-1], (a)->east[w], (a)->south_east[(w) + 1]},                     \
              {(a)->north[(p)-1], 0, (a)->north[p]},                                                \
@@ -38,7 +39,8 @@ typedef struct {
             (a)->leak[p]})
 
 static inline star stencil_star(const stencil *a, int line, int row) {
-    size_t p = layout_coefficient(a->layout, line, row), w = layout_coefficient(a->layout, line - 1, row);
+    size_t p = layout_coefficient(a->layout, line, row),
+           w = layout_coefficient(a->layout, line - 1, row);
     return STAR_AT(a, p, w);
 }
 
@@ -64,10 +66,13 @@ double *stencil_coupling(const stencil *a, int line, int row, int di, int dj);
 /* Row j of A x, for either precision. `here` and `west` are the shared origins of the line and the
  * one before it; xw, x and xe point to row 0 of the three lines of x. AT(array, index) reads one
  * entry, or a SIMD vector of them. */
-#define STENCIL_PRODUCT(AT, a, here, west, xw, x, xe, j) \
-    ((AT((a).leak + (here), j) * AT(x, j) + AT((a).north + (here), j) * (AT(x, j) - AT(x, (j) + 1)) + \
-      AT((a).north + (here), (j)-1) * (AT(x, j) - AT(x, (j)-1))) + \
-     (AT((a).east + (here), j) * (AT(x, j) - AT(xe, j)) + AT((a).north_east + (here), j) * (AT(x, j) - AT(xe, (j) + 1)) + \
-      AT((a).south_east + (here), j) * (AT(x, j) - AT(xe, (j)-1))) + \
-     (AT((a).east + (west), j) * (AT(x, j) - AT(xw, j)) + AT((a).north_east + (west), (j)-1) * (AT(x, j) - AT(xw, (j)-1)) + \
+#define STENCIL_PRODUCT(AT, a, here, west, xw, x, xe, j)                                           \
+    ((AT((a).leak + (here), j) * AT(x, j) +                                                        \
+      AT((a).north + (here), j) * (AT(x, j) - AT(x, (j) + 1)) +                                    \
+      AT((a).north + (here), (j)-1) * (AT(x, j) - AT(x, (j)-1))) +                                 \
+     (AT((a).east + (here), j) * (AT(x, j) - AT(xe, j)) +                                          \
+      AT((a).north_east + (here), j) * (AT(x, j) - AT(xe, (j) + 1)) +                              \
+      AT((a).south_east + (here), j) * (AT(x, j) - AT(xe, (j)-1))) +                               \
+     (AT((a).east + (west), j) * (AT(x, j) - AT(xw, j)) +                                          \
+      AT((a).north_east + (west), (j)-1) * (AT(x, j) - AT(xw, (j)-1)) +                            \
       AT((a).south_east + (west), (j) + 1) * (AT(x, j) - AT(xw, (j) + 1))))

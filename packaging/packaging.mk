@@ -8,7 +8,7 @@ FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|'
 
 $(BUILD)/$(LIBRARY): $(call objects,client/library/*.c) $(HOST_OBJECTS)
 	@echo "LD $@"
-	@$(LINK) -shared -Wl,-soname,$(LIBRARY) $^ $(subst -l:libgomp.a,-lgomp,$(HOST_LIBRARIES)) -o $@
+	@$(LINK) -shared -Wl,-soname,$(LIBRARY) $^ $(SHARED_LIBRARIES) -o $@
 all: $(BUILD)/$(LIBRARY)
 
 .PHONY: install uninstall deb

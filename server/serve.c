@@ -25,7 +25,8 @@ static bool run(const serve_options *options, station *jobs, listener *socket, f
 
 bool serve(const serve_options *options, fault *f) {
 #ifdef M_MMAP_THRESHOLD
-    /* Or glibc raises this by itself, and each thread's arena then keeps the largest body that it saw. */
+    /* Or glibc raises this by itself, and each thread's arena then keeps the largest body that it
+     * saw. */
     (void)mallopt(M_MMAP_THRESHOLD, 256 << 10);
 #endif
     listener socket;

@@ -64,7 +64,8 @@ static int run(int argc, char **argv) {
         return worker_main();
     if (strcmp(name, "--version") == 0) {
         gpu card = {0};
-        (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION, cpu_kernels_name(cpu_tuned_kernels(0)));
+        (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION,
+                     cpu_kernels_name(cpu_tuned_kernels(0)));
         if (gpu_find(&card))
             (void)printf("cuda: %d device%s\n", card.count, card.count == 1 ? "" : "s");
         else

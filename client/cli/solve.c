@@ -13,8 +13,8 @@
 #include <stdlib.h>
 
 typedef struct {
- progress_line line;
- crowding crowd;
+    progress_line line;
+    crowding crowd;
 } terminal;
 
 static int threads_allowed(void *context) {

@@ -35,18 +35,25 @@ static int threads_allowed(void *context) {
 }
 
 /* From `path`, unless that is NULL. */
-static krytherm_status solve(const char *path, bundle_part document, listener l, char **answer_json) {
+static krytherm_status solve(const char *path, bundle_part document, listener l,
+                             char **answer_json) {
     *answer_json = NULL;
     if (!(l.own = newlocale(LC_ALL_MASK, "C", (locale_t)0)))
         return KRYTHERM_FAILED;
     l.callers = uselocale(l.own);
-    const solve_context context = {machine_resources(), &(gpu){0}, {l.progress ? tell : NULL, threads_allowed, &l}};
+    const solve_context context = {
+        machine_resources(), &(gpu){0}, {l.progress ? tell : NULL, threads_allowed, &l}};
     byte_list bundle = {0};
     solution found = {0};
     fault f;
-    const bool ok = (path ? read_bundle(path, &bundle, &f) : bundle_add(&bundle, document) || OUT_OF_MEMORY(&f)) &&
-                    solve_bundle(&bundle, &context, 0, &found, &f) && (!l.failed || OUT_OF_MEMORY(&f));
-    const krytherm_status status = ok ? (found.converged ? KRYTHERM_CONVERGED : KRYTHERM_NOT_CONVERGED) : fault_status(&f) < 500 ? KRYTHERM_BAD_INPUT : KRYTHERM_FAILED;
+    const bool ok = (path ? read_bundle(path, &bundle, &f)
+                          : bundle_add(&bundle, document) || OUT_OF_MEMORY(&f)) &&
+                    solve_bundle(&bundle, &context, 0, &found, &f) &&
+                    (!l.failed || OUT_OF_MEMORY(&f));
+    const krytherm_status status =
+        ok                       ? (found.converged ? KRYTHERM_CONVERGED : KRYTHERM_NOT_CONVERGED)
+        : fault_status(&f) < 500 ? KRYTHERM_BAD_INPUT
+                                 : KRYTHERM_FAILED;
     *answer_json = ok ? found.json : fault_to_json(&f);
     found.json = ok ? NULL : found.json;
     solution_free(&found);
@@ -57,11 +64,14 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
     return status;
 }
 
-krytherm_status krytherm_solve(const char *document, size_t length, krytherm_progress *progress, void *context, char **answer_json) {
-    return solve(NULL, (bundle_part){"", "", document, length}, (listener){progress, context}, answer_json);
+krytherm_status krytherm_solve(const char *document, size_t length, krytherm_progress *progress,
+                               void *context, char **answer_json) {
+    return solve(NULL, (bundle_part){"", "", document, length}, (listener){progress, context},
+                 answer_json);
 }
 
-krytherm_status krytherm_solve_file(const char *path, krytherm_progress *progress, void *context, char **answer_json) {
+krytherm_status krytherm_solve_file(const char *path, krytherm_progress *progress, void *context,
+                                    char **answer_json) {
     return solve(path, (bundle_part){0}, (listener){progress, context}, answer_json);
 }
 

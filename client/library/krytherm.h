@@ -23,16 +23,20 @@ typedef enum {
     KRYTHERM_FAILED
 } krytherm_status;
 
-/* Hears each event of the HTTP stream but the last, as JSON, on the calling thread. Any return but 0
- * cancels the solve. */
+/* Hears each event of the HTTP stream but the last, as JSON, on the calling thread. Any return but
+ * 0 cancels the solve. */
 typedef int krytherm_progress(void *context, const char *event_json);
 
-/* `*answer_json` receives the result, or an error object, for krytherm_free; or NULL when memory ran
- * out. `progress` may be NULL. Meshes and matrices must be in the document, as text or base64. */
-KRYTHERM_API krytherm_status krytherm_solve(const char *document, size_t length, krytherm_progress *progress, void *context, char **answer_json);
+/* `*answer_json` receives the result, or an error object, for krytherm_free; or NULL when memory
+ * ran out. `progress` may be NULL. Meshes and matrices must be in the document, as text or base64.
+ */
+KRYTHERM_API krytherm_status krytherm_solve(const char *document, size_t length,
+                                            krytherm_progress *progress, void *context,
+                                            char **answer_json);
 
 /* Likewise from a file, with the files that it names read from beside it. */
-KRYTHERM_API krytherm_status krytherm_solve_file(const char *path, krytherm_progress *progress, void *context, char **answer_json);
+KRYTHERM_API krytherm_status krytherm_solve_file(const char *path, krytherm_progress *progress,
+                                                 void *context, char **answer_json);
 
 KRYTHERM_API void krytherm_free(char *answer_json);
 

@@ -165,8 +165,8 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
     const double rows = 13 * d->entries + 12 * d->slots;
     const int own = s->method->cost(shape_of(s), s->preconditioner->build != NULL).work_vectors;
     const double vectors = 4 /* b, T, x, r */ + fmax(own, choice->nonsymmetric ? 6 : 2) +
-                           (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 18 : 0) + (keeps_basis(d, choice) ? 38 : 0) +
-                           (d->fixed.count > 0);
+                           (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 18 : 0) +
+                           (keeps_basis(d, choice) ? 38 : 0) + (d->fixed.count > 0);
     const double matrix = has_stencil(d)          ? 40 * d->slots * share_stored(d)
                           : d->kind == ON_LATTICE ? 120 * d->slots
                                                   : rows + 16 * d->slots + 20 * d->elements;

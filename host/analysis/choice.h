@@ -33,5 +33,6 @@ double preconditioner_bytes(const domain *d, const precond_type *type);
 /* Whether a transient's guesses are projected, which takes some 40 vectors. A weak preconditioner
  * was named to be studied, and is left to show what it can do from the predictor. */
 static inline bool keeps_basis(const domain *d, const solver_choice *choice) {
-    return d->problem->analysis.transient && choice->options.preconditioner->strong && d->nodes <= 4e6;
+    return d->problem->analysis.transient && choice->options.preconditioner->strong &&
+           d->nodes <= 4e6;
 }

@@ -9,7 +9,12 @@ static const goal default_goal = {1e-8, 1e-6};
 /* No estimate makes an answer with a residual above this converged. */
 static const double worst_residual = 1e-3;
 /* Tighter solves in a row that fail to halve the error, before rounding is blamed. */
-enum { FRUITLESS_ROUNDS = 3, STRONG_PATIENCE = 100, ESTIMATE_ITERATIONS = 1000, RATE_ITERATIONS = 3 };
+enum {
+    FRUITLESS_ROUNDS = 3,
+    STRONG_PATIENCE = 100,
+    ESTIMATE_ITERATIONS = 1000,
+    RATE_ITERATIONS = 3
+};
 /* A thermal network's solver: how it raises its limit and its fill, and what it calls good. */
 enum { LIMIT_STEP = 100, FILL_STEP = 10, MOST_FILL = 200 };
 static const double good_gain = 0.1;
@@ -142,7 +147,10 @@ static estimator estimator_for(const linear_solver *s, linear_map *m) {
     const bool seen_to_be_strong = choice->strong == &precond_amg &&
                                    choice->options.preconditioner == &precond_amg && s->rate < 0.5;
     if (!method->stepwise && (choice->strong == &precond_multigrid || seen_to_be_strong))
-        return (estimator){method, m, 1, STRONG_PATIENCE, choice->strong == choice->options.preconditioner && method == choice->options.method && method == &method_cg && s->rate < excellent_rate};
+        return (estimator){method, m, 1, STRONG_PATIENCE,
+                           choice->strong == choice->options.preconditioner &&
+                               method == choice->options.method && method == &method_cg &&
+                               s->rate < excellent_rate};
     return (estimator){method, m, choice->strong->strong ? 1e-3 : 1e-4, ESTIMATE_ITERATIONS};
 }
 

@@ -111,7 +111,7 @@ static bool search_line(newton *n, course *c, double before, double *damping, fa
     const krylov_run *run = &n->solving->solver.run;
     const bool was_whole = c->whole_derivative || !n->solving->plan->traits.nonsymmetric;
     for (int halvings = 0;; halvings++) {
- *damping = ldexp(1, -halvings);
+        *damping = ldexp(1, -halvings);
         const bool clipped = move(n, c, was_whole, *damping), evaluated = evaluate(n, true, f);
         if (!evaluated && (f->kind != FAULT_BAD_PROBLEM || halvings >= 2 * MOST_HALVINGS))
             return false;

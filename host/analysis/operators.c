@@ -24,8 +24,8 @@ static bool has_drifted(double *kept, double value, double factor) {
 
 /* With a factor of 0, keeps the diagonal instead of comparing it. */
 static bool diagonal_drifted(const operators *o, double factor) {
- const linear_system *s = &o->system;
- double *kept = o->diagonal;
+    const linear_system *s = &o->system;
+    double *kept = o->diagonal;
     const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
     bool drifted = false;
     double leak = 0;
@@ -65,8 +65,7 @@ void operators_drop_preconditioners(operators *o) {
 static bool is_stale(const operators *o) {
     if (o->choice->adapts && o->age >= NETWORK_AGE)
         return true;
-    return diagonal_drifted(o,
-                            o->choice->adapts ? network_drift : usual_drift);
+    return diagonal_drifted(o, o->choice->adapts ? network_drift : usual_drift);
 }
 
 bool operators_set(operators *o, linear_system system, bool may_change, fault *f) {

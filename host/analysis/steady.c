@@ -26,7 +26,8 @@ static double balanced_temperature(const equations *eq) {
     for (int i = 0; grid && i < grid->lines; leak += on_line, i++) {
         const grid_line *line = &grid->line[i];
         if (!line->repeats)
-            on_line = sum_of(eq->grid.leak + line->shared + line->nodes.first, line->nodes.last - line->nodes.first);
+            on_line = sum_of(eq->grid.leak + line->shared + line->nodes.first,
+                             line->nodes.last - line->nodes.first);
     }
     return leak > 0 ? load / leak : 0;
 }

@@ -101,7 +101,8 @@ static grid_nodes nodes_on_grid(const grid_layout *grid, const element *e) {
     const grid_line *next = &grid->line[first + 1];
     grid_nodes at = {0};
     for (int i = 0; i < e->count; i++) {
-        at.line[i] = first + (next->nodes.first < next->nodes.last && e->slot[i] >= next->origin + next->nodes.first);
+        at.line[i] = first + (next->nodes.first < next->nodes.last &&
+                              e->slot[i] >= next->origin + next->nodes.first);
         at.row[i] = (int)(e->slot[i] - grid->line[at.line[i]].origin);
         at.is_stored[i] = !grid->line[at.line[i]].repeats;
     }
@@ -113,7 +114,8 @@ static double *leak_of(const stencil *a, const grid_nodes *at, int i) {
 }
 
 static double *coupling_of(const stencil *a, const grid_nodes *at, int i, int j) {
-    return stencil_coupling(a, at->line[i], at->row[i], at->line[j] - at->line[i], at->row[j] - at->row[i]);
+    return stencil_coupling(a, at->line[i], at->row[i], at->line[j] - at->line[i],
+                            at->row[j] - at->row[i]);
 }
 
 static void add_row(csr *rows, const element *e, const element_arrays *a, int i, bool with_skew) {
@@ -136,7 +138,8 @@ static void scatter(void *context, const element *e) {
     element_arrays a;
     element_arrays_of(eq->domain, e, own->now, &a);
     cut_fixed_nodes(eq, e, &a);
-    const grid_nodes at = own->with_matrix && eq->grid.leak ? nodes_on_grid(eq->grid.layout, e) : (grid_nodes){0};
+    const grid_nodes at =
+        own->with_matrix && eq->grid.leak ? nodes_on_grid(eq->grid.layout, e) : (grid_nodes){0};
     for (int i = 0; i < e->count; i++) {
         const int p = e->slot[i];
         if (p < own->first || p >= own->last || is_fixed(eq->domain, p))
@@ -175,9 +178,9 @@ static void cut_plain_grid(const share *all) {
             const int p = e->slot[i];
             all->b[p] = is_fixed(d, p) ? 0 : all->b[p] + a.load[i];
             if (!all->with_matrix || !at.is_stored[i])
- continue;
- double *leak = leak_of(&eq->grid, &at, i);
-                *leak = is_fixed(d, p) ? 0 : *leak + a.leak[i];
+                continue;
+            double *leak = leak_of(&eq->grid, &at, i);
+            *leak = is_fixed(d, p) ? 0 : *leak + a.leak[i];
             for (int j = 0; j < e->count; j++)
                 if (e->slot[j] > p && (is_fixed(d, p) || is_fixed(d, e->slot[j])))
                     *coupling_of(&eq->grid, &at, i, j) = 0;
@@ -205,12 +208,12 @@ static void assemble_cells(share own) {
     own.last = (int)(slots * (omp_get_thread_num() + 1) / omp_get_num_threads());
     clear_slots(own.b, &own);
     if (own.with_matrix) {
-        double *const arrays[] = {eq->grid.leak,       eq->grid.north,
-                                  eq->grid.east, eq->grid.north_east, eq->grid.south_east};
-        #pragma omp for
+        double *const arrays[] = {eq->grid.leak, eq->grid.north, eq->grid.east, eq->grid.north_east,
+                                  eq->grid.south_east};
+#pragma omp for
         for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
             clear_slots(arrays[k], &(share){.last = (int)eq->domain->layout.coefficients});
- clear_slots(eq->stored, &own);
+        clear_slots(eq->stored, &own);
         clear_rows(&eq->rows, &own);
         clear_rows(&eq->jacobian, &own);
     }

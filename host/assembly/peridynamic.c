@@ -53,7 +53,8 @@ static void survey_column(builder *b, int i, int j) {
     const lattice *l = &b->d->lattice;
     for (int k = 0; k < l->size[2]; k++)
         for (int bit = 0; bit < b->side; bit++)
-            b->window[lattice_slot(l, i, j, k)] |= (neighbour_row)(lattice_has(l, i + bit - b->reach, j, k) << bit);
+            b->window[lattice_slot(l, i, j, k)] |=
+                (neighbour_row)(lattice_has(l, i + bit - b->reach, j, k) << bit);
     for (int bond = 0; b->uncut && bond < b->side * b->side; bond++) {
         const point far =
             lattice_column(l, i + bond % b->side - b->reach, j + bond / b->side - b->reach);

@@ -1,8 +1,8 @@
 /* The cells of a grid whose materials are uniform: host/assembly/cell.c, a line at a time.
  *
- * A rectangle's matrix is kx Sx (x) My + ky Mx (x) Sy + c Mx (x) My, in terms of the stiffness S and
- * mass M of its two sides. Each line gathers its own coefficients from the columns of cells beside
- * it, so threads never write to the same place. */
+ * A rectangle's matrix is kx Sx (x) My + ky Mx (x) Sy + c Mx (x) My, in terms of the stiffness S
+ * and mass M of its two sides. Each line gathers its own coefficients from the columns of cells
+ * beside it, so threads never write to the same place. */
 #include "host/assembly/equations.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
@@ -18,9 +18,13 @@ static side side_of(const domain *d, const axis *a, int interval, int index) {
     if (interval < 0 || interval >= a->intervals || axis_is_gap(a, interval))
         return (side){0, 0, 0, 0};
     const bool is_x = a == body_axis(&d->body, 0);
-    const double length = axis_spacing(a, interval), start = a->edge[interval] + (index - a->node[interval]) * length;
-    const double w0 = is_x ? revolution(d, start) : 1, w1 = is_x ? revolution(d, start + length) : 1, scale = length / (d->control_volume ? 8 : 12);
-    return (side){(w0 + w1) / (2 * length), scale * (3 * w0 + w1), d->control_volume ? 0 : scale * (w0 + w1), scale * (w0 + 3 * w1)};
+    const double length = axis_spacing(a, interval),
+                 start = a->edge[interval] + (index - a->node[interval]) * length;
+    const double w0 = is_x ? revolution(d, start) : 1,
+                 w1 = is_x ? revolution(d, start + length) : 1,
+                 scale = length / (d->control_volume ? 8 : 12);
+    return (side){(w0 + w1) / (2 * length), scale * (3 * w0 + w1),
+                  d->control_volume ? 0 : scale * (w0 + w1), scale * (w0 + 3 * w1)};
 }
 
 /* What a cell of a column takes from its material and its side along the lines. */
@@ -45,8 +49,12 @@ typedef struct {
 static constants constants_of(const domain *d, const material *m, const instant *now) {
     const place at = {.time = now->time, .trouble = now->trouble};
     const double flow = now->flow_weight;
-    return (constants){flow * property_at(m->conductivity[d->body.transposed], &at), flow * property_at(m->conductivity[!d->body.transposed], &at),
-                       now->mass_weight != 0 ? now->mass_weight * property_at(m->density, &at) * property_at(m->specific_heat, &at) : 0, flow * property_at(m->heat_source, &at)};
+    return (constants){flow * property_at(m->conductivity[d->body.transposed], &at),
+                       flow * property_at(m->conductivity[!d->body.transposed], &at),
+                       now->mass_weight != 0 ? now->mass_weight * property_at(m->density, &at) *
+                                                   property_at(m->specific_heat, &at)
+                                             : 0,
+                       flow * property_at(m->heat_source, &at)};
 }
 
 static void load_profile(const domain *d, const constants *materials, int interval, profile *p) {
@@ -61,38 +69,53 @@ static void load_profile(const domain *d, const constants *materials, int interv
         p->has_sources |= q != 0;
         for (int row = b->y.node[j]; row < b->y.node[j + 1]; row++) {
             const side y = side_of(d, &b->y, j, row);
-            p->row[row] = (layer){{ky * y.stiffness, kx * y.m00, kx * y.m01, kx * y.m11}, {0, c * y.m00, c * y.m01, c * y.m11}, {q * (y.m00 + y.m01), q * (y.m01 + y.m11)}};
+            p->row[row] = (layer){{ky * y.stiffness, kx * y.m00, kx * y.m01, kx * y.m11},
+                                  {0, c * y.m00, c * y.m01, c * y.m11},
+                                  {q * (y.m00 + y.m01), q * (y.m01 + y.m11)}};
         }
     }
 }
 
-static void assemble_line(const grid_line *line, bool lumped, const side x[2], const profile beside[2], const stencil *a) {
+static void assemble_line(const grid_line *line, bool lumped, const side x[2],
+                          const profile beside[2], const stencil *a) {
     const side w = x[0], e = x[1];
     const double consistent = !lumped;
     for (ptrdiff_t j = line->nodes.first; j < line->nodes.last; j++) {
         const ptrdiff_t p = line->shared + j;
-        const layer *sw = &beside[0].row[j - 1], *nw = sw + 1, *se = &beside[1].row[j - 1], *ne = se + 1;
-        const double north_west = nw->across.stiffness - consistent * nw->capacity.m01, north_east = ne->across.stiffness - consistent * ne->capacity.m01;
+        const layer *sw = &beside[0].row[j - 1], *nw = sw + 1, *se = &beside[1].row[j - 1],
+                    *ne = se + 1;
+        const double north_west = nw->across.stiffness - consistent * nw->capacity.m01,
+                     north_east = ne->across.stiffness - consistent * ne->capacity.m01;
         a->north_east[p] = e.stiffness * ne->across.m01 + e.m01 * north_east;
-        a->south_east[p] = e.stiffness * se->across.m01 + e.m01 * (se->across.stiffness - consistent * se->capacity.m01);
-        a->east[p] = e.stiffness * (se->across.m11 + ne->across.m00) - e.m01 * (se->across.stiffness + ne->across.stiffness + consistent * (se->capacity.m11 + ne->capacity.m00));
-        a->north[p] = (e.m00 * north_east - e.stiffness * ne->across.m01) + (w.m11 * north_west - w.stiffness * nw->across.m01);
-        a->leak[p] = (e.m00 + e.m01) * (se->capacity.m01 + se->capacity.m11 + ne->capacity.m00 + ne->capacity.m01) +
-                     (w.m01 + w.m11) * (sw->capacity.m01 + sw->capacity.m11 + nw->capacity.m00 + nw->capacity.m01);
+        a->south_east[p] = e.stiffness * se->across.m01 +
+                           e.m01 * (se->across.stiffness - consistent * se->capacity.m01);
+        a->east[p] = e.stiffness * (se->across.m11 + ne->across.m00) -
+                     e.m01 * (se->across.stiffness + ne->across.stiffness +
+                              consistent * (se->capacity.m11 + ne->capacity.m00));
+        a->north[p] = (e.m00 * north_east - e.stiffness * ne->across.m01) +
+                      (w.m11 * north_west - w.stiffness * nw->across.m01);
+        a->leak[p] =
+            (e.m00 + e.m01) *
+                (se->capacity.m01 + se->capacity.m11 + ne->capacity.m00 + ne->capacity.m01) +
+            (w.m01 + w.m11) *
+                (sw->capacity.m01 + sw->capacity.m11 + nw->capacity.m00 + nw->capacity.m01);
     }
 }
 
 static void load_line(const grid_line *line, const side x[2], const profile beside[2], double *b) {
     const layer *west = beside[0].row, *east = beside[1].row;
     if (!beside[0].has_sources && !beside[1].has_sources) {
-        memset(b + line->origin + line->nodes.first, 0, (size_t)(line->nodes.last - line->nodes.first) * sizeof *b);
+        memset(b + line->origin + line->nodes.first, 0,
+               (size_t)(line->nodes.last - line->nodes.first) * sizeof *b);
         return;
     }
     for (ptrdiff_t j = line->nodes.first; j < line->nodes.last; j++)
-        b[line->origin + j] = (x[1].m00 + x[1].m01) * (east[j - 1].source[1] + east[j].source[0]) + (x[0].m01 + x[0].m11) * (west[j - 1].source[1] + west[j].source[0]);
+        b[line->origin + j] = (x[1].m00 + x[1].m01) * (east[j - 1].source[1] + east[j].source[0]) +
+                              (x[0].m01 + x[0].m11) * (west[j - 1].source[1] + west[j].source[0]);
 }
 
-bool assemble_plain_grid(const domain *d, const instant *now, int threads, const stencil *a, double *b) {
+bool assemble_plain_grid(const domain *d, const instant *now, int threads, const stencil *a,
+                         double *b) {
     const size_t rows = (size_t)d->layout.rows + 1;
     threads = threads_for(d->layout.slots, threads);
     layer *layers = array_new(rows, (size_t)threads * 2 * sizeof(layer));

@@ -8,7 +8,7 @@ typedef struct {
     bool nonsymmetric;             /* the matrix, or Newton's */
     bool matrix_varies;            /* with time */
     bool load_varies, held_varies; /* with time: anything on the right; a fixed temperature */
-    bool uniform; /* nothing in the matrix depends on place or temperature */
+    bool uniform;                  /* nothing in the matrix depends on place or temperature */
     bool plain_cells;              /* no property of a material depends on place or temperature */
     bool has_formulas;             /* in cells, which must then be taken on one thread */
     bool has_sources, has_massless_nodes;
@@ -20,7 +20,8 @@ traits traits_of(const domain *d);
 
 /* Whether a grid's lines have the same coefficients wherever its cells are the same. */
 static inline bool lines_can_repeat(const domain *d, const traits *kind) {
- return d->kind == ON_GRID && kind->uniform && !kind->nonlinear && (d->body.transposed || !d->axisymmetric);
+    return d->kind == ON_GRID && kind->uniform && !kind->nonlinear &&
+           (d->body.transposed || !d->axisymmetric);
 }
 
 /* Hands over each property that takes part. */

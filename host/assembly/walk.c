@@ -20,9 +20,21 @@ static void walk_column(const domain *d, int line, int first, int last, element_
                       q = (int)layout_slot(&d->layout, line + 1, row);
             const double south = b->y.edge[j] + (row - b->y.node[j]) * height,
                          north = south + height;
-                        element e = {CELL, 4, {p, q, q + 1, p + 1}, (size_t)p, &d->materials[index], {{west, south}, {east, south}, {east, north}, {west, north}}, line};
+            element e = {CELL,
+                         4,
+                         {p, q, q + 1, p + 1},
+                         (size_t)p,
+                         &d->materials[index],
+                         {{west, south}, {east, south}, {east, north}, {west, north}},
+                         line};
             if (b->transposed)
-                e = (element){CELL, 4, {p, p + 1, q + 1, q}, e.index, e.material, {{south, west}, {north, west}, {north, east}, {south, east}}, line};
+                e = (element){CELL,
+                              4,
+                              {p, p + 1, q + 1, q},
+                              e.index,
+                              e.material,
+                              {{south, west}, {north, west}, {north, east}, {south, east}},
+                              line};
             visit(context, &e);
         }
     }

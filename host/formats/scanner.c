@@ -181,12 +181,17 @@ static bool scan_any_real(scanner *s, const char *what, double *value) {
 
 /* A whole number and a power of ten that double holds exactly give a correctly rounded quotient. */
 /* whole 10^power, rounded as strtod would; NaN when that cannot be told so quickly. Both factors
- * are exact in a long double, whose product then rounds to double rightly unless it is near a tie. */
+ * are exact in a long double, whose product then rounds to double rightly unless it is near a tie.
+ */
 static double scaled(uint64_t whole, long power) {
-    static const long double powers[] = {1e0L, 1e1L, 1e2L, 1e3L, 1e4L, 1e5L, 1e6L, 1e7L, 1e8L, 1e9L, 1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
+    static const long double powers[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,
+                                         1e7L,  1e8L,  1e9L,  1e10L, 1e11L, 1e12L, 1e13L,
+                                         1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L,
+                                         1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
     if (LDBL_MANT_DIG < 64 || labs(power) >= (long)(sizeof powers / sizeof *powers))
         return NAN;
-    const long double wide = power < 0 ? (long double)whole / powers[-power] : (long double)whole * powers[power];
+    const long double wide =
+        power < 0 ? (long double)whole / powers[-power] : (long double)whole * powers[power];
     const double below = (double)(wide * (1 - 0x1p-62L)), above = (double)(wide * (1 + 0x1p-62L));
     return below == above ? below : NAN;
 }
@@ -199,13 +204,17 @@ bool scan_real(scanner *s, const char *what, double *value) {
     const bool is_fraction = digits == 1 && whole == 0;
     if (after < s->end && *after == '.')
         after = take_digits(after + 1, s->end, &whole, &decimals);
-    const bool has_exponent = after + 1 < s->end && (*after | ' ') == 'e', is_small = has_exponent && after[1] == '-';
+    const bool has_exponent = after + 1 < s->end && (*after | ' ') == 'e',
+               is_small = has_exponent && after[1] == '-';
     if (has_exponent) {
         exponent_digits = 0;
-        after = take_digits(after + 1 + (is_small || after[1] == '+'), s->end, &exponent, &exponent_digits);
+        after = take_digits(after + 1 + (is_small || after[1] == '+'), s->end, &exponent,
+                            &exponent_digits);
     }
-    const bool is_plain = digits > 0 && digits - is_fraction + decimals <= 19 && exponent_digits > 0 && exponent_digits < 4 && ends_word(s, after);
-    const double size = is_plain ? scaled(whole, (is_small ? -(long)exponent : (long)exponent) - decimals) : NAN;
+    const bool is_plain = digits > 0 && digits - is_fraction + decimals <= 19 &&
+                          exponent_digits > 0 && exponent_digits < 4 && ends_word(s, after);
+    const double size =
+        is_plain ? scaled(whole, (is_small ? -(long)exponent : (long)exponent) - decimals) : NAN;
     if (isnan(size))
         return scan_any_real(s, what, value);
     *value = negative ? -size : size;

@@ -100,10 +100,9 @@ static void end_cycle(const krylov *k) {
         k->be->ops->accumulate(k->be, correction, direction(k, plain), n - plain, a->y + plain);
     vec_add(k, k->x, k->x, constant(1), correction);
     const int kept = k->shape.augment;
- const double length = kept > 0 ? length_of(k, correction) : 0;
+    const double length = kept > 0 ? length_of(k, correction) : 0;
     if (kept > 0 && length > 0 && isfinite(length))
-        vec_scale(k, old_correction(k, a->cycles++ % kept), constant(1 / length),
-                  correction);
+        vec_scale(k, old_correction(k, a->cycles++ % kept), constant(1 / length), correction);
     a->steps = 0;
 }
 

@@ -82,7 +82,8 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
     for (int i = 0; d->kind == ON_GRID && i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++)
             if (body_patch(b, i, j) != NO_MATERIAL && set_of(sets, corner_at(b, i, j)) != ANCHOR)
-                return refuse_part(body_turn(b, (point){(b->x.edge[i] + b->x.edge[i + 1]) / 2, (b->y.edge[j] + b->y.edge[j + 1]) / 2}),
+                return refuse_part(body_turn(b, (point){(b->x.edge[i] + b->x.edge[i + 1]) / 2,
+                                                        (b->y.edge[j] + b->y.edge[j + 1]) / 2}),
                                    is_whole, f);
     for (int k = 0; d->kind != ON_GRID && k + 1 < members; k++) {
         if (set_of(sets, k + 1) == ANCHOR)

@@ -27,7 +27,8 @@ void body_free(body *b) {
 }
 
 bool body_transpose(body *b) {
-    body turned = {b->y, b->x, calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
+    body turned = {b->y, b->x,
+                   calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
     if (!turned.patch)
         return false;
     for (int i = 0; i < b->x.intervals; i++)
@@ -154,7 +155,9 @@ bool body_layout(const body *b, bool lines_repeat, grid_layout *layout) {
         layout->line[b->x.node[i]].nodes = nodes_between(b, i - 1, i).range;
         row_range inside = nodes_between(b, i, i).range;
         for (int line = b->x.node[i] + 1; i < b->x.intervals && line < b->x.node[i + 1]; line++)
-            layout->line[line] = (grid_line){.nodes = inside, .repeats = lines_repeat && line > b->x.node[i] + 2 && line < b->x.node[i + 1] - 1};
+            layout->line[line] = (grid_line){.nodes = inside,
+                                             .repeats = lines_repeat && line > b->x.node[i] + 2 &&
+                                                        line < b->x.node[i + 1] - 1};
     }
     layout_place(layout);
     return true;
@@ -174,7 +177,7 @@ static int cell_in_interval(const axis *a, int k, double coordinate, double *fra
 }
 
 bool body_locate(const body *b, point at, cell_point *found) {
- at = body_turn(b, at);
+    at = body_turn(b, at);
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; interval_holds(&b->x, i, at.x) && j < b->y.intervals; j++)
             if (interval_holds(&b->y, j, at.y) && body_patch(b, i, j) != NO_MATERIAL) {

@@ -5,7 +5,8 @@
  * A contact is a gap: an interval of no length, one cell wide, whose patches are empty but may be
  * joints.
  *
- * x numbers the grid's lines and y its rows. In a transposed body those are the problem's y and x. */
+ * x numbers the grid's lines and y its rows. In a transposed body those are the problem's y and x.
+ */
 #pragma once
 
 #include "host/problem/problem.h"
@@ -37,7 +38,7 @@ typedef struct {
 typedef struct {
     double nodes, elements, slots;
     double distinct_slots; /* on lines that need not repeat */
-    double worst_aspect; /* of any cell */
+    double worst_aspect;   /* of any cell */
 } body_size;
 
 /* A body of empty patches. Free it whatever the outcome. */

@@ -72,7 +72,10 @@ bool refuse_probe(const domain *d, size_t index, fault *f) {
         text_append(where, sizeof where, "%s%g", k ? ", " : "", p->at.item[k]);
     const axis *x = body_axis(&d->body, 0), *y = body_axis(&d->body, 1);
     if (d->body.patch)
-        text_format(span, sizeof span, ", which lies within %s from %g to %g m and %s from %g to %g m", d->axisymmetric ? "r" : "x", x->edge[0], x->edge[x->intervals], d->axisymmetric ? "z" : "y", y->edge[0], y->edge[y->intervals]);
+        text_format(span, sizeof span,
+                    ", which lies within %s from %g to %g m and %s from %g to %g m",
+                    d->axisymmetric ? "r" : "x", x->edge[0], x->edge[x->intervals],
+                    d->axisymmetric ? "z" : "y", y->edge[0], y->edge[y->intervals]);
     return REFUSE(f, pointer, "The probe at (%s) m is outside the body%s.", where, span);
 }
 

@@ -71,8 +71,8 @@ typedef struct domain {
     bool axisymmetric, control_volume;
     double nodes, elements, slots;
     double distinct_slots; /* of a grid: those that store coefficients, if its lines repeat */
-    bool lines_repeat;    /* set it before the domain is completed, if the equations allow */
-    double entries; /* of its matrix in compressed rows, about */
+    bool lines_repeat;     /* set it before the domain is completed, if the equations allow */
+    double entries;        /* of its matrix in compressed rows, about */
     double worst_aspect, extent;
     const material *materials;
     size_t material_count;
@@ -130,7 +130,10 @@ static inline bool is_tube(const domain *d) {
 }
 
 static inline const char *material_name(const domain *d, size_t index) {
-    return is_tube(d) ? (index == TUBE_MATERIAL ? "tube" : index == LAYER_MATERIAL ? "layer" : "fin") : d->materials[index].name;
+    return is_tube(d) ? (index == TUBE_MATERIAL    ? "tube"
+                         : index == LAYER_MATERIAL ? "layer"
+                                                   : "fin")
+                      : d->materials[index].name;
 }
 
 /* For the describers. Each is false when memory is short. */

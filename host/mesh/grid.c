@@ -15,13 +15,14 @@ static bool has_ties(const body *b) {
 }
 
 /* In the time that a slot takes. Coefficients that do not repeat must come from memory; lines along
- * the axis never repeat, as the radius changes. Each line has a cost of its own, and a very long one
- * outgrows the cache. */
+ * the axis never repeat, as the radius changes. Each line has a cost of its own, and a very long
+ * one outgrows the cache. */
 static double sweep_cost(const domain *d) {
     const body *b = &d->body;
     const body_size size = body_measure(b);
     const double distinct = d->axisymmetric && !b->transposed ? size.slots : size.distinct_slots;
-    return (size.slots + 1.5 * distinct) * (axis_cells(&b->y) > 30000 ? 1.5 : 1) + 40.0 * axis_cells(&b->x);
+    return (size.slots + 1.5 * distinct) * (axis_cells(&b->y) > 30000 ? 1.5 : 1) +
+           40.0 * axis_cells(&b->x);
 }
 
 bool measure_grid(domain *d) {
@@ -40,7 +41,7 @@ bool measure_grid(domain *d) {
     d->worst_aspect = size.worst_aspect;
     d->extent =
         fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
- return true;
+    return true;
 }
 
 static int slot_at(const domain *d, int line, int row) {

@@ -22,7 +22,8 @@ static void load_pivots(const stencil *a, double shift, stencil *f) {
 /* Eliminates node (i, j). `leak` holds pivots. */
 static void eliminate(const stencil *a, stencil *f, int i, int j) {
     const size_t p = layout_slot(a->layout, i, j), e = layout_slot(a->layout, i + 1, j);
-    const size_t own = layout_coefficient(a->layout, i, j), eastern = layout_coefficient(a->layout, i + 1, j);
+    const size_t own = layout_coefficient(a->layout, i, j),
+                 eastern = layout_coefficient(a->layout, i + 1, j);
     double inverse = 1 / f->leak[p];
     double north = f->north[p], east = f->east[p];
     double north_east = f->north_east[p], south_east = f->south_east[p];
@@ -122,7 +123,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     while (ok && !factor_stencil(a.on_grid, m->shift, &m->stencil_factors))
         ok = raise_shift(m, f) && copy_unshared(a.on_grid, m);
     if (ok)
- share_settled_lines(m);
+        share_settled_lines(m);
     return ok;
 }
 

@@ -79,7 +79,8 @@ static bool keep_largest(elimination *e, int count, long most) {
     for (int k = 0; k < count; k++)
         most -= e->kept[k].size > too_small;
     for (int k = 0; k < count; k++) {
-        const bool stays = e->kept[k].size > too_small || (e->kept[k].size == too_small && most-- > 0);
+        const bool stays =
+            e->kept[k].size > too_small || (e->kept[k].size == too_small && most-- > 0);
         if (stays && !LIST_PUSH(&e->factors, e->kept[k]))
             return false;
     }
@@ -143,7 +144,8 @@ static bool build(map_source source, const precond_settings *settings, precondit
     int *indices = array_new(n, 4 * sizeof(int));
     /* The more fill is allowed, the smaller the entries that are worth keeping. */
     elimination e = {&a, settings->fill, 1e-4 * pow(10 / fmax(settings->fill, 10), 4),
-                     .dense = array_new(n, 2 * sizeof(double)), .kept = array_new(n, sizeof(entry))};
+                     .dense = array_new(n, 2 * sizeof(double)),
+                     .kept = array_new(n, sizeof(entry))};
     bool ok =
         (indices && e.dense && e.kept && copy_with_diagonal(&a, source.sparse)) || OUT_OF_MEMORY(f);
     if (ok) {

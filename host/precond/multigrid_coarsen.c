@@ -47,7 +47,9 @@ static void measure(const multigrid_level *level, int parts, size_t stride, floa
         const line_range own = thread_lines(grid);
         float *own_rows = row_strength + (size_t)omp_get_thread_num() * stride;
         for (int i = own.first; i < own.last; i++)
-            line_strength[i] = i > own.first && grid->line[i].repeats ? line_strength[i - 1] : measure_line(level, i, own_rows);
+            line_strength[i] = i > own.first && grid->line[i].repeats
+                                   ? line_strength[i - 1]
+                                   : measure_line(level, i, own_rows);
     }
     for (size_t k = stride; k < (size_t)parts * stride; k++)
         row_strength[k % stride] = fminf(row_strength[k % stride], row_strength[k]);
@@ -77,7 +79,9 @@ static void find_repeats(multigrid_level *level) {
     const int *kept = level->lines.kept;
     for (int i = 2; i + 1 < level->lines.count; i++) {
         const int stride = kept[i] - kept[i - 1];
-        level->half.line[i].repeats = kept[i + 1] - kept[i] == stride && kept[i - 1] - kept[i - 2] == stride && layout_repeats(&level->layout, kept[i - 1] - 1, kept[i] + 2);
+        level->half.line[i].repeats = kept[i + 1] - kept[i] == stride &&
+                                      kept[i - 1] - kept[i - 2] == stride &&
+                                      layout_repeats(&level->layout, kept[i - 1] - 1, kept[i] + 2);
     }
     for (int i = 0; i < level->lines.count; i++)
         level[1].layout.line[i].repeats = layout_repeats(&level->half, i - 3, i + 1);

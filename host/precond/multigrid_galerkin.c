@@ -87,7 +87,8 @@ static bool is_unknown(const multigrid_level *level, int line, int row) {
 
 static void interpolate_line(const multigrid_level *level, const stencil *a, int i) {
     const int west = level->lines.coarse[i];
-    const bool writes_west = !level->half.line[west].repeats, writes_east = !level->half.line[west + 1].repeats;
+    const bool writes_west = !level->half.line[west].repeats,
+               writes_east = !level->half.line[west + 1].repeats;
     if (coarsening_keeps(&level->lines, i) || !(writes_west || writes_east))
         return;
     const row_range nodes = level->layout.line[i].nodes;
@@ -106,7 +107,8 @@ static void interpolate_line(const multigrid_level *level, const stencil *a, int
 INLINE dropped_node dropped_line(const multigrid_level *level, const stencil *a, int line, int j,
                                  int step) {
     const coarsening *c = &level->lines;
-    const float *near = (step > 0 ? c->forward : c->backward) + layout_coefficient(&level->half, line, j);
+    const float *near =
+        (step > 0 ? c->forward : c->backward) + layout_coefficient(&level->half, line, j);
     const float *far =
         (step > 0 ? c->backward : c->forward) + layout_coefficient(&level->half, line + step, j);
     return (dropped_node){stencil_star(a, c->kept[line] + step, j),

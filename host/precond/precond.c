@@ -27,7 +27,8 @@ const precond_type *const precond_types[] = {
 
 bool copy_unshared(const stencil *a, preconditioner *m) {
     stencil *to = &m->stencil_factors;
-    if (!to->leak && !(layout_copy_unshared(&m->unshared, a->layout) && stencil_init(to, &m->unshared)))
+    if (!to->leak &&
+        !(layout_copy_unshared(&m->unshared, a->layout) && stencil_init(to, &m->unshared)))
         return false;
     for (const grid_line *line = a->layout->line; line < a->layout->line + a->layout->lines; line++)
         for (ptrdiff_t j = line->nodes.first; j < line->nodes.last; j++) {
@@ -44,11 +45,14 @@ bool copy_unshared(const stencil *a, preconditioner *m) {
 void share_settled_lines(preconditioner *m) {
     const stencil *f = &m->stencil_factors;
     const double *const arrays[] = {f->leak, f->north, f->east, f->north_east, f->south_east};
-    for (grid_line *line = m->unshared.line + 1; line + 1 < m->unshared.line + m->unshared.lines; line++) {
-        bool same = !memcmp(&line[-1].nodes, &line->nodes, sizeof line->nodes) && !memcmp(&line[1].nodes, &line->nodes, sizeof line->nodes);
+    for (grid_line *line = m->unshared.line + 1; line + 1 < m->unshared.line + m->unshared.lines;
+         line++) {
+        bool same = !memcmp(&line[-1].nodes, &line->nodes, sizeof line->nodes) &&
+                    !memcmp(&line[1].nodes, &line->nodes, sizeof line->nodes);
         for (int k = 0; same && k < 5; k++)
             for (int j = line->nodes.first; same && j < line->nodes.last; j++)
-                same = fabs(arrays[k][line->origin + j] - arrays[k][line[-1].shared + j]) <= 1e-14 * fabs(arrays[k][line->origin + j]);
+                same = fabs(arrays[k][line->origin + j] - arrays[k][line[-1].shared + j]) <=
+                       1e-14 * fabs(arrays[k][line->origin + j]);
         line->shared = same ? line[-1].shared : line->origin;
     }
 }

@@ -111,11 +111,13 @@ static bool put_at(cJSON *node, const char *pointer, const cJSON *value, fault *
                 excerpt_of(pointer).text, (int)(rest - pointer), excerpt_of(pointer).text);
         if (!next || !*rest) {
             cJSON *made = *rest ? cJSON_CreateObject() : cJSON_Duplicate(value, true);
-            bool placed =
-                made &&
-                (!next          ? cJSON_AddItemToObject(node, step + 1, made)
-                 : next->string ? cJSON_ReplaceItemInObjectCaseSensitive(node, next->string, made)
-                                : cJSON_ReplaceItemViaPointer(node, next, made));
+            if (made &&
+                next) { /* cJSON's own replacing by key does not check its copy of the key */
+                made->string = next->string;
+                next->string = NULL;
+            }
+            const bool placed = made && (next ? cJSON_ReplaceItemViaPointer(node, next, made)
+                                              : cJSON_AddItemToObject(node, step + 1, made));
             if (!placed) {
                 cJSON_Delete(made);
                 return OUT_OF_MEMORY(f);

@@ -68,7 +68,7 @@ double integrate_product(property a, property b, double from, const place *at) {
             there.temperature = (start + end) / 2 + side * (end - start) / (2 * sqrt(3));
             sum += (end - start) / 2 * property_at(a, &there) * property_at(b, &there);
         }
- start = end;
+        start = end;
     }
     return at->temperature < from ? -sum : sum;
 }

@@ -15,7 +15,7 @@ typedef struct {
     char magic[8];
     uint32_t version;
     uint16_t kind;
- uint8_t axisymmetric, transposed;
+    uint8_t axisymmetric, transposed;
     uint64_t nodes, cells;
 } heading;
 
@@ -105,7 +105,9 @@ bool field_pack(const result *r, byte_list *packed) {
     heading head = {"",
                     FORMAT_VERSION,
                     (uint16_t)d->kind,
-                    d->axisymmetric, d->body.transposed, (uint64_t)d->nodes,
+                    d->axisymmetric,
+                    d->body.transposed,
+                    (uint64_t)d->nodes,
                     (uint64_t)d->elements};
     memcpy(head.magic, magic, sizeof magic);
     return bytes_append(packed, &head, sizeof head) && add_shape(packed, d) &&

@@ -11,9 +11,9 @@ void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const 
         const double x = axis_coordinate(&b->x, line);
         for (node_run run = {0}; body_next_run(b, line, &run);)
             for (int row = run.rows.first; row < run.rows.last; row++) {
- const point at = body_turn(b, (point){x, axis_coordinate(&b->y, row)});
+                const point at = body_turn(b, (point){x, axis_coordinate(&b->y, row)});
                 visit(context, (double[]){at.x, at.y, 0});
-}
+            }
     }
     for (size_t k = 0; saved->kind == ON_CELLS && k < saved->nodes; k++)
         visit(context, (double[]){saved->points[k].x, saved->points[k].y, 0});
@@ -42,9 +42,11 @@ bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const c
                     row > run.rows.first ? body_cell(b, line - 1, row - 1) : NO_MATERIAL;
                 east[row] = next++;
                 if (index == NO_MATERIAL)
- continue;
- const int sides[2] = {east[row - 1], west[row]};
-                    visit(context, &(cell){{west[row - 1], sides[b->transposed], east[row], sides[!b->transposed]}, index});
+                    continue;
+                const int sides[2] = {east[row - 1], west[row]};
+                visit(context, &(cell){{west[row - 1], sides[b->transposed], east[row],
+                                        sides[!b->transposed]},
+                                       index});
             }
     }
     array_free(numbers);

@@ -68,13 +68,15 @@ static void enter_patch_sources(ledger *book) {
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++) {
             const int index = body_patch(b, i, j);
-            const double x0 = b->x.edge[i], x1 = b->x.edge[i + 1], y0 = b->y.edge[j], y1 = b->y.edge[j + 1];
+            const double x0 = b->x.edge[i], x1 = b->x.edge[i + 1], y0 = b->y.edge[j],
+                         y1 = b->y.edge[j + 1];
             const double volume =
-                revolution(book->d, body_turn(b, (point){(x0 + x1) / 2, (y0 + y1) / 2}).x) * (x1 - x0) * (y1 - y0);
-            const double watts =
-                index == NO_MATERIAL
-                    ? 0
-                    : volume * property_at(book->d->materials[index].heat_source, &(place){.time = book->now->time});
+                revolution(book->d, body_turn(b, (point){(x0 + x1) / 2, (y0 + y1) / 2}).x) *
+                (x1 - x0) * (y1 - y0);
+            const double watts = index == NO_MATERIAL
+                                     ? 0
+                                     : volume * property_at(book->d->materials[index].heat_source,
+                                                            &(place){.time = book->now->time});
             book->source += watts;
             book->gross += fabs(watts);
         }

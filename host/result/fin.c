@@ -4,14 +4,16 @@
 
 static double temperature_at(const result *r, int along_r, int along_z) {
     const bool transposed = r->domain->body.transposed;
-    return r->temperature[layout_slot(&r->domain->layout, transposed ? along_z : along_r, transposed ? along_r : along_z)];
+    return r->temperature[layout_slot(&r->domain->layout, transposed ? along_z : along_r,
+                                      transposed ? along_r : along_z)];
 }
 
 /* The mean temperature through the fin's thickness, where a surface starts. */
 static place across_fin(const result *r, tube_segment which, double time) {
     const body *b = &r->domain->body;
     const axis *radius = body_axis(b, 0), *z = body_axis(b, 1);
-    const int edge = b->transposed ? b->segments.item[which].y0 : b->segments.item[which].x0, node = radius->node[edge], cells = z->node[1];
+    const int edge = b->transposed ? b->segments.item[which].y0 : b->segments.item[which].x0,
+              node = radius->node[edge], cells = z->node[1];
     const double middle = temperature_at(r, node, 0);
     double excess = 0;
     for (int j = 0; j < cells; j++)
@@ -34,8 +36,7 @@ static double flux_at(const condition *c, const place *at) {
 fin_figures measure_fin(const result *r, const surface_flow *flows, double time) {
     const finned_tube *tube = &r->domain->problem->tube;
     const struct tube_geometry *g = &tube->geometry;
-    const place under_fin = across_fin(r, LAYER_EDGE, time),
-                root = across_fin(r, FIN_FACE, time);
+    const place under_fin = across_fin(r, LAYER_EDGE, time), root = across_fin(r, FIN_FACE, time);
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
     const double fin_area = flows[FIN_FACE].area + flows[FIN_TIP].area;
     const double footprint = M_PI * g->outer_radius * g->fin_thickness;

@@ -15,7 +15,9 @@ window field_bounds(const saved_field *saved) {
     const body *b = &saved->body;
     const lattice *l = &saved->lattice;
     if (saved->kind == ON_GRID)
-        return (window){body_turn(b, (point){b->x.edge[0], b->y.edge[0]}), body_turn(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
+        return (window){
+            body_turn(b, (point){b->x.edge[0], b->y.edge[0]}),
+            body_turn(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
     const point corner = {l->origin[0] - l->spacing / 2, l->origin[1] - l->spacing / 2};
     window all =
         saved->kind == ON_LATTICE
@@ -89,11 +91,13 @@ static void paint_grid(const body *b, const double *values, const raster *r) {
         while (x.interval >= 0 && start.line < x.cell)
             start.first += nodes_on(b, start.line++);
         climber west = start, east = {start.line + 1, start.first + nodes_on(b, start.line)};
-        for (int j = 0, y_interval = 0; x.interval >= 0 && j < (turned ? r->width : r->height); j++) {
+        for (int j = 0, y_interval = 0; x.interval >= 0 && j < (turned ? r->width : r->height);
+             j++) {
             const axis_place y = place_on(&b->y, body_turn(b, centre_of(r, j, j)).y, &y_interval);
             const int index = body_patch(b, x.interval, y.interval);
             if (index != NO_MATERIAL)
-                set_pixel(r, turned ? j : i, turned ? i : j, index, r->value ? (1 - x.across) * value_between(b, &west, values, y) +
+                set_pixel(r, turned ? j : i, turned ? i : j, index,
+                          r->value ? (1 - x.across) * value_between(b, &west, values, y) +
                                          x.across * value_between(b, &east, values, y)
                                    : 0);
         }

@@ -13,11 +13,10 @@ double random_signed(uint64_t *state) {
 
 bool fixture_assemble(fixture *s, fault *f) {
     if (!domain_describe(&s->problem, &s->domain, f))
- return false;
- const traits kind = traits_of(&s->domain);
- s->domain.lines_repeat = lines_can_repeat(&s->domain, &kind);
- return domain_complete(&s->domain, f) &&
-           equations_init(&s->eq, &s->domain, kind, 1, f) &&
+        return false;
+    const traits kind = traits_of(&s->domain);
+    s->domain.lines_repeat = lines_can_repeat(&s->domain, &kind);
+    return domain_complete(&s->domain, f) && equations_init(&s->eq, &s->domain, kind, 1, f) &&
            (s->domain.kind == ON_MATRIX ||
             equations_assemble(&s->eq, (instant){.flow_weight = 1}, f));
 }

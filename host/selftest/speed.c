@@ -73,7 +73,8 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
     const double n = (double)be->length, sparse = 12.0 * r->rows.start[r->rows.rows] + 20 * n;
     double cycle = 24 * n;
     for (int l = 0; l < m[1].hierarchy->count; l++)
-        cycle += 63 * (double)m[1].hierarchy->level[l].layout.slots + 104 * (double)m[1].hierarchy->level[l].layout.coefficients;
+        cycle += 63 * (double)m[1].hierarchy->level[l].layout.slots +
+                 104 * (double)m[1].hierarchy->level[l].layout.coefficients;
     const kernel_trial trials[] = {
         {{"copy, by the driver", .bytes = 16 * n}, COPY},
         {{"vector update", .bytes = 24 * n}, UPDATE},

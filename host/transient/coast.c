@@ -46,12 +46,15 @@ static double solve_stage(const small_system *s, const double *p, double *y) {
 }
 
 /* Returns the weighted residuals, or NaN when one is too large. */
-static double take_small_step(const small_system *s, int stages, double most_residual, const double *start, double *y) {
+static double take_small_step(const small_system *s, int stages, double most_residual,
+                              const double *start, double *y) {
     double p[TERMS] = {1}, sum = 0;
     memcpy(p + 1, start, BASIS_SIZE * sizeof *p);
     for (int stage_index = 0; stage_index < stages; stage_index++) {
         const double residual = solve_stage(s, p, y);
-        sum += residual <= most_residual ? (stage_index + 1 < stages ? CARRIED_WEIGHT : 1) * residual : NAN;
+        sum += residual <= most_residual
+                   ? (stage_index + 1 < stages ? CARRIED_WEIGHT : 1) * residual
+                   : NAN;
         for (int i = 0; i < s->size; i++)
             p[1 + i] += CARRIED_WEIGHT * (y[i] - p[1 + i]);
     }
@@ -76,15 +79,20 @@ bool coast(march *m, const coast_start *from, double *residuals, fault *f) {
     linear_solver *solver = &m->solving->solver;
     const size_t count = SITE_NODES * m->solving->eq->domain->problem->probes.count;
     small_system s = {from->basis->count};
-    double *sampled = array_new(count, TERMS * sizeof(double)), y[BASIS_SIZE] = {0}, change[BASIS_SIZE] = {0};
+    double *sampled = array_new(count, TERMS * sizeof(double)), y[BASIS_SIZE] = {0},
+           change[BASIS_SIZE] = {0};
     bool ok = sampled || OUT_OF_MEMORY(f);
     reduce(k, from, &s);
     solver->run.products += s.size + 1;
     for (int j = 0; ok && count > 0 && j <= s.size; j++)
-        k->be->ops->pick(k->be, j ? vector_at(k->be, from->basis->basis, j - 1) : m->start, m->probe_slots, (int)count, sampled + (size_t)j * count);
+        k->be->ops->pick(k->be, j ? vector_at(k->be, from->basis->basis, j - 1) : m->start,
+                         m->probe_slots, (int)count, sampled + (size_t)j * count);
     const int stages = m->asked->theta == 1 ? 1 : 3;
     int taken = 0;
-    for (stop_reason ignored = STOP_TOLERANCE; ok && taken < LONGEST_COAST && steps_to_coast(m) > 0 && !krylov_interrupted(&solver->run, &ignored); taken++) {
+    for (stop_reason ignored = STOP_TOLERANCE;
+         ok && taken < LONGEST_COAST && steps_to_coast(m) > 0 &&
+         !krylov_interrupted(&solver->run, &ignored);
+         taken++) {
         double next[BASIS_SIZE];
         const double missed = take_small_step(&s, stages, from->most_residual, y, next);
         if (isnan(missed))
@@ -94,7 +102,7 @@ bool coast(march *m, const coast_start *from, double *residuals, fault *f) {
             change[i] = next[i] - y[i];
             y[i] = next[i];
         }
- projection_remember(from->basis, change, stages);
+        projection_remember(from->basis, change, stages);
         ok = record(m, s.size, y, sampled, f);
     }
     if (taken > 0) {
@@ -102,7 +110,7 @@ bool coast(march *m, const coast_start *from, double *residuals, fault *f) {
         vec_copy(k, solver->run.solution, m->start);
         vec_zero(k, m->slope);
         k->be->ops->accumulate(k->be, m->slope, from->basis->basis, s.size, change);
- vec_scale(k, m->slope, constant(1 / m->dt), m->slope);
+        vec_scale(k, m->slope, constant(1 / m->dt), m->slope);
     }
     array_free(sampled);
     return ok;

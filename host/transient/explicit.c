@@ -78,14 +78,14 @@ static double diagonal_at(const equations *eq, size_t slot) {
 static void set_gains(void *context, size_t first, size_t count) {
     const march *m = context;
     explicit_state *own = m->state;
-    
+
     for (size_t p = first; p < first + count; p++) {
         const double g =
             m->asked->scheme == SCHEME_EXPONENTIAL ? diagonal_at(m->solving->eq, p) : 0;
         const double capacity = diagonal_at(&own->capacity, p);
- own->gain[p] = g > 0             ? -expm1(-own->dt * g / capacity) / g
+        own->gain[p] = g > 0          ? -expm1(-own->dt * g / capacity) / g
                        : capacity > 0 ? own->dt / capacity
-                                         : 0;
+                                      : 0;
     }
 }
 

@@ -50,7 +50,9 @@ static bool send_loads(march *m, double time, fault *f) {
 }
 
 static bool may_coast(const march *m) {
-    return m->asked->steps.count > 0 && !(m->asked->theta < 1) && !m->solving->plan->traits.load_varies && m->solving->solver.run.criterion == BY_RELATIVE_RESIDUAL;
+    return m->asked->steps.count > 0 && !(m->asked->theta < 1) &&
+           !m->solving->plan->traits.load_varies &&
+           m->solving->solver.run.criterion == BY_RELATIVE_RESIDUAL;
 }
 
 static bool open(march *m, fault *f) {
@@ -66,8 +68,8 @@ static bool open(march *m, fault *f) {
     own->mass = be->ops->map_new(be, equations_system(&own->capacity, false).a);
     own->load = be->ops->vectors_new(be, 4);
     /* To coast, the basis must hold whole changes, and not just what extrapolation misses. */
- m->extrapolates = !keeps_basis(eq->domain, choice) || !may_coast(m);
- if (keeps_basis(eq->domain, choice))
+    m->extrapolates = !keeps_basis(eq->domain, choice) || !may_coast(m);
+    if (keeps_basis(eq->domain, choice))
         projection_init(&own->guesses, space_of(m));
     if (!backend_healthy(be, f))
         return false;
@@ -118,7 +120,8 @@ static bool reach(march *m, goal aim, fault *f) {
                               : INFINITY;
     own->target = fmin(aim.tolerance, enough);
     const double depth = own->guesses.basis && run->residual > own->target ? deeper : 1;
-    if (!linear_converge(s, fmin(depth * aim.tolerance, fmax(depth * enough, 1e-6 * run->residual)), f))
+    if (!linear_converge(s, fmin(depth * aim.tolerance, fmax(depth * enough, 1e-6 * run->residual)),
+                         f))
         return false;
     s->error = own->error_per_residual * run->residual;
     if (!is_due && s->reason == STOP_TOLERANCE && run->residual <= enough)
@@ -165,22 +168,30 @@ static bool hurry(march *m, double *error, fault *f) {
     linear_state *own = m->state;
     const krylov *k = space_of(m);
     const krylov_run *run = &m->solving->solver.run;
-    if (!may_coast(m) || own->guesses.count == 0 || own->iterated_in == m->step || m->step < own->next_coast || steps_to_coast(m) < WORTH_COASTING)
+    if (!may_coast(m) || own->guesses.count == 0 || own->iterated_in == m->step ||
+        m->step < own->next_coast || steps_to_coast(m) < WORTH_COASTING)
         return true;
     own->misses = own->misses ? own->misses : k->be->ops->vectors_new(k->be, BASIS_SIZE + 1);
     if (!backend_healthy(k->be, f))
         return false;
     map_apply(k, k->a, m->start, k->r, no_dots());
-    k->be->ops->combine(k->be, own->misses, 3, (term[]){{constant(1), own->load}, {constant(-1), k->r}, {constant(own->mass_weight), own->heat_at_start}});
+    k->be->ops->combine(k->be, own->misses, 3,
+                        (term[]){{constant(1), own->load},
+                                 {constant(-1), k->r},
+                                 {constant(own->mass_weight), own->heat_at_start}});
     const long first = m->step;
     double residuals = 0;
-    if (!coast(m, &(coast_start){&own->guesses, own->mass, own->mass_weight, own->misses, own->target * run->b_norm}, &residuals, f))
+    if (!coast(m,
+               &(coast_start){&own->guesses, own->mass, own->mass_weight, own->misses,
+                              own->target * run->b_norm},
+               &residuals, f))
         return false;
     *error += residuals * own->error_per_residual / run->b_norm;
     find_heat(m, m->start, own->heat_at_start);
     own->pause = m->step - first < WORTH_COASTING ? own->pause + 2 : 0;
     own->next_coast = m->step + own->pause;
-    own->solves += (ESTIMATE_EVERY - own->solves % ESTIMATE_EVERY) * (m->step - first > ESTIMATE_EVERY);
+    own->solves +=
+        (ESTIMATE_EVERY - own->solves % ESTIMATE_EVERY) * (m->step - first > ESTIMATE_EVERY);
     return true;
 }
 

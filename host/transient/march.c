@@ -56,7 +56,7 @@ static bool theta_step(march *m, double dt, double until, double *error, fault *
     if (theta < 1)
         vec_scale(k, m->predictor, constant((1 - theta) / theta), m->rate[0]);
     if (m->extrapolates)
- vec_add(k, x, m->start, constant(dt), m->slope);
+        vec_add(k, x, m->start, constant(dt), m->slope);
     if (!solve_stage(m,
                      (stage){until, 1 / (theta * dt), .predictor = theta < 1 ? m->predictor : NULL,
                              .rate = m->rate[2]},
@@ -83,7 +83,7 @@ static bool default_step(march *m, double dt, double until, double *error, fault
         if (i == 2)
             vec_add(k, m->predictor, m->predictor, constant(CARRIED_WEIGHT), m->rate[1]);
         if (m->extrapolates)
- vec_add(k, x, x, constant((i ? EARLIER_WEIGHT : OWN_WEIGHT) * dt), m->slope);
+            vec_add(k, x, x, constant((i ? EARLIER_WEIGHT : OWN_WEIGHT) * dt), m->slope);
         const double time = i == 2 ? until : m->time + (OWN_WEIGHT + i * EARLIER_WEIGHT) * dt;
         ok = solve_stage(m,
                          (stage){time, 1 / (OWN_WEIGHT * dt), .predictor = i ? m->predictor : NULL,
@@ -157,7 +157,8 @@ static bool take_steps(march *m, double *total_error, fault *f) {
         if (!solved)
             break;
         *total_error += error;
-        if (!accept_step(m, dt, until, f) || (m->stages && m->stages->hurry && !m->stages->hurry(m, total_error, f)) ||
+        if (!accept_step(m, dt, until, f) ||
+            (m->stages && m->stages->hurry && !m->stages->hurry(m, total_error, f)) ||
             (m->solving->plan->traits.nonlinear && !check_stability(m, f)))
             return false;
     }

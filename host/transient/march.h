@@ -56,8 +56,9 @@ struct march {
     solving *solving;
     const analysis *asked;
     newton newton;
-    bool lumped, extrapolates; /* the second: whether a stage starts from a guess by the last step's slope */
-    double time, dt; /* reached, and of the step that reached it */
+    bool lumped,
+        extrapolates; /* the second: whether a stage starts from a guess by the last step's slope */
+    double time, dt;  /* reached, and of the step that reached it */
     long step;
     double stability_limit;
     schedule schedule;

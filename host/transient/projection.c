@@ -50,9 +50,7 @@ static void shrink(projection *p, const krylov *k) {
     double kept[MEMORIES][BASIS_SIZE];
     int count = 0;
     for (int back = 0; back < MEMORIES; back++) {
-        double *q =
-            memcpy(kept[count], p->recent[back],
-                   sizeof *kept);
+        double *q = memcpy(kept[count], p->recent[back], sizeof *kept);
         const double whole = dot(q, q);
         for (int i = 0; i < 2 * count; i++) { /* Gram-Schmidt, twice */
             const double along = dot(kept[i % count], q);

@@ -14,9 +14,9 @@ typedef struct {
     vector basis, spare; /* BASIS_SIZE of them, and MEMORIES */
     vector guess;
     int count;
-    /* What the solves added, in the basis, summed with memories of 1, 3, 9 ... solves. The long sums
-     * hold the slow modes, nearly free of the error that each solve leaves. */
-    double recent[MEMORIES][BASIS_SIZE]; 
+    /* What the solves added, in the basis, summed with memories of 1, 3, 9 ... solves. The long
+     * sums hold the slow modes, nearly free of the error that each solve leaves. */
+    double recent[MEMORIES][BASIS_SIZE];
 } projection;
 
 /* The back end keeps the cause of a failure. */

@@ -51,7 +51,8 @@ long steps_to_coast(const march *m) {
     const schedule *s = &m->schedule;
     if (m->asked->steps.count == 0)
         return 0;
-    return (long)fmin((double)(m->asked->steps.item[s->run].count - s->done - 1), (next_snapshot(m) - m->time) / m->dt - 0.01);
+    return (long)fmin((double)(m->asked->steps.item[s->run].count - s->done - 1),
+                      (next_snapshot(m) - m->time) / m->dt - 0.01);
 }
 
 bool record_step(march *m, fault *f) {
@@ -70,6 +71,7 @@ bool record_step(march *m, fault *f) {
     }
     backend *be = space_of(m)->be;
     if (d->problem->probes.count > 0)
-        be->ops->pick(be, m->start, m->probe_slots, (int)d->problem->probes.count * SITE_NODES, m->probe_values);
+        be->ops->pick(be, m->start, m->probe_slots, (int)d->problem->probes.count * SITE_NODES,
+                      m->probe_values);
     return record_probes(m, f);
 }

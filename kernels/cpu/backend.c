@@ -62,9 +62,9 @@ static void close_backend(backend *be) {
 
 static vector vectors_new(backend *be, int count) {
     void *vectors = own(be, NULL, be->stride, (size_t)count * sizeof(double));
- if (vectors && count <= 8) /* a longer block may never be used to its end */
- array_touch(vectors, be->stride * (size_t)count * sizeof(double), be->threads);
- return vectors;
+    if (vectors && count <= 8) /* a longer block may never be used to its end */
+        array_touch(vectors, be->stride * (size_t)count * sizeof(double), be->threads);
+    return vectors;
 }
 
 static vector share(backend *be, double *host) {

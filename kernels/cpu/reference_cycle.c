@@ -8,7 +8,8 @@ static void residual(const multigrid_level *level, const float *b, const float *
     const grid_layout *grid = &level->layout;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            size_t p = layout_slot(grid, i, j), own = layout_coefficient(grid, i, j), west = layout_coefficient(grid, i - 1, j);
+            size_t p = layout_slot(grid, i, j), own = layout_coefficient(grid, i, j),
+                   west = layout_coefficient(grid, i - 1, j);
             star s = STAR_AT(&level->a, own, west);
             double sum = s.leak * x[p];
             for (int di = -1; di <= 1; di++)
@@ -21,9 +22,11 @@ static void residual(const multigrid_level *level, const float *b, const float *
 static void smooth(const multigrid_level *level, const level_vectors *v, float weight) {
     float *r = v->smoothed;
     residual(level, v->b, v->x, r);
-    for (const grid_line *line = level->layout.line; line < level->layout.line + level->layout.lines; line++)
- for (int j = line->nodes.first; j < line->nodes.last; j++)
-        v->x[line->origin + j] += weight * level->a.inverse_l1[line->shared + j] * r[line->origin + j];
+    for (const grid_line *line = level->layout.line;
+         line < level->layout.line + level->layout.lines; line++)
+        for (int j = line->nodes.first; j < line->nodes.last; j++)
+            v->x[line->origin + j] +=
+                weight * level->a.inverse_l1[line->shared + j] * r[line->origin + j];
 }
 
 /* The entry of P in the column of coarse node (line, row), at the fine node (di, dj) from it. */

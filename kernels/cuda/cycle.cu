@@ -21,7 +21,8 @@ struct direct_solve {
     const double *inverse;
 };
 
-// With the bytes that each moves for a node of its level, on a line that repeats and on one that does not.
+// With the bytes that each moves for a node of its level, on a line that repeats and on one that
+// does not.
 enum class step {
     smooth_from_zero, // 9, 33: both steps at once, into x
     residual,         // 13, 33: into spare
@@ -46,8 +47,11 @@ __device__ __forceinline__ float smoothed(const level &l, node n, const float *x
 
 __device__ __forceinline__ float smoothed_from_zero(const level &l, node n) {
     const address p = n.at(0, 0);
-    auto first = [&](address q) { return SMOOTHING_WEIGHT_OUTER * l.a.inverse_l1[q.shared] * l.b[q.slot]; };
-    return first(p) + SMOOTHING_WEIGHT_INNER * l.a.inverse_l1[p.shared] * (l.b[p.slot] - stencil_row(l.a, n, first));
+    auto first = [&](address q) {
+        return SMOOTHING_WEIGHT_OUTER * l.a.inverse_l1[q.shared] * l.b[q.slot];
+    };
+    return first(p) + SMOOTHING_WEIGHT_INNER * l.a.inverse_l1[p.shared] *
+                          (l.b[p.slot] - stencil_row(l.a, n, first));
 }
 
 // (P' r) at node (line, row) of the next level, whose coefficients are at p.
@@ -150,7 +154,7 @@ __global__ void finish_kernel(device_state *state, level l, double *y, const dou
         return;
     pair sums = {0, 0};
     for_each_node(l.grid, [&](size_t p, node n) {
-            add_dots(&sums, with, p, y[p] = smoothed(l, n, l.spare, SMOOTHING_WEIGHT_OUTER));
+        add_dots(&sums, with, p, y[p] = smoothed(l, n, l.spare, SMOOTHING_WEIGHT_OUTER));
     });
     finish_dots(state, sums, to);
 }

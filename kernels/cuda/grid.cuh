@@ -60,5 +60,6 @@ static __device__ __forceinline__ auto stencil_row(const Matrix &a, node n, Entr
     auto drop = [&](int di, int dj) { return own - x(n.at(di, dj)); };
     return (a.leak[p] * own + a.north[p] * drop(0, 1) + a.north[p - 1] * drop(0, -1)) +
            (a.east[p] * drop(1, 0) + a.north_east[p] * drop(1, 1) + a.south_east[p] * drop(1, -1)) +
-           (a.east[w] * drop(-1, 0) + a.north_east[w - 1] * drop(-1, -1) + a.south_east[w + 1] * drop(-1, 1));
+           (a.east[w] * drop(-1, 0) + a.north_east[w - 1] * drop(-1, -1) +
+            a.south_east[w + 1] * drop(-1, 1));
 }

@@ -16,7 +16,7 @@ __global__ void stencil_kernel(device_state *state, device_grid grid, device_ste
         return;
     pair sums = {0, 0};
     for_each_node(grid, [&](size_t p, node n) {
-            add_dots(&sums, with, p, y[p] = stencil_row(a, n, [=](address q) { return x[q.slot]; }));
+        add_dots(&sums, with, p, y[p] = stencil_row(a, n, [=](address q) { return x[q.slot]; }));
     });
     finish_dots(state, sums, to);
 }
@@ -82,11 +82,12 @@ struct stencil_product : linear_map {
     device_stencil a;
 
     stencil_product(cuda_backend &be, const stencil *host)
-        : grid(upload_grid(be, *host->layout)), a{be.upload(host->leak, host->layout->coefficients),
-                                                  be.upload(host->north, host->layout->coefficients),
-                                                  be.upload(host->east, host->layout->coefficients),
-                                                  be.upload(host->north_east, host->layout->coefficients),
-                                                  be.upload(host->south_east, host->layout->coefficients)} {}
+        : grid(upload_grid(be, *host->layout)),
+          a{be.upload(host->leak, host->layout->coefficients),
+            be.upload(host->north, host->layout->coefficients),
+            be.upload(host->east, host->layout->coefficients),
+            be.upload(host->north_east, host->layout->coefficients),
+            be.upload(host->south_east, host->layout->coefficients)} {}
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {

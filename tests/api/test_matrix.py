@@ -140,9 +140,13 @@ def test_upload_and_export_through_a_daemon(daemon, tmp_path):
 def test_numbers_are_read_to_the_last_bit(tmp_path):
     random = np.random.default_rng(3)
     values = random.standard_normal(6000) * 10.0 ** random.integers(-14, 14, 6000)
-    words = [f"{value:{form}}" for value, form in zip(values, [".17g", ".18e", ".9f", ".12E"] * 1500)]
+    words = [
+        f"{value:{form}}" for value, form in zip(values, [".17g", ".18e", ".9f", ".12E"] * 1500)
+    ]
     words += ["9007199254740993", "9007199254740993.001", "1e23", "8.41e21", "-.5", "+2.e-0"]
     document = system(sparse.eye(len(words)))
-    document["model"]["rhs"] = {"text": HEAD + f"array real general\n{len(words)} 1\n" + "\n".join(words)}
+    document["model"]["rhs"] = {
+        "text": HEAD + f"array real general\n{len(words)} 1\n" + "\n".join(words)
+    }
     solve(document, "--rhs", tmp_path / "b.mtx")
     assert scipy.io.mmread(tmp_path / "b.mtx")[:, 0].tolist() == [float(word) for word in words]

@@ -25,17 +25,32 @@ def random_body(seed, size=0.0007):
 
     def material():
         k = (10 ** random.uniform(-1, 2.5, 2)).tolist()
-        return {"conductivity": {"x": k[0], "y": k[random.integers(2)]}, "heat_source": random.uniform(0, 1e6), "density": 3000, "specific_heat": 700}
+        return {
+            "conductivity": {"x": k[0], "y": k[random.integers(2)]},
+            "heat_source": random.uniform(0, 1e6),
+            "density": 3000,
+            "specific_heat": 700,
+        }
 
     def span(low, high):
         return (np.sort(random.choice(np.arange(low, high), 2, replace=False)) / 1000).tolist()
 
     held = {"temperature": random.uniform(300, 500)}
-    sides = {"left": held if seed % 2 else convection(900, held["temperature"]), "bottom": {"heat_flux": random.uniform(-1e3, 1e4)} | convection(40, 350)}
-    kinds = {"coordinates": ["planar", "axisymmetric"][seed % 3 == 0], "discretization": ["fem", "control_volume"][seed % 4 == 1]}
+    sides = {
+        "left": held if seed % 2 else convection(900, held["temperature"]),
+        "bottom": {"heat_flux": random.uniform(-1e3, 1e4)} | convection(40, 350),
+    }
+    kinds = {
+        "coordinates": ["planar", "axisymmetric"][seed % 3 == 0],
+        "discretization": ["fem", "control_volume"][seed % 4 == 1],
+    }
     document = rectangle(material(), (0.01, 0.04), (0, 0.02), size, kinds, **sides)
     model = document["model"]
-    parts = [(span(10, 40), span(0, 20)), ([0.04, random.integers(45, 90) / 1000], span(1, 20)), (span(11, 40), [0.02, random.integers(25, 90) / 1000])]
+    parts = [
+        (span(10, 40), span(0, 20)),
+        ([0.04, random.integers(45, 90) / 1000], span(1, 20)),
+        (span(11, 40), [0.02, random.integers(25, 90) / 1000]),
+    ]
     for k, (x, y) in enumerate(parts):
         model["materials"][str(k)] = material()
         model["blocks"].append({"material": str(k), "x": x, "y": y})
@@ -85,6 +100,9 @@ def test_neither_units_nor_the_way_of_assembling_change_the_answer(seed):
 @pytest.mark.parametrize("seed", SEEDS[:6])
 def test_threads_change_no_bit_and_the_estimate_is_true(seed, tmp_path):
     document = random_body(seed, size=0.00012)
-    (one, rough), (two, same), (_, exact) = (solve_with_field(document | {"solver": solver}, tmp_path) for solver in ({"threads": 1, "tolerance": 1e-6}, {"threads": 2, "tolerance": 1e-6}, {}))
+    (one, rough), (two, same), (_, exact) = (
+        solve_with_field(document | {"solver": solver}, tmp_path)
+        for solver in ({"threads": 1, "tolerance": 1e-6}, {"threads": 2, "tolerance": 1e-6}, {})
+    )
     assert one["residuals"] == two["residuals"] and (rough == same).all()
     assert 1 / 3 < one["solver"]["error_estimate"] / abs(rough[2] - exact[2]).max() < 3

@@ -24,27 +24,34 @@ static void run_kernel(int which, const krylov *k, linear_map *sparse) {
 }
 
 static void measure(const krylov *k, linear_map *sparse, double entries, double coefficients) {
-    const double n = (double)k->be->length, bytes[] = {24 * n, 16 * n + 40 * coefficients, 12 * entries + 20 * n, 48 * n};
+    const double n = (double)k->be->length,
+                 bytes[] = {24 * n, 16 * n + 40 * coefficients, 12 * entries + 20 * n, 48 * n};
     double best[KERNELS] = {0};
     for (size_t i = 0; i < k->be->length; i++)
         ((double *)k->x)[i] = ((double *)k->r)[i] = 1;
     for (int round = 0; round < ROUNDS * KERNELS; round++) {
         const double start = clock_seconds();
         run_kernel(round % KERNELS, k, sparse);
-        best[round % KERNELS] = fmax(best[round % KERNELS], bytes[round % KERNELS] / (clock_seconds() - start));
+        best[round % KERNELS] =
+            fmax(best[round % KERNELS], bytes[round % KERNELS] / (clock_seconds() - start));
     }
-    (void)printf("{\"triad\": %g, \"stencil\": %g, \"sparse\": %g, \"step\": %g}\n", best[TRIAD], best[STENCIL], best[SPARSE], best[STEP]);
+    (void)printf("{\"triad\": %g, \"stencil\": %g, \"sparse\": %g, \"step\": %g}\n", best[TRIAD],
+                 best[STENCIL], best[SPARSE], best[STEP]);
 }
 
 int main(void) {
     fixture s;
     csr rows = {0};
     fault f;
-    const bool made = fixture_tube((struct tube_divisions){1000, 100, 3900, 1000, 5000}, false, &s, &f) && csr_from_stencil(&rows, &s.eq.grid);
-    backend *be = made ? cpu_backend_open(cpu_tuned_kernels(0), slot_count(&s.domain), THREADS) : NULL;
+    const bool made =
+        fixture_tube((struct tube_divisions){1000, 100, 3900, 1000, 5000}, false, &s, &f) &&
+        csr_from_stencil(&rows, &s.eq.grid);
+    backend *be =
+        made ? cpu_backend_open(cpu_tuned_kernels(0), slot_count(&s.domain), THREADS) : NULL;
     if (!be)
         return 1;
-    krylov k = {be, be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid}), .x = be->ops->vectors_new(be, 4)};
+    krylov k = {be, be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid}),
+                .x = be->ops->vectors_new(be, 4)};
     linear_map *sparse = be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &rows});
     const bool failed = backend_failed(be);
     if (!failed) {

@@ -32,7 +32,10 @@ def against_petsc(make: Maker, settings: dict[str, str], ranks: int = CORES) -> 
 
         def ours() -> float:
             timing = shop.solve(path)["timing"]
-            return float(timing["total"] - timing["assembly"] * (document["model"]["type"] in ("mesh", "matrix")))
+            return float(
+                timing["total"]
+                - timing["assembly"] * (document["model"]["type"] in ("mesh", "matrix"))
+            )
 
         def peer(options: str) -> Timer:
             def seconds() -> float:
@@ -59,7 +62,9 @@ def per_product(method: str, options: str) -> Prepare:
             return float(1e3 * result["timing"]["total"] / result["solver"]["matvecs"])
 
         def peer() -> float:
-            result = shop.petsc(path, CORES, f"{options} -pc_type none -ksp_max_it 1000 -ksp_divtol 1e300")
+            result = shop.petsc(
+                path, CORES, f"{options} -pc_type none -ksp_max_it 1000 -ksp_divtol 1e300"
+            )
             return float(1e3 * result["seconds"] / (2 * result["iterations"]))
 
         return ours, {"PETSc": peer}
@@ -71,17 +76,28 @@ def against_freefem(shop: Workshop) -> Contest:
     document = paper_case(4)
     path = shop.save(document)
     answer, cells = hottest(shop.solve(path)), document["model"]["mesh"]["divisions"]
-    names = {"WALL": "wall", "THICK": "fin_half_thickness", "GAP": "half_gap", "LAYER": "layer", "FIN": "fin"}
+    names = {
+        "WALL": "wall",
+        "THICK": "fin_half_thickness",
+        "GAP": "half_gap",
+        "LAYER": "layer",
+        "FIN": "fin",
+    }
 
     def peer(solver: str) -> Timer:
-        values = {name: str(cells[key]) for name, key in names.items()} | {"SOLVER": solver, "SYMMETRIC": str(int(solver == "CHOLMOD"))}
+        values = {name: str(cells[key]) for name, key in names.items()} | {
+            "SOLVER": solver,
+            "SYMMETRIC": str(int(solver == "CHOLMOD")),
+        }
         script = shop.folder / f"{solver}.edp"
         text = (ROOT / "tests/bench/tube.edp").read_text()
         script.write_text(re.sub("|".join(values), lambda word: values[word[0]], text))
         command = ["FreeFem++-nw", "-v", "0", str(script)]
         return timed(lambda: agree(float(subprocess.check_output(command).split()[-1]), answer))
 
-    return timed(lambda: shop.solve(path)), {f"FreeFEM, {name}": peer(name) for name in ("UMFPACK", "CHOLMOD")}
+    return timed(lambda: shop.solve(path)), {
+        f"FreeFEM, {name}": peer(name) for name in ("UMFPACK", "CHOLMOD")
+    }
 
 
 def against_triad(kernel: str) -> Prepare:
@@ -113,4 +129,6 @@ def against_scipy(shop: Workshop) -> Contest:
 
         return seconds
 
-    return timed(lambda: shop.solve(path)), {f"SciPy {name}": peer(name) for name in ("bicg", "bicgstab", "gmres", "lgmres")}
+    return timed(lambda: shop.solve(path)), {
+        f"SciPy {name}": peer(name) for name in ("bicg", "bicgstab", "gmres", "lgmres")
+    }

@@ -4,7 +4,16 @@ import json
 
 from peers import against_freefem, against_petsc, against_scipy, against_triad, per_product
 from runners import ROOT, Json, Row, Workshop, paper_case
-from scaling import bytes_a_node, network_of, pipe_of, queued, ten_times, transient, tube_of, two_at_once
+from scaling import (
+    bytes_a_node,
+    network_of,
+    pipe_of,
+    queued,
+    ten_times,
+    transient,
+    tube_of,
+    two_at_once,
+)
 
 HYPRE = "-ksp_type cg -pc_type hypre"
 AMG = "-pc_hypre_boomeramg"
@@ -24,7 +33,13 @@ def heat_sink(_: Workshop) -> Json:
 
 
 def case_4_as_matrix(shop: Workshop) -> Json:
-    shop.solve(shop.save(paper_case(4)), "--matrix", str(shop.folder / "a.mtx"), "--rhs", str(shop.folder / "b.mtx"))
+    shop.solve(
+        shop.save(paper_case(4)),
+        "--matrix",
+        str(shop.folder / "a.mtx"),
+        "--rhs",
+        str(shop.folder / "b.mtx"),
+    )
     model = {"type": "matrix", "matrix": {"file": "a.mtx"}, "rhs": {"file": "b.mtx"}}
     return {"model": model, "solver": paper_case(4)["solver"]}
 
@@ -37,8 +52,20 @@ ROWS = [
     Row("default", 12, against_petsc(lambda _: paper_case(4), BOOMERAMG)),
     Row("default-1M", 12, against_petsc(lambda _: tube_of(10**6), BOOMERAMG), 3),
     Row("default-blocks", 12, against_petsc(heat_sink, BOOMERAMG), 3),
-    Row("cg", 6, against_petsc(lambda _: plain("none"), {"PETSc CG": "-ksp_type cg -pc_type none"}), 3),
-    Row("cg-ilu0", 3, against_petsc(lambda _: plain("ilu0"), {"PETSc CG + ICC(0)": "-ksp_type cg -pc_type icc"}, 1), 3),
+    Row(
+        "cg",
+        6,
+        against_petsc(lambda _: plain("none"), {"PETSc CG": "-ksp_type cg -pc_type none"}),
+        3,
+    ),
+    Row(
+        "cg-ilu0",
+        3,
+        against_petsc(
+            lambda _: plain("ilu0"), {"PETSc CG + ICC(0)": "-ksp_type cg -pc_type icc"}, 1
+        ),
+        3,
+    ),
     Row("bicg-ms", 3, per_product("bicg", "-ksp_type bicg"), 3),
     Row("cgs-ms", 3, per_product("cgs", "-ksp_type cgs"), 3),
     Row("bicgstab-ms", 3, per_product("bicgstab", "-ksp_type bcgs"), 3),
@@ -57,5 +84,7 @@ ROWS = [
     Row("1M-triangles", 0.7, ten_times(pipe_of, 10**6), 3),
     Row("1M-triangles-MB", 0.7, ten_times(pipe_of, 10**6, memory=True), 1),
     Row("100k-network", 0.7, ten_times(lambda _, nodes: network_of(nodes), 10**5), 3),
-    Row("100k-network-MB", 0.7, ten_times(lambda _, nodes: network_of(nodes), 10**5, memory=True), 1),
+    Row(
+        "100k-network-MB", 0.7, ten_times(lambda _, nodes: network_of(nodes), 10**5, memory=True), 1
+    ),
 ]

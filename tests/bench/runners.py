@@ -63,7 +63,9 @@ class Workshop:
 
     def solve(self, path: Path, *flags: str, converges: bool = True) -> Json:
         command = [str(self.build / "krytherm"), "solve", str(path), "--json", *flags]
-        result: Json = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=converges).stdout)
+        result: Json = json.loads(
+            subprocess.run(command, stdout=subprocess.PIPE, check=converges).stdout
+        )
         return result
 
     def total(self, path: Path) -> float:

@@ -31,8 +31,14 @@ def pipe_of(shop: Workshop, triangles: int) -> Json:
         )
         subprocess.check_output(["gmsh", "-2", "-bin", mesh.with_suffix(".geo")])
     films = {"pipe": (2000, 673.15), "air": (60, 873.15)}
-    boundaries = [{"name": name, "convection": {"h": h, "temperature": t}} for name, (h, t) in films.items()]
-    model = {"type": "mesh", "mesh": {"file": mesh.name}, "materials": {"plate": {"conductivity": 44}}}
+    boundaries = [
+        {"name": name, "convection": {"h": h, "temperature": t}} for name, (h, t) in films.items()
+    ]
+    model = {
+        "type": "mesh",
+        "mesh": {"file": mesh.name},
+        "materials": {"plate": {"conductivity": 44}},
+    }
     return {"model": model | {"boundaries": boundaries}, "solver": paper_case(4)["solver"]}
 
 
@@ -41,9 +47,17 @@ def network_of(nodes: int) -> Json:
     side = round(nodes**0.5)
     pairs = [(k, k + step) for k in range(side * side - side) for step in (1, side)]
     links: list[Json] = [{"between": [str(a), str(b)], "conductance": 1} for a, b in pairs]
-    links += [{"between": [str(k), "space"], "radiative_area": 0.2} for k in range(0, side * side, 101)]
+    links += [
+        {"between": [str(k), "space"], "radiative_area": 0.2} for k in range(0, side * side, 101)
+    ]
     heated: list[Json] = [{"name": str(k), "heat": k % 3} for k in range(side * side)]
-    return {"model": {"type": "network", "nodes": [*heated, {"name": "space", "temperature": 3}], "links": links}}
+    return {
+        "model": {
+            "type": "network",
+            "nodes": [*heated, {"name": "space", "temperature": 3}],
+            "links": links,
+        }
+    }
 
 
 def peak_bytes(shop: Workshop, path: Path) -> float:
@@ -51,7 +65,9 @@ def peak_bytes(shop: Workshop, path: Path) -> float:
     return 1024 * float(subprocess.run(command, capture_output=True, check=True).stderr.split()[-1])
 
 
-def ten_times(make: Callable[[Workshop, int], Json], size: int, memory: bool = False) -> Callable[[Workshop], Contest]:
+def ten_times(
+    make: Callable[[Workshop, int], Json], size: int, memory: bool = False
+) -> Callable[[Workshop], Contest]:
     """The whole command's seconds, or its peak in MB, against ten of a tenth the size."""
 
     def prepare(shop: Workshop) -> Contest:
@@ -74,9 +90,15 @@ def transient(scheme: Json) -> Callable[[Workshop], Contest]:
         document = paper_case(3)
         for material in document["model"]["materials"].values():
             material |= {"density": 7832, "specific_heat": 600}
-        analysis = {"type": "transient", "initial_temperature": 293.15, "steps": [{"count": 1000, "dt": 0.1}]}
+        analysis = {
+            "type": "transient",
+            "initial_temperature": 293.15,
+            "steps": [{"count": 1000, "dt": 0.1}],
+        }
         steady, in_time = shop.save(document), shop.save(document | {"analysis": analysis | scheme})
-        return lambda: shop.total(in_time), {"1,000 steady solves": lambda: 100 * sum(shop.total(steady) for _ in range(10))}
+        return lambda: shop.total(in_time), {
+            "1,000 steady solves": lambda: 100 * sum(shop.total(steady) for _ in range(10))
+        }
 
     return prepare
 
@@ -89,7 +111,9 @@ def two_at_once(shop: Workshop) -> Contest:
         for running in [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(2)]:
             running.wait()
 
-    return timed(together), {"one after the other": timed(lambda: [shop.solve(path) for _ in range(2)])}
+    return timed(together), {
+        "one after the other": timed(lambda: [shop.solve(path) for _ in range(2)])
+    }
 
 
 def queued(shop: Workshop) -> Contest:
@@ -99,14 +123,24 @@ def queued(shop: Workshop) -> Contest:
     def drain(url: str) -> None:
         for _ in range(200):
             loopback.open(f"{url}/v1/jobs", body).read()
-        while any(json.load(loopback.open(f"{url}/v1/jobs?state={state}&limit=1"))["jobs"] for state in ("queued", "running")):
+        while any(
+            json.load(loopback.open(f"{url}/v1/jobs?state={state}&limit=1"))["jobs"]
+            for state in ("queued", "running")
+        ):
             time.sleep(0.05)
         if len(json.load(loopback.open(f"{url}/v1/jobs?state=succeeded&limit=200"))["jobs"]) != 200:
             raise RuntimeError("some jobs failed")
 
     def ours() -> float:
         data, log = (shop.folder / f"{name}-{time.monotonic_ns()}" for name in ("data", "log"))
-        command = [str(shop.build / "krytherm"), "serve", "--listen", "127.0.0.1:0", "--data", str(data)]
+        command = [
+            str(shop.build / "krytherm"),
+            "serve",
+            "--listen",
+            "127.0.0.1:0",
+            "--data",
+            str(data),
+        ]
         keyless = {name: value for name, value in os.environ.items() if name != "KRYTHERM_API_KEY"}
         with log.open("w") as out, subprocess.Popen(command, stderr=out, env=keyless) as daemon:
             try:
@@ -116,4 +150,6 @@ def queued(shop: Workshop) -> Contest:
             finally:
                 daemon.terminate()
 
-    return ours, {"their one-thread times": lambda: 20 / CORES * sum(shop.total(alone) for _ in range(10))}
+    return ours, {
+        "their one-thread times": lambda: 20 / CORES * sum(shop.total(alone) for _ in range(10))
+    }

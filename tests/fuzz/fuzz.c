@@ -19,7 +19,8 @@ static void plan_bundle(const byte_list *bundle) {
     problem p;
     plan planned = {0};
     fault f = {0};
-    if (!problem_from_bundle(bundle, &p, &f) || !plan_problem(&p, (resources){1, 50e6}, &planned, &f))
+    if (!problem_from_bundle(bundle, &p, &f) ||
+        !plan_problem(&p, (resources){1, 50e6}, &planned, &f))
         check_fault(&f);
     plan_free(&planned);
     problem_free(&p);
@@ -27,7 +28,8 @@ static void plan_bundle(const byte_list *bundle) {
 
 static void plan_with_file(const char *document, size_t length, const char *file, size_t size) {
     byte_list bundle = {0};
-    if (bundle_add(&bundle, (bundle_part){"", "", document, length}) && bundle_add(&bundle, (bundle_part){"f", "f", file, size}))
+    if (bundle_add(&bundle, (bundle_part){"", "", document, length}) &&
+        bundle_add(&bundle, (bundle_part){"f", "f", file, size}))
         plan_bundle(&bundle);
     free(bundle.item);
 }
@@ -37,20 +39,24 @@ static void fuzz_document(const char *data, size_t size) {
 }
 
 static void fuzz_matrix(const char *data, size_t size) {
-    static const char document[] = "{\"model\": {\"type\": \"matrix\", \"matrix\": {\"file\": \"f\"}, \"rhs\": {\"file\": \"f\"}}}";
+    static const char document[] = "{\"model\": {\"type\": \"matrix\", \"matrix\": {\"file\": "
+                                   "\"f\"}, \"rhs\": {\"file\": \"f\"}}}";
     plan_with_file(document, strlen(document), data, size);
 }
 
 static void fuzz_gmsh(const char *data, size_t size) {
-    static const char document[] = "{\"model\": {\"type\": \"mesh\", \"mesh\": {\"file\": \"f\"}, \"materials\": {\"body\": {\"conductivity\": 1}}, "
-                                   "\"boundaries\": [{\"name\": \"left\", \"temperature\": 300}]}, \"probes\": [[0.5, 0.5]]}";
+    static const char document[] =
+        "{\"model\": {\"type\": \"mesh\", \"mesh\": {\"file\": \"f\"}, \"materials\": {\"body\": "
+        "{\"conductivity\": 1}}, "
+        "\"boundaries\": [{\"name\": \"left\", \"temperature\": 300}]}, \"probes\": [[0.5, 0.5]]}";
     plan_with_file(document, strlen(document), data, size);
 }
 
 static void fuzz_units(const char *data, size_t size) {
     char *text = strndup(data, size);
     double si = 0;
-    if (text && quantity_parse(text, size % 2 ? &quantity_conductivity : &quantity_temperature, &si) > UNIT_WRONG_KIND)
+    if (text && quantity_parse(text, size % 2 ? &quantity_conductivity : &quantity_temperature,
+                               &si) > UNIT_WRONG_KIND)
         abort();
     free(text);
 }
@@ -77,7 +83,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const struct {
         const char *name;
         void (*run)(const char *data, size_t size);
-    } targets[] = {{"document", fuzz_document}, {"matrix", fuzz_matrix}, {"gmsh", fuzz_gmsh}, {"units", fuzz_units}, {"multipart", fuzz_multipart}};
+    } targets[] = {{"document", fuzz_document},
+                   {"matrix", fuzz_matrix},
+                   {"gmsh", fuzz_gmsh},
+                   {"units", fuzz_units},
+                   {"multipart", fuzz_multipart}};
     const char *name = getenv("KRYTHERM_FUZZ");
     for (size_t k = 0; name && k < sizeof targets / sizeof *targets; k++)
         if (strcmp(name, targets[k].name) == 0) {

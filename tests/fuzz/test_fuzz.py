@@ -16,14 +16,19 @@ SECONDS = os.environ.get("FUZZ_SECONDS")
 MARKET = b"%%MatrixMarket matrix "
 UPLOAD, HEADERS = multipart(problem=json.dumps(tube()).encode(), file=("a.msh", b"\r\n--e"))
 SEEDS = {
-    "document": [path.read_bytes() for path in sorted(ROOT.glob("examples/*.json"))] + [json.dumps(tube()).encode("utf-16")],
+    "document": [path.read_bytes() for path in sorted(ROOT.glob("examples/*.json"))]
+    + [json.dumps(tube()).encode("utf-16")],
     "units": [b"15 mm", b"2 kW/(m2 K)", "-40.5e0 °F".encode(), b"25 Btu/(h*ft^1 degF)"],
     "matrix": [
         MARKET + b"coordinate real symmetric\n% note\n2 2 3\n1 1 4\n2 1 -1D0\n2 2 .5e1\n",
         MARKET + b"array integer general\n1 1\n3\n",
         gzip.compress(MARKET + b"coordinate pattern skew-symmetric\n2 2 1\n2 1\n", mtime=0),
     ],
-    "gmsh": [gmsh_file(*square_cells(2), version, binary) for version in ("2.2", "4.1") for binary in (False, True)],
+    "gmsh": [
+        gmsh_file(*square_cells(2), version, binary)
+        for version in ("2.2", "4.1")
+        for binary in (False, True)
+    ],
     "multipart": [HEADERS["Content_Type"].encode() + b"\n" + UPLOAD],
 }
 
@@ -35,6 +40,12 @@ def test_fuzzing_finds_nothing(target, tmp_path):
         (tmp_path / str(k)).write_bytes(seed)
     length = [f"-max_total_time={SECONDS}"] if SECONDS else ["-seed=1", "-runs=8000"]
     limits = ["-timeout=25", "-malloc_limit_mb=1500", "-max_len=6000"]
-    command = [ROOT / "build/fuzz/fuzz", *length, *limits, f"-artifact_prefix={ROOT}/build/fuzz/{target}-", tmp_path]
+    command = [
+        ROOT / "build/fuzz/fuzz",
+        *length,
+        *limits,
+        f"-artifact_prefix={ROOT}/build/fuzz/{target}-",
+        tmp_path,
+    ]
     done = subprocess.run(command, env=ENVIRONMENT | {"KRYTHERM_FUZZ": target}, capture_output=True)
     assert done.returncode == 0, done.stderr.decode(errors="replace")[-5000:]

@@ -14,8 +14,8 @@ static atomic_long outstanding;
 
 static bool fails(void) {
     const bool now = --countdown == 0;
- errno = now ? ENOMEM : errno;
- return now;
+    errno = now ? ENOMEM : errno;
+    return now;
 }
 
 static void *counted(void *memory) {
@@ -26,8 +26,10 @@ static void *counted(void *memory) {
 /* The linker sends the program's calls here. */
 void *__real_malloc(size_t size), *__wrap_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size), *__wrap_calloc(size_t count, size_t size);
-void *__real_realloc(void *memory, size_t size), *__wrap_realloc(void *memory, size_t size);
-int __real_posix_memalign(void **memory, size_t alignment, size_t size), __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
+void *__real_reallocarray(void *memory, size_t count, size_t size),
+    *__wrap_reallocarray(void *memory, size_t count, size_t size);
+int __real_posix_memalign(void **memory, size_t alignment, size_t size),
+    __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
 void __real_free(void *memory), __wrap_free(void *memory);
 
 void *__wrap_malloc(size_t size) {
@@ -38,8 +40,10 @@ void *__wrap_calloc(size_t count, size_t size) {
     return fails() ? NULL : counted(__real_calloc(count, size));
 }
 
-void *__wrap_realloc(void *memory, size_t size) {
-    return fails() ? NULL : memory ? __real_realloc(memory, size) : counted(__real_realloc(NULL, size));
+void *__wrap_reallocarray(void *memory, size_t count, size_t size) {
+    return fails()  ? NULL
+           : memory ? __real_reallocarray(memory, count, size)
+                    : counted(__real_reallocarray(NULL, count, size));
 }
 
 int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
@@ -96,30 +100,47 @@ static void fail_each_allocation(const char *text) {
     free(bundle.item);
 }
 
-#define SQUARE(material, more) \
-    "{'model': {'type': 'blocks', 'materials': {'m': {'density': 1, 'specific_heat': 1, " material "}}, " \
-    "'blocks': [{'material': 'm', 'x': [0, 1], 'y': [0, 1]}], 'mesh': {'size': 0.1}, " more \
-    "'boundaries': [{'name': 'a', 'from': [0, 0], 'to': [0, 1], 'temperature': 400}]}, 'probes': [[1, 1]], "
+#define SQUARE(material, more)                                                                     \
+    "{'model': {'type': 'blocks', 'materials': {'m': {'density': 1, 'specific_heat': 1, " material \
+    "}}, "                                                                                         \
+    "'blocks': [{'material': 'm', 'x': [0, 1], 'y': [0, 1]}], 'mesh': {'size': 0.1}, " more        \
+    "'boundaries': [{'name': 'a', 'from': [0, 0], 'to': [0, 1], 'temperature': 400}]}, 'probes': " \
+    "[[1, 1]], "
 #define PLAIN SQUARE("'conductivity': 1, 'heat_source': 9", "")
 #define TRANSIENT(more) "'analysis': {'type': 'transient', 'initial_temperature': 300, " more "}"
-#define MARKET "{'model': {'type': 'matrix', 'matrix': {'text': '%%MatrixMarket matrix coordinate real general\\n2 2 3\\n1 2 1\\n2 1 2\\n2 2 1'}}, "
+#define MARKET                                                                                     \
+    "{'model': {'type': 'matrix', 'matrix': {'text': '%%MatrixMarket matrix coordinate real "      \
+    "general\\n2 2 3\\n1 2 1\\n2 1 2\\n2 2 1'}}, "
 
 TEST(any_allocation_may_fail) {
     static const char *const documents[] = {
-        "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 1, 'outer_radius': 2, 'fin_radius': 3, 'fin_thickness': 1, 'fin_pitch': 2}, "
-        "'materials': {'tube': {'conductivity': 9}, 'fin': {'conductivity': 5}}, 'inside': {'temperature': 300}, 'outside': {'heat_flux': 50}, 'mesh': {'nodes': 90}}, "
+        "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 1, 'outer_radius': 2, "
+        "'fin_radius': 3, 'fin_thickness': 1, 'fin_pitch': 2}, "
+        "'materials': {'tube': {'conductivity': 9}, 'fin': {'conductivity': 5}}, 'inside': "
+        "{'temperature': 300}, 'outside': {'heat_flux': 50}, 'mesh': {'nodes': 90}}, "
         "'report': {'condition_number': true, 'system': true}}",
-        PLAIN "'study': {'type': 'compare', 'solvers': [{'preconditioner': 'ebe_crout'}, {'preconditioner': 'ic0'}, {'method': 'bicg', 'preconditioner': 'ilut'}]}}",
-        PLAIN "'study': {'type': 'fit', 'pointer': '/model/materials/m/heat_source', 'range': [1, 9], 'target': {'path': 'temperature.max', 'value': 402}}}",
+        PLAIN "'study': {'type': 'compare', 'solvers': [{'preconditioner': 'ebe_crout'}, "
+              "{'preconditioner': 'ic0'}, {'method': 'bicg', 'preconditioner': 'ilut'}]}}",
+        PLAIN "'study': {'type': 'fit', 'pointer': '/model/materials/m/heat_source', 'range': [1, "
+              "9], 'target': {'path': 'temperature.max', 'value': 402}}}",
         PLAIN TRANSIENT("'steps': [{'count': 40, 'dt': 0.5}], 'theta': 1") "}",
         PLAIN TRANSIENT("'end_time': 0.001, 'theta': 0, 'accuracy': 0.1") "}",
-        SQUARE("'conductivity': {'formula': 'T/300'}", "") TRANSIENT("'steps': [{'count': 1, 'dt': 0.1}], 'theta': 0.5, 'implicit_explicit': true") "}",
-        SQUARE("'conductivity': {'table': [[300, 1], [500, 2]]}, 'heat_source': 9", "'contacts': [{'from': [0.5, 0], 'to': [0.5, 0.5], 'resistance': 1}], ") "'name': 'n'}",
-        "{'model': {'type': 'mesh', 'mesh': {'text': '$MeshFormat\\n2.2 0 8\\n$EndMeshFormat\\n$Nodes\\n3\\n1 0 0 0\\n2 1 0 0\\n3 0 1 0\\n$EndNodes\\n"
-        "$Elements\\n2\\n1 1 2 1 1 1 2\\n2 2 2 9 9 1 2 3\\n$EndElements\\n'}, 'materials': {'9': {'conductivity': 1, 'heat_source': 1}}, "
-        "'boundaries': [{'name': '1', 'temperature': 300}]}, 'probes': [[0.2, 0.2]], 'study': {'type': 'refine', 'levels': 2}}",
-        "{'model': {'type': 'network', 'nodes': [{'name': 'a', 'heat': 5}, {'name': 'b', 'temperature': 300}], 'links': [{'between': ['a', 'b'], 'radiative_area': 1}]}, 'probes': ['a']}",
-        "{'model': {'type': 'peridynamic', 'conductivity': 1, 'spacing': 1, 'horizon': 2, 'boxes': [{'min': [0, 0, 0], 'max': [5, 3, 2]}], 'cracks': [{'from': [2, 0], 'to': [2, 1]}], "
+        SQUARE("'conductivity': {'formula': 'T/300'}", "") TRANSIENT(
+            "'steps': [{'count': 1, 'dt': 0.1}], 'theta': 0.5, 'implicit_explicit': true") "}",
+        SQUARE(
+            "'conductivity': {'table': [[300, 1], [500, 2]]}, 'heat_source': 9",
+            "'contacts': [{'from': [0.5, 0], 'to': [0.5, 0.5], 'resistance': 1}], ") "'name': 'n'}",
+        "{'model': {'type': 'mesh', 'mesh': {'text': '$MeshFormat\\n2.2 0 "
+        "8\\n$EndMeshFormat\\n$Nodes\\n3\\n1 0 0 0\\n2 1 0 0\\n3 0 1 0\\n$EndNodes\\n"
+        "$Elements\\n2\\n1 1 2 1 1 1 2\\n2 2 2 9 9 1 2 3\\n$EndElements\\n'}, 'materials': {'9': "
+        "{'conductivity': 1, 'heat_source': 1}}, "
+        "'boundaries': [{'name': '1', 'temperature': 300}]}, 'probes': [[0.2, 0.2]], 'study': "
+        "{'type': 'refine', 'levels': 2}}",
+        "{'model': {'type': 'network', 'nodes': [{'name': 'a', 'heat': 5}, {'name': 'b', "
+        "'temperature': 300}], 'links': [{'between': ['a', 'b'], 'radiative_area': 1}]}, 'probes': "
+        "['a']}",
+        "{'model': {'type': 'peridynamic', 'conductivity': 1, 'spacing': 1, 'horizon': 2, 'boxes': "
+        "[{'min': [0, 0, 0], 'max': [5, 3, 2]}], 'cracks': [{'from': [2, 0], 'to': [2, 1]}], "
         "'boundaries': [{'name': 'a', 'min': [0, 0, 0], 'max': [1, 3, 2], 'temperature': 300}]}}",
         MARKET "'report': {'condition_number': true}}",
         MARKET "'solver': {'method': 'lgmres', 'preconditioner': 'ssor'}}",

@@ -16,10 +16,13 @@ static inline void add_slice(const sliced *a, int s, const float *x, const float
     __m512 total = _mm512_loadu_ps(sum);
     const __m512i lanes = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
     for (int k = 0; k < width; k++, column += SLICE, value += SLICE) {
-        /* A banded matrix has its columns in runs, and a gather is several times slower than a load. */
+        /* A banded matrix has its columns in runs, and a gather is several times slower than a
+         * load. */
         const __m512i at = _mm512_load_epi32(column);
-        const bool in_a_run = !_mm512_cmpneq_epi32_mask(at, _mm512_add_epi32(_mm512_set1_epi32(*column), lanes));
-        total += _mm512_load_ps(value) * ((in_a_run ? _mm512_loadu_ps(x + *column) : _mm512_i32gather_ps(at, x, 4)) - base);
+        const bool in_a_run =
+            !_mm512_cmpneq_epi32_mask(at, _mm512_add_epi32(_mm512_set1_epi32(*column), lanes));
+        total += _mm512_load_ps(value) *
+                 ((in_a_run ? _mm512_loadu_ps(x + *column) : _mm512_i32gather_ps(at, x, 4)) - base);
     }
     _mm512_storeu_ps(sum, total);
 #else

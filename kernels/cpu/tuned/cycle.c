@@ -55,17 +55,19 @@ static void load_rhs(const pass *p, int i) {
 /* A sweep is all arithmetic on lines in the cache, so it also fetches one that is wanted soon. */
 typedef struct {
     const char *start;
-    ptrdiff_t size;    /* of an entry */
+    ptrdiff_t size; /* of an entry */
 } fetch;
 
 static fetch line_of(const pass *p, const void *array, size_t size, int i) {
     const grid_layout *grid = &p->level->layout;
     const grid_line *line = &grid->line[i < grid->lines ? i : grid->lines];
-    return (fetch){(const char *)array + (line->origin + line->swept.first) * (ptrdiff_t)size, (ptrdiff_t)size};
+    return (fetch){(const char *)array + (line->origin + line->swept.first) * (ptrdiff_t)size,
+                   (ptrdiff_t)size};
 }
 
 static fetch coming_rhs(const pass *p, int i) {
-    return p->input ? line_of(p, p->input, sizeof(double), i) : line_of(p, p->vectors->b, sizeof(float), i);
+    return p->input ? line_of(p, p->input, sizeof(double), i)
+                    : line_of(p, p->vectors->b, sizeof(float), i);
 }
 
 /* x = w D^-1 b: the smoothing step from zero */
@@ -82,13 +84,16 @@ static inline void sweep(const pass *p, int i, ring from, float weight, float *o
     const level_matrix a = p->level->a;
     const grid_line *line = &p->level->layout.line[i];
     const ptrdiff_t here = line->shared, west = line[-1].shared, last = line->swept.last;
-    const float *xw = ring_line(p, from, i - 1), *x = ring_line(p, from, i), *xe = ring_line(p, from, i + 1), *b = rhs_line(p, i);
-    for (ptrdiff_t j = line->swept.first; j < last; j += FLOAT_LANES, ahead.start += FLOAT_LANES * ahead.size) {
+    const float *xw = ring_line(p, from, i - 1), *x = ring_line(p, from, i),
+                *xe = ring_line(p, from, i + 1), *b = rhs_line(p, i);
+    for (ptrdiff_t j = line->swept.first; j < last;
+         j += FLOAT_LANES, ahead.start += FLOAT_LANES * ahead.size) {
         __builtin_prefetch(ahead.start, 0, 2);
         if (SIMD_BYTES == 64)
             __builtin_prefetch(ahead.start + 64, 0, 2);
         const floats r = FLOATS(b, j) - STENCIL_PRODUCT(FLOATS, a, here, west, xw, x, xe, j);
-        FLOATS(out, j) = weight == 0 ? r : FLOATS(x, j) + weight * FLOATS(a.inverse_l1 + here, j) * r;
+        FLOATS(out, j) =
+            weight == 0 ? r : FLOATS(x, j) + weight * FLOATS(a.inverse_l1 + here, j) * r;
     }
 }
 
@@ -147,12 +152,14 @@ static void descend(const pass *p, int first, int last) {
             smooth_from_zero(p, t, SMOOTHING_WEIGHT_OUTER, ring_line(p, FIRST, t));
         }
         if (on_grid(p, t - 1, low - 2, high + 2))
-            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1), coming_rhs(p, t + 1));
+            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1),
+                  coming_rhs(p, t + 1));
         if (on_grid(p, t - 1, own_first, own_last - 1))
             copy_rows(p->vectors->smoothed + level->layout.line[t - 1].origin,
                       ring_line(p, SECOND, t - 1), level->layout.line[t - 1].swept);
         if (on_grid(p, t - 2, low - 1, high + 1))
-            sweep(p, t - 2, SECOND, 0, ring_line(p, RESIDUAL, t - 2), line_of(p, p->vectors->smoothed, sizeof(float), t));
+            sweep(p, t - 2, SECOND, 0, ring_line(p, RESIDUAL, t - 2),
+                  line_of(p, p->vectors->smoothed, sizeof(float), t));
         if (on_grid(p, t - 3, low, high) && coarsening_keeps(lines, t - 3))
             restrict_line(p, lines->coarse[t - 3]);
     }
@@ -239,7 +246,9 @@ static void ascend(const pass *p, int first, int last) {
             correct_line(p, t, ring_line(p, FIRST, t));
         }
         if (on_grid(p, t - 1, first - 1, last))
-            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1), p->output ? line_of(p, p->output, sizeof(double), t - 1) : line_of(p, p->vectors->smoothed, sizeof(float), t + 1));
+            sweep(p, t - 1, FIRST, SMOOTHING_WEIGHT_INNER, ring_line(p, SECOND, t - 1),
+                  p->output ? line_of(p, p->output, sizeof(double), t - 1)
+                            : line_of(p, p->vectors->smoothed, sizeof(float), t + 1));
         if (on_grid(p, t - 2, first, last - 1))
             finish_line(p, t - 2);
     }

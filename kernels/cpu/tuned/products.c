@@ -4,8 +4,12 @@
 /* Lines that repeat are taken several at once, which shares the loads of coefficients and of x. */
 enum { GROUP = 4 };
 
-static inline __attribute__((always_inline)) void stencil_lines(stencil a, const grid_line *line, const int count, const double *x, double *y, const double *with, dot_pair *dots) {
-    const ptrdiff_t own = line->shared, west = count > 1 ? own : line[-1].shared, last = line->swept.last;
+static inline __attribute__((always_inline)) void stencil_lines(stencil a, const grid_line *line,
+                                                                const int count, const double *x,
+                                                                double *y, const double *with,
+                                                                dot_pair *dots) {
+    const ptrdiff_t own = line->shared, west = count > 1 ? own : line[-1].shared,
+                    last = line->swept.last;
     const ptrdiff_t here = line->origin, stride = line[1].origin - here;
     const double *from[GROUP + 2];
     doubles cross[GROUP] = {{0}}, square[GROUP] = {{0}};
@@ -28,7 +32,8 @@ static inline __attribute__((always_inline)) void stencil_lines(stencil a, const
 }
 
 /* 16 bytes a node for x and y, and 40 for the coefficients of a line that does not repeat */
-dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double *x, double *y, const double *with) {
+dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double *x, double *y,
+                              const double *with) {
     const stencil *a = map->source.on_grid;
     const grid_layout *grid = a->layout;
 #pragma omp parallel num_threads(threads_for(t->length, t->threads))
@@ -36,9 +41,11 @@ dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double
         /* Groups do not depend on the threads, so neither does the rounding. */
         const int size = grid->lines < 16 * GROUP ? 1 : GROUP;
         const line_range lines = thread_lines(grid);
-        for (int first = (lines.first + size - 1) / size * size; first < lines.last; first += size) {
+        for (int first = (lines.first + size - 1) / size * size; first < lines.last;
+             first += size) {
             if (size == GROUP && layout_repeats(grid, first, first + GROUP - 1))
-                stencil_lines(*a, &grid->line[first], GROUP, x, y, with ? with : x, &map->line_dots[first]);
+                stencil_lines(*a, &grid->line[first], GROUP, x, y, with ? with : x,
+                              &map->line_dots[first]);
             else
                 for (int i = first; i < first + size && i < grid->lines; i++)
                     stencil_lines(*a, &grid->line[i], 1, x, y, with ? with : x, &map->line_dots[i]);
