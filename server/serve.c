@@ -25,9 +25,10 @@ static bool run(const serve_options *options, station *jobs, listener *socket, f
 
 bool serve(const serve_options *options, fault *f) {
 #ifdef M_MMAP_THRESHOLD
-    /* Or glibc raises this by itself, and each thread's arena then keeps the largest body that it
-     * saw. */
-    (void)mallopt(M_MMAP_THRESHOLD, 256 << 10);
+    /* Left to itself, glibc gives each thread an arena that keeps the largest body that it saw. */
+    (void)mallopt(M_ARENA_MAX, 2);
+    (void)mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    (void)mallopt(M_TRIM_THRESHOLD, 8 << 20);
 #endif
     listener socket;
     if (!listener_open(options->listen,

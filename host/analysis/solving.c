@@ -2,6 +2,7 @@
 
 #include "host/result/figures.h"
 #include "host/support/clock.h"
+#include "kernels/threads.h"
 
 #include <string.h>
 
@@ -48,10 +49,13 @@ bool present_matrix(solving *s, fault *f) {
 typedef struct {
     double *x, value;
     const double *by_slot;
+    size_t first, last; /* a thread takes the runs that start here */
 } filling;
 
 static void fill_run(void *context, size_t first, size_t count) {
     const filling with = *(filling *)context;
+    if (first < with.first || first >= with.last)
+        return;
     if (with.by_slot)
         memcpy(with.x + first, with.by_slot + first, count * sizeof(double));
     for (size_t p = first; !with.by_slot && p < first + count; p++)
@@ -59,7 +63,14 @@ static void fill_run(void *context, size_t first, size_t count) {
 }
 
 void fill_unknowns(const solving *s, double value, const double *by_slot) {
-    for_each_node_run(s->eq->domain, fill_run, &(filling){s->result->temperature, value, by_slot});
+    const size_t slots = slot_count(s->eq->domain);
+#pragma omp parallel num_threads(threads_for(slots, s->eq->threads))
+    {
+        const size_t part = (size_t)omp_get_thread_num(), parts = (size_t)omp_get_num_threads();
+        for_each_node_run(s->eq->domain, fill_run,
+                          &(filling){s->result->temperature, value, by_slot, slots * part / parts,
+                                     slots * (part + 1) / parts});
+    }
     set_fixed_nodes(s->eq, false, s->result->temperature);
 }
 

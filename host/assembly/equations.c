@@ -27,6 +27,8 @@ bool equations_init(equations *eq, const domain *d, traits kind, int threads, fa
     *eq = (equations){d, kind, threads, array_new(slot_count(d), sizeof(double)),
                       array_new(d->fixed.count, sizeof(double))};
     search s = {eq, NO_SLOT, !eq->b || !eq->held};
+    if (eq->b)
+        array_touch(eq->b, slot_count(d) * sizeof(double), threads);
     if (d->kind == ON_CELLS && d->fixed.count > 0)
         for_each_cell(d, 0, (int)d->slots, keep_if_touching, &s);
     for (size_t k = 0; d->kind == ON_GRID && k < d->fixed.count; k++)

@@ -13,7 +13,7 @@ static const double deepest_pass = 1e-14;
 /* A pass that follows one which fell short, and may be working on rounding noise. */
 static const double repeated_pass = 1e-3;
 /* Passes in a row that fail to halve the residual, before the solve is given up. */
-enum { FRUITLESS_PASSES = 2 };
+enum { FRUITLESS_PASSES = 2, MOST_NUDGES = 3 };
 
 const char *stop_reason_name(stop_reason reason) {
     static const char *const names[] = {"tolerance", "iteration_limit", "time_limit", "stagnated",
@@ -160,10 +160,28 @@ static stop_reason run_pass(krylov_run *run, double target) {
     return backend_failed(k->be) ? STOP_FAILED : reason;
 }
 
+/* CGS diverges by chance, and would do so again from the same residual. One step that minimises the
+ * residual gives it another. False when there is no such step. */
+static bool nudge(krylov_run *run) {
+    const krylov *k = &run->space;
+    double dots[2] = {NAN, NAN};
+    vector z = precondition(k, k->m, k->r, k->x);
+    map_apply(k, k->a, z, work(k, 0), (fused_dots){k->r, PROBE, PROBE + 1});
+    k->be->ops->read(k->be, PROBE, 2, dots);
+    run->products++;
+    if (!isnormal(dots[0] / dots[1])) {
+        clear_work(k);
+        return false;
+    }
+    vec_add(k, run->solution, run->solution, constant(dots[0] / dots[1]), z);
+    recompute_residual(run, run->solution);
+    return true;
+}
+
 stop_reason krylov_converge(krylov_run *run, double tolerance) {
     double depth = deepest_pass, lowest = run->residual;
     stop_reason reason = STOP_FAILED;
-    for (int fruitless = 0; !(run->residual <= tolerance);) {
+    for (int fruitless = 0, nudges = 0; !(run->residual <= tolerance);) {
         if (must_stop(run, &reason))
             return reason;
         if (!isfinite(run->residual))
@@ -178,6 +196,8 @@ stop_reason krylov_converge(krylov_run *run, double tolerance) {
         depth = reason == STOP_TOLERANCE ? repeated_pass : deepest_pass;
         if (run->residual <= tolerance || reason == STOP_ITERATION_LIMIT ||
             reason == STOP_TIME_LIMIT)
+            continue;
+        if (reason == STOP_DIVERGED && !progress && nudges++ < MOST_NUDGES && nudge(run))
             continue;
         if (reason == STOP_TOLERANCE ? fruitless >= FRUITLESS_PASSES : !progress)
             return reason == STOP_TOLERANCE ? STOP_STAGNATED : reason;

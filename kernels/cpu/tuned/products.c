@@ -69,6 +69,7 @@ dot_pair TUNED(apply_csr)(const team *t, const linear_map *map, const double *x,
             const double own = a.row_sum ? x[i] : 0;
             double sum = a.row_sum ? a.row_sum[i] * own : 0;
             __builtin_prefetch(a.value + a.start[i] + ENTRIES_AHEAD, 0, 2);
+            __builtin_prefetch(a.value + a.start[i] + ENTRIES_AHEAD + 8, 0, 2);
             __builtin_prefetch(a.column + a.start[i] + ENTRIES_AHEAD, 0, 2);
 #pragma GCC unroll 4
             for (int k = a.start[i]; k < a.start[i + 1]; k++)
