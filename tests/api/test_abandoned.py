@@ -39,7 +39,10 @@ def test_nothing_is_left_behind(tmp_path):
         daemon.reach(finished, "succeeded")
         running, body = daemon.submit(long_solve()), json.dumps(long_solve()).encode()
         daemon.reach(running, "running")
-        post = b"POST /v1/solve HTTP/1.1\r\nHost: localhost\r\nAccept: text/event-stream\r\nContent-Length: %d\r\n\r\n"
+        post = (
+            b"POST /v1/solve HTTP/1.1\r\nHost: localhost\r\n"
+            b"Accept: text/event-stream\r\nContent-Length: %d\r\n\r\n"
+        )
         get = b"GET /v1/jobs/%s HTTP/1.1\r\nHost: localhost\r\n\r\n"
         requests = [
             (b"", False),

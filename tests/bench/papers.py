@@ -37,7 +37,7 @@ ELEMENT_ITERATIONS = {
 ORDERING_ITERATIONS = {"natural": 2.53, "colours": 3.47}
 # Kim, Jin and Hong (2024), Table 1: nodes, then steps and seconds of each method.
 PANEL_SOLVERS = ["BiCG", "BiCGSTAB", "GMRES", "LGMRES"]
-PANELS = {
+PANELS: dict[float, tuple[int, list[tuple[int, float]]]] = {
     0.0125: (9280, [(60, 14.4), (47, 11.5), (84, 47.1), (4, 1.06)]),
     0.01: (18250, [(74, 62.8), (57, 50.2), (130, 255), (4, 3.61)]),
     0.25 / 34: (47600, [(98, 525), (71, 391), (201, 2398), (5, 27)]),

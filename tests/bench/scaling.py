@@ -23,11 +23,14 @@ def pipe_of(shop: Workshop, triangles: int) -> Json:
     mesh = shop.folder / f"pipe-{triangles}.msh"
     if not mesh.exists():
         mesh.with_suffix(".geo").write_text(
-            'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Disk(2) = {0.4, 0.5, 0, 0.15};'
-            'BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;} Physical Surface("plate") = {1};'
+            'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};'
+            "Disk(2) = {0.4, 0.5, 0, 0.15};"
+            "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}"
+            'Physical Surface("plate") = {1};'
             'Physical Curve("pipe") = Curve In BoundingBox{0.2, 0.2, -1, 0.8, 0.8, 1};'
             'Physical Curve("air") = Curve In BoundingBox{-1, 0.9, -1, 2, 2, 1};'
-            f"Mesh.MeshSizeMax = {(2.146 / triangles) ** 0.5}; Mesh.MeshSizeMin = Mesh.MeshSizeMax;\n"
+            f"Mesh.MeshSizeMax = {(2.146 / triangles) ** 0.5}; "
+            "Mesh.MeshSizeMin = Mesh.MeshSizeMax;\n"
         )
         subprocess.check_output(["gmsh", "-2", "-bin", mesh.with_suffix(".geo")])
     films = {"pipe": (2000, 673.15), "air": (60, 873.15)}

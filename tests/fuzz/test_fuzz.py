@@ -1,4 +1,4 @@
-"""A short seeded run of each fuzzer, or with FUZZ_SECONDS a long one. Findings stay in findings/."""
+"""A short seeded run of each fuzzer, or with FUZZ_SECONDS a long one. findings/ are replayed."""
 
 import gzip
 import json

@@ -49,7 +49,10 @@ def test_the_package_holds_all_that_a_user_needs(tmp_path):
         "ExecStart=/usr/bin/krytherm serve"
         in (usr / "lib/systemd/system/krytherm.service").read_text()
     )
-    complete = f". share/bash-completion/completions/krytherm; COMP_WORDS=(krytherm solve --ou); COMP_CWORD=2; _krytherm {program}"
+    complete = (
+        ". share/bash-completion/completions/krytherm; "
+        f"COMP_WORDS=(krytherm solve --ou); COMP_CWORD=2; _krytherm {program}"
+    )
     assert shell(complete + '; echo "${COMPREPLY[@]}"', usr) == "--output\n"
 
 

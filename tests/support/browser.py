@@ -60,7 +60,7 @@ class Page:
 
     def wait(self, selector, *words):
         def shown():
-            script = "const node = document.querySelector(arguments[0]); return node ? node.textContent : ''"
+            script = "return (document.querySelector(arguments[0]) || {}).textContent || ''"
             text = self.driver.execute_script(script, selector)
             return all(word in text for word in words) and text
 
@@ -100,6 +100,7 @@ class Page:
 
     def chart(self, name):
         script = """const chart = Chart.getChart(arguments[0]);
-            return [chart.scales.y.type, chart.data.datasets.map((set) => [set.label, set.data.map((p) => [p.x, p.y])])]"""
+            const pairs = (set) => [set.label, set.data.map((p) => [p.x, p.y])];
+            return [chart.scales.y.type, chart.data.datasets.map(pairs)]"""
         axis, series = self.driver.execute_script(script, self.one(f"#{name}"))
         return {"yAxis": axis, "series": dict(series)}
