@@ -64,11 +64,14 @@ $(TOOLS)/bin/ruff: | needs-lint
 	$(PYTHON) -m venv $(TOOLS)
 	$(TOOLS)/bin/pip install --quiet ruff==0.6.9
 
+# The analyzer's own limit on paths makes it take minutes.
+ANALYZER := -Xclang -analyzer-config -Xclang max-nodes=30000
+
 tidy/%: | needs-build needs-lint
-	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) -Iclient/library 2>/dev/null
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) $(ANALYZER) -Iclient/library 2>/dev/null
 
 tidy/%.cu: | needs-build needs-lint
-	@clang-tidy --quiet $*.cu -- $(SHIM_LANGUAGE) -I. \
+	@clang-tidy --quiet $*.cu -- $(SHIM_LANGUAGE) $(ANALYZER) -I. \
 		$(if $(filter kernels/%,$*),-include tests/cuda/language.cuh) 2>/dev/null
 
 lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint

@@ -28,9 +28,10 @@ def test_examples_have_the_papers_meshes(case, nodes):
 def test_vtu_opens_in_meshio(tmp_path):
     solve(tube(), "--output", tmp_path / "field.vtu")
     mesh, truth = meshio.read(tmp_path / "field.vtu"), solve_tube(tube()["model"])
-    assert mesh.points[:, :2] == approx(truth.points)
-    assert np.array_equal(mesh.cells_dict["quad"], truth.cells)
-    assert mesh.point_data["temperature"] == approx(truth.temperature, abs=1e-4)
+    order = np.lexsort((mesh.points[:, 1], mesh.points[:, 0]))
+    assert mesh.points[order, :2] == approx(truth.points)
+    assert sorted(np.argsort(order)[mesh.cells_dict["quad"]].tolist()) == truth.cells.tolist()
+    assert mesh.point_data["temperature"][order] == approx(truth.temperature, abs=1e-4)
 
 
 def test_a_refused_document_leaves_an_older_file_alone(tmp_path):
