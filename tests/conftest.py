@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from service import Daemon
@@ -26,6 +28,21 @@ def store(request, tmp_path):
     if request.param == "postgres":
         return request.getfixturevalue("postgres")
     return Sqlite(tmp_path / "data")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--every", type=int, default=1, help="take only every Nth case of each test")
+
+
+def pytest_collection_modifyitems(config, items):
+    seen, kept = Counter(), []
+    for item in items:
+        test = (item.path, item.originalname)
+        is_a_sample = "store" not in item.fixturenames and "tests/unit" not in item.nodeid
+        if not is_a_sample or seen[test] % config.getoption("every") == 0:
+            kept.append(item)
+        seen[test] += 1
+    items[:] = kept
 
 
 def pytest_unconfigure(config):
