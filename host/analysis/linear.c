@@ -102,7 +102,8 @@ static bool converge_adaptively(linear_solver *s, double tolerance, fault *f) {
         s->reason = krylov_converge(run, tolerance);
         const bool at_limit = s->reason == STOP_ITERATION_LIMIT,
                    failed = s->reason == STOP_BREAKDOWN || s->reason == STOP_DIVERGED;
-        if (run->iterations >= granted || !(at_limit || failed))
+        const bool is_rounding = run->r_norm <= 100 * DBL_EPSILON * run->b_norm;
+        if (run->iterations >= granted || !(at_limit || failed) || is_rounding)
             break;
         if (at_limit && run->residual < (*fill < MOST_FILL ? good_gain : 0.9) * before) {
             s->iteration_limit += LIMIT_STEP;

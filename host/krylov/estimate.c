@@ -30,6 +30,12 @@ double krylov_estimate_error(krylov_run *run, const estimator *how) {
         batch done;
         be->ops->advance(be, how->depth < 1 ? MAX_BATCH : 1, &done);
         count += done.count;
+        /* With an exact preconditioner, BiCGSTAB has nothing left to divide by half way through. */
+        double square = NAN;
+        if (done.halted == HALT_BREAKDOWN)
+            be->ops->read(be, RR, 1, &square);
+        if (sqrt(square) <= p.scale * deep_enough * run->r_norm)
+            done.halted = HALT_TARGET;
         if (done.halted == HALT_BREAKDOWN || done.halted == HALT_CEILING)
             break;
         if (how->depth < 1 && done.halted != HALT_TARGET)

@@ -120,6 +120,16 @@ def test_the_solver_adapts_when_convergence_is_slow():
     assert solver["fill"] > 0 or solver["iteration_limit"] > 100
 
 
+def test_one_radiating_node_whose_preconditioner_is_exact():
+    nodes = {"part": {"heat": 1}, "room": {"temperature": 300}}
+    document = network(nodes, [("part", "room", {"radiative_area": 1})], ["part"])
+    watts = list(range(1, 200))
+    study = {"type": "sweep", "pointer": "/model/nodes/0/heat", "values": watts}
+    runs = solve(document | {"study": study})["runs"]
+    assert [probed(each)[0] for each in runs] == approx((300**4 + np.array(watts) / SIGMA) ** 0.25)
+    assert {each["solver"]["fill"] for each in runs} == {10}
+
+
 def test_a_linear_network_takes_amg():
     result = solve(lattice_network(40))
     assert result["solver"]["preconditioner"] == "amg"
