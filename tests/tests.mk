@@ -79,7 +79,7 @@ lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 	$(TOOLS)/bin/ruff check --quiet .
 	$(TOOLS)/bin/ruff format --quiet --check .
 	/usr/bin/mypy --strict tests/bench
-	NODE_PATH=/usr/share/nodejs /usr/bin/eslint client/dashboard
+	NODE_PATH=/usr/share/nodejs /usr/bin/eslint -f unix client/dashboard
 	/usr/bin/tsc -p client/dashboard
 	shellcheck -s bash packaging/completion.bash
 	shellcheck .ci/run $(filter-out %.txt,$(wildcard scripts/*))
