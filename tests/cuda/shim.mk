@@ -2,7 +2,7 @@
 # sanitizers. It is never installed.
 
 SHIM := build/emulation
-SHIM_HEADERS := $(if $(CUDA_HOME),-isystem $(CUDA_HOME)/include,-isystem tests/cuda/standin)
+SHIM_HEADERS := $(if $(wildcard $(CUDA_HOME)/include/cuda_runtime_api.h),-isystem $(CUDA_HOME)/include,-isystem tests/cuda/standin)
 SHIM_LANGUAGE := -x c++ -std=c++17 -D_GNU_SOURCE $(SHIM_HEADERS) -DDISABLE_CUSPARSE_DEPRECATED \
 	-Wall -Wextra -Wno-missing-field-initializers
 SHIM_SANITIZER := -fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all
