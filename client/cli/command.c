@@ -1,7 +1,7 @@
 #include "client/cli/command.h"
 
+#include "host/output/to_json.h"
 #include "host/problem/units.h"
-#include "host/result/to_json.h"
 #include "host/support/text.h"
 
 #include <ctype.h>

@@ -23,7 +23,7 @@ bool check_outputs(const arguments *args, fault *f);
 enum { LAST_FRAME = -1 };
 
 typedef struct {
-    /* Writes a format of host/result/files.h, reports what goes wrong, and returns an exit code. */
+    /* Writes a format of host/output/files.h, reports what goes wrong, and returns an exit code. */
     int (*write)(void *context, const char *format, long frame, FILE *out);
     void *context;
     const char *result_json;

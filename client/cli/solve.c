@@ -5,8 +5,8 @@
 #include "client/cli/outputs.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
+#include "host/output/files.h"
 #include "host/problem/json_schema.h"
-#include "host/result/files.h"
 #include "host/study/solution.h"
 #include "host/support/crowding.h"
 

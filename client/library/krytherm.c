@@ -1,8 +1,8 @@
 #include "client/library/krytherm.h"
 
+#include "host/output/to_json.h"
 #include "host/problem/beside.h"
 #include "host/problem/bundle.h"
-#include "host/result/to_json.h"
 #include "host/study/solution.h"
 #include "host/version.h"
 

@@ -1,7 +1,7 @@
 #include "host/selftest/speed.h"
 
-#include "host/analysis/linear.h"
 #include "host/selftest/fixtures.h"
+#include "host/solve/linear.h"
 #include "host/support/clock.h"
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"

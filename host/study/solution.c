@@ -1,7 +1,7 @@
 #include "host/study/solution.h"
 
-#include "host/result/field.h"
-#include "host/result/to_json.h"
+#include "host/output/field.h"
+#include "host/output/to_json.h"
 #include "host/study/study.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "host/study/study.h"
 
-#include "host/result/to_json.h"
+#include "host/output/to_json.h"
 #include "host/support/text.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* What a job holds: its document and files, its result and its field. */
+#include "host/output/files.h"
 #include "host/problem/bundle.h"
 #include "host/problem/encoding.h"
-#include "host/result/files.h"
 #include "server/http/job_events.h"
 #include "server/http/piped.h"
 #include "server/http/routes.h"

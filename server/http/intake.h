@@ -1,7 +1,7 @@
 /* A posted problem: checked and measured before any worker sees it. */
 #pragma once
 
-#include "host/analysis/plan.h"
+#include "host/solve/plan.h"
 #include "server/http/request.h"
 
 typedef struct {

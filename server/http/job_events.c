@@ -1,6 +1,6 @@
 #include "server/http/job_events.h"
 
-#include "host/result/to_json.h"
+#include "host/output/to_json.h"
 #include "host/support/clock.h"
 #include "server/http/routes.h"
 

@@ -1,6 +1,6 @@
 #include "server/http/request.h"
 
-#include "host/result/to_json.h"
+#include "host/output/to_json.h"
 #include "host/support/text.h"
 #include "server/http/routes.h"
 

@@ -1,7 +1,7 @@
 /* The table of routes, and their handlers. */
 #pragma once
 
-#include "host/result/field.h"
+#include "host/output/field.h"
 #include "server/http/request.h"
 
 typedef handled handler(request *r);

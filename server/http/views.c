@@ -1,5 +1,5 @@
 /* Pictures of a posted body, and of a job's field. */
-#include "host/result/view.h"
+#include "host/output/view.h"
 #include "server/http/intake.h"
 #include "server/http/routes.h"
 

@@ -1,6 +1,6 @@
 #include "server/jobs/live.h"
 
-#include "host/result/to_json.h"
+#include "host/output/to_json.h"
 #include "server/wait.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "server/jobs/worker.h"
 
-#include "host/result/to_json.h"
+#include "host/output/to_json.h"
 #include "host/study/solution.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"

@@ -1,6 +1,6 @@
 #include "server/store/queue.h"
 
-#include "host/result/to_json.h"
+#include "host/output/to_json.h"
 #include "host/support/clock.h"
 #include "host/support/json.h"
 #include "host/support/text.h"

@@ -1,6 +1,6 @@
 /* Makes each CUDA call of a solve fail in turn, and looks at the safety nets.
  * KRYTHERM_CUDA_PLUGIN names the emulation. */
-#include "host/analysis/solve.h"
+#include "host/solve/solve.h"
 #include "host/support/text.h"
 #include "tests/cuda/control.h"
 #include "tests/unit/unit.h"

@@ -1,6 +1,6 @@
 /* libFuzzer's entry for every parser. KRYTHERM_FUZZ names the one to run. */
-#include "host/analysis/plan.h"
 #include "host/problem/bundle.h"
+#include "host/solve/plan.h"
 #include "host/support/text.h"
 #include "server/http/multipart.h"
 

@@ -1,6 +1,6 @@
 /* Every allocation fails in turn. Each must give an error, and none a crash or a leak. */
+#include "host/output/files.h"
 #include "host/problem/bundle.h"
-#include "host/result/files.h"
 #include "host/study/solution.h"
 #include "tests/unit/unit.h"
 

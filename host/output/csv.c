@@ -1,0 +1,148 @@
+/* Fields and tables as CSV, in SI. */
+#include "host/output/files.h"
+#include "host/support/json.h"
+#include "host/support/text.h"
+
+#include <string.h>
+
+/* A spreadsheet would run text that starts as a formula does, so an apostrophe goes before it. */
+static void write_text(const char *prefix, const char *text, FILE *out) {
+    const bool quoted = strpbrk(text, "\",;\t\r\n") != NULL;
+    const char *first = text + strspn(text, " ");
+    (void)fprintf(out, "%s%s", quoted ? "\"" : "",
+                  !*prefix && *first && strchr("=+-@\t\r", *first) ? "'" : prefix);
+    for (; *text; text++) {
+        if (*text == '"')
+            (void)fputc('"', out);
+        (void)fputc(*text, out);
+    }
+    (void)fputs(quoted ? "\"" : "", out);
+}
+
+typedef struct {
+    FILE *out;
+    const double *next;
+    bool has_depth;
+} point_rows;
+
+static void write_point(void *context, const double xyz[3]) {
+    point_rows *rows = context;
+    if (ferror(rows->out))
+        return;
+    if (rows->has_depth)
+        (void)fprintf(rows->out, "%.15g,%.15g,%.15g,%.17g\n", xyz[0], xyz[1], xyz[2],
+                      *rows->next++);
+    else
+        (void)fprintf(rows->out, "%.15g,%.15g,%.17g\n", xyz[0], xyz[1], *rows->next++);
+}
+
+bool field_write_csv(const saved_field *saved, size_t frame, FILE *out) {
+    static const char *const headings[] = {"x,y,temperature", "x,y,temperature", "node,temperature",
+                                           "x,y,z,temperature", "row,value"};
+    const double *values = field_frame(saved, frame);
+    const char *name = saved->names;
+    (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : headings[saved->kind]);
+    for_each_saved_point(saved, write_point, &(point_rows){out, values, saved->kind == ON_LATTICE});
+    for (size_t k = 0; name && k < saved->nodes; k++, name += strlen(name) + 1) {
+        write_text("", name, out);
+        (void)fprintf(out, ",%.17g\n", values[k]);
+    }
+    for (size_t k = 0; saved->kind == ON_MATRIX && k < saved->nodes; k++)
+        (void)fprintf(out, "%zu,%.17g\n", k + 1, values[k]);
+    return true;
+}
+
+static void write_cell(const cJSON *value, FILE *out) {
+    (void)fputc(',', out);
+    if (value && cJSON_IsNumber(value))
+        (void)fputs(numeral_of(value->valuedouble).text, out);
+    else if (value && cJSON_IsString(value))
+        write_text("", value->valuestring, out);
+}
+
+/* With no run, the headings. The columns are those that the study's own result has. */
+static void write_run(const cJSON *whole, const cJSON *run, FILE *out) {
+    static const char *const columns[] = {"value",
+                                          "status",
+                                          "solver.method",
+                                          "solver.l",
+                                          "solver.preconditioner",
+                                          "solver.reason",
+                                          "mesh.nodes",
+                                          "solver.iterations",
+                                          "solver.matvecs",
+                                          "solver.relative_residual",
+                                          "solver.error_estimate",
+                                          "timing.setup",
+                                          "timing.solve",
+                                          "timing.total",
+                                          "temperature.min",
+                                          "temperature.max",
+                                          "solution.min",
+                                          "solution.max",
+                                          "fin.efficiency",
+                                          "fin.effectiveness",
+                                          "fin.heat_per_length",
+                                          "error.detail"};
+    enum { LAST = sizeof columns / sizeof *columns - 1 };
+    const cJSON *item = NULL;
+    for (int k = 0; k <= LAST; k++) {
+        const cJSON *any = NULL;
+        cJSON_ArrayForEach (item, json_at(whole, "runs"))
+            any = any ? any : json_at(item, columns[k]);
+        if (any && run)
+            write_cell(json_at(run, columns[k]), out);
+        else if (any)
+            (void)fprintf(out, ",%s", columns[k]);
+    }
+    cJSON_ArrayForEach (item, json_at(whole, "heat_flow")) {
+        write_cell(cJSON_GetObjectItemCaseSensitive(json_at(run, "heat_flow"), item->string), out);
+        if (!run)
+            write_text("heat_flow.", item->string, out);
+    }
+    const cJSON *own = json_at(run, "probes.0");
+    for (int k = 0, count = cJSON_GetArraySize(json_at(whole, "probes")); k < count;
+         k++, own = own ? own->next : NULL) {
+        write_cell(json_at(own, "temperature"), out);
+        if (!run)
+            (void)fprintf(out, "probes.%d.temperature", k);
+    }
+    (void)fputc('\n', out);
+}
+
+bool write_runs_csv(const cJSON *result_json, FILE *out) {
+    const cJSON *runs = json_at(result_json, "runs"), *run = NULL;
+    if (!runs || !out)
+        return runs != NULL;
+    (void)fputs("run", out);
+    write_run(result_json, NULL, out);
+    int number = 0;
+    cJSON_ArrayForEach (run, runs) {
+        (void)fprintf(out, "%d", ++number);
+        write_run(result_json, run, out);
+    }
+    return true;
+}
+
+bool write_history_csv(const cJSON *result_json, FILE *out) {
+    const cJSON *times = json_at(result_json, "history.time"), *item = NULL, *next[MAX_PROBES];
+    if (!times || !out)
+        return times != NULL;
+    int count = 0;
+    (void)fputs("time", out);
+    cJSON_ArrayForEach (item, json_at(result_json, "history.probes")) {
+        if (count == MAX_PROBES)
+            break;
+        (void)fprintf(out, ",probes.%d", count);
+        next[count++] = item->child;
+    }
+    cJSON_ArrayForEach (item, times) {
+        (void)fprintf(out, "\n%s", numeral_of(item->valuedouble).text);
+        for (int k = 0; k < count; k++) {
+            write_cell(next[k], out);
+            next[k] = next[k] ? next[k]->next : NULL;
+        }
+    }
+    (void)fputc('\n', out);
+    return true;
+}

@@ -1,0 +1,64 @@
+#include "host/output/files.h"
+
+#include "host/formats/matrix_market.h"
+
+#include <string.h>
+
+static bool write_values(const saved_field *saved, size_t frame, FILE *out) {
+    market_write_vector(field_frame(saved, frame), saved->nodes, out);
+    return true;
+}
+
+static bool write_matrix(const saved_field *saved, size_t frame, FILE *out) {
+    (void)frame;
+    market_write_matrix(&saved->matrix, out);
+    return true;
+}
+
+static bool write_rhs(const saved_field *saved, size_t frame, FILE *out) {
+    (void)frame;
+    market_write_vector(saved->rhs, (size_t)saved->matrix.rows, out);
+    return true;
+}
+
+const field_format *field_format_named(const char *name) {
+    static const field_format formats[] = {
+        {"field.vtu", "application/xml", field_write_vtu, .needs_points = true},
+        {"field.csv", "text/csv; charset=utf-8", field_write_csv},
+        {"field.mtx", "text/plain", write_values},
+        {"matrix.mtx", "text/plain", write_matrix, .needs_system = true},
+        {"rhs.mtx", "text/plain", write_rhs, .needs_system = true},
+    };
+    for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
+        if (strcmp(name, formats[k].name) == 0)
+            return &formats[k];
+    return NULL;
+}
+
+bool field_format_suits(const field_format *format, const saved_field *saved, fault *f) {
+    if (format->needs_points && (saved->kind == ON_NETWORK || saved->kind == ON_MATRIX))
+        return REFUSE(f, "",
+                      "This model has no geometry, so it has no VTU file. Ask for .csv or .mtx.");
+    return !format->needs_system || saved->matrix.start ||
+           REFUSE(f, "", "The system was not kept. Set report.system to true in the document.");
+}
+
+static void write_attribute(const char *text, FILE *out) {
+    for (; *text; text++)
+        if (strchr("&<>\"", *text))
+            (void)fprintf(out, "&#%d;", *text);
+        else
+            (void)fputc(*text, out);
+}
+
+void write_series(const char *stem, const double *times, size_t count, FILE *out) {
+    (void)fputs(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n",
+        out);
+    for (size_t k = 0; k < count; k++) {
+        (void)fprintf(out, "<DataSet timestep=\"%.15g\" file=\"", times[k]);
+        write_attribute(stem, out);
+        (void)fprintf(out, "_%zu.vtu\"/>\n", k);
+    }
+    (void)fputs("</Collection>\n</VTKFile>\n", out);
+}

@@ -1,0 +1,31 @@
+/* The files that a saved field, or a result's JSON, can be written as. The caller checks the stream
+ * for errors. */
+#pragma once
+
+#include "host/output/field.h"
+
+#include <cjson/cJSON.h>
+#include <stdio.h>
+
+/* False when memory is short. */
+typedef bool field_writer(const saved_field *saved, size_t frame, FILE *out);
+field_writer field_write_vtu, field_write_csv;
+
+typedef struct {
+    const char *name, *media_type;
+    field_writer *write;
+    bool needs_points, needs_system;
+} field_format;
+
+/* By its name, as "field.vtu"; NULL when there is none. */
+const field_format *field_format_named(const char *name);
+
+/* Refuses a format that this field cannot take. */
+bool field_format_suits(const field_format *format, const saved_field *saved, fault *f);
+
+/* A ParaView series of the files STEM_0.vtu, STEM_1.vtu and so on. */
+void write_series(const char *stem, const double *times, size_t count, FILE *out);
+
+/* Each is false when the result holds no such table. `out` may be NULL, to ask only that. */
+typedef bool table_writer(const cJSON *result_json, FILE *out);
+table_writer write_runs_csv, write_history_csv;

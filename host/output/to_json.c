@@ -1,0 +1,225 @@
+#include "host/output/to_json.h"
+
+#include "host/support/json.h"
+#include "host/support/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void add_method(json solver, const solver_report *s) {
+    const unsigned takes = s->method ? s->method->takes : 0;
+    json_text(solver, "method", s->method ? s->method->name : "none");
+    if (takes & (TAKES_DEGREE | TAKES_RESTART | TAKES_PAIRS))
+        json_number(solver,
+                    takes & TAKES_DEGREE    ? "l"
+                    : takes & TAKES_RESTART ? "restart"
+                                            : "bfgs_vectors",
+                    s->shape.degree);
+    if (takes & TAKES_AUGMENT)
+        json_number(solver, "augment", s->shape.augment);
+    json_text(solver, "preconditioner", s->preconditioner->name);
+    if (takes & TAKES_OMEGA || s->preconditioner == &precond_ssor)
+        json_number(solver, "omega", s->omega);
+    if (s->preconditioner == &precond_ilut)
+        json_number(solver, "fill", s->fill);
+}
+
+static void add_solver(json root, const result *r) {
+    const solver_report *s = &r->solver;
+    json solver = json_object(root, "solver");
+    add_method(solver, s);
+    json_text(solver, "backend", s->backend);
+    if (*r->device)
+        json_text(solver, "device", r->device);
+    else
+        json_text(solver, "backend_reason", r->backend_reason);
+    json_text(solver, "instruction_set", s->instruction_set);
+    json_number(solver, "threads", s->threads);
+    json_number(solver, "unknowns", r->domain->nodes - (double)r->domain->fixed.count);
+    json_number(solver, "iterations", (double)s->iterations);
+    json_number(solver, "matvecs", (double)s->products);
+    if (s->newton_iterations >= 0)
+        json_number(solver, "newton_iterations", (double)s->newton_iterations);
+    json_number(solver, "preconditioner_builds", (double)s->builds);
+    if (s->iteration_limit > 0)
+        json_number(solver, "iteration_limit", (double)s->iteration_limit);
+    json_number(solver, "relative_residual", s->relative_residual);
+    if (s->criterion != BY_RELATIVE_RESIDUAL)
+        json_number(solver, s->criterion == BY_MAX_RESIDUAL ? "max_residual" : "max_change",
+                    s->residual);
+    json_number(solver, "error_estimate", s->error_estimate);
+    json_text(solver, "reason", stop_reason_name(s->reason));
+}
+
+static void add_probes(json root, const result *r) {
+    const problem *p = r->domain->problem;
+    json probes = json_array(root, "probes");
+    for (size_t k = 0; k < p->probes.count; k++) {
+        const probe *asked = &p->probes.item[k];
+        json entry = json_object(probes, NULL);
+        if (asked->name)
+            json_text(entry, "at", asked->name);
+        else
+            json_numbers(entry, "at", asked->at.item, asked->at.count);
+        json_number(entry, "temperature", r->probe_temperature[k]);
+    }
+}
+
+static void add_heat(json root, const result *r) {
+    const domain *d = r->domain;
+    json flows = json_object(root, "heat_flow");
+    for (size_t k = 0; k < d->flow_names.count; k++)
+        json_number(flows, d->flow_names.item[k], r->heat_flow[k]);
+    json_text(root, "heat_flow_unit",
+              is_tube(d)                         ? "W a pitch"
+              : d->materials && !d->axisymmetric ? "W/m"
+                                                 : "W");
+    json_number(root, "heat_source", r->heat_source);
+    json_number(root, "energy_imbalance", r->energy_imbalance);
+    if (!is_tube(d))
+        return;
+    json fin = json_object(root, "fin");
+    json_number(fin, "efficiency", r->fin.efficiency);
+    json_number(fin, "effectiveness", r->fin.effectiveness);
+    json_number(fin, "heat_per_length", r->fin.heat_per_length);
+    json_number(fin, "contact_temperature_drop", r->fin.contact_temperature_drop);
+}
+
+static void add_history(json root, const result *r) {
+    const time_history *h = &r->history;
+    const size_t count = r->domain->problem->probes.count;
+    json_number(root, "stored_heat", h->stored_heat);
+    json_number(root, "storage_rate", h->storage_rate);
+    json history = json_object(root, "history");
+    json_numbers(history, "time", h->time.item, h->time.count);
+    json probes = json_array(history, "probes");
+    double *series = calloc(h->time.count + 1, sizeof(double));
+    *root.failed |= !series;
+    for (size_t k = 0; series && k < count; k++) {
+        for (size_t n = 0; n < h->time.count; n++)
+            series[n] = h->probes.item[n * count + k];
+        json_numbers(probes, NULL, series, h->time.count);
+    }
+    free(series);
+    json_numbers(history, "snapshots", h->snapshots.item, h->snapshots.count);
+    json_number(history, "rejected_steps", (double)h->rejected_steps);
+    if (!isnan(h->explicit_cells))
+        json_number(history, "explicit_elements", h->explicit_cells);
+}
+
+void add_result(json root, const result *r, bool converged) {
+    const domain *d = r->domain;
+    const problem *p = d->problem;
+    if (p->name)
+        json_text(root, "name", p->name);
+    json_text(root, "status", converged ? "converged" : "not_converged");
+    add_solver(root, r);
+    json_numbers(root, "residuals", r->residuals.item, r->residuals.count);
+    json mesh = json_object(root, "mesh");
+    json_number(mesh, "nodes", d->nodes);
+    json_number(mesh, "elements", d->elements);
+    json range = json_object(root, d->kind == ON_MATRIX ? "solution" : "temperature");
+    json_number(range, "min", r->range.min);
+    json_number(range, "max", r->range.max);
+    if (d->kind != ON_MATRIX) {
+        add_probes(root, r);
+        add_heat(root, r);
+    }
+    if (p->analysis.transient)
+        add_history(root, r);
+    if (p->wants_condition_number)
+        json_number(root, "condition_number", r->condition_number);
+    json timing = json_object(root, "timing");
+    json_number(timing, "assembly", r->timing.assembly);
+    json_number(timing, "setup", r->timing.setup);
+    json_number(timing, "solve", r->timing.solve);
+    json_number(timing, "total", r->timing.total);
+    add_warnings(root, &r->warnings);
+}
+
+void add_warnings(json root, const warning_list *warnings) {
+    json sentences = json_array(root, "warnings");
+    for (int k = 0; k < warnings->count; k++)
+        json_text(sentences, NULL, warnings->text[k]);
+}
+
+char *result_to_json(const result *r) {
+    bool failed = false;
+    json root = json_start(&failed);
+    add_result(root, r, result_converged(r));
+    return json_finish(root);
+}
+
+static void add_count(json root, const char *key, long count) {
+    if (count > 0)
+        json_number(root, key, (double)count);
+}
+
+bool event_to_json(const event *news, byte_list *lines) {
+    static const char *const names[] = {"residual", "newton", "step", "run", "restart"};
+    bool failed = false;
+    json root = json_start(&failed);
+    json_text(root, "event", names[news->kind]);
+    add_count(root, "run", news->run);
+    add_count(root, "step", news->step);
+    add_count(root, "newton", news->newton);
+    if (news->kind == EVENT_RESIDUAL)
+        json_number(root, "iteration", (double)news->iteration);
+    if (news->kind == EVENT_RESIDUAL || news->kind == EVENT_NEWTON)
+        json_number(root, "residual", news->residual);
+    if (news->kind == EVENT_NEWTON)
+        json_number(root, "damping", news->damping);
+    if (news->kind == EVENT_STEP) {
+        json_number(root, "time", news->time);
+        json_numbers(root, "probes", news->probes, news->probe_count);
+    }
+    if (news->kind == EVENT_RUN)
+        json_raw(root, "result", news->text);
+    if (news->kind == EVENT_RESTART)
+        json_text(root, "reason", news->text);
+    char *text = json_finish(root);
+    bool ok = text && bytes_append(lines, text, strlen(text)) && bytes_append(lines, "\n", 1);
+    free(text);
+    return ok;
+}
+
+static json start_error(bool *failed, int status, const char *title, const char *detail,
+                        const char *pointer) {
+    json root = json_start(failed);
+    json_text(root, "title", title);
+    json_number(root, "status", status);
+    json_text(root, "detail", detail);
+    if (pointer)
+        json_text(root, "pointer", pointer);
+    return root;
+}
+
+char *error_to_json(int status, const char *title, const char *detail, const char *pointer) {
+    bool failed = false;
+    return json_finish(start_error(&failed, status, title, detail, pointer));
+}
+
+static const struct {
+    int status;
+    const char *title;
+} fault_kinds[] = {
+    [FAULT_NOT_JSON] = {400, "Not JSON"},       [FAULT_BAD_PROBLEM] = {422, "Invalid problem"},
+    [FAULT_NO_MEMORY] = {503, "Out of memory"}, [FAULT_SYSTEM] = {500, "Failure"},
+    [FAULT_DEVICE] = {500, "GPU failure"},      [FAULT_MALFORMED] = {400, "Bad Request"},
+    [FAULT_STORE] = {503, "Store unavailable"}, [FAULT_FULL] = {507, "Disk full"},
+};
+
+int fault_status(const fault *f) {
+    return fault_kinds[f->kind].status;
+}
+
+char *fault_to_json(const fault *f) {
+    bool failed = false;
+    json root = start_error(&failed, fault_status(f), fault_kinds[f->kind].title, f->detail,
+                            fault_status(f) < 500 ? f->pointer : NULL);
+    if (f->line > 0) {
+        json_number(root, "line", f->line);
+        json_number(root, "column", f->column);
+    }
+    return json_finish(root);
+}

@@ -1,0 +1,122 @@
+/* The condition number by Hager's method, which climbs to the column of A^-1 with the largest sum
+ * in a few solves with A and its transpose. */
+#include "host/solve/linear.h"
+#include "kernels/cpu/cpu.h"
+#include "kernels/memory.h"
+
+#include <string.h>
+
+enum { MOST_CLIMBS = 4, MOST_ITERATIONS = 1000 };
+
+/* Each returns the largest sum of a row, and marks each unknown with a 1. */
+static double stencil_norm(const stencil *a, double *marks) {
+    const grid_layout *grid = a->layout;
+    double norm = 0;
+    for (int i = 0; i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
+            star s = stencil_star(a, i, j);
+            marks[layout_slot(grid, i, j)] = star_l1_norm(&s) > 0;
+            norm = fmax(norm, star_l1_norm(&s));
+        }
+    return norm;
+}
+
+static double rows_norm(const csr *a, double *marks) {
+    double norm = 0;
+    for (int i = 0; i < a->rows; i++) {
+        double sum = 0;
+        for (int k = a->start[i]; k < a->start[i + 1]; k++)
+            sum += fabs(a->value[k]);
+        marks[i] = sum > 0;
+        norm = fmax(norm, sum);
+    }
+    return norm;
+}
+
+/* x = A^-1 b, to a few digits. */
+static bool invert(linear_solver *s) {
+    memset(s->x, 0, backend_of(s)->length * sizeof(double));
+    linear_grant(s);
+    krylov_begin(&s->run);
+    const stop_reason reason = krylov_converge(&s->run, 1e-4);
+    return reason == STOP_TOLERANCE || (reason == STOP_STAGNATED && s->run.residual < 0.1);
+}
+
+static size_t largest_at(const double *v, size_t length) {
+    size_t at = 0;
+    for (size_t k = 1; k < length; k++)
+        at = fabs(v[k]) > fabs(v[at]) ? k : at;
+    return at;
+}
+
+/* The two solvers share b and x. On entry b holds the signs of a first guess at that column. */
+static double inverse_norm(linear_solver *plain, linear_solver *transposed) {
+    const size_t length = backend_of(plain)->length;
+    double *b = plain->b, *x = plain->x, norm = 0;
+    for (int climb = 0; climb < MOST_CLIMBS; climb++) {
+        if (!invert(transposed))
+            return NAN;
+        const size_t column = largest_at(x, length);
+        if (fabs(x[column]) <= 1.001 * norm)
+            break;
+        memset(b, 0, length * sizeof *b);
+        b[column] = 1;
+        if (!invert(plain))
+            return NAN;
+        double sum = 0, negative = 0;
+        for (size_t k = 0; k < length; k++) {
+            sum += fabs(x[k]);
+            negative += fmax(-x[k], 0);
+            b[k] = (x[k] > 0) - (x[k] < 0);
+        }
+        norm = fmax(norm, sum);
+        if (climb == 0 && negative <= 1e-3 * sum)
+            break; /* the signs are those that were guessed, as they are when heat only spreads */
+    }
+    return norm;
+}
+
+static bool open_on(linear_solver *s, linear_system system, double *b, solve_settings settings,
+                    fault *f) {
+    const size_t length = map_rows(system.a);
+    return linear_open(s, length, b, b + array_stride(length), settings, f) &&
+           operators_set(&s->operators, system, false, f) && operators_prepare(&s->operators, f);
+}
+
+bool condition_number(linear_system system, solve_settings settings, double *estimate, fault *f) {
+    solver_choice choice = {settings.choice->options, settings.choice->strong,
+                            .nonsymmetric = !system.symmetric};
+    choice.options.method =
+        system.symmetric && choice.strong->needs_symmetry ? &method_cg : &method_gmres;
+    choice.options.preconditioner = choice.strong;
+    choice.options.criterion = BY_RELATIVE_RESIDUAL;
+    choice.options.max_iterations = MOST_ITERATIONS;
+    settings = (solve_settings){&choice,
+                                {NULL, settings.watcher.threads_allowed, settings.watcher.context},
+                                0,
+                                settings.memory,
+                                cpu_backends(cpu_tuned_kernels(0))};
+
+    csr converted = {0}, columns = {0};
+    linear_solver plain = {0}, transposed = {0};
+    linear_system turned = system;
+    turned.a = (map_source){MAP_CSR, .sparse = &columns};
+    double *b = array_new(array_stride(map_rows(system.a)), 2 * sizeof(double));
+    const csr *rows = system.symmetric ? NULL : rows_of(system.a, &converted);
+    bool ok =
+        (b && (system.symmetric || (rows && csr_transpose(&columns, rows)))) || OUT_OF_MEMORY(f);
+    ok = ok && open_on(&plain, system, b, settings, f) &&
+         (system.symmetric || open_on(&transposed, turned, b, settings, f));
+    if (ok) {
+        const double norm = system.a.kind == MAP_STENCIL
+                                ? stencil_norm(system.a.on_grid, b)
+                                : rows_norm(system.symmetric ? system.a.sparse : &columns, b);
+        *estimate = norm * inverse_norm(&plain, system.symmetric ? &plain : &transposed);
+    }
+    linear_close(&plain);
+    linear_close(&transposed);
+    csr_free(&converted);
+    csr_free(&columns);
+    array_free(b);
+    return ok || f->kind == FAULT_BAD_PROBLEM;
+}

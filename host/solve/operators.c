@@ -1,0 +1,170 @@
+#include "host/solve/operators.h"
+
+#include "kernels/memory.h"
+
+#include <string.h>
+
+/* How far a diagonal entry may move, as a factor, before the preconditioner is built anew. */
+static const double usual_drift = 1.3, network_drift = 2;
+enum { NETWORK_AGE = 10 };
+
+bool backend_healthy(const backend *be, fault *f) {
+    if (!backend_failed(be))
+        return true;
+    if (strcmp(be->failure, "out of memory") == 0)
+        return OUT_OF_MEMORY(f);
+    return FAIL(f, FAULT_DEVICE, "The GPU failed in %s.", be->failure);
+}
+
+static bool has_drifted(double *kept, double value, double factor) {
+    if (factor == 0)
+        *kept = value;
+    return fabs(value) > factor * fabs(*kept) || fabs(*kept) > factor * fabs(value);
+}
+
+/* With a factor of 0, keeps the diagonal instead of comparing it. */
+static bool diagonal_drifted(const operators *o, double factor) {
+    const linear_system *s = &o->system;
+    double *kept = o->diagonal;
+    const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
+    bool drifted = false;
+    double leak = 0;
+    for (int i = 0; !a && s->grid && i < s->grid->layout->lines; i++)
+        for (int j = s->grid->layout->line[i].nodes.first; j < s->grid->layout->line[i].nodes.last;
+             j++) {
+            const star row = stencil_star(s->grid, i, j);
+            drifted |=
+                has_drifted(&kept[layout_slot(s->grid->layout, i, j)], star_diagonal(&row), factor);
+            leak += row.leak;
+        }
+    for (int i = 0; a && i < a->rows; i++) {
+        const int k = csr_find(a, i, i);
+        drifted |= has_drifted(&kept[i], k < 0 ? 0 : a->value[k], factor);
+        leak += a->row_sum[i];
+    }
+    return has_drifted(&kept[o->space->be->length], leak, factor) || drifted;
+}
+
+static void drop(backend *be, inverse *m) {
+    if (be) {
+        be->ops->map_delete(be, m->map);
+        be->ops->map_delete(be, m->transposed);
+    }
+    preconditioner_free(&m->built);
+    preconditioner_free(&m->built_transposed);
+    *m = (inverse){0};
+}
+
+void operators_drop_preconditioners(operators *o) {
+    drop(o->space->be, &o->chosen);
+    drop(o->space->be, &o->spare);
+    o->space->m = o->space->m_transposed = NULL;
+    o->is_ready = false;
+}
+
+static bool is_stale(const operators *o) {
+    if (o->choice->adapts && o->age >= NETWORK_AGE)
+        return true;
+    return diagonal_drifted(o, o->choice->adapts ? network_drift : usual_drift);
+}
+
+bool operators_set(operators *o, linear_system system, bool may_change, fault *f) {
+    krylov *k = o->space;
+    backend *be = k->be;
+    const krylov_method *method = o->choice->options.method;
+    /* A sweep is the matrix itself, and element factors borrow from theirs. */
+    const bool follows_matrix = method == &method_sor || o->choice->by_elements;
+    if (k->a_transposed != k->a)
+        be->ops->map_delete(be, k->a_transposed);
+    be->ops->map_delete(be, k->a);
+    csr_free(&o->converted);
+    csr_free(&o->transposed);
+    o->system = system;
+    if (o->is_ready && (!o->diagonal || is_stale(o))) {
+        operators_drop_preconditioners(o);
+    } else if (follows_matrix) {
+        drop(be, &o->chosen);
+        k->m = k->m_transposed = NULL;
+    }
+    k->a = k->a_transposed = be->ops->map_new(be, system.a);
+    if (may_change && !o->diagonal && !(o->diagonal = array_new(be->length + 1, sizeof(double))))
+        return OUT_OF_MEMORY(f);
+    if (method->needs_transpose && !system.symmetric) {
+        const csr *rows = rows_of(system.a, &o->converted);
+        if (!rows || !csr_transpose(&o->transposed, rows))
+            return OUT_OF_MEMORY(f);
+        k->a_transposed = be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &o->transposed});
+    }
+    return backend_healthy(be, f) && (method != &method_sor || operators_prepare(o, f));
+}
+
+/* The form of the matrix, or of its symmetric part, that a preconditioner is built from. */
+static bool source_for(const operators *o, const precond_type *type, csr *made,
+                       map_source *source) {
+    const linear_system *s = &o->system;
+    *source = s->a;
+    if (precond_suits(type, MAP_ELEMENTS))
+        *source = (map_source){MAP_ELEMENTS, .elements = s->elements};
+    else if ((type->needs_symmetry || s->a.kind == MAP_ELEMENTS) && (s->grid || s->rows))
+        *source = s->grid ? (map_source){MAP_STENCIL, .on_grid = s->grid}
+                          : (map_source){MAP_CSR, .sparse = s->rows};
+    else if (type->needs_symmetry && !s->symmetric) {
+        *source = (map_source){MAP_CSR, .sparse = made};
+        return csr_symmetric_part(made, s->a.sparse);
+    }
+    if (!precond_suits(type, source->kind))
+        *source = (map_source){MAP_CSR, .sparse = rows_of(*source, made)};
+    return source->sparse != NULL;
+}
+
+static bool build(operators *o, const precond_type *type, bool with_transpose, inverse *m,
+                  fault *f) {
+    backend *be = o->space->be;
+    csr made = {0};
+    map_source source;
+    o->settings.threads = be->threads;
+    o->settings.symmetric = o->system.symmetric || type->needs_symmetry;
+    bool ok = (source_for(o, type, &made, &source) || OUT_OF_MEMORY(f)) &&
+              type->build(source, &o->settings, &m->built, f);
+    csr_free(&made);
+    if (ok && with_transpose && m->built.map.kind == MAP_CSR_FACTORS &&
+        (type->nonsymmetric || !o->settings.symmetric)) {
+        ok = transpose_factors(m->built.map.sparse, &m->built_transposed, f);
+        m->transposed = ok ? be->ops->map_new(be, m->built_transposed.map) : NULL;
+    }
+    m->map = ok ? be->ops->map_new(be, m->built.map) : NULL;
+    return ok && backend_healthy(be, f);
+}
+
+bool operators_prepare(operators *o, fault *f) {
+    const solver_options *s = &o->choice->options;
+    const precond_type *type = s->method == &method_sor ? &precond_sor_sweep : s->preconditioner;
+    if (!o->is_ready) {
+        o->is_ready = true;
+        o->age = 0;
+        if (o->diagonal)
+            (void)diagonal_drifted(o, 0);
+    }
+    if (!type->build || o->chosen.map)
+        return true;
+    o->builds++;
+    const bool ok = build(o, type, s->method->needs_transpose, &o->chosen, f);
+    o->space->m = o->chosen.map;
+    o->space->m_transposed = o->chosen.transposed ? o->chosen.transposed : o->chosen.map;
+    return ok;
+}
+
+bool operators_strong(operators *o, linear_map **map, fault *f) {
+    inverse *m = o->choice->strong == o->choice->options.preconditioner ? &o->chosen : &o->spare;
+    const bool ok = operators_prepare(o, f) && (m->map || build(o, o->choice->strong, false, m, f));
+    *map = m->map;
+    return ok;
+}
+
+void operators_free(operators *o) {
+    drop(NULL, &o->chosen);
+    drop(NULL, &o->spare);
+    csr_free(&o->converted);
+    csr_free(&o->transposed);
+    array_free(o->diagonal);
+}

@@ -1,0 +1,154 @@
+#include "host/solve/plan.h"
+
+#include "host/output/to_json.h"
+#include "host/support/clock.h"
+#include "host/support/text.h"
+
+/* Beyond this, the weak coupling along a cell is within a few digits of the rounding in the strong
+ * one across it. */
+static const double risky_aspect = 1e6;
+/* Sizes that a part has in millimetres far more often than in metres. */
+static const double huge_tube = 3, huge_body = 50;
+enum { USUAL_SNAPSHOTS = 10, MOST_NODES_WITH_SNAPSHOTS = 120000, MAX_HISTORY = 20000000 };
+
+long snapshot_intervals(const domain *d) {
+    const analysis *a = &d->problem->analysis;
+    if (a->snapshot_count >= 0 || a->snapshot_times.item)
+        return a->snapshot_count > 0 ? a->snapshot_count : 0;
+    return a->transient && d->nodes <= MOST_NODES_WITH_SNAPSHOTS ? USUAL_SNAPSHOTS : 0;
+}
+
+static double history_length(const problem *p) {
+    double steps = 0;
+    for (size_t k = 0; k < p->analysis.steps.count; k++)
+        steps += (double)p->analysis.steps.item[k].count;
+    return steps * (double)(p->probes.count + 1);
+}
+
+/* Snapshots are held, grown and packed; a history is also written as text. */
+static double output_bytes(const domain *d) {
+    const double frames =
+        (double)snapshot_intervals(d) + (double)d->problem->analysis.snapshot_times.count;
+    return 24 * frames * d->nodes + 100 * history_length(d->problem);
+}
+
+static bool check_size(const plan *p, double growth, const char *pointer, fault *f) {
+    const double nodes = growth * p->domain.nodes, memory = growth * p->demands.memory,
+                 at_hand = p->available.memory;
+    if (nodes > MAX_NODES)
+        return REFUSE(f, pointer, "The mesh has %.0f nodes; the limit is %d.", nodes, MAX_NODES);
+    return memory <= at_hand ||
+           REFUSE(f, pointer,
+                  "A mesh of %.0f nodes needs about %.0f MB of memory with this solver, and %.0f "
+                  "MB is at hand: enough for about %.0f nodes.",
+                  nodes, memory / 1e6, at_hand / 1e6, floor(0.9 * nodes * at_hand / memory));
+}
+
+static void add_doubts(const domain *d, warning_list *warnings) {
+    if (d->worst_aspect > risky_aspect)
+        warn(warnings,
+             "Some cells are %.1e times longer than they are wide, so rounding may spoil the "
+             "conduction along them. Use cells that are nearer to square.",
+             d->worst_aspect);
+    if (d->extent > (is_tube(d) ? huge_tube : huge_body))
+        warn(warnings, "The body is %g m across. If its lengths are in millimetres, %s.", d->extent,
+             d->problem->type->describe == describe_mesh
+                 ? "set model.scale to 0.001"
+                 : "write them with their unit, as \"15 mm\"");
+    if (*d->problem->cold.pointer)
+        warn(warnings,
+             "%s is %g, which is read as kelvin. If it is in Celsius, write \"%g degC\"; if not, "
+             "\"%g K\" silences this.",
+             d->problem->cold.pointer, d->problem->cold.value, d->problem->cold.value,
+             d->problem->cold.value);
+}
+
+bool plan_solver(plan *p, const solver_options *asked, fault *f) {
+    const domain *d = &p->domain;
+    p->warnings = d->warnings;
+    add_doubts(d, &p->warnings);
+    if (!choose_solver(d, &p->traits, asked, p->available.cores, &p->solver, &p->warnings, f))
+        return false;
+    p->demands =
+        (demands){memory_for(d, &p->traits, &p->solver) + output_bytes(d),
+                  isnan(asked->time_limit) ? 0 : asked->time_limit, asked->backend == BACKEND_CUDA};
+    return check_size(p, 1, d->materials ? "/model/mesh" : "/model", f);
+}
+
+static bool check_transient(const domain *d, fault *f) {
+    for (size_t k = 0; k < d->material_count; k++) {
+        const material *m = &d->materials[k];
+        const bool is_unused =
+            is_tube(d) && k == LAYER_MATERIAL && d->problem->tube.geometry.layer_thickness == 0;
+        if (is_unused || (is_given(m->density) && is_given(m->specific_heat)))
+            continue;
+        reader in = {f, "/model/materials"};
+        at_key(&in, material_name(d, k));
+        return COMPLAIN(at_key(&in, is_given(m->density) ? "specific_heat" : "density"),
+                        "is missing: a transient needs each material's density and specific_heat.");
+    }
+    return history_length(d->problem) <= MAX_HISTORY ||
+           REFUSE(f, "/analysis/steps",
+                  "The history would hold %.0f numbers, at each step the time and the probes; the "
+                  "limit is %d.",
+                  history_length(d->problem), MAX_HISTORY);
+}
+
+/* A value that is wrong spoils only its own run, but some value must be right. */
+static bool check_pointer(const problem *p, fault *f) {
+    const study *s = &p->study;
+    const cJSON *const *values = s->type == STUDY_FIT ? s->range : s->values.item;
+    bool ok = false;
+    for (size_t k = s->type == STUDY_FIT ? 2 : s->values.count; k-- > 0 && !ok;) {
+        problem variant;
+        ok = problem_variant(p, values[k], &variant, f);
+        problem_free(&variant);
+    }
+    return ok;
+}
+
+/* Each run has its own time limit, and the best so far is kept beside the one at hand. */
+static bool plan_study(const problem *p, plan *out, fault *f) {
+    const study *s = &p->study;
+    const double growth = s->type == STUDY_REFINE ? pow(4, (double)s->levels - 1) : 1;
+    if (!check_size(out, growth, "/study/levels", f) || (s->pointer && !check_pointer(p, f)))
+        return false;
+    out->demands.memory = fmin(1.3 * growth * out->demands.memory, out->available.memory);
+    out->demands.time_limit = 0;
+    return true;
+}
+
+bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
+    const double start = clock_seconds();
+    *out = (plan){.available = available};
+    domain *d = &out->domain;
+    if (!domain_describe(p, d, f) || (p->analysis.transient && !check_transient(d, f)))
+        return false;
+    out->traits = traits_of(d);
+    d->lines_repeat = lines_can_repeat(d, &out->traits);
+    /* Completing the domain may add warnings, and tells its size exactly. */
+    const bool ok = plan_solver(out, &p->solver, f) && domain_complete(d, f) &&
+                    plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));
+    out->seconds = clock_seconds() - start;
+    return ok;
+}
+
+void plan_free(plan *p) {
+    domain_free(&p->domain);
+}
+
+char *plan_to_json(const plan *p) {
+    bool failed = false;
+    json root = json_start(&failed);
+    json_flag(root, "valid", true);
+    json mesh = json_object(root, "mesh");
+    json_number(mesh, "nodes", p->domain.nodes);
+    json_number(mesh, "elements", p->domain.elements);
+    json_number(root, "memory_bytes", ceil(p->demands.memory));
+    json solver = json_object(root, "solver");
+    json_text(solver, "method", p->solver.options.method->name);
+    json_text(solver, "preconditioner", p->solver.options.preconditioner->name);
+    json_number(solver, "threads", (double)p->solver.options.threads);
+    add_warnings(root, &p->warnings);
+    return json_finish(root);
+}

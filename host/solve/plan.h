@@ -1,0 +1,36 @@
+/* A problem made ready to solve, with what it will take. */
+#pragma once
+
+#include "host/solve/choice.h"
+#include "host/support/machine.h"
+
+/* What a queue must know. */
+typedef struct {
+    double memory;     /* bytes at the peak, a little above the truth */
+    double time_limit; /* of the whole problem, or 0 */
+    bool needs_gpu;
+} demands;
+
+typedef struct {
+    domain domain;
+    traits traits;
+    solver_choice solver;
+    demands demands;
+    resources available;
+    double seconds; /* that planning took */
+    warning_list warnings;
+} plan;
+
+/* Refuses a problem that is past a limit, or does not fit in `available`, before anything large is
+ * allocated. Free the plan whatever the outcome. It points into the problem. */
+bool plan_problem(const problem *p, resources available, plan *out, fault *f);
+void plan_free(plan *p);
+
+/* Puts another solver in a plan, if it fits. */
+bool plan_solver(plan *p, const solver_options *asked, fault *f);
+
+/* How many equal intervals of a transient end in a snapshot. */
+long snapshot_intervals(const domain *d);
+
+/* Text to be freed, or NULL when memory is short. */
+char *plan_to_json(const plan *p);

@@ -1,0 +1,77 @@
+/* What is kept of each step: the probes, and the field at the times of snapshots. */
+#include "host/solve/march.h"
+#include "kernels/memory.h"
+
+bool record_init(march *m, fault *f) {
+    const domain *d = m->solving->eq->domain;
+    const size_t count = d->problem->probes.count;
+    m->probe_slots = array_new(count, SITE_NODES * sizeof(int));
+    m->probe_values = array_new(count, SITE_NODES * sizeof(double));
+    if (!m->probe_slots || !m->probe_values)
+        return OUT_OF_MEMORY(f);
+    for (size_t k = 0; k < count * SITE_NODES; k++)
+        m->probe_slots[k] = d->probes[k / SITE_NODES].slot[k % SITE_NODES];
+    return record_step(m, f);
+}
+
+bool record_probes(march *m, fault *f) {
+    equations *eq = m->solving->eq;
+    const domain *d = eq->domain;
+    time_history *h = &m->solving->result->history;
+    const size_t count = d->problem->probes.count;
+    if (eq->traits.held_varies && !equations_hold(eq, m->time, f))
+        return false;
+    for (size_t k = 0; k < count * SITE_NODES; k++)
+        if (is_fixed(d, m->probe_slots[k]))
+            m->probe_values[k] = eq->held[d->fixed_place[m->probe_slots[k]] - 1];
+    bool ok = LIST_PUSH(&h->time, m->time);
+    for (size_t k = 0; ok && k < count; k++)
+        ok = LIST_PUSH(&h->probes,
+                       interpolate_site(&d->probes[k], m->probe_values + k * SITE_NODES));
+    if (ok && m->step > 0)
+        monitor_tell(&m->solving->settings.watcher,
+                     (event){EVENT_STEP, m->solving->settings.run, m->step, .time = m->time,
+                             .probes = count ? h->probes.item + h->probes.count - count : NULL,
+                             .probe_count = count});
+    return ok || OUT_OF_MEMORY(f);
+}
+
+/* Infinite when only the end is left, which is the result's own field. */
+static double next_snapshot(const march *m) {
+    const analysis *a = m->asked;
+    const size_t taken = m->solving->result->history.snapshots.count;
+    const long intervals = snapshot_intervals(m->solving->eq->domain);
+    const double time = taken < a->snapshot_times.count ? a->snapshot_times.item[taken]
+                        : (long)taken < intervals ? a->end_time * (double)taken / (double)intervals
+                                                  : INFINITY;
+    return time < a->end_time * (1 - 1e-9) ? time : INFINITY;
+}
+
+long steps_to_coast(const march *m) {
+    const schedule *s = &m->schedule;
+    if (m->asked->steps.count == 0)
+        return 0;
+    return (long)fmin((double)(m->asked->steps.item[s->run].count - s->done - 1),
+                      (next_snapshot(m) - m->time) / m->dt - 0.01);
+}
+
+bool record_step(march *m, fault *f) {
+    const domain *d = m->solving->eq->domain;
+    time_history *h = &m->solving->result->history;
+    while (next_snapshot(m) <= m->time * (1 + 1e-12)) { /* between steps, it is interpolated */
+        const double time = next_snapshot(m);
+        vec_add(space_of(m), m->scratch, m->start, constant(time - m->time), m->slope);
+        if (!fetch_field(m, m->scratch, time, m->field, f))
+            return false;
+        if (!LIST_PUSH(&h->snapshots, time) ||
+            !LIST_RESERVE(&h->frames, h->frames.count + (size_t)d->nodes))
+            return OUT_OF_MEMORY(f);
+        gather_nodes(d, m->field, h->frames.item + h->frames.count);
+        h->frames.count += (size_t)d->nodes;
+    }
+    backend *be = space_of(m)->be;
+    if (d->problem->probes.count > 0)
+        be->ops->pick(be, m->start, m->probe_slots, (int)d->problem->probes.count * SITE_NODES,
+                      m->probe_values);
+    return record_probes(m, f);
+}

@@ -1,0 +1,29 @@
+#include "host/solve/result.h"
+
+#include "kernels/memory.h"
+
+#include <stdlib.h>
+
+bool result_init(result *r, const domain *d) {
+    *r = (result){d,
+                  .probe_temperature = array_new(d->problem->probes.count, sizeof(double)),
+                  .heat_flow = array_new(d->flow_names.count, sizeof(double)),
+                  .condition_number = NAN,
+                  .history.explicit_cells = NAN,
+                  .temperature = array_new(slot_count(d), sizeof(double))};
+    return r->probe_temperature && r->heat_flow && r->temperature;
+}
+
+void result_free(result *r) {
+    free(r->residuals.item);
+    free(r->history.time.item);
+    free(r->history.probes.item);
+    free(r->history.snapshots.item);
+    free(r->history.frames.item);
+    array_free(r->probe_temperature);
+    array_free(r->heat_flow);
+    array_free(r->temperature);
+    csr_free(&r->matrix);
+    array_free(r->rhs);
+    *r = (result){0};
+}
