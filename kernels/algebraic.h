@@ -19,12 +19,12 @@ typedef struct {
     float *value;
 } sliced;
 
-/* Arrays have whole slices. (A x)_i = leak_i x_i + sum of a_ij (x_j - x_i), as on a grid. */
+/* Arrays have whole slices. (A x)_i = row_sum_i x_i + sum of a_ij (x_j - x_i), as on a grid. */
 typedef struct {
     int rows;
     /* The last level has none of the rest. */
     sliced a, restriction, prolongation;
-    float *leak, *inverse_l1;
+    float *row_sum, *inverse_l1;
 } algebraic_level;
 
 typedef struct {

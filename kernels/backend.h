@@ -59,8 +59,8 @@ typedef struct {
     vector (*share)(backend *be, double *host);
     void (*store)(backend *be, const double *host, vector v);
     void (*fetch)(backend *be, vector v, double *host);
-    /* The entries of v at `count` slots. */
-    void (*pick)(backend *be, vector v, const int *slots, int count, double *host);
+    /* The entries of v at `count` dofs. */
+    void (*pick)(backend *be, vector v, const int *dofs, int count, double *host);
     /* The source's arrays must outlive the map, and not change. NULL on failure. */
     linear_map *(*map_new)(backend *be, map_source source);
     void (*map_delete)(backend *be, linear_map *map); /* takes NULL */
@@ -77,7 +77,7 @@ typedef struct {
     /* y = map x, with dots on y. x is not y. */
     void (*apply)(backend *be, linear_map *map, vector x, vector y, fused_dots dots);
     /* The least and greatest entries into `first` and the scalar after it. Zeros are passed over,
-     * as empty slots; both are 0 when nothing else is there. */
+     * as empty dofs; both are 0 when nothing else is there. */
     void (*extent)(backend *be, vector x, scalar first);
 
     /* With v_0 .. v_count the vectors of a block from `first` on, the gamma_1 .. gamma_count that

@@ -3,28 +3,28 @@
 
 #include <stdbool.h>
 
-enum { ELEMENT_NODES = 4, NO_SLOT = -1 };
+enum { ELEMENT_NODES = 4, NO_DOF = -1 };
 
-/* Elements are taken group after group. Those of one group share no slot, and so may be taken at
+/* Elements are taken group after group. Those of one group share no dof, and so may be taken at
  * once, unless the order is `sequential`. */
 typedef struct {
     int count, groups;
     int *group_start;
-    int (*slot)[ELEMENT_NODES];
+    int (*dof)[ELEMENT_NODES];
     bool sequential;
 } element_order;
 
 typedef double element_block[ELEMENT_NODES][ELEMENT_NODES];
 
-/* (A x)_i = leak_i x_i + the sum over elements and their nodes j of entry_ij (x_j - x_i) */
+/* (A x)_i = row_sum_i x_i + the sum over elements and their nodes j of entry_ij (x_j - x_i) */
 typedef struct {
     int rows;
     element_order order;
     element_block *entry;
-    double *leak;
+    double *row_sum;
 } element_matrix;
 
-/* M^-1 = S G_1' ... G_n' D G_n ... G_1 S, where G_e acts on the slots of element e alone. */
+/* M^-1 = S G_1' ... G_n' D G_n ... G_1 S, where G_e acts on the dofs of element e alone. */
 typedef struct {
     const element_order *order;
     element_block *g;

@@ -14,7 +14,7 @@ bool layout_copy(grid_layout *copy, const grid_layout *layout) {
     if (!layout_init(copy, layout->lines, layout->rows))
         return false;
     memcpy(copy->line - 1, layout->line - 1, ((size_t)layout->lines + 2) * sizeof(grid_line));
-    copy->slots = layout->slots;
+    copy->dofs = layout->dofs;
     copy->coefficients = layout->coefficients;
     return true;
 }
@@ -66,18 +66,18 @@ void layout_place(grid_layout *layout) {
     }
     line[layout->lines].origin = next;
     line[layout->lines].shared = next - spared;
-    layout->slots = (size_t)(next + ghost + LINE_ALIGNMENT);
-    layout->coefficients = layout->slots - (size_t)spared;
+    layout->dofs = (size_t)(next + ghost + LINE_ALIGNMENT);
+    layout->coefficients = layout->dofs - (size_t)spared;
 }
 
 int layout_split(const grid_layout *layout, int part, int parts) {
     if (part == 0 || part == parts)
         return part == 0 ? 0 : layout->lines;
-    ptrdiff_t slot = (ptrdiff_t)(layout->slots / (size_t)parts) * part;
+    ptrdiff_t dof = (ptrdiff_t)(layout->dofs / (size_t)parts) * part;
     int low = 0, high = layout->lines;
     while (low < high) {
         int middle = low + (high - low) / 2;
-        if (layout->line[middle].origin + layout->line[middle].swept.first < slot)
+        if (layout->line[middle].origin + layout->line[middle].swept.first < dof)
             low = middle + 1;
         else
             high = middle;
@@ -85,13 +85,13 @@ int layout_split(const grid_layout *layout, int part, int parts) {
     return low;
 }
 
-int layout_line_of(const grid_layout *layout, size_t slot) {
+int layout_line_of(const grid_layout *layout, size_t dof) {
     int low = 0, high = layout->lines - 1;
     while (low < high) {
         int middle = low + (high - low) / 2;
         const grid_line *line = &layout->line[middle];
         row_range stored = hull(line->swept, hull(line[-1].swept, line[1].swept));
-        if (line->origin + stored.last <= (ptrdiff_t)slot)
+        if (line->origin + stored.last <= (ptrdiff_t)dof)
             low = middle + 1;
         else
             high = middle;

@@ -2,7 +2,7 @@
  *
  * A grid is a sequence of lines, each holding the rows that the body covers, so an L-shaped body
  * does not pay for its bounding box. Lines are padded until a 9-point stencil can be swept along
- * them in whole SIMD vectors with no test for an edge. A slot that holds no unknown (padding, a
+ * them in whole SIMD vectors with no test for an edge. A dof that holds no unknown (padding, a
  * hole, a fixed temperature) is zero in every vector and in every coefficient.
  *
  * Within one stretch of equal cells, line after line has the same coefficients. Those are stored
@@ -19,7 +19,7 @@ typedef struct {
 } row_range;
 
 typedef struct {
-    ptrdiff_t origin; /* row j is in slot origin + j */
+    ptrdiff_t origin; /* row j is in dof origin + j */
     ptrdiff_t shared; /* and its coefficients at shared + j */
     bool repeats;     /* its rows of the matrix are those of the line before */
     row_range nodes;
@@ -28,26 +28,26 @@ typedef struct {
 
 typedef struct {
     int lines, rows;
-    size_t slots, coefficients; /* the lengths of a vector, and of an array of coefficients */
-    grid_line *line;            /* line[-1] and line[lines] exist and are empty */
+    size_t dofs, coefficients; /* the lengths of a vector, and of an array of coefficients */
+    grid_line *line;           /* line[-1] and line[lines] exist and are empty */
 } grid_layout;
 
 /* A layout with every line empty. Set each line's `nodes` and `repeats`, then call layout_place. */
 bool layout_init(grid_layout *layout, int lines, int rows);
 void layout_place(grid_layout *layout);
 bool layout_copy(grid_layout *copy, const grid_layout *layout);
-bool layout_copy_unshared(grid_layout *copy, const grid_layout *layout); /* the same slots */
+bool layout_copy_unshared(grid_layout *copy, const grid_layout *layout); /* the same dofs */
 void layout_free(grid_layout *layout);
 
 row_range layout_swept_rows(row_range nodes);
 
-/* The first line of part `part` when the slots are shared evenly among `parts`. */
+/* The first line of part `part` when the dofs are shared evenly among `parts`. */
 int layout_split(const grid_layout *layout, int part, int parts);
 
-/* The line that holds the node in a slot. */
-int layout_line_of(const grid_layout *layout, size_t slot);
+/* The line that holds the node in a dof. */
+int layout_line_of(const grid_layout *layout, size_t dof);
 
-static inline size_t layout_slot(const grid_layout *layout, int line, int row) {
+static inline size_t layout_dof(const grid_layout *layout, int line, int row) {
     return (size_t)(layout->line[line].origin + row);
 }
 

@@ -13,7 +13,7 @@ typedef enum {
     MAP_CSR,
     MAP_DIAGONAL,
     /* (L D L')^-1 with L unit lower triangular. The couplings hold minus the entries of L' and
-     * `leak` holds D^-1. */
+     * `row_sum` holds D^-1. */
     MAP_STENCIL_FACTORS,
     /* (L U)^-1, with L (less its unit diagonal) and U in one matrix that stores its diagonal. */
     MAP_CSR_FACTORS,
@@ -42,7 +42,7 @@ typedef struct {
 /* Of a matrix; not of a preconditioner. */
 static inline size_t map_rows(map_source a) {
     if (a.kind == MAP_STENCIL)
-        return a.on_grid->layout->slots;
+        return a.on_grid->layout->dofs;
     return (size_t)(a.kind == MAP_CSR        ? a.sparse->rows
                     : a.kind == MAP_ELEMENTS ? a.elements->rows
                                              : a.patterns->rows);

@@ -20,7 +20,7 @@ enum { MULTIGRID_MAX_LEVELS = 64, MULTIGRID_MAX_DIRECT = 64 };
 
 /* The coefficients of kernels/stencil.h in float, and D^-1. */
 typedef struct {
-    float *leak, *north, *east, *north_east, *south_east, *inverse_l1;
+    float *row_sum, *north, *east, *north_east, *south_east, *inverse_l1;
 } level_matrix;
 
 /* Which lines (or rows) the next level keeps. */
@@ -45,9 +45,9 @@ typedef struct {
 typedef struct {
     int count; /* at least 2 */
     multigrid_level level[MULTIGRID_MAX_LEVELS];
-    /* The last level is solved by its inverse: a dense matrix over these slots. */
+    /* The last level is solved by its inverse: a dense matrix over these dofs. */
     int direct_count;
-    size_t direct_slot[MULTIGRID_MAX_DIRECT];
+    size_t direct_dof[MULTIGRID_MAX_DIRECT];
     double direct_inverse[MULTIGRID_MAX_DIRECT * MULTIGRID_MAX_DIRECT];
 } multigrid;
 

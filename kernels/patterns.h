@@ -12,7 +12,7 @@ enum { RUN_LENGTH = 8, NO_PATTERN = -1 };
 
 typedef struct {
     int rows, patterns;
-    int *pattern; /* of each row, or NO_PATTERN for an empty slot */
+    int *pattern; /* of each row, or NO_PATTERN for an empty dof */
     int *start;   /* pattern p has runs [start[p], start[p + 1]), whose nonzero weights ascend */
     int *offset;
     double (*weight)[RUN_LENGTH];

@@ -10,7 +10,7 @@ bool stencil_init(stencil *a, const grid_layout *layout) {
     *a = (stencil){.layout = layout};
     if (!block)
         return false;
-    a->leak = block;
+    a->row_sum = block;
     a->north = block + stride;
     a->east = block + 2 * stride;
     a->north_east = block + 3 * stride;
@@ -19,7 +19,7 @@ bool stencil_init(stencil *a, const grid_layout *layout) {
 }
 
 void stencil_free(stencil *a) {
-    array_free(a->leak);
+    array_free(a->row_sum);
     *a = (stencil){0};
 }
 
@@ -37,18 +37,18 @@ double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {
 bool csr_from_stencil(csr *rows, const stencil *a) {
     const grid_layout *grid = a->layout;
     *rows = (csr){0};
-    if (grid->slots > INT_MAX / 9 || !csr_init(rows, (int)grid->slots, 9 * (int)grid->slots))
+    if (grid->dofs > INT_MAX / 9 || !csr_init(rows, (int)grid->dofs, 9 * (int)grid->dofs))
         return false;
     int count = 0;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            star row = stencil_star(a, i, j);
-            row.c[1][1] = -star_diagonal(&row);
+            stencil_row row = stencil_row_at(a, i, j);
+            row.c[1][1] = -stencil_diagonal(&row);
             for (int k = 0; k < 9; k++)
                 if (row.c[k / 3][k % 3] != 0) {
-                    rows->column[count] = (int)layout_slot(grid, i + k / 3 - 1, j + k % 3 - 1);
+                    rows->column[count] = (int)layout_dof(grid, i + k / 3 - 1, j + k % 3 - 1);
                     rows->value[count++] = -row.c[k / 3][k % 3];
-                    rows->start[layout_slot(grid, i, j) + 1]++;
+                    rows->start[layout_dof(grid, i, j) + 1]++;
                 }
         }
     for (int p = 0; p < rows->rows; p++)

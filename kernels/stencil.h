@@ -1,9 +1,9 @@
 /* A symmetric 9-point matrix on a tensor grid, in difference form:
  *
- *     (A x)_p = leak_p x_p + sum over neighbours q of c_pq (x_p - x_q).
+ *     (A x)_p = row_sum_p x_p + sum over neighbours q of c_pq (x_p - x_q).
  *
- * The coupling c_pq is minus the matrix entry and `leak` is the row sum. A uniform x then meets
- * only the leak, with no cancellation, so a residual is still accurate when x is 800 K give or
+ * The coupling c_pq is minus the matrix entry. A uniform x then meets
+ * only the row sum, with no cancellation, so a residual is still accurate when x is 800 K give or
  * take a millikelvin. Lines run west to east and rows south to north. A node stores the couplings
  * to its four later neighbours; the other four are stored by those neighbours. */
 #pragma once
@@ -15,47 +15,47 @@
 
 typedef struct {
     const grid_layout *layout; /* borrowed */
-    double *leak, *north, *east, *north_east, *south_east;
+    double *row_sum, *north, *east, *north_east, *south_east;
 } stencil;
 
 /* All coefficients start at zero. */
 bool stencil_init(stencil *a, const grid_layout *layout);
 void stencil_free(stencil *a);
 
-/* The same matrix in compressed rows, one for each slot. False when it is too large. */
+/* The same matrix in compressed rows, one for each dof. False when it is too large. */
 bool csr_from_stencil(csr *rows, const stencil *a);
 
 /* One row of a stencil: c[1 + di][1 + dj] couples node (i, j) to (i + di, j + dj). */
 typedef struct {
-    double c[3][3], leak;
-} star;
+    double c[3][3], row_sum;
+} stencil_row;
 
 /* The row of the node whose coefficients are at p, and its western neighbour's at w. For either
  * precision. */
-#define STAR_AT(a, p, w)                                                                           \
-    ((star){{{(a)->north_east[(w)-1], (a)->east[w], (a)->south_east[(w) + 1]},                     \
-             {(a)->north[(p)-1], 0, (a)->north[p]},                                                \
-             {(a)->south_east[p], (a)->east[p], (a)->north_east[p]}},                              \
-            (a)->leak[p]})
+#define STENCIL_ROW(a, p, w)                                                                       \
+    ((stencil_row){{{(a)->north_east[(w)-1], (a)->east[w], (a)->south_east[(w) + 1]},              \
+                    {(a)->north[(p)-1], 0, (a)->north[p]},                                         \
+                    {(a)->south_east[p], (a)->east[p], (a)->north_east[p]}},                       \
+                   (a)->row_sum[p]})
 
-static inline star stencil_star(const stencil *a, int line, int row) {
+static inline stencil_row stencil_row_at(const stencil *a, int line, int row) {
     size_t p = layout_coefficient(a->layout, line, row),
            w = layout_coefficient(a->layout, line - 1, row);
-    return STAR_AT(a, p, w);
+    return STENCIL_ROW(a, p, w);
 }
 
 /* The sum of the couplings to the line on one side: 0 west, 1 its own, 2 east. */
-static inline double star_side(const star *s, int side) {
+static inline double stencil_side(const stencil_row *s, int side) {
     return s->c[side][0] + s->c[side][1] + s->c[side][2];
 }
 
-static inline double star_diagonal(const star *s) {
-    return s->leak + star_side(s, 0) + (s->c[1][0] + s->c[1][2]) + star_side(s, 2);
+static inline double stencil_diagonal(const stencil_row *s) {
+    return s->row_sum + stencil_side(s, 0) + (s->c[1][0] + s->c[1][2]) + stencil_side(s, 2);
 }
 
 /* The sum of the sizes of the row's entries. */
-static inline double star_l1_norm(const star *s) {
-    return fabs(star_diagonal(s)) + (fabs(s->c[0][0]) + fabs(s->c[0][1]) + fabs(s->c[0][2])) +
+static inline double stencil_l1_norm(const stencil_row *s) {
+    return fabs(stencil_diagonal(s)) + (fabs(s->c[0][0]) + fabs(s->c[0][1]) + fabs(s->c[0][2])) +
            (fabs(s->c[1][0]) + fabs(s->c[1][2])) +
            (fabs(s->c[2][0]) + fabs(s->c[2][1]) + fabs(s->c[2][2]));
 }
@@ -67,7 +67,7 @@ double *stencil_coupling(const stencil *a, int line, int row, int di, int dj);
  * one before it; xw, x and xe point to row 0 of the three lines of x. AT(array, index) reads one
  * entry, or a SIMD vector of them. */
 #define STENCIL_PRODUCT(AT, a, here, west, xw, x, xe, j)                                           \
-    ((AT((a).leak + (here), j) * AT(x, j) +                                                        \
+    ((AT((a).row_sum + (here), j) * AT(x, j) +                                                     \
       AT((a).north + (here), j) * (AT(x, j) - AT(x, (j) + 1)) +                                    \
       AT((a).north + (here), (j)-1) * (AT(x, j) - AT(x, (j)-1))) +                                 \
      (AT((a).east + (here), j) * (AT(x, j) - AT(xe, j)) +                                          \

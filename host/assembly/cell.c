@@ -20,7 +20,7 @@ static double mean_x(const element *e, const sample *s) {
 
 /* Three points inside, exact for quadratics; or the centroid, exact for a constant conductivity. */
 static void sample_triangle(const domain *d, const element *e, int count, quadrature *q) {
-    const double twice_area = turn(e->at[0], e->at[1], e->at[2]), inverse = 1 / twice_area;
+    const double twice = twice_area(e->at[0], e->at[1], e->at[2]), inverse = 1 / twice;
     q->count = count;
     for (int g = 0; g < count; g++) {
         sample *s = &q->point[g];
@@ -29,7 +29,7 @@ static void sample_triangle(const domain *d, const element *e, int count, quadra
             s->n[i] = count == 1 ? 1.0 / 3 : i == g ? 2.0 / 3 : 1.0 / 6;
             s->gradient[i] = (point){(a.y - b.y) * inverse, (b.x - a.x) * inverse};
         }
-        s->weight = twice_area / (2 * count) * revolution(d, mean_x(e, s));
+        s->weight = twice / (2 * count) * revolution(d, mean_x(e, s));
     }
 }
 
@@ -87,7 +87,7 @@ static void sample_control_volumes(const domain *d, const element *e, quadrature
 static point gradient_of(const element *e, const sample *s, const double *values) {
     point sum = {0, 0};
     for (int i = 1; i < e->count; i++) {
-        const double rise = values[e->slot[i]] - values[e->slot[0]];
+        const double rise = values[e->dof[i]] - values[e->dof[0]];
         sum = (point){sum.x + s->gradient[i].x * rise, sum.y + s->gradient[i].y * rise};
     }
     return sum;
@@ -146,10 +146,11 @@ static void add_source(const element *e, const sample *s, const instant *now, el
     const place at = place_of(e, s, now);
     const double source = property_at(e->material->heat_source, &at);
     const double slope = now->flow_weight * property_slope(e->material->heat_source, &at),
-                 leak = slope < 0 ? -slope : 0;
+                 row_sum = slope < 0 ? -slope : 0;
     out->source += s->weight * source;
     out->gross += s->weight * fabs(source);
-    add_linear_term(e, s, leak, now->flow_weight * source + leak * at.temperature, false, out);
+    add_linear_term(e, s, row_sum, now->flow_weight * source + row_sum * at.temperature, false,
+                    out);
     if (!now->newton || !(slope > 0))
         return;
     double factor[ELEMENT_NODES] = {0};

@@ -72,15 +72,15 @@ static void link_arrays(const domain *d, const element *e, const instant *now,
     out->entry[0][1] = out->entry[1][0] = -g;
     if (!now->temperature || !(is_active(link->radiative_area) || link->conductance.varies))
         return;
-    const double t[2] = {now->temperature[e->slot[0]], now->temperature[e->slot[1]]};
+    const double t[2] = {now->temperature[e->dof[0]], now->temperature[e->dof[1]]};
     const double emission =
         now->flow_weight * STEFAN_BOLTZMANN * property_at(link->radiative_area, &at);
     const double drift =
         now->flow_weight * property_slope(link->conductance, &at) * (t[0] - t[1]) / 2;
     /* The symmetric part has the slope at the free node, or at the hotter of two. */
-    const double typical = is_fixed(d, e->slot[0])   ? t[1]
-                           : is_fixed(d, e->slot[1]) ? t[0]
-                                                     : fmax(fabs(t[0]), fabs(t[1]));
+    const double typical = is_constrained(d, e->dof[0])   ? t[1]
+                           : is_constrained(d, e->dof[1]) ? t[0]
+                                                          : fmax(fabs(t[0]), fabs(t[1]));
     const double slope = emission * fourth_power_slope(typical);
     const double rest[2] = {emission * fourth_power_slope(t[0]) - slope + drift,
                             slope - emission * fourth_power_slope(t[1]) + drift};
@@ -104,7 +104,7 @@ static void node_arrays(const domain *d, const element *e, const instant *now,
     out->source = property_at(node->heat, &at);
     out->gross = fabs(out->source);
     out->load[0] = now->flow_weight * out->source;
-    if (now->mass_weight != 0 && !is_fixed(d, e->slot[0]))
+    if (now->mass_weight != 0 && !is_constrained(d, e->dof[0]))
         add_storage(e, &whole, node->capacitance, (property){1}, false, now, out);
 }
 

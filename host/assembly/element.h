@@ -7,8 +7,8 @@ typedef enum { CELL, SURFACE_EDGE, CONTACT_LINK, NETWORK_LINK, NETWORK_NODE } el
 
 typedef struct {
     element_kind kind;
-    int count, slot[ELEMENT_NODES];
-    size_t index; /* among its kind; on a grid, a cell's first slot */
+    int count, dof[ELEMENT_NODES];
+    size_t index; /* among its kind; on a grid, a cell's first dof */
     const material *material;
     point at[ELEMENT_NODES];
     int line; /* the first that a cell of a grid touches */
@@ -16,12 +16,12 @@ typedef struct {
 
 typedef void element_visitor(void *context, const element *e);
 
-/* Those that touch slots [first, last), and perhaps others, in natural order. */
+/* Those that touch dofs [first, last), and perhaps others, in natural order. */
 void for_each_cell(const domain *d, int first, int last, element_visitor *visit, void *context);
 /* All that are not cells. */
 void for_each_other_element(const domain *d, element_visitor *visit, void *context);
 /* The cells round a node of a grid. */
-void for_each_cell_at(const domain *d, int slot, element_visitor *visit, void *context);
+void for_each_cell_at(const domain *d, int dof, element_visitor *visit, void *context);
 
 /* Where and when the equations are made. At each node they say that
  *
@@ -40,10 +40,10 @@ typedef struct {
     trouble *trouble;
 } instant;
 
-/* Near T, row i is  leak_i T_i + sum entry_ij (T_j - T_i) + sum skew_ij T_j - load_i. */
+/* Near T, row i is  row_sum_i T_i + sum entry_ij (T_j - T_i) + sum skew_ij T_j - load_i. */
 typedef struct {
     element_block entry; /* symmetric; its diagonal means nothing */
-    double leak[ELEMENT_NODES], load[ELEMENT_NODES];
+    double row_sum[ELEMENT_NODES], load[ELEMENT_NODES];
     double stored[ELEMENT_NODES]; /* S, when there is a temperature */
     double source;                /* the heat released in it */
     double gross;                 /* the sizes of the terms of its heat flow, added */
@@ -57,10 +57,10 @@ void cell_arrays(const domain *d, const element *e, const instant *now, element_
 /* Row i of arrays that have no skew part, at a field. */
 static inline double element_row(const element *e, const element_arrays *a, int i,
                                  const double *values) {
-    const double own = values[e->slot[i]];
-    double sum = a->leak[i] * own - a->load[i];
+    const double own = values[e->dof[i]];
+    double sum = a->row_sum[i] * own - a->load[i];
     for (int j = 0; j < e->count; j++)
-        sum += a->entry[i][j] * (values[e->slot[j]] - own);
+        sum += a->entry[i][j] * (values[e->dof[j]] - own);
     return sum;
 }
 
@@ -73,7 +73,7 @@ typedef struct {
 static inline double sampled(const element *e, const sample *s, const double *values) {
     double value = 0;
     for (int i = 0; values && i < e->count; i++)
-        value += s->n[i] * values[e->slot[i]];
+        value += s->n[i] * values[e->dof[i]];
     return value;
 }
 
@@ -91,7 +91,7 @@ static inline void add_linear_term(const element *e, const sample *s, double slo
                                    bool lumped, element_arrays *out) {
     for (int i = 0; i < e->count; i++) {
         const double share = s->weight * s->n[i];
-        out->leak[i] += share * slope;
+        out->row_sum[i] += share * slope;
         out->load[i] += share * supply;
         for (int j = 0; !lumped && j < e->count; j++)
             out->entry[i][j] += share * slope * s->n[j];

@@ -9,7 +9,7 @@
 
 typedef struct {
     equations *eq;
-    int slot; /* on a grid, the fixed node whose cells are being visited */
+    int dof; /* on a grid, the fixed node whose cells are being visited */
     bool failed;
 } search;
 
@@ -17,22 +17,22 @@ typedef struct {
 static void keep_if_touching(void *context, const element *e) {
     search *s = context;
     int i = 0;
-    while (i < e->count && !is_fixed(s->eq->domain, e->slot[i]))
+    while (i < e->count && !is_constrained(s->eq->domain, e->dof[i]))
         i++;
-    if (i < e->count && (s->slot == NO_SLOT || s->slot == e->slot[i]))
+    if (i < e->count && (s->dof == NO_DOF || s->dof == e->dof[i]))
         s->failed |= !LIST_PUSH(&s->eq->touching_fixed, *e);
 }
 
 bool equations_init(equations *eq, const domain *d, traits kind, int threads, fault *f) {
-    *eq = (equations){d, kind, threads, array_new(slot_count(d), sizeof(double)),
-                      array_new(d->fixed.count, sizeof(double))};
-    search s = {eq, NO_SLOT, !eq->b || !eq->held};
+    *eq = (equations){d, kind, threads, array_new(dof_count(d), sizeof(double)),
+                      array_new(d->constraints.count, sizeof(double))};
+    search s = {eq, NO_DOF, !eq->b || !eq->held};
     if (eq->b)
-        array_touch(eq->b, slot_count(d) * sizeof(double), threads);
-    if (d->kind == ON_CELLS && d->fixed.count > 0)
-        for_each_cell(d, 0, (int)d->slots, keep_if_touching, &s);
-    for (size_t k = 0; d->kind == ON_GRID && k < d->fixed.count; k++)
-        for_each_cell_at(d, s.slot = d->fixed.item[k].slot, keep_if_touching, &s);
+        array_touch(eq->b, dof_count(d) * sizeof(double), threads);
+    if (d->kind == ON_CELLS && d->constraints.count > 0)
+        for_each_cell(d, 0, (int)d->dofs, keep_if_touching, &s);
+    for (size_t k = 0; d->kind == ON_GRID && k < d->constraints.count; k++)
+        for_each_cell_at(d, s.dof = d->constraints.item[k].dof, keep_if_touching, &s);
     return (!s.failed || OUT_OF_MEMORY(f)) && equations_hold(eq, 0, f);
 }
 
@@ -57,8 +57,8 @@ static bool untroubled(const trouble *t, fault *f) {
 bool equations_hold(equations *eq, double time, fault *f) {
     const domain *d = eq->domain;
     trouble t = {0};
-    for (size_t k = 0; k < d->fixed.count; k++) {
-        const fixed_node *node = &d->fixed.item[k];
+    for (size_t k = 0; k < d->constraints.count; k++) {
+        const constraint *node = &d->constraints.item[k];
         eq->held[k] = property_at(d->surfaces.item[node->surface].condition->temperature,
                                   &(place){node->at.x, node->at.y, time, 0, &t});
     }
@@ -66,15 +66,15 @@ bool equations_hold(equations *eq, double time, fault *f) {
 }
 
 void set_fixed_nodes(const equations *eq, bool shown, double *temperature) {
-    for (size_t k = 0; k < eq->domain->fixed.count; k++)
-        temperature[eq->domain->fixed.item[k].slot] = shown ? eq->held[k] : 0;
+    for (size_t k = 0; k < eq->domain->constraints.count; k++)
+        temperature[eq->domain->constraints.item[k].dof] = shown ? eq->held[k] : 0;
 }
 
 void cut_fixed_nodes(const equations *eq, const element *e, element_arrays *a) {
-    for (int j = 0; eq->domain->fixed_place && j < e->count; j++) {
-        const int place_in_list = eq->domain->fixed_place[e->slot[j]];
+    for (int j = 0; eq->domain->constraint_of && j < e->count; j++) {
+        const int place_in_list = eq->domain->constraint_of[e->dof[j]];
         for (int i = 0; place_in_list && i < e->count; i++) {
-            a->leak[i] -= a->entry[i][j];
+            a->row_sum[i] -= a->entry[i][j];
             a->load[i] -=
                 (a->entry[i][j] + (a->has_skew ? a->skew[i][j] : 0)) * eq->held[place_in_list - 1];
             a->entry[i][j] = a->skew[i][j] = 0;
@@ -99,20 +99,20 @@ typedef struct {
 } grid_nodes;
 
 static grid_nodes nodes_on_grid(const grid_layout *grid, const element *e) {
-    const int first = e->kind == CELL ? e->line : layout_line_of(grid, (size_t)e->slot[0]);
+    const int first = e->kind == CELL ? e->line : layout_line_of(grid, (size_t)e->dof[0]);
     const grid_line *next = &grid->line[first + 1];
     grid_nodes at = {0};
     for (int i = 0; i < e->count; i++) {
         at.line[i] = first + (next->nodes.first < next->nodes.last &&
-                              e->slot[i] >= next->origin + next->nodes.first);
-        at.row[i] = (int)(e->slot[i] - grid->line[at.line[i]].origin);
+                              e->dof[i] >= next->origin + next->nodes.first);
+        at.row[i] = (int)(e->dof[i] - grid->line[at.line[i]].origin);
         at.is_stored[i] = !grid->line[at.line[i]].repeats;
     }
     return at;
 }
 
-static double *leak_of(const stencil *a, const grid_nodes *at, int i) {
-    return &a->leak[layout_coefficient(a->layout, at->line[i], at->row[i])];
+static double *row_sum_of(const stencil *a, const grid_nodes *at, int i) {
+    return &a->row_sum[layout_coefficient(a->layout, at->line[i], at->row[i])];
 }
 
 static double *coupling_of(const stencil *a, const grid_nodes *at, int i, int j) {
@@ -121,14 +121,14 @@ static double *coupling_of(const stencil *a, const grid_nodes *at, int i, int j)
 }
 
 static void add_row(csr *rows, const element *e, const element_arrays *a, int i, bool with_skew) {
-    const int p = e->slot[i];
-    double diagonal = a->leak[i], sum = a->leak[i];
+    const int p = e->dof[i];
+    double diagonal = a->row_sum[i], sum = a->row_sum[i];
     for (int j = 0; j < e->count; j++) {
         const double skew = with_skew ? a->skew[i][j] : 0, entry = j == i ? 0 : a->entry[i][j];
         sum += skew;
         diagonal += (j == i ? skew : 0) - entry;
         if (j != i && entry + skew != 0)
-            rows->value[csr_find(rows, p, e->slot[j])] += entry + skew;
+            rows->value[csr_find(rows, p, e->dof[j])] += entry + skew;
     }
     rows->value[csr_find(rows, p, p)] += diagonal;
     rows->row_sum[p] += sum;
@@ -141,10 +141,10 @@ static void scatter(void *context, const element *e) {
     element_arrays_of(eq->domain, e, own->now, &a);
     cut_fixed_nodes(eq, e, &a);
     const grid_nodes at =
-        own->with_matrix && eq->grid.leak ? nodes_on_grid(eq->grid.layout, e) : (grid_nodes){0};
+        own->with_matrix && eq->grid.row_sum ? nodes_on_grid(eq->grid.layout, e) : (grid_nodes){0};
     for (int i = 0; i < e->count; i++) {
-        const int p = e->slot[i];
-        if (p < own->first || p >= own->last || is_fixed(eq->domain, p))
+        const int p = e->dof[i];
+        if (p < own->first || p >= own->last || is_constrained(eq->domain, p))
             continue;
         own->b[p] += a.load[i];
         if (!own->with_matrix)
@@ -153,13 +153,13 @@ static void scatter(void *context, const element *e) {
             eq->stored[p] += a.stored[i];
         if (eq->is_skewed)
             add_row(&eq->jacobian, e, &a, i, a.has_skew);
-        if (!eq->grid.leak)
+        if (!eq->grid.row_sum)
             add_row(&eq->rows, e, &a, i, false);
         if (!at.is_stored[i])
             continue;
-        *leak_of(&eq->grid, &at, i) += a.leak[i];
+        *row_sum_of(&eq->grid, &at, i) += a.row_sum[i];
         for (int j = 0; j < e->count; j++)
-            if (e->slot[j] > p)
+            if (e->dof[j] > p)
                 *coupling_of(&eq->grid, &at, i, j) -= a.entry[i][j];
     }
 }
@@ -173,24 +173,24 @@ static void cut_plain_grid(const share *all) {
         element_arrays a;
         element_arrays_of(d, e, all->now, &a);
         for (int i = 0; i < e->count; i++)
-            a.leak[i] = a.load[i] = 0;
+            a.row_sum[i] = a.load[i] = 0;
         cut_fixed_nodes(eq, e, &a);
         const grid_nodes at = nodes_on_grid(&d->layout, e);
         for (int i = 0; i < e->count; i++) {
-            const int p = e->slot[i];
-            all->b[p] = is_fixed(d, p) ? 0 : all->b[p] + a.load[i];
+            const int p = e->dof[i];
+            all->b[p] = is_constrained(d, p) ? 0 : all->b[p] + a.load[i];
             if (!all->with_matrix || !at.is_stored[i])
                 continue;
-            double *leak = leak_of(&eq->grid, &at, i);
-            *leak = is_fixed(d, p) ? 0 : *leak + a.leak[i];
+            double *row_sum = row_sum_of(&eq->grid, &at, i);
+            *row_sum = is_constrained(d, p) ? 0 : *row_sum + a.row_sum[i];
             for (int j = 0; j < e->count; j++)
-                if (e->slot[j] > p && (is_fixed(d, p) || is_fixed(d, e->slot[j])))
+                if (e->dof[j] > p && (is_constrained(d, p) || is_constrained(d, e->dof[j])))
                     *coupling_of(&eq->grid, &at, i, j) = 0;
         }
     }
 }
 
-static void clear_slots(double *values, const share *own) {
+static void clear_dofs(double *values, const share *own) {
     if (values)
         memset(values + own->first, 0, (size_t)(own->last - own->first) * sizeof(double));
 }
@@ -198,24 +198,24 @@ static void clear_slots(double *values, const share *own) {
 static void clear_rows(const csr *rows, const share *own) {
     if (!rows->start)
         return;
-    clear_slots(rows->row_sum, own);
-    clear_slots(rows->value,
-                &(share){.first = rows->start[own->first], .last = rows->start[own->last]});
+    clear_dofs(rows->row_sum, own);
+    clear_dofs(rows->value,
+               &(share){.first = rows->start[own->first], .last = rows->start[own->last]});
 }
 
 static void assemble_cells(share own) {
     equations *eq = own.eq;
-    const long slots = own.last;
-    own.first = (int)(slots * omp_get_thread_num() / omp_get_num_threads());
-    own.last = (int)(slots * (omp_get_thread_num() + 1) / omp_get_num_threads());
-    clear_slots(own.b, &own);
+    const long dofs = own.last;
+    own.first = (int)(dofs * omp_get_thread_num() / omp_get_num_threads());
+    own.last = (int)(dofs * (omp_get_thread_num() + 1) / omp_get_num_threads());
+    clear_dofs(own.b, &own);
     if (own.with_matrix) {
-        double *const arrays[] = {eq->grid.leak, eq->grid.north, eq->grid.east, eq->grid.north_east,
-                                  eq->grid.south_east};
+        double *const arrays[] = {eq->grid.row_sum, eq->grid.north, eq->grid.east,
+                                  eq->grid.north_east, eq->grid.south_east};
 #pragma omp for
         for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
-            clear_slots(arrays[k], &(share){.last = (int)eq->domain->layout.coefficients});
-        clear_slots(eq->stored, &own);
+            clear_dofs(arrays[k], &(share){.last = (int)eq->domain->layout.coefficients});
+        clear_dofs(eq->stored, &own);
         clear_rows(&eq->rows, &own);
         clear_rows(&eq->jacobian, &own);
     }
@@ -230,7 +230,7 @@ static bool assemble(equations *eq, instant now, bool with_matrix, double *b, fa
     const domain *d = eq->domain;
     trouble t = {0};
     now.trouble = &t;
-    share all = {eq, &now, with_matrix, b, 0, (int)d->slots};
+    share all = {eq, &now, with_matrix, b, 0, (int)d->dofs};
     if (d->kind == ON_GRID && eq->traits.plain_cells && !now.before && !now.is_explicit) {
         if (!assemble_plain_grid(d, &now, eq->threads, with_matrix ? &eq->grid : NULL, b))
             return OUT_OF_MEMORY(f);
@@ -238,7 +238,7 @@ static bool assemble(equations *eq, instant now, bool with_matrix, double *b, fa
     } else {
 #pragma omp parallel num_threads(eq->traits.has_formulas || d->kind == ON_NETWORK                  \
                                      ? 1                                                           \
-                                     : threads_for(8 * slot_count(d), eq->threads))
+                                     : threads_for(8 * dof_count(d), eq->threads))
         assemble_cells(all);
     }
     for_each_other_element(d, scatter, &all);
@@ -251,12 +251,12 @@ bool equations_load(equations *eq, instant now, double *b, fault *f) {
 
 /* b = -A g, where g holds only the fixed temperatures. */
 static bool assemble_lattice(equations *eq) {
-    const size_t length = slot_count(eq->domain);
+    const size_t length = dof_count(eq->domain);
     double *held = array_new(length, sizeof(double));
     bool ok = held && assemble_peridynamic(eq->domain, eq->threads, &eq->patterns) &&
               assemble_lattice_faces(eq->domain, &eq->rows);
-    for (size_t k = 0; ok && k < eq->domain->fixed.count; k++)
-        held[eq->domain->fixed.item[k].slot] = -eq->held[k];
+    for (size_t k = 0; ok && k < eq->domain->constraints.count; k++)
+        held[eq->domain->constraints.item[k].dof] = -eq->held[k];
     ok = ok && cpu_multiply((map_source){MAP_PATTERNS, .patterns = &eq->patterns}, eq->threads,
                             held, eq->b);
     array_free(held);
@@ -268,7 +268,7 @@ bool equations_assemble(equations *eq, instant now, fault *f) {
     if (d->kind == ON_LATTICE)
         return assemble_lattice(eq) || OUT_OF_MEMORY(f);
     eq->is_skewed = now.newton = now.newton && eq->traits.nonsymmetric;
-    bool ok = d->kind == ON_GRID ? eq->grid.leak || stencil_init(&eq->grid, &d->layout)
+    bool ok = d->kind == ON_GRID ? eq->grid.row_sum || stencil_init(&eq->grid, &d->layout)
                                  : eq->rows.start || lay_out_rows(d, eq->threads, &eq->rows);
     ok =
         ok && (!eq->is_skewed || eq->jacobian.start || lay_out_rows(d, eq->threads, &eq->jacobian));
@@ -278,7 +278,7 @@ bool equations_assemble(equations *eq, instant now, fault *f) {
 linear_system equations_system(const equations *eq, bool by_elements) {
     const domain *d = eq->domain;
     linear_system s = {.symmetric = !eq->is_skewed,
-                       .grid = eq->grid.leak ? &eq->grid : NULL,
+                       .grid = eq->grid.row_sum ? &eq->grid : NULL,
                        .rows = eq->rows.start ? &eq->rows : NULL,
                        .elements = by_elements ? &eq->elements : NULL};
     if (d->kind == ON_MATRIX)

@@ -1,6 +1,6 @@
 /* A domain's linear system A T = b, about an instant.
  *
- * Nodes of fixed temperature are taken out: their slots are empty, and a coupling to one becomes a
+ * Nodes of fixed temperature are taken out: their dofs are empty, and a coupling to one becomes a
  * leak towards its temperature, which keeps A symmetric. */
 #pragma once
 
@@ -38,7 +38,7 @@ void equations_free(equations *eq);
 
 /* Sets `held` for a time. The rest use the latest. */
 bool equations_hold(equations *eq, double time, fault *f);
-/* A field shows the fixed temperatures; in a vector of unknowns their slots are empty. */
+/* A field shows the fixed temperatures; in a vector of unknowns their dofs are empty. */
 void set_fixed_nodes(const equations *eq, bool shown, double *temperature);
 
 bool equations_assemble(equations *eq, instant now, fault *f);

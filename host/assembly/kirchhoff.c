@@ -33,7 +33,7 @@ static void step_cell(void *context, const element *e) {
     const property *k = e->material->conductivity;
     k += !(dependence(*k) & OF_TEMPERATURE);
     for (int i = 0; dependence(*k) & OF_TEMPERATURE && i < e->count; i++) {
-        const int p = e->slot[i];
+        const int p = e->dof[i];
         const double from = s->now->temperature[p];
         if (!s->done[p] && fabs(s->to[p] - from) > 1e-4 * fabs(from))
             s->to[p] = corrected(*k, (place){e->at[i].x, e->at[i].y, s->now->time, from}, s->to[p]);
@@ -42,6 +42,6 @@ static void step_cell(void *context, const element *e) {
 }
 
 void step_in_kirchhoff(const domain *d, const instant *now, double *to, bool *done) {
-    memset(done, 0, slot_count(d) * sizeof *done);
-    for_each_cell(d, 0, (int)d->slots, step_cell, &(stepping){now, to, done});
+    memset(done, 0, dof_count(d) * sizeof *done);
+    for_each_cell(d, 0, (int)d->dofs, step_cell, &(stepping){now, to, done});
 }

@@ -8,5 +8,5 @@
 #include "host/assembly/element.h"
 
 /* Corrects the temperatures `to`, which plain steps reached from those of `now`, at the nodes whose
- * conductivity depends on temperature. `done` is scratch, by slot. */
+ * conductivity depends on temperature. `done` is scratch, by dof. */
 void step_in_kirchhoff(const domain *d, const instant *now, double *to, bool *done);

@@ -7,7 +7,7 @@
 typedef struct {
     const domain *d;
     int offset[7];        /* to each neighbour, ascending, with the node itself in the middle */
-    unsigned char *faces; /* of each slot, a bit for each offset */
+    unsigned char *faces; /* of each dof, a bit for each offset */
 } face_survey;
 
 static void note_face(void *context, int a, int b) {
@@ -19,13 +19,13 @@ static void note_face(void *context, int a, int b) {
 
 bool assemble_lattice_faces(const domain *d, csr *rows) {
     const int line = d->lattice.size[0], layer = line * d->lattice.size[1];
-    face_survey s = {d, {-layer, -line, -1, 0, 1, line, layer}, array_new(slot_count(d), 1)};
-    const bool ok = s.faces && csr_init(rows, (int)d->slots, 7 * (int)d->nodes);
+    face_survey s = {d, {-layer, -line, -1, 0, 1, line, layer}, array_new(dof_count(d), 1)};
+    const bool ok = s.faces && csr_init(rows, (int)d->dofs, 7 * (int)d->nodes);
     if (ok)
         for_each_face(d, note_face, &s);
     for (int p = 0, to = 0; ok && p < rows->rows; rows->start[++p] = to)
-        for (int k = 0; s.faces[p] && !is_fixed(d, p) && k < 7; k++)
-            if (k == 3 || (s.faces[p] >> k & 1 && !is_fixed(d, p + s.offset[k]))) {
+        for (int k = 0; s.faces[p] && !is_constrained(d, p) && k < 7; k++)
+            if (k == 3 || (s.faces[p] >> k & 1 && !is_constrained(d, p + s.offset[k]))) {
                 rows->column[to] = p + s.offset[k];
                 rows->value[to++] = k == 3 ? __builtin_popcount(s.faces[p]) : -1;
             }

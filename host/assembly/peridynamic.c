@@ -24,22 +24,21 @@ typedef struct {
     const domain *d;
     int reach, side;
     neighbourhood in_horizon;
-    neighbour_row *window; /* by slot: the nodes within reach along x */
+    neighbour_row *window; /* by dof: the nodes within reach along x */
     neighbour_row *uncut; /* by column, `side` rows: the bonds that no crack crosses. May be NULL */
-    LIST(int) example;    /* a slot of each pattern */
+    LIST(int) example;    /* a dof of each pattern */
 } builder;
 
-static void neighbours_of(const builder *b, int slot, neighbour_row *rows) {
+static void neighbours_of(const builder *b, int dof, neighbour_row *rows) {
     const lattice *l = &b->d->lattice;
-    const int index = slot - LATTICE_MARGIN, layer = l->size[0] * l->size[1],
-              column = index % layer;
+    const int index = dof - LATTICE_MARGIN, layer = l->size[0] * l->size[1], column = index % layer;
     const int j = column / l->size[0], k = index / layer;
     for (int dz = -b->reach, at = 0; dz <= b->reach; dz++)
         for (int dy = -b->reach; dy <= b->reach; dy++, at++) {
             const bool inside =
                 j + dy >= 0 && j + dy < l->size[1] && k + dz >= 0 && k + dz < l->size[2];
             rows[at] =
-                inside ? b->window[slot + dy * l->size[0] + dz * layer] & b->in_horizon[at] : 0;
+                inside ? b->window[dof + dy * l->size[0] + dz * layer] & b->in_horizon[at] : 0;
             if (b->uncut)
                 rows[at] &= b->uncut[(size_t)column * (size_t)b->side + (size_t)(dy + b->reach)];
         }
@@ -53,7 +52,7 @@ static void survey_column(builder *b, int i, int j) {
     const lattice *l = &b->d->lattice;
     for (int k = 0; k < l->size[2]; k++)
         for (int bit = 0; bit < b->side; bit++)
-            b->window[lattice_slot(l, i, j, k)] |=
+            b->window[lattice_dof(l, i, j, k)] |=
                 (neighbour_row)(lattice_has(l, i + bit - b->reach, j, k) << bit);
     for (int bond = 0; b->uncut && bond < b->side * b->side; bond++) {
         const point far =
@@ -67,21 +66,21 @@ static void survey_column(builder *b, int i, int j) {
 
 typedef struct {
     const builder *b;
-    int slot;
+    int dof;
 } wanted_node;
 
 static bool same_neighbours(const void *wanted, int pattern) {
     const wanted_node *w = wanted;
     neighbourhood own, other;
-    neighbours_of(w->b, w->slot, own);
+    neighbours_of(w->b, w->dof, own);
     neighbours_of(w->b, w->b->example.item[pattern], other);
     return memcmp(own, other, neighbourhood_bytes(w->b)) == 0;
 }
 
 static bool find_patterns(builder *b, int threads, int *pattern) {
     const domain *d = b->d;
-    const int slots = (int)d->slots;
-    uint64_t *hash = array_unset(slot_count(d), sizeof *hash);
+    const int dofs = (int)d->dofs;
+    uint64_t *hash = array_unset(dof_count(d), sizeof *hash);
     lookup seen = {0};
     bool ok = hash && lookup_init(&seen, (size_t)d->nodes, same_neighbours);
     enum { AS_BEFORE = -2 };
@@ -90,9 +89,9 @@ static bool find_patterns(builder *b, int threads, int *pattern) {
         neighbourhood rows[2];
         int previous = -2;
 #pragma omp for schedule(static)
-        for (int p = 0; p < slots; p++) {
+        for (int p = 0; p < dofs; p++) {
             pattern[p] = NO_PATTERN;
-            if (!ok || !d->lattice.is_node[p] || is_fixed(d, p))
+            if (!ok || !d->lattice.is_node[p] || is_constrained(d, p))
                 continue;
             neighbours_of(b, p, rows[p % 2]);
             pattern[p] = previous == p - 1 && memcmp(rows[0], rows[1], neighbourhood_bytes(b)) == 0
@@ -102,7 +101,7 @@ static bool find_patterns(builder *b, int threads, int *pattern) {
             previous = p;
         }
     }
-    for (int p = 1; ok && p < slots; p++) {
+    for (int p = 1; ok && p < dofs; p++) {
         if (pattern[p] == NO_PATTERN)
             continue;
         pattern[p] = pattern[p] == AS_BEFORE
@@ -123,7 +122,7 @@ static int towards(int offset, int step, int steps) {
     return (2 * offset * step + (offset < 0 ? -steps : steps)) / (2 * steps);
 }
 
-/* A bond must run through the body, not across a slot or a hole. */
+/* A bond must run through the body, not across a notch or a hole. */
 static bool is_bonded(const builder *b, const neighbour_row *rows, int dx, int dy, int dz) {
     const int across = abs(dx) > abs(dy) ? abs(dx) : abs(dy),
               steps = across > abs(dz) ? across : abs(dz);
@@ -241,7 +240,7 @@ bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a) {
     const lattice *l = &d->lattice;
     const int reach = (int)ceil(m->horizon) - 1,
               side = 2 * reach + 1; /* the weight is 0 at the horizon */
-    builder b = {d, reach, side, .window = array_new(slot_count(d), sizeof(neighbour_row))};
+    builder b = {d, reach, side, .window = array_new(dof_count(d), sizeof(neighbour_row))};
     for (int k = 0; k < side * side * side; k++) {
         const int dx = k % side - reach, dy = k / side % side - reach, dz = k / side / side - reach;
         b.in_horizon[k / side] |=
@@ -250,9 +249,9 @@ bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a) {
     if (m->cracks.count > 0)
         b.uncut = array_new((size_t)l->size[0] * (size_t)l->size[1],
                             (size_t)side * sizeof(neighbour_row));
-    *a = (pattern_matrix){(int)d->slots, .pattern = array_unset(slot_count(d), sizeof(int))};
+    *a = (pattern_matrix){(int)d->dofs, .pattern = array_unset(dof_count(d), sizeof(int))};
     bool ok = b.window && a->pattern && (b.uncut || m->cracks.count == 0);
-    threads = threads_for(8 * slot_count(d), threads);
+    threads = threads_for(8 * dof_count(d), threads);
 #pragma omp parallel for schedule(static) num_threads(threads)
     for (int j = 0; j < l->size[1]; j++)
         for (int i = 0; ok && i < l->size[0]; i++)

@@ -17,7 +17,7 @@ typedef struct {
 static side side_of(const domain *d, const axis *a, int interval, int index) {
     if (interval < 0 || interval >= a->intervals || axis_is_gap(a, interval))
         return (side){0, 0, 0, 0};
-    const bool is_x = a == body_axis(&d->body, 0);
+    const bool is_x = a == grid_axis(&d->grid, 0);
     const double length = axis_spacing(a, interval),
                  start = a->edge[interval] + (index - a->node[interval]) * length;
     const double w0 = is_x ? revolution(d, start) : 1,
@@ -49,8 +49,8 @@ typedef struct {
 static constants constants_of(const domain *d, const material *m, const instant *now) {
     const place at = {.time = now->time, .trouble = now->trouble};
     const double flow = now->flow_weight;
-    return (constants){flow * property_at(m->conductivity[d->body.transposed], &at),
-                       flow * property_at(m->conductivity[!d->body.transposed], &at),
+    return (constants){flow * property_at(m->conductivity[d->grid.transposed], &at),
+                       flow * property_at(m->conductivity[!d->grid.transposed], &at),
                        now->mass_weight != 0 ? now->mass_weight * property_at(m->density, &at) *
                                                    property_at(m->specific_heat, &at)
                                              : 0,
@@ -58,12 +58,12 @@ static constants constants_of(const domain *d, const material *m, const instant 
 }
 
 static void load_profile(const domain *d, const constants *materials, int interval, profile *p) {
-    const body *b = &d->body;
+    const tensor_grid *b = &d->grid;
     if (p->interval == interval)
         return;
     *p = (profile){interval, p->row};
     for (int j = 0; j < b->y.intervals; j++) {
-        const int index = body_patch(b, interval, j);
+        const int index = grid_patch(b, interval, j);
         const constants m = index == NO_MATERIAL ? (constants){0} : materials[index];
         const double kx = m.kx, ky = m.ky, c = m.capacity, q = m.source;
         p->has_sources |= q != 0;
@@ -94,7 +94,7 @@ static void assemble_line(const grid_line *line, bool lumped, const side x[2],
                               consistent * (se->capacity.m11 + ne->capacity.m00));
         a->north[p] = (e.m00 * north_east - e.stiffness * ne->across.m01) +
                       (w.m11 * north_west - w.stiffness * nw->across.m01);
-        a->leak[p] =
+        a->row_sum[p] =
             (e.m00 + e.m01) *
                 (se->capacity.m01 + se->capacity.m11 + ne->capacity.m00 + ne->capacity.m01) +
             (w.m01 + w.m11) *
@@ -117,7 +117,7 @@ static void load_line(const grid_line *line, const side x[2], const profile besi
 bool assemble_plain_grid(const domain *d, const instant *now, int threads, const stencil *a,
                          double *b) {
     const size_t rows = (size_t)d->layout.rows + 1;
-    threads = threads_for(d->layout.slots, threads);
+    threads = threads_for(d->layout.dofs, threads);
     layer *layers = array_new(rows, (size_t)threads * 2 * sizeof(layer));
     constants *materials = array_new(d->material_count, sizeof *materials);
     if (!layers || !materials) {
@@ -135,8 +135,8 @@ bool assemble_plain_grid(const domain *d, const instant *now, int threads, const
         for (int i = lines.first; i < lines.last; i++) {
             side x[2];
             for (int k = 0; k < 2; k++) {
-                load_profile(d, materials, axis_interval(&d->body.x, i - 1 + k), &beside[k]);
-                x[k] = side_of(d, &d->body.x, beside[k].interval, i - 1 + k);
+                load_profile(d, materials, axis_interval(&d->grid.x, i - 1 + k), &beside[k]);
+                x[k] = side_of(d, &d->grid.x, beside[k].interval, i - 1 + k);
             }
             load_line(&d->layout.line[i], x, beside, b);
             if (a && !d->layout.line[i].repeats)

@@ -18,11 +18,11 @@ typedef struct {
 static void note_element(void *context, const element *e) {
     const draft *own = context;
     for (int i = 0; i < e->count; i++) {
-        const int p = e->slot[i];
-        if (p < own->first || p >= own->last || is_fixed(own->d, p))
+        const int p = e->dof[i];
+        if (p < own->first || p >= own->last || is_constrained(own->d, p))
             continue;
         for (int j = 0; own->column && j < e->count; j++)
-            own->column[own->end[p] + j] = is_fixed(own->d, e->slot[j]) ? p : e->slot[j];
+            own->column[own->end[p] + j] = is_constrained(own->d, e->dof[j]) ? p : e->dof[j];
         own->end[p] += e->count;
     }
 }
@@ -79,10 +79,10 @@ static bool compact(const draft *all, int threads, int *length, csr *rows) {
 }
 
 bool lay_out_rows(const domain *d, int threads, csr *rows) {
-    threads = threads_for(slot_count(d), threads);
-    long *ends = array_new(slot_count(d) + 1, sizeof(long)), total = 0;
-    int *length = array_unset(slot_count(d), sizeof(int));
-    draft all = {d, ends ? ends + 1 : NULL, NULL, 0, (int)d->slots};
+    threads = threads_for(dof_count(d), threads);
+    long *ends = array_new(dof_count(d) + 1, sizeof(long)), total = 0;
+    int *length = array_unset(dof_count(d), sizeof(int));
+    draft all = {d, ends ? ends + 1 : NULL, NULL, 0, (int)d->dofs};
     if (ends && length) {
         note_all(all, threads);
         for (int p = 0; p < all.last; p++) {

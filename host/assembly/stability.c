@@ -11,7 +11,7 @@ enum { N = ELEMENT_NODES, SQUARINGS = 16 };
 typedef struct {
     const domain *d;
     instant conduction, capacity;
-    double *stiffness, *mass; /* by slot */
+    double *stiffness, *mass; /* by dof */
     double dt;
     bool *is_explicit;
     size_t explicit_count;
@@ -41,10 +41,10 @@ static double spectral_radius(element_block b) {
 static double cell_rate(const element *e, const element_arrays *k, const element_arrays *m) {
     element_block b = {{0}};
     for (int i = 0; i < e->count; i++) {
-        b[i][i] = k->leak[i] / m->leak[i];
+        b[i][i] = k->row_sum[i] / m->row_sum[i];
         for (int j = 0; j < e->count; j++) {
-            b[i][j] += j == i ? 0 : k->entry[i][j] / m->leak[i];
-            b[i][i] -= j == i ? 0 : k->entry[i][j] / m->leak[i];
+            b[i][j] += j == i ? 0 : k->entry[i][j] / m->row_sum[i];
+            b[i][i] -= j == i ? 0 : k->entry[i][j] / m->row_sum[i];
         }
     }
     return spectral_radius(b);
@@ -61,12 +61,13 @@ static void visit(void *context, const element *e) {
         return;
     }
     for (int i = 0; i < e->count; i++) {
-        double size = k.leak[i];
+        double size = k.row_sum[i];
         for (int j = 0; j < e->count; j++)
-            size +=
-                j == i ? 0 : (is_fixed(s->d, e->slot[j]) ? 0 : fabs(k.entry[i][j])) - k.entry[i][j];
-        s->stiffness[e->slot[i]] += e->kind == CELL ? rate * m.leak[i] : size;
-        s->mass[e->slot[i]] += m.leak[i];
+            size += j == i ? 0
+                           : (is_constrained(s->d, e->dof[j]) ? 0 : fabs(k.entry[i][j])) -
+                                 k.entry[i][j];
+        s->stiffness[e->dof[i]] += e->kind == CELL ? rate * m.row_sum[i] : size;
+        s->mass[e->dof[i]] += m.row_sum[i];
     }
 }
 
@@ -79,14 +80,14 @@ static survey survey_at(const domain *d, instant now) {
 bool fastest_rate(const equations *eq, instant now, double *rate, fault *f) {
     const domain *d = eq->domain;
     survey s = survey_at(d, now);
-    if (!(s.stiffness = array_new(slot_count(d), 2 * sizeof(double))))
+    if (!(s.stiffness = array_new(dof_count(d), 2 * sizeof(double))))
         return OUT_OF_MEMORY(f);
-    s.mass = s.stiffness + slot_count(d);
-    for_each_cell(d, 0, (int)d->slots, visit, &s);
+    s.mass = s.stiffness + dof_count(d);
+    for_each_cell(d, 0, (int)d->dofs, visit, &s);
     for_each_other_element(d, visit, &s);
     *rate = 0;
-    for (int p = 0; p < d->slots; p++)
-        if (s.stiffness[p] > 0 && !is_fixed(d, p))
+    for (int p = 0; p < d->dofs; p++)
+        if (s.stiffness[p] > 0 && !is_constrained(d, p))
             *rate = fmax(*rate, s.stiffness[p] / s.mass[p]);
     array_free(s.stiffness);
     return true;
@@ -96,6 +97,6 @@ size_t flag_explicit_cells(const domain *d, instant now, double dt, bool *is_exp
     survey s = survey_at(d, now);
     s.dt = dt;
     s.is_explicit = is_explicit;
-    for_each_cell(d, 0, (int)d->slots, visit, &s);
+    for_each_cell(d, 0, (int)d->dofs, visit, &s);
     return s.explicit_count;
 }

@@ -14,7 +14,7 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
     }
     for (size_t k = 0; k < d->surfaces.count; k++) {
         const condition *c = d->surfaces.item[k].condition;
-        visit(context, c->temperature, HELD);
+        visit(context, c->temperature, DIRICHLET);
         if (d->kind == ON_LATTICE || d->kind == ON_NETWORK)
             continue;
         visit(context, c->heat_flux, FLUX);
@@ -26,7 +26,7 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
     const network_model *m = &d->problem->network;
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->nodes.count; k++) {
         visit(context, m->nodes.item[k].heat, SOURCE);
-        if (transient && !is_fixed(d, (int)k))
+        if (transient && !is_constrained(d, (int)k))
             visit(context, m->nodes.item[k].capacitance, CAPACITY);
     }
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++) {
@@ -46,7 +46,7 @@ static void note(void *context, property p, property_role role) {
     traits *t = context;
     const unsigned depends = dependence(p);
     const bool in_cells = role == CONDUCTIVITY || role == CAPACITY || role == SOURCE;
-    const bool on_right = role == SOURCE || role == FLUX || role == AMBIENT || role == HELD;
+    const bool on_right = role == SOURCE || role == FLUX || role == AMBIENT || role == DIRICHLET;
     const bool radiates = (role == EMISSION || role == RADIATIVE_LINK) && is_active(p);
     t->radiates |= radiates;
     t->nonlinear |= radiates || (depends & OF_TEMPERATURE);
@@ -54,13 +54,13 @@ static void note(void *context, property p, property_role role) {
         role == RADIATIVE_LINK ? radiates : role != CAPACITY && (depends & OF_TEMPERATURE);
     t->matrix_varies |= !on_right && (depends & OF_TIME);
     t->load_varies |= on_right && (depends & OF_TIME);
-    t->held_varies |= role == HELD && (depends & OF_TIME);
+    t->dirichlet_varies |= role == DIRICHLET && (depends & OF_TIME);
     t->uniform &= on_right || !(depends & OF_PLACE);
     t->plain_cells &= !(in_cells && depends & (OF_PLACE | OF_TEMPERATURE));
     t->has_formulas |= in_cells && (depends & FORMULA);
     t->has_sources |= role == SOURCE && is_active(p);
     t->has_massless_nodes |= role == CAPACITY && !is_active(p);
-    if (role == HELD || role == AMBIENT)
+    if (role == DIRICHLET || role == AMBIENT)
         note_temperatures(t, p);
 }
 

@@ -5,12 +5,12 @@
 
 typedef struct {
     bool nonlinear, radiates;
-    bool nonsymmetric;             /* the matrix, or Newton's */
-    bool matrix_varies;            /* with time */
-    bool load_varies, held_varies; /* with time: anything on the right; a fixed temperature */
-    bool uniform;                  /* nothing in the matrix depends on place or temperature */
-    bool plain_cells;              /* no property of a material depends on place or temperature */
-    bool has_formulas;             /* in cells, which must then be taken on one thread */
+    bool nonsymmetric;                  /* the matrix, or Newton's */
+    bool matrix_varies;                 /* with time */
+    bool load_varies, dirichlet_varies; /* with time: anything on the right; a fixed temperature */
+    bool uniform;                       /* nothing in the matrix depends on place or temperature */
+    bool plain_cells;  /* no property of a material depends on place or temperature */
+    bool has_formulas; /* in cells, which must then be taken on one thread */
     bool has_sources, has_massless_nodes;
     bool mixed_diagonal, zero_diagonal; /* of a given matrix: not all of one sign; zero somewhere */
     double least, most; /* of the constant and tabled temperatures that the document names */
@@ -21,7 +21,7 @@ traits traits_of(const domain *d);
 /* Whether a grid's lines have the same coefficients wherever its cells are the same. */
 static inline bool lines_can_repeat(const domain *d, const traits *kind) {
     return d->kind == ON_GRID && kind->uniform && !kind->nonlinear &&
-           (d->body.transposed || !d->axisymmetric);
+           (d->grid.transposed || !d->axisymmetric);
 }
 
 /* Hands over each property that takes part. */
@@ -32,7 +32,7 @@ typedef enum {
     SOURCE,
     FLUX,
     AMBIENT,
-    HELD,
+    DIRICHLET,
     EMISSION,
     RADIATIVE_LINK
 } property_role;

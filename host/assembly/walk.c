@@ -5,19 +5,19 @@
 /* The cells of rows [first, last) in one column. */
 static void walk_column(const domain *d, int line, int first, int last, element_visitor *visit,
                         void *context) {
-    const body *b = &d->body;
+    const tensor_grid *b = &d->grid;
     const int i = axis_interval(&b->x, line);
     if (i < 0 || i >= b->x.intervals)
         return;
     const double west = axis_coordinate(&b->x, line), east = axis_coordinate(&b->x, line + 1);
     first = first < 0 ? 0 : first;
     for (int j = axis_interval(&b->y, first); j < b->y.intervals && b->y.node[j] < last; j++) {
-        const int index = body_patch(b, i, j);
+        const int index = grid_patch(b, i, j);
         const double height = axis_spacing(&b->y, j);
         for (int row = first > b->y.node[j] ? first : b->y.node[j];
              index != NO_MATERIAL && row < b->y.node[j + 1] && row < last; row++) {
-            const int p = (int)layout_slot(&d->layout, line, row),
-                      q = (int)layout_slot(&d->layout, line + 1, row);
+            const int p = (int)layout_dof(&d->layout, line, row),
+                      q = (int)layout_dof(&d->layout, line + 1, row);
             const double south = b->y.edge[j] + (row - b->y.node[j]) * height,
                          north = south + height;
             element e = {CELL,
@@ -55,14 +55,14 @@ void for_each_cell(const domain *d, int first, int last, element_visitor *visit,
             continue;
         element e = {CELL, corner_count(c), {0}, k, &d->materials[c->material]};
         for (int i = 0; i < e.count; i++)
-            e.at[i] = d->mesh.points.item[e.slot[i] = c->corner[i]];
+            e.at[i] = d->mesh.points.item[e.dof[i] = c->corner[i]];
         visit(context, &e);
     }
 }
 
-void for_each_cell_at(const domain *d, int slot, element_visitor *visit, void *context) {
-    const int line = layout_line_of(&d->layout, (size_t)slot),
-              row = (int)(slot - d->layout.line[line].origin);
+void for_each_cell_at(const domain *d, int dof, element_visitor *visit, void *context) {
+    const int line = layout_line_of(&d->layout, (size_t)dof),
+              row = (int)(dof - d->layout.line[line].origin);
     walk_column(d, line - 1, row - 1, row + 1, visit, context);
     walk_column(d, line, row - 1, row + 1, visit, context);
 }
@@ -73,7 +73,7 @@ void for_each_other_element(const domain *d, element_visitor *visit, void *conte
         if (!is_given(d->surfaces.item[edge->surface].condition->temperature))
             visit(context, &(element){SURFACE_EDGE,
                                       2,
-                                      {edge->slot[0], edge->slot[1]},
+                                      {edge->dof[0], edge->dof[1]},
                                       k,
                                       NULL,
                                       {edge->at[0], edge->at[1]}});
@@ -81,7 +81,7 @@ void for_each_other_element(const domain *d, element_visitor *visit, void *conte
     for (size_t k = 0; k < d->contacts.count; k++)
         visit(context,
               &(element){
-                  CONTACT_LINK, 2, {d->contacts.item[k].slot[0], d->contacts.item[k].slot[1]}, k});
+                  CONTACT_LINK, 2, {d->contacts.item[k].dof[0], d->contacts.item[k].dof[1]}, k});
     const network_model *m = &d->problem->network;
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++)
         visit(context,

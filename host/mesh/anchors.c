@@ -4,7 +4,7 @@
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
-/* Member 0 is the anchor, and member k + 1 is a patch's corner on a grid, or else slot k. */
+/* Member 0 is the anchor, and member k + 1 is a patch's corner on a grid, or else dof k. */
 enum { ANCHOR = 0 };
 
 static bool material_anchors(const domain *d, int index) {
@@ -12,16 +12,16 @@ static bool material_anchors(const domain *d, int index) {
            (dependence(d->materials[index].heat_source) & OF_TEMPERATURE);
 }
 
-static int corner_at(const body *b, int i, int j) {
+static int corner_at(const tensor_grid *b, int i, int j) {
     return 1 + i * (b->y.intervals + 1) + j;
 }
 
 static void join_patches(const domain *d, int *sets) {
-    const body *b = &d->body;
+    const tensor_grid *b = &d->grid;
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++) {
-            const int index = body_patch(b, i, j);
-            for (int k = 1; k < 4 && (index != NO_MATERIAL || body_joint(b, i, j) != NO_JOINT); k++)
+            const int index = grid_patch(b, i, j);
+            for (int k = 1; k < 4 && (index != NO_MATERIAL || grid_joint(b, i, j) != NO_JOINT); k++)
                 join_sets(sets, corner_at(b, i, j), corner_at(b, i + k / 2, j + k % 2));
             if (index != NO_MATERIAL && material_anchors(d, index))
                 join_sets(sets, ANCHOR, corner_at(b, i, j));
@@ -31,29 +31,29 @@ static void join_patches(const domain *d, int *sets) {
         const int di = run->x1 > run->x0, dj = !di;
         for (int i = run->x0, j = run->y0; i < run->x1 || j < run->y1; i += di, j += dj)
             if (condition_anchors(d->surfaces.item[run->surface].condition) &&
-                body_exposes(b, i, j, di))
+                grid_exposes(b, i, j, di))
                 join_sets(sets, ANCHOR, corner_at(b, i, j));
     }
 }
 
-static void join_slots(const domain *d, int *sets) {
+static void join_dofs(const domain *d, int *sets) {
     for (size_t k = 0; k < d->mesh.cells.count; k++) {
         const cell *c = &d->mesh.cells.item[k];
-        for (int i = 1; i < 4 && c->corner[i] != NO_SLOT; i++)
+        for (int i = 1; i < 4 && c->corner[i] != NO_DOF; i++)
             join_sets(sets, c->corner[0] + 1, c->corner[i] + 1);
         if (material_anchors(d, c->material))
             join_sets(sets, ANCHOR, c->corner[0] + 1);
     }
     for (size_t k = 0; k < d->contacts.count; k++)
-        join_sets(sets, d->contacts.item[k].slot[0] + 1, d->contacts.item[k].slot[1] + 1);
+        join_sets(sets, d->contacts.item[k].dof[0] + 1, d->contacts.item[k].dof[1] + 1);
     for (size_t k = 0; k < d->edges.count; k++) {
         const surface_edge *edge = &d->edges.item[k];
         const condition *c = d->surfaces.item[edge->surface].condition;
         if (condition_anchors(c) && revolution(d, edge->at[0].x + edge->at[1].x) > 0)
-            join_sets(sets, ANCHOR, edge->slot[0] + 1);
+            join_sets(sets, ANCHOR, edge->dof[0] + 1);
     }
-    for (size_t k = 0; k < d->fixed.count; k++)
-        join_sets(sets, ANCHOR, d->fixed.item[k].slot + 1);
+    for (size_t k = 0; k < d->constraints.count; k++)
+        join_sets(sets, ANCHOR, d->constraints.item[k].dof + 1);
     const network_model *m = &d->problem->network;
     for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++)
         if (is_active(m->links.item[k].conductance) || is_active(m->links.item[k].radiative_area))
@@ -78,13 +78,14 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
     bool is_whole = true;
     for (int k = 1; k < members; k++)
         is_whole &= set_of(sets, k) != ANCHOR;
-    const body *b = &d->body;
+    const tensor_grid *b = &d->grid;
     for (int i = 0; d->kind == ON_GRID && i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++)
-            if (body_patch(b, i, j) != NO_MATERIAL && set_of(sets, corner_at(b, i, j)) != ANCHOR)
-                return refuse_part(body_turn(b, (point){(b->x.edge[i] + b->x.edge[i + 1]) / 2,
-                                                        (b->y.edge[j] + b->y.edge[j + 1]) / 2}),
-                                   is_whole, f);
+            if (grid_patch(b, i, j) != NO_MATERIAL && set_of(sets, corner_at(b, i, j)) != ANCHOR)
+                return refuse_part(
+                    grid_swap_axes(b, (point){(b->x.edge[i] + b->x.edge[i + 1]) / 2,
+                                              (b->y.edge[j] + b->y.edge[j + 1]) / 2}),
+                    is_whole, f);
     for (int k = 0; d->kind != ON_GRID && k + 1 < members; k++) {
         if (set_of(sets, k + 1) == ANCHOR)
             continue;
@@ -103,11 +104,11 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
 
 bool check_anchors(const domain *d, fault *f) {
     const int members =
-        d->kind == ON_GRID ? corner_at(&d->body, d->body.x.intervals + 1, 0) : (int)d->slots + 1;
+        d->kind == ON_GRID ? corner_at(&d->grid, d->grid.x.intervals + 1, 0) : (int)d->dofs + 1;
     int *sets = array_new((size_t)members, sizeof(int));
     if (!sets)
         return OUT_OF_MEMORY(f);
-    (d->kind == ON_GRID ? join_patches : join_slots)(d, sets);
+    (d->kind == ON_GRID ? join_patches : join_dofs)(d, sets);
     bool ok = find_adrift(d, sets, members, f);
     array_free(sets);
     return ok;

@@ -91,25 +91,25 @@ static int edge_at(const axis *a, const ruler *r, double at) {
     return low;
 }
 
-static void paint_blocks(const blocks_model *m, const ruler *r, body *b) {
+static void paint_blocks(const blocks_model *m, const ruler *r, tensor_grid *b) {
     for (size_t k = 0; k < m->blocks.count; k++) {
         const block *piece = &m->blocks.item[k];
         const int i1 = edge_at(&b->x, &r[0], piece->x[1]);
         const int j0 = edge_at(&b->y, &r[1], piece->y[0]), j1 = edge_at(&b->y, &r[1], piece->y[1]);
         for (int i = edge_at(&b->x, &r[0], piece->x[0]); i < i1; i++)
             for (int j = j0; j < j1; j++)
-                *body_patch_entry(b, i, j) = piece->material;
+                *grid_patch_entry(b, i, j) = piece->material;
     }
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++)
             if (axis_is_gap(&b->x, i) || axis_is_gap(&b->y, j))
-                *body_patch_entry(b, i, j) = NO_MATERIAL;
+                *grid_patch_entry(b, i, j) = NO_MATERIAL;
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++) {
             const int di = axis_is_gap(&b->x, i), dj = axis_is_gap(&b->y, j);
-            if (di != dj && body_patch(b, i - di, j - dj) != NO_MATERIAL &&
-                body_patch(b, i + di, j + dj) != NO_MATERIAL)
-                *body_patch_entry(b, i, j) = joint_entry(TIED_JOINT);
+            if (di != dj && grid_patch(b, i - di, j - dj) != NO_MATERIAL &&
+                grid_patch(b, i + di, j + dj) != NO_MATERIAL)
+                *grid_patch_entry(b, i, j) = joint_entry(TIED_JOINT);
         }
 }
 
@@ -119,7 +119,7 @@ static bool refuse_item(const char *list, size_t index, const char *cause, fault
 }
 
 /* False when it is slanted or has no length. One that passes the body by comes out empty. */
-static bool find_segment(const body *b, const ruler *r, point from, point to, segment *run) {
+static bool find_segment(const tensor_grid *b, const ruler *r, point from, point to, segment *run) {
     const bool upright = fabs(to.x - from.x) <= r[0].slack,
                level = fabs(to.y - from.y) <= r[1].slack;
     *run = (segment){
@@ -135,23 +135,23 @@ static bool find_segment(const body *b, const ruler *r, point from, point to, se
 
 static const char slanted[] = "must run along x or along y, and have some length.";
 
-static bool add_contact(const contact *c, size_t index, const ruler *r, body *b, fault *f) {
+static bool add_contact(const contact *c, size_t index, const ruler *r, tensor_grid *b, fault *f) {
     segment run;
     if (!find_segment(b, r, c->from, c->to, &run))
         return refuse_item("contacts", index, slanted, f);
     const int di = run.x1 > run.x0, dj = !di;
     bool joins = c->resistance == 0;
     for (int i = run.x0, j = run.y0; i < run.x1 || j < run.y1; i += di, j += dj)
-        if (body_joint(b, i, j) != NO_JOINT &&
+        if (grid_joint(b, i, j) != NO_JOINT &&
             (di ? axis_is_gap(&b->y, j) : axis_is_gap(&b->x, i))) {
-            *body_patch_entry(b, i, j) = joint_entry(c->resistance > 0 ? (int)index : TIED_JOINT);
+            *grid_patch_entry(b, i, j) = joint_entry(c->resistance > 0 ? (int)index : TIED_JOINT);
             joins = true;
         }
     return joins ||
            refuse_item("contacts", index, "lies nowhere between two pieces of the body.", f);
 }
 
-static bool add_boundary(const domain *d, size_t index, const ruler *r, body *b, fault *f) {
+static bool add_boundary(const domain *d, size_t index, const ruler *r, tensor_grid *b, fault *f) {
     const boundary *given = &d->problem->blocks.boundaries.item[index];
     segment run;
     if (!find_segment(b, r, given->from, given->to, &run))
@@ -168,7 +168,7 @@ static bool add_boundary(const domain *d, size_t index, const ruler *r, body *b,
         const segment side = {run.x0 + copy * dj, run.y0 + copy * di, run.x1 + copy * dj,
                               run.y1 + copy * di, (int)index};
         for (int i = side.x0, j = side.y0; i < side.x1 || j < side.y1; i += di, j += dj)
-            touches |= body_exposes(b, i, j, di);
+            touches |= grid_exposes(b, i, j, di);
         if (!LIST_PUSH(&b->segments, side))
             return OUT_OF_MEMORY(f);
     }
@@ -191,13 +191,13 @@ static bool divide(axis *a, double size, int refinement) {
 }
 
 /* The smallest square cells that give at most `nodes`, by bisection. */
-static double size_for(body *b, double nodes) {
+static double size_for(tensor_grid *b, double nodes) {
     double large =
         fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
     double small = large / MAX_NODES;
     for (int k = 0; k < 16; k++) {
         const double size = sqrt(small * large);
-        if (divide(&b->x, size, 0) && divide(&b->y, size, 0) && body_measure(b).nodes <= nodes)
+        if (divide(&b->x, size, 0) && divide(&b->y, size, 0) && grid_measure(b).nodes <= nodes)
             large = size;
         else
             small = size;
@@ -205,7 +205,7 @@ static double size_for(body *b, double nodes) {
     return large;
 }
 
-static bool lay_grid(const problem *p, const ruler *r, body *b, fault *f) {
+static bool lay_grid(const problem *p, const ruler *r, tensor_grid *b, fault *f) {
     const int columns = place_edges(&r[0], NULL), rows = place_edges(&r[1], NULL);
     if (columns < 1 || rows < 1)
         return REFUSE(f, "/model/blocks", "The blocks are too thin to tell their edges apart.");
@@ -214,7 +214,7 @@ static bool lay_grid(const problem *p, const ruler *r, body *b, fault *f) {
                       "The edges of the blocks and boundaries cut the plane into %.0f rectangles; "
                       "the limit is %d. Use a mesh model.",
                       (double)columns * rows, MAX_PATCHES);
-    if (!body_init(b, columns, rows))
+    if (!grid_init(b, columns, rows))
         return OUT_OF_MEMORY(f);
     (void)place_edges(&r[0], b->x.edge);
     (void)place_edges(&r[1], b->y.edge);
@@ -237,11 +237,11 @@ bool describe_blocks(const problem *p, domain *d, fault *f) {
     bool ok = ((collect_marks(m, &r[0]) && collect_marks(m, &r[1]) &&
                 add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(boundary))) ||
                OUT_OF_MEMORY(f)) &&
-              lay_grid(p, r, &d->body, f);
+              lay_grid(p, r, &d->grid, f);
     for (size_t k = 0; ok && k < m->contacts.count; k++)
-        ok = add_contact(&m->contacts.item[k], k, r, &d->body, f);
+        ok = add_contact(&m->contacts.item[k], k, r, &d->grid, f);
     for (size_t k = 0; ok && k < m->boundaries.count; k++)
-        ok = add_boundary(d, k, r, &d->body, f);
+        ok = add_boundary(d, k, r, &d->grid, f);
     free(r[0].marks.item);
     free(r[1].marks.item);
     return ok && (measure_grid(d) || OUT_OF_MEMORY(f));

@@ -8,9 +8,9 @@
 
 double cell_weights(const point *corner, int count, point at, double *weight) {
     if (count == 3) {
-        const double whole = turn(corner[0], corner[1], corner[2]);
+        const double whole = twice_area(corner[0], corner[1], corner[2]);
         for (int k = 0; k < 3; k++)
-            weight[k] = turn(at, corner[(k + 1) % 3], corner[(k + 2) % 3]) / whole;
+            weight[k] = twice_area(at, corner[(k + 1) % 3], corner[(k + 2) % 3]) / whole;
         return fmin(weight[0], fmin(weight[1], weight[2]));
     }
     /* Newton's method on p0 + a u + b v + c u v = at */
@@ -43,12 +43,12 @@ bool for_each_outer_edge(const cell *cells, size_t count, bool (*visit)(void *, 
         for (size_t k = 0; ok && k < 4 * count; k++) {
             const cell *c = &cells[k / 4];
             const int a = c->corner[k % 4], b = c->corner[(int)(k % 4 + 1) % corner_count(c)];
-            const int first = a == NO_SLOT || pass == 1
+            const int first = a == NO_DOF || pass == 1
                                   ? (int)k
                                   : lookup_add(&edges, edge_key(a, b), NULL, (int)k);
             if (first != (int)k)
                 shared[first] = shared[k] = true;
-            ok = pass == 0 || a == NO_SLOT || shared[k] || visit(context, a, b);
+            ok = pass == 0 || a == NO_DOF || shared[k] || visit(context, a, b);
         }
     lookup_free(&edges);
     array_free(shared);
@@ -57,12 +57,12 @@ bool for_each_outer_edge(const cell *cells, size_t count, bool (*visit)(void *, 
 
 /* There is room for the point. */
 static int midpoint(cell_mesh *mesh, lookup *made, int a, int b) {
-    const int slot = lookup_add(made, edge_key(a, b), NULL, (int)mesh->points.count);
+    const int dof = lookup_add(made, edge_key(a, b), NULL, (int)mesh->points.count);
     const point *p = mesh->points.item;
-    if ((size_t)slot == mesh->points.count)
+    if ((size_t)dof == mesh->points.count)
         mesh->points.item[mesh->points.count++] =
             (point){(p[a].x + p[b].x) / 2, (p[a].y + p[b].y) / 2};
-    return slot;
+    return dof;
 }
 
 bool refine_cells(domain *d) {
@@ -78,20 +78,20 @@ bool refine_cells(domain *d) {
         int middle[4] = {0};
         for (int i = 0; i < n; i++)
             middle[i] = midpoint(mesh, &made, old.corner[i], old.corner[(i + 1) % n]);
-        const int centre = n == 4 ? midpoint(mesh, &made, middle[0], middle[2]) : NO_SLOT;
+        const int centre = n == 4 ? midpoint(mesh, &made, middle[0], middle[2]) : NO_DOF;
         for (int i = 0; i < 4; i++) {
             const int before = middle[(i + n - 1) % n];
             mesh->cells.item[i == 0 ? k : mesh->cells.count++] =
                 n == 4  ? (cell){{old.corner[i], middle[i], centre, before}, old.material}
-                : i < 3 ? (cell){{old.corner[i], middle[i], before, NO_SLOT}, old.material}
-                        : (cell){{middle[0], middle[1], middle[2], NO_SLOT}, old.material};
+                : i < 3 ? (cell){{old.corner[i], middle[i], before, NO_DOF}, old.material}
+                        : (cell){{middle[0], middle[1], middle[2], NO_DOF}, old.material};
         }
     }
     for (size_t k = 0; ok && k < edges; k++) {
         surface_edge *first = &d->edges.item[k], *second = &d->edges.item[d->edges.count++];
         *second = *first;
-        first->slot[1] = second->slot[0] = midpoint(mesh, &made, first->slot[0], first->slot[1]);
-        first->at[1] = second->at[0] = mesh->points.item[first->slot[1]];
+        first->dof[1] = second->dof[0] = midpoint(mesh, &made, first->dof[0], first->dof[1]);
+        first->at[1] = second->at[0] = mesh->points.item[first->dof[1]];
     }
     lookup_free(&made);
     return ok;

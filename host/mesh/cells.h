@@ -6,11 +6,11 @@
 #include <stdint.h>
 
 static inline int corner_count(const cell *c) {
-    return c->corner[3] == NO_SLOT ? 3 : 4;
+    return c->corner[3] == NO_DOF ? 3 : 4;
 }
 
 /* Twice the area of a triangle, positive when it runs anticlockwise. */
-static inline double turn(point a, point b, point c) {
+static inline double twice_area(point a, point b, point c) {
     return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 }
 

@@ -23,9 +23,9 @@ static bool places_by_key(const int *key, size_t count, size_t keys, int *positi
 }
 
 /* Breadth first, as Cuthill and McKee number them, so that neighbours get near numbers and the
- * aggregates of multigrid grow as a front. `slot` starts as zeros and ends one too high. */
+ * aggregates of multigrid grow as a front. `dof` starts as zeros and ends one too high. */
 static void number_by_fronts(const cell_mesh *mesh, const int *start, const int *incident,
-                             int *queue, int *slot) {
+                             int *queue, int *dof) {
     const point *points = mesh->points.item;
     int leftmost = 0, numbered = 0, done = 0;
     for (int k = 0; k < (int)mesh->points.count; k++)
@@ -33,15 +33,15 @@ static void number_by_fronts(const cell_mesh *mesh, const int *start, const int 
             points[k].x + points[k].y < points[leftmost].x + points[leftmost].y ? k : leftmost;
     for (int k = -1; k < (int)mesh->points.count; k++) {
         const int seed = k < 0 ? leftmost : k;
-        if (!slot[seed])
-            slot[queue[numbered] = seed] = numbered + 1, numbered++;
+        if (!dof[seed])
+            dof[queue[numbered] = seed] = numbered + 1, numbered++;
         for (; done < numbered; done++)
             for (int at = start[queue[done]]; at < start[queue[done] + 1]; at++) {
                 const cell *c = &mesh->cells.item[incident[at]];
                 for (int i = 0; i < corner_count(c); i++)
-                    if (!slot[c->corner[i]]) {
+                    if (!dof[c->corner[i]]) {
                         queue[numbered++] = c->corner[i];
-                        slot[c->corner[i]] = numbered;
+                        dof[c->corner[i]] = numbered;
                     }
             }
     }
@@ -51,8 +51,8 @@ static bool number_nodes(cell_mesh *mesh) {
     const size_t nodes = mesh->points.count, cells = mesh->cells.count;
     int *start = array_new(2 * nodes + 2, sizeof(int)),
         *incident = array_unset(cells, 4 * sizeof(int));
-    int *slot = mesh->slot_of_node = array_new(nodes, sizeof(int));
-    bool ok = start && incident && slot;
+    int *dof = mesh->dof_of_node = array_new(nodes, sizeof(int));
+    bool ok = start && incident && dof;
     for (size_t k = 0; ok && k < cells; k++)
         for (int i = 0; i < corner_count(&mesh->cells.item[k]); i++)
             start[mesh->cells.item[k].corner[i]]++;
@@ -62,9 +62,9 @@ static bool number_nodes(cell_mesh *mesh) {
         for (int i = 0; i < corner_count(&mesh->cells.item[k]); i++)
             incident[--start[mesh->cells.item[k].corner[i]]] = (int)k;
     if (ok)
-        number_by_fronts(mesh, start, incident, start + nodes + 1, slot);
+        number_by_fronts(mesh, start, incident, start + nodes + 1, dof);
     for (size_t k = 0; ok && k < nodes; k++)
-        slot[k]--;
+        dof[k]--;
     array_free(start);
     array_free(incident);
     return ok;
@@ -77,15 +77,15 @@ static bool sort_mesh(domain *d) {
     cell *cells = calloc(count, sizeof *cells);
     int *position = array_unset(count, sizeof(int));
     bool ok = points && cells && position && number_nodes(mesh);
-    const int *slot = mesh->slot_of_node;
+    const int *dof = mesh->dof_of_node;
     for (size_t k = 0; ok && k < nodes; k++)
-        points[slot[k]] = mesh->points.item[k];
+        points[dof[k]] = mesh->points.item[k];
     for (size_t k = 0; ok && k < 2 * d->edges.count; k++)
-        d->edges.item[k / 2].slot[k % 2] = slot[d->edges.item[k / 2].slot[k % 2]];
+        d->edges.item[k / 2].dof[k % 2] = dof[d->edges.item[k / 2].dof[k % 2]];
     for (size_t k = 0; ok && k < count; k++) {
         cell *c = &mesh->cells.item[k];
         for (int i = 0; i < corner_count(c); i++)
-            c->corner[i] = slot[c->corner[i]];
+            c->corner[i] = dof[c->corner[i]];
         position[k] = c->corner[0];
     }
     ok = ok && places_by_key(position, count, nodes, position);
@@ -95,7 +95,7 @@ static bool sort_mesh(domain *d) {
     free(ok ? mesh->cells.item : cells);
     array_free(position);
     if (ok)
-        *mesh = (cell_mesh){{points, nodes, nodes}, {cells, count, count}, mesh->slot_of_node};
+        *mesh = (cell_mesh){{points, nodes, nodes}, {cells, count, count}, mesh->dof_of_node};
     return ok;
 }
 
@@ -117,11 +117,11 @@ static void offer_cell(domain *d, const cell *c, sought *probes, size_t count) {
     point corner[4] = {{0}}, low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
     probe_site site = {corner_count(c)};
     for (int i = 0; i < site.count; i++) {
-        const point p = corner[i] = d->mesh.points.item[site.slot[i] = c->corner[i]];
+        const point p = corner[i] = d->mesh.points.item[site.dof[i] = c->corner[i]];
         low = (point){p.x < low.x ? p.x : low.x, p.y < low.y ? p.y : low.y};
         high = (point){p.x > high.x ? p.x : high.x, p.y > high.y ? p.y : high.y};
     }
-    const double allowed = d->body.patch ? 1e-9 : reach,
+    const double allowed = d->grid.patch ? 1e-9 : reach,
                  margin = allowed * (high.x - low.x + high.y - low.y);
     size_t first = 0;
     for (size_t last = count; first < last;) {
@@ -173,11 +173,11 @@ static bool locate_probes(domain *d, fault *f) {
 }
 
 bool complete_cells(domain *d, fault *f) {
-    const bool from_file = !d->body.patch;
+    const bool from_file = !d->grid.patch;
     bool ok = true;
     for (int level = 0; ok && from_file && level < d->problem->refinement; level++)
         ok = refine_cells(d);
-    d->nodes = d->slots = (double)d->mesh.points.count;
+    d->nodes = d->dofs = (double)d->mesh.points.count;
     d->elements = (double)d->mesh.cells.count;
     ok = ok && (!from_file || d->nodes < WORTH_SORTING || sort_mesh(d));
     return (ok || OUT_OF_MEMORY(f)) && locate_probes(d, f);

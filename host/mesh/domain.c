@@ -31,24 +31,24 @@ bool add_surfaces(domain *d, const void *items, size_t count, size_t size) {
     return ok;
 }
 
-bool fix_node(domain *d, int slot, int surface_index, point at) {
-    if (!d->fixed_place && !(d->fixed_place = array_new(slot_count(d), sizeof(int))))
+bool constrain_node(domain *d, int dof, int surface_index, point at) {
+    if (!d->constraint_of && !(d->constraint_of = array_new(dof_count(d), sizeof(int))))
         return false;
-    const fixed_node node = {slot, surface_index, at};
-    if (!d->fixed_place[slot]) {
-        d->fixed_place[slot] = (int)d->fixed.count + 1;
-        return LIST_PUSH(&d->fixed, node);
+    const constraint node = {dof, surface_index, at};
+    if (!d->constraint_of[dof]) {
+        d->constraint_of[dof] = (int)d->constraints.count + 1;
+        return LIST_PUSH(&d->constraints, node);
     }
-    fixed_node *held = &d->fixed.item[d->fixed_place[slot] - 1];
+    constraint *held = &d->constraints.item[d->constraint_of[dof] - 1];
     *held = surface_index >= held->surface ? node : *held;
     return true;
 }
 
-static bool fix_edge_nodes(domain *d) {
+static bool constrain_edge_nodes(domain *d) {
     for (size_t k = 0; k < 2 * d->edges.count; k++) {
         const surface_edge *edge = &d->edges.item[k / 2];
         if (is_given(d->surfaces.item[edge->surface].condition->temperature) &&
-            !fix_node(d, edge->slot[k % 2], edge->surface, edge->at[k % 2]))
+            !constrain_node(d, edge->dof[k % 2], edge->surface, edge->at[k % 2]))
             return false;
     }
     return true;
@@ -61,7 +61,7 @@ bool domain_complete(domain *d, fault *f) {
         return complete_lattice(d, f);
     return (d->kind != ON_GRID || complete_grid(d, f)) &&
            (d->kind != ON_CELLS || complete_cells(d, f)) &&
-           (fix_edge_nodes(d) || OUT_OF_MEMORY(f)) && check_anchors(d, f);
+           (constrain_edge_nodes(d) || OUT_OF_MEMORY(f)) && check_anchors(d, f);
 }
 
 bool refuse_probe(const domain *d, size_t index, fault *f) {
@@ -70,8 +70,8 @@ bool refuse_probe(const domain *d, size_t index, fault *f) {
     text_format(pointer, sizeof pointer, "/probes/%zu", index);
     for (size_t k = 0; k < p->at.count; k++)
         text_append(where, sizeof where, "%s%g", k ? ", " : "", p->at.item[k]);
-    const axis *x = body_axis(&d->body, 0), *y = body_axis(&d->body, 1);
-    if (d->body.patch)
+    const axis *x = grid_axis(&d->grid, 0), *y = grid_axis(&d->grid, 1);
+    if (d->grid.patch)
         text_format(span, sizeof span,
                     ", which lies within %s from %g to %g m and %s from %g to %g m",
                     d->axisymmetric ? "r" : "x", x->edge[0], x->edge[x->intervals],
@@ -82,35 +82,35 @@ bool refuse_probe(const domain *d, size_t index, fault *f) {
 void for_each_node_run(const domain *d, void (*visit)(void *, size_t, size_t), void *context) {
     if (d->kind == ON_GRID) {
         for (int line = 0; line < d->layout.lines; line++)
-            for (node_run run = {0}; body_next_run(&d->body, line, &run);)
-                visit(context, layout_slot(&d->layout, line, run.rows.first),
+            for (node_run run = {0}; grid_next_run(&d->grid, line, &run);)
+                visit(context, layout_dof(&d->layout, line, run.rows.first),
                       (size_t)(run.rows.last - run.rows.first));
     } else if (d->kind == ON_LATTICE) {
-        for (size_t p = 0, end = 0; p < slot_count(d); p = end + 1) {
-            end = p + strnlen((const char *)d->lattice.is_node + p, slot_count(d) - p);
+        for (size_t p = 0, end = 0; p < dof_count(d); p = end + 1) {
+            end = p + strnlen((const char *)d->lattice.is_node + p, dof_count(d) - p);
             if (end > p)
                 visit(context, p, end - p);
         }
     } else {
-        visit(context, 0, slot_count(d));
+        visit(context, 0, dof_count(d));
     }
 }
 
 typedef struct {
-    const double *by_slot;
+    const double *by_dof;
     double *by_node;
 } gathering;
 
 static void gather_run(void *context, size_t first, size_t count) {
     gathering *g = context;
-    g->by_node = mempcpy(g->by_node, g->by_slot + first, count * sizeof(double));
+    g->by_node = mempcpy(g->by_node, g->by_dof + first, count * sizeof(double));
 }
 
-void gather_nodes(const domain *d, const double *by_slot, double *by_node) {
-    if (!d->mesh.slot_of_node)
-        for_each_node_run(d, gather_run, &(gathering){by_slot, by_node});
-    for (size_t k = 0; d->mesh.slot_of_node && k < slot_count(d); k++)
-        by_node[k] = by_slot[d->mesh.slot_of_node[k]];
+void gather_nodes(const domain *d, const double *by_dof, double *by_node) {
+    if (!d->mesh.dof_of_node)
+        for_each_node_run(d, gather_run, &(gathering){by_dof, by_node});
+    for (size_t k = 0; d->mesh.dof_of_node && k < dof_count(d); k++)
+        by_node[k] = by_dof[d->mesh.dof_of_node[k]];
 }
 
 static void list_run(void *context, size_t first, size_t count) {
@@ -119,11 +119,11 @@ static void list_run(void *context, size_t first, size_t count) {
         *(*next)++ = (int)(first + k);
 }
 
-void list_node_slots(const domain *d, int *slots) {
-    if (d->mesh.slot_of_node)
-        memcpy(slots, d->mesh.slot_of_node, slot_count(d) * sizeof(int));
+void list_node_dofs(const domain *d, int *dofs) {
+    if (d->mesh.dof_of_node)
+        memcpy(dofs, d->mesh.dof_of_node, dof_count(d) * sizeof(int));
     else
-        for_each_node_run(d, list_run, &slots);
+        for_each_node_run(d, list_run, &dofs);
 }
 
 static bool find_probed_nodes(const problem *p, domain *d, fault *f) {
@@ -135,7 +135,7 @@ static bool find_probed_nodes(const problem *p, domain *d, fault *f) {
         (void)names_add(&names, m->nodes.item[k].name, (int)k);
     for (size_t k = 0; ok && k < p->probes.count; k++) {
         d->probes[k] = (probe_site){1, {names_add(&names, p->probes.item[k].name, NOT_FOUND)}, {1}};
-        ok = d->probes[k].slot[0] != NOT_FOUND ||
+        ok = d->probes[k].dof[0] != NOT_FOUND ||
              refuse_node_name(at_index(at_key(&(reader){f}, "probes"), k), m,
                               p->probes.item[k].name);
     }
@@ -146,7 +146,7 @@ static bool find_probed_nodes(const problem *p, domain *d, fault *f) {
 bool describe_network(const problem *p, domain *d, fault *f) {
     const network_model *m = &p->network;
     d->kind = ON_NETWORK;
-    d->nodes = d->slots = (double)m->nodes.count;
+    d->nodes = d->dofs = (double)m->nodes.count;
     d->elements = (double)m->links.count;
     d->entries = d->nodes + 2 * d->elements;
     for (size_t k = 0; k < m->nodes.count; k++) {
@@ -155,7 +155,7 @@ bool describe_network(const problem *p, domain *d, fault *f) {
         if (is_given(node->held.temperature) &&
             !(LIST_PUSH(&d->flow_names, node->name) &&
               LIST_PUSH(&d->surfaces, ((surface){&node->held, sink})) &&
-              fix_node(d, (int)k, sink, (point){0, 0})))
+              constrain_node(d, (int)k, sink, (point){0, 0})))
             return OUT_OF_MEMORY(f);
     }
     return find_probed_nodes(p, d, f);
@@ -166,9 +166,9 @@ bool describe_matrix(const problem *p, domain *d, fault *f) {
     d->kind = ON_MATRIX;
     if (!market_read_matrix(m->matrix.data, m->matrix.length, "/model/matrix", &d->matrix, f))
         return false;
-    d->nodes = d->slots = d->matrix.rows;
+    d->nodes = d->dofs = d->matrix.rows;
     d->entries = d->matrix.start[d->matrix.rows];
-    if (!(d->rhs = array_new(slot_count(d), sizeof(double))))
+    if (!(d->rhs = array_new(dof_count(d), sizeof(double))))
         return OUT_OF_MEMORY(f);
     for (int i = 0; !m->rhs.data && i < d->matrix.rows; i++)
         d->rhs[i] = 1;
@@ -177,11 +177,11 @@ bool describe_matrix(const problem *p, domain *d, fault *f) {
 }
 
 void domain_free(domain *d) {
-    body_free(&d->body);
+    grid_free(&d->grid);
     layout_free(&d->layout);
     free(d->mesh.points.item);
     free(d->mesh.cells.item);
-    array_free(d->mesh.slot_of_node);
+    array_free(d->mesh.dof_of_node);
     array_free(d->lattice.is_node);
     csr_free(&d->matrix);
     array_free(d->rhs);
@@ -189,8 +189,8 @@ void domain_free(domain *d) {
     free(d->surfaces.item);
     free(d->edges.item);
     free(d->contacts.item);
-    free(d->fixed.item);
-    array_free(d->fixed_place);
+    free(d->constraints.item);
+    array_free(d->constraint_of);
     free(d->probes);
     *d = (domain){0};
 }

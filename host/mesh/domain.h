@@ -1,10 +1,10 @@
-/* A model made discrete: its nodes, each in a slot of a vector, and what lies between them.
+/* A model made discrete: its nodes, each in a dof of a vector, and what lies between them.
  *
  * It is built in two steps. Describing a model takes no more memory than its input does, and tells
  * its size; only if that is acceptable is the domain completed. */
 #pragma once
 
-#include "host/mesh/body.h"
+#include "host/mesh/tensor_grid.h"
 #include "host/support/warnings.h"
 
 /* Stored fields hold these numbers. */
@@ -16,29 +16,29 @@ typedef struct {
 } surface;
 
 typedef struct {
-    int slot[2], surface;
+    int dof[2], surface;
     point at[2];
 } surface_edge;
 
 /* One end of an edge of a contact. */
 typedef struct {
-    int slot[2];
+    int dof[2];
     double conductance;
 } contact_link;
 
 typedef struct {
-    int slot, surface;
+    int dof, surface;
     point at;
-} fixed_node;
+} constraint;
 
 enum { SITE_NODES = 8 };
 
 typedef struct {
-    int count, slot[SITE_NODES];
+    int count, dof[SITE_NODES];
     double weight[SITE_NODES];
 } probe_site;
 
-/* From the values at its slots. Exact where those are all the same. */
+/* From the values at its dofs. Exact where those are all the same. */
 static inline double interpolate_site(const probe_site *site, const double *values) {
     double rise = 0;
     for (int i = 1; i < site->count; i++)
@@ -47,14 +47,14 @@ static inline double interpolate_site(const probe_site *site, const double *valu
 }
 
 typedef struct {
-    int corner[4]; /* anticlockwise; NO_SLOT ends a triangle */
+    int corner[4]; /* anticlockwise; NO_DOF ends a triangle */
     int material;
 } cell;
 
 typedef struct {
-    LIST(point) points; /* by slot */
+    LIST(point) points; /* by dof */
     LIST(cell) cells;
-    int *slot_of_node; /* in the order of the file; NULL when that is the order of the slots */
+    int *dof_of_node; /* in the order of the file; NULL when that is the order of the dofs */
 } cell_mesh;
 
 /* Slot LATTICE_MARGIN + i + size[0] (j + size[1] k) is the node at origin + spacing (i, j, k). */
@@ -62,17 +62,17 @@ enum { LATTICE_MARGIN = 16 };
 typedef struct {
     int size[3];
     double origin[3], spacing;
-    unsigned char *is_node; /* by slot */
+    unsigned char *is_node; /* by dof */
 } lattice;
 
 typedef struct domain {
     const problem *problem;
     domain_kind kind;
     bool axisymmetric, control_volume;
-    double nodes, elements, slots;
-    double distinct_slots; /* of a grid: those that store coefficients, if its lines repeat */
-    bool lines_repeat;     /* set it before the domain is completed, if the equations allow */
-    double entries;        /* of its matrix in compressed rows, about */
+    double nodes, elements, dofs;
+    double distinct_dofs; /* of a grid: those that store coefficients, if its lines repeat */
+    bool lines_repeat;    /* set it before the domain is completed, if the equations allow */
+    double entries;       /* of its matrix in compressed rows, about */
     double worst_aspect, extent;
     const material *materials;
     size_t material_count;
@@ -81,7 +81,7 @@ typedef struct domain {
     LIST(surface) surfaces;
     warning_list warnings;
 
-    body body;
+    tensor_grid grid;
     grid_layout layout;
     cell_mesh mesh;
     lattice lattice;
@@ -91,8 +91,8 @@ typedef struct domain {
     /* Once it is complete. */
     LIST(surface_edge) edges;
     LIST(contact_link) contacts;
-    LIST(fixed_node) fixed;
-    int *fixed_place; /* by slot: 0, or its index in `fixed` plus one. NULL when none is fixed */
+    LIST(constraint) constraints;
+    int *constraint_of; /* by dof: 0, or its index in `fixed` plus one. NULL when none is fixed */
     probe_site *probes;
 } domain;
 
@@ -105,25 +105,25 @@ typedef bool describer(const problem *p, domain *d, fault *f);
 describer describe_tube, describe_blocks, describe_mesh, describe_network, describe_lattice,
     describe_matrix;
 
-static inline size_t slot_count(const domain *d) {
-    return (size_t)d->slots;
+static inline size_t dof_count(const domain *d) {
+    return (size_t)d->dofs;
 }
 
-static inline bool is_fixed(const domain *d, int slot) {
-    return d->fixed_place && d->fixed_place[slot];
+static inline bool is_constrained(const domain *d, int dof) {
+    return d->constraint_of && d->constraint_of[dof];
 }
 
 static inline double revolution(const domain *d, double x) {
     return d->axisymmetric ? 2 * M_PI * x : 1;
 }
 
-/* Hands over the slots of all nodes, as runs, in the order of the slots. */
+/* Hands over the dofs of all nodes, as runs, in the order of the dofs. */
 void for_each_node_run(const domain *d, void (*visit)(void *context, size_t first, size_t count),
                        void *context);
 
-/* The nodes in the order that users see: a mesh file's own, or else that of the slots. */
-void gather_nodes(const domain *d, const double *by_slot, double *by_node);
-void list_node_slots(const domain *d, int *slots);
+/* The nodes in the order that users see: a mesh file's own, or else that of the dofs. */
+void gather_nodes(const domain *d, const double *by_dof, double *by_node);
+void list_node_dofs(const domain *d, int *dofs);
 
 static inline bool is_tube(const domain *d) {
     return d->problem->type->describe == describe_tube;
@@ -139,7 +139,7 @@ static inline const char *material_name(const domain *d, size_t index) {
 /* For the describers. Each is false when memory is short. */
 bool add_surfaces(domain *d, const void *items, size_t count, size_t size);
 /* Of two temperatures that meet, the later one holds the node. */
-bool fix_node(domain *d, int slot, int surface, point at);
+bool constrain_node(domain *d, int dof, int surface, point at);
 
 /* Turns the finished body the way that is quicker to solve, and sets the sizes from it. */
 bool measure_grid(domain *d);

@@ -18,7 +18,7 @@ typedef struct {
     bool has_groups[3]; /* by dimension. Without any, an entity's own tag stands in */
     bool *in_use;       /* by entity: it has elements */
     int *chosen;        /* by entity */
-    int *slot;          /* by node of the file, or NO_SLOT */
+    int *dof;           /* by node of the file, or NO_DOF */
     lookup named_edges;
     int catch_all; /* the boundary named * */
 } import;
@@ -143,19 +143,19 @@ static bool drop_repeats(import *in) {
 static bool take_nodes(import *in) {
     for (size_t k = 0; k < 4 * in->file.cells.count; k++)
         if (in->file.cells.item[k / 4].node[k % 4] >= 0)
-            in->slot[in->file.cells.item[k / 4].node[k % 4]] = 1;
+            in->dof[in->file.cells.item[k / 4].node[k % 4]] = 1;
     double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
     const double scale = in->model->scale;
     cell_mesh *mesh = &in->d->mesh;
     for (size_t k = 0; k < in->file.nodes.count; k++) {
         const gmsh_node *n = &in->file.nodes.item[k];
         const double at[3] = {scale * n->x, scale * n->y, scale * n->z};
-        in->slot[k] = in->slot[k] ? (int)mesh->points.count : NO_SLOT;
-        for (int i = 0; i < 3 && in->slot[k] != NO_SLOT; i++) {
+        in->dof[k] = in->dof[k] ? (int)mesh->points.count : NO_DOF;
+        for (int i = 0; i < 3 && in->dof[k] != NO_DOF; i++) {
             low[i] = at[i] < low[i] ? at[i] : low[i];
             high[i] = at[i] > high[i] ? at[i] : high[i];
         }
-        if (in->slot[k] != NO_SLOT && !LIST_PUSH(&mesh->points, ((point){at[0], at[1]})))
+        if (in->dof[k] != NO_DOF && !LIST_PUSH(&mesh->points, ((point){at[0], at[1]})))
             return OUT_OF_MEMORY(in->f);
     }
     const double extent = in->d->extent = fmax(high[0] - low[0], high[1] - low[1]);
@@ -184,7 +184,7 @@ static const char *orient(const point *p, cell *c) {
     double least = INFINITY, greatest = -INFINITY, size = 0;
     for (int i = 0; i < n; i++) {
         const point a = p[c->corner[i]], b = p[c->corner[(i + 1) % n]];
-        const double area = turn(a, b, p[c->corner[(i + 2) % n]]),
+        const double area = twice_area(a, b, p[c->corner[(i + 2) % n]]),
                      square = (b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y);
         least = area < least ? area : least;
         greatest = area > greatest ? area : greatest;
@@ -208,7 +208,7 @@ static bool take_cell(import *in, const gmsh_element *e) {
     cell c = {.material =
                   in->chosen[e->entity] == UNASSIGNED ? in->catch_all : in->chosen[e->entity]};
     for (int i = 0; i < 4; i++)
-        c.corner[i] = e->node[i] < 0 ? NO_SLOT : in->slot[e->node[i]];
+        c.corner[i] = e->node[i] < 0 ? NO_DOF : in->dof[e->node[i]];
     if (c.material == UNASSIGNED) {
         listing names = {""};
         list_groups(in, SURFACES, &in->file.entities.item[e->entity], &names);
@@ -237,8 +237,8 @@ static bool take_boundary(import *in, int index) {
     const size_t before = in->d->edges.count;
     for (size_t k = 0; k < in->file.lines.count; k++) {
         const gmsh_element *e = &in->file.lines.item[k];
-        const int a = in->slot[e->node[0]], b = in->slot[e->node[1]];
-        if (in->chosen[e->entity] != index || a == NO_SLOT || b == NO_SLOT || a == b)
+        const int a = in->dof[e->node[0]], b = in->dof[e->node[1]];
+        if (in->chosen[e->entity] != index || a == NO_DOF || b == NO_DOF || a == b)
             continue;
         const int first =
             lookup_add(&in->named_edges, edge_key(a, b), NULL, (int)in->d->edges.count);
@@ -278,8 +278,8 @@ static bool prepare(import *in) {
     const gmsh_file *file = &in->file;
     in->in_use = array_new(file->entities.count, sizeof(bool));
     in->chosen = array_new(file->entities.count, sizeof(int));
-    in->slot = array_new(file->nodes.count, sizeof(int));
-    if (!in->in_use || !in->chosen || !in->slot ||
+    in->dof = array_new(file->nodes.count, sizeof(int));
+    if (!in->in_use || !in->chosen || !in->dof ||
         !lookup_init(&in->named_edges, file->lines.count, NULL) ||
         !add_surfaces(in->d, in->model->boundaries.item, in->model->boundaries.count,
                       sizeof(boundary)))
@@ -314,12 +314,12 @@ import in = {m, .d = d, .f = f, .catch_all = UNASSIGNED };
              "ones.",
              in.file.curved_cells);
     d->elements = ldexp((double)d->mesh.cells.count, 2 * p->refinement);
-    d->nodes = d->slots = ldexp((double)d->mesh.points.count, 2 * p->refinement);
+    d->nodes = d->dofs = ldexp((double)d->mesh.points.count, 2 * p->refinement);
     d->entries = 9 * d->nodes;
     gmsh_free(&in.file);
     array_free(in.in_use);
     array_free(in.chosen);
-    array_free(in.slot);
+    array_free(in.dof);
     lookup_free(&in.named_edges);
     return ok;
 }

@@ -35,7 +35,7 @@ bool describe_lattice(const problem *p, domain *d, fault *f) {
         l->size[k] = (int)count;
         l->origin[k] = low + m->spacing / 2;
     }
-    d->slots = d->nodes + 2 * LATTICE_MARGIN;
+    d->dofs = d->nodes + 2 * LATTICE_MARGIN;
     d->entries = d->nodes * 4.2 * pow(m->horizon, 3);
     return add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(box)) ||
            OUT_OF_MEMORY(f);
@@ -71,7 +71,7 @@ static void mark_nodes(domain *d, const peridynamic_model *m) {
     lattice *l = &d->lattice;
     for (size_t b = 0; b < m->boxes.count; b++) {
         const index_box inside = indices_in(l, m->boxes.item[b].min, m->boxes.item[b].max);
-        FOR_EACH_INDEX(inside, i, j, k) l->is_node[lattice_slot(l, i, j, k)] = 1;
+        FOR_EACH_INDEX(inside, i, j, k) l->is_node[lattice_dof(l, i, j, k)] = 1;
     }
     for (size_t b = 0; b < m->holes.count; b++) {
         const hole *h = &m->holes.item[b];
@@ -80,18 +80,18 @@ static void mark_nodes(domain *d, const peridynamic_model *m) {
                        (double[]){h->center.x + h->radius, h->center.y + h->radius, INFINITY});
         bool removes = false;
         FOR_EACH_INDEX(around, i, j, k) if (is_in_hole(h, lattice_column(l, i, j))) {
-            removes |= l->is_node[lattice_slot(l, i, j, k)];
-            l->is_node[lattice_slot(l, i, j, k)] = 0;
+            removes |= l->is_node[lattice_dof(l, i, j, k)];
+            l->is_node[lattice_dof(l, i, j, k)] = 0;
         }
         if (!removes)
             warn(&d->warnings, "model.holes.%zu takes away no node, so it has no effect.", b);
     }
     d->nodes = 0;
-    for (size_t p = 0; p < slot_count(d); p++)
+    for (size_t p = 0; p < dof_count(d); p++)
         d->nodes += l->is_node[p];
 }
 
-static bool fix_boundaries(domain *d, const peridynamic_model *m, fault *f) {
+static bool constrain_boundaries(domain *d, const peridynamic_model *m, fault *f) {
     const lattice *l = &d->lattice;
     for (size_t b = 0; b < m->boundaries.count; b++) {
         const index_box inside =
@@ -99,7 +99,7 @@ static bool fix_boundaries(domain *d, const peridynamic_model *m, fault *f) {
         bool holds_any = false;
         FOR_EACH_INDEX(inside, i, j, k) if (lattice_has(l, i, j, k)) {
             holds_any = true;
-            if (!fix_node(d, lattice_slot(l, i, j, k), (int)b, lattice_column(l, i, j)))
+            if (!constrain_node(d, lattice_dof(l, i, j, k), (int)b, lattice_column(l, i, j)))
                 return OUT_OF_MEMORY(f);
         }
         if (!holds_any)
@@ -115,9 +115,9 @@ bool crack_between(const peridynamic_model *m, point a, point b) {
     const double tiny = 1e-9 * m->spacing * m->spacing;
     for (size_t k = 0; k < m->cracks.count; k++) {
         const crack *c = &m->cracks.item[k];
-        if ((turn(c->from, c->to, a) >= -tiny) == (turn(c->from, c->to, b) >= -tiny))
+        if ((twice_area(c->from, c->to, a) >= -tiny) == (twice_area(c->from, c->to, b) >= -tiny))
             continue;
-        const double one_tip = turn(a, b, c->from), other_tip = turn(a, b, c->to);
+        const double one_tip = twice_area(a, b, c->from), other_tip = twice_area(a, b, c->to);
         if (fmin(one_tip, other_tip) <= tiny && fmax(one_tip, other_tip) >= -tiny)
             return true;
     }
@@ -135,8 +135,8 @@ void for_each_face(const domain *d, void (*visit)(void *, int, int), void *conte
                     continue;
                 for (int k = 0; k < l->size[2]; k++)
                     if (lattice_has(l, i, j, k) && lattice_has(l, i + di, j + dj, k + dk))
-                        visit(context, lattice_slot(l, i, j, k),
-                              lattice_slot(l, i + di, j + dj, k + dk));
+                        visit(context, lattice_dof(l, i, j, k),
+                              lattice_dof(l, i + di, j + dj, k + dk));
             }
 }
 
@@ -146,19 +146,19 @@ static void join(void *sets, int a, int b) {
 
 static bool check_parts(const domain *d, fault *f) {
     const lattice *l = &d->lattice;
-    int *sets = array_new(slot_count(d), sizeof(int));
+    int *sets = array_new(dof_count(d), sizeof(int));
     if (!sets)
         return OUT_OF_MEMORY(f);
     for_each_face(d, join, sets);
-    for (size_t k = 0; k < d->fixed.count; k++)
-        join_sets(sets, 0, d->fixed.item[k].slot); /* slot 0 is in the margin */
+    for (size_t k = 0; k < d->constraints.count; k++)
+        join_sets(sets, 0, d->constraints.item[k].dof); /* dof 0 is in the margin */
     int adrift = 0;
-    while (adrift < d->slots && !(l->is_node[adrift] && set_of(sets, adrift) != 0))
+    while (adrift < d->dofs && !(l->is_node[adrift] && set_of(sets, adrift) != 0))
         adrift++;
     array_free(sets);
     const int index = adrift - LATTICE_MARGIN, layer = index / l->size[0] / l->size[1];
     const point at = lattice_column(l, index % l->size[0], index / l->size[0] % l->size[1]);
-    return adrift == d->slots ||
+    return adrift == d->dofs ||
            REFUSE(f, "/model",
                   "Nothing anchors the disconnected part at (%g, %g, %g) m. Give it a boundary.",
                   at.x, at.y, l->origin[2] + l->spacing * layer);
@@ -194,7 +194,7 @@ static bool locate(const domain *d, const double *at, probe_site *site) {
             crack_between(&d->problem->peridynamic, (point){at[0], at[1]},
                           lattice_column(l, index[0], index[1])))
             continue;
-        site->slot[site->count] = lattice_slot(l, index[0], index[1], index[2]);
+        site->dof[site->count] = lattice_dof(l, index[0], index[1], index[2]);
         sum += site->weight[site->count++] = weight + 1e-30;
     }
     for (int k = 0; k < site->count; k++)
@@ -204,10 +204,10 @@ static bool locate(const domain *d, const double *at, probe_site *site) {
 
 bool complete_lattice(domain *d, fault *f) {
     const peridynamic_model *m = &d->problem->peridynamic;
-    if (!(d->lattice.is_node = array_new(slot_count(d), 1)))
+    if (!(d->lattice.is_node = array_new(dof_count(d), 1)))
         return OUT_OF_MEMORY(f);
     mark_nodes(d, m);
-    if (!fix_boundaries(d, m, f) || !check_parts(d, f))
+    if (!constrain_boundaries(d, m, f) || !check_parts(d, f))
         return false;
     for (size_t k = 0; k < d->problem->probes.count; k++)
         if (!locate(d, d->problem->probes.item[k].at.item, &d->probes[k]))

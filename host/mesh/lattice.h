@@ -3,13 +3,13 @@
 
 #include "host/mesh/domain.h"
 
-static inline int lattice_slot(const lattice *l, int i, int j, int k) {
+static inline int lattice_dof(const lattice *l, int i, int j, int k) {
     return LATTICE_MARGIN + i + l->size[0] * (j + l->size[1] * k);
 }
 
 static inline bool lattice_has(const lattice *l, int i, int j, int k) {
     return i >= 0 && j >= 0 && k >= 0 && i < l->size[0] && j < l->size[1] && k < l->size[2] &&
-           l->is_node[lattice_slot(l, i, j, k)];
+           l->is_node[lattice_dof(l, i, j, k)];
 }
 
 static inline point lattice_column(const lattice *l, int i, int j) {

@@ -69,11 +69,11 @@ static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *
 bool describe_tube(const problem *p, domain *d, fault *f) {
     const finned_tube *tube = &p->tube;
     const struct tube_geometry *g = &tube->geometry;
-    body *b = &d->body;
+    tensor_grid *b = &d->grid;
     struct tube_divisions cells;
     if (!choose_divisions(p, &cells, f))
         return false;
-    if (!body_init(b, 2 + (cells.layer > 0), 1 + (cells.half_gap > 0)))
+    if (!grid_init(b, 2 + (cells.layer > 0), 1 + (cells.half_gap > 0)))
         return OUT_OF_MEMORY(f);
     b->x.edge[0] = g->inner_radius;
     int outer = extend(&b->x, 0, g->outer_radius, cells.wall);
@@ -82,9 +82,9 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
     int face = extend(&b->y, 0, g->fin_thickness / 2, cells.fin_half_thickness);
     int top = extend(&b->y, face, g->fin_pitch / 2, cells.half_gap);
     for (int j = 0; j < top; j++)
-        *body_patch_entry(b, 0, j) = TUBE_MATERIAL;
+        *grid_patch_entry(b, 0, j) = TUBE_MATERIAL;
     for (int i = outer; i < tip; i++)
-        *body_patch_entry(b, i, 0) = i < root ? LAYER_MATERIAL : FIN_MATERIAL;
+        *grid_patch_entry(b, i, 0) = i < root ? LAYER_MATERIAL : FIN_MATERIAL;
 
     d->axisymmetric = true;
     d->flow_factor = 2;

@@ -44,14 +44,14 @@ static bool add_cells(byte_list *packed, const cell_mesh *mesh) {
     int *number = array_unset(mesh->points.count, sizeof(int));
     point *points = number ? add_room(packed, mesh->points.count * sizeof(point)) : NULL;
     for (int k = 0; points && k < (int)mesh->points.count; k++) {
-        const int slot = mesh->slot_of_node ? mesh->slot_of_node[k] : k;
-        points[k] = mesh->points.item[slot];
-        number[slot] = k;
+        const int dof = mesh->dof_of_node ? mesh->dof_of_node[k] : k;
+        points[k] = mesh->points.item[dof];
+        number[dof] = k;
     }
     cell *cells = points ? add_room(packed, mesh->cells.count * sizeof(cell)) : NULL;
     for (size_t k = 0; cells && k < mesh->cells.count; k++) {
         cells[k] = mesh->cells.item[k];
-        for (int i = 0; i < 4 && cells[k].corner[i] != NO_SLOT; i++)
+        for (int i = 0; i < 4 && cells[k].corner[i] != NO_DOF; i++)
             cells[k].corner[i] = number[cells[k].corner[i]];
     }
     array_free(number);
@@ -69,7 +69,7 @@ static bool add_names(byte_list *packed, const network_model *m) {
 }
 
 static bool add_shape(byte_list *packed, const domain *d) {
-    const body *b = &d->body;
+    const tensor_grid *b = &d->grid;
     const lattice *l = &d->lattice;
     if (d->kind == ON_GRID)
         return add_axis(packed, &b->x) && add_axis(packed, &b->y) &&
@@ -81,7 +81,7 @@ static bool add_shape(byte_list *packed, const domain *d) {
         return add_array(packed, l->size, 3, sizeof(int)) &&
                add_array(packed, (double[]){l->origin[0], l->origin[1], l->origin[2], l->spacing},
                          4, sizeof(double)) &&
-               add_array(packed, l->is_node, slot_count(d), 1);
+               add_array(packed, l->is_node, dof_count(d), 1);
     return d->kind == ON_MATRIX || add_names(packed, &d->problem->network);
 }
 
@@ -106,7 +106,7 @@ bool field_pack(const result *r, byte_list *packed) {
                     FORMAT_VERSION,
                     (uint16_t)d->kind,
                     d->axisymmetric,
-                    d->body.transposed,
+                    d->grid.transposed,
                     (uint64_t)d->nodes,
                     (uint64_t)d->elements};
     memcpy(head.magic, magic, sizeof magic);
@@ -161,10 +161,10 @@ static void take_lattice(unpacker *u, lattice *l) {
 
 static void take_shape(unpacker *u, saved_field *s) {
     if (s->kind == ON_GRID) {
-        take_axis(u, &s->body.x);
-        take_axis(u, &s->body.y);
-        s->body.patch =
-            take(u, (size_t)s->body.x.intervals * (size_t)s->body.y.intervals, sizeof(int));
+        take_axis(u, &s->grid.x);
+        take_axis(u, &s->grid.y);
+        s->grid.patch =
+            take(u, (size_t)s->grid.x.intervals * (size_t)s->grid.y.intervals, sizeof(int));
     } else if (s->kind == ON_CELLS) {
         s->points = take(u, s->nodes, sizeof(point));
         s->cells = take(u, s->cell_count, sizeof(cell));
@@ -184,7 +184,7 @@ bool field_open(const byte_list *packed, saved_field *saved, fault *f) {
         return FAIL(f, FAULT_SYSTEM, "The stored field is damaged, or comes from a newer release.");
     unpacker u = {packed->item + sizeof head, packed->count - sizeof head};
     *saved = (saved_field){(domain_kind)head.kind, head.axisymmetric, head.nodes, head.cells};
-    saved->body.transposed = head.transposed;
+    saved->grid.transposed = head.transposed;
     take_shape(&u, saved);
     saved->times = take(&u, ANY_COUNT, sizeof(double));
     saved->frames = u.count > 0 ? u.count : 1;

@@ -13,7 +13,7 @@ typedef struct {
     const double *times;  /* of the frames; NULL when the field is steady */
     const double *values; /* of each frame, at each node. The last frame is the result's */
 
-    body body; /* each kind has its own */
+    tensor_grid grid; /* each kind has its own */
     const point *points;
     const cell *cells;
     lattice lattice;

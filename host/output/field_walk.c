@@ -5,13 +5,13 @@
 
 void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const double[3]),
                           void *context) {
-    const body *b = &saved->body;
+    const tensor_grid *b = &saved->grid;
     const lattice *l = &saved->lattice;
     for (int line = 0; saved->kind == ON_GRID && line <= axis_cells(&b->x); line++) {
         const double x = axis_coordinate(&b->x, line);
-        for (node_run run = {0}; body_next_run(b, line, &run);)
+        for (node_run run = {0}; grid_next_run(b, line, &run);)
             for (int row = run.rows.first; row < run.rows.last; row++) {
-                const point at = body_turn(b, (point){x, axis_coordinate(&b->y, row)});
+                const point at = grid_swap_axes(b, (point){x, axis_coordinate(&b->y, row)});
                 visit(context, (double[]){at.x, at.y, 0});
             }
     }
@@ -31,15 +31,15 @@ bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const c
         visit(context, &saved->cells[k]);
     if (saved->kind != ON_GRID)
         return true;
-    const body *b = &saved->body;
+    const tensor_grid *b = &saved->grid;
     const size_t rows = (size_t)axis_cells(&b->y) + 1;
     int *numbers = array_new(rows, 2 * sizeof(int));
     for (int line = 0, next = 0; numbers && line <= axis_cells(&b->x); line++) {
         int *east = numbers + line % 2 * rows, *west = numbers + (line + 1) % 2 * rows;
-        for (node_run run = {0}; body_next_run(b, line, &run);)
+        for (node_run run = {0}; grid_next_run(b, line, &run);)
             for (int row = run.rows.first; row < run.rows.last; row++) {
                 const int index =
-                    row > run.rows.first ? body_cell(b, line - 1, row - 1) : NO_MATERIAL;
+                    row > run.rows.first ? grid_cell(b, line - 1, row - 1) : NO_MATERIAL;
                 east[row] = next++;
                 if (index == NO_MATERIAL)
                     continue;

@@ -12,12 +12,12 @@ static void include(window *w, point at) {
 static const window nothing = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 
 window field_bounds(const saved_field *saved) {
-    const body *b = &saved->body;
+    const tensor_grid *b = &saved->grid;
     const lattice *l = &saved->lattice;
     if (saved->kind == ON_GRID)
         return (window){
-            body_turn(b, (point){b->x.edge[0], b->y.edge[0]}),
-            body_turn(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
+            grid_swap_axes(b, (point){b->x.edge[0], b->y.edge[0]}),
+            grid_swap_axes(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
     const point corner = {l->origin[0] - l->spacing / 2, l->origin[1] - l->spacing / 2};
     window all =
         saved->kind == ON_LATTICE
@@ -64,37 +64,39 @@ typedef struct {
     int line;
     size_t first; /* of `run` */
     node_run run;
-} climber;
+} line_cursor;
 
-static double value_between(const body *b, climber *c, const double *values, axis_place y) {
+static double value_between(const tensor_grid *b, line_cursor *c, const double *values,
+                            axis_place y) {
     while (y.cell >= c->run.rows.last) {
         c->first += (size_t)(c->run.rows.last - c->run.rows.first);
-        if (!body_next_run(b, c->line, &c->run))
+        if (!grid_next_run(b, c->line, &c->run))
             return NAN;
     }
     const double *t = values + c->first + (y.cell - c->run.rows.first);
     return t[0] + y.across * (t[1] - t[0]);
 }
 
-static size_t nodes_on(const body *b, int line) {
+static size_t nodes_on(const tensor_grid *b, int line) {
     size_t count = 0;
-    for (node_run run = {0}; body_next_run(b, line, &run);)
+    for (node_run run = {0}; grid_next_run(b, line, &run);)
         count += (size_t)(run.rows.last - run.rows.first);
     return count;
 }
 
-static void paint_grid(const body *b, const double *values, const raster *r) {
+static void paint_grid(const tensor_grid *b, const double *values, const raster *r) {
     const bool turned = b->transposed;
-    climber start = {0};
+    line_cursor start = {0};
     for (int i = 0, x_interval = 0; i < (turned ? r->height : r->width); i++) {
-        const axis_place x = place_on(&b->x, body_turn(b, centre_of(r, i, i)).x, &x_interval);
+        const axis_place x = place_on(&b->x, grid_swap_axes(b, centre_of(r, i, i)).x, &x_interval);
         while (x.interval >= 0 && start.line < x.cell)
             start.first += nodes_on(b, start.line++);
-        climber west = start, east = {start.line + 1, start.first + nodes_on(b, start.line)};
+        line_cursor west = start, east = {start.line + 1, start.first + nodes_on(b, start.line)};
         for (int j = 0, y_interval = 0; x.interval >= 0 && j < (turned ? r->width : r->height);
              j++) {
-            const axis_place y = place_on(&b->y, body_turn(b, centre_of(r, j, j)).y, &y_interval);
-            const int index = body_patch(b, x.interval, y.interval);
+            const axis_place y =
+                place_on(&b->y, grid_swap_axes(b, centre_of(r, j, j)).y, &y_interval);
+            const int index = grid_patch(b, x.interval, y.interval);
             if (index != NO_MATERIAL)
                 set_pixel(r, turned ? j : i, turned ? i : j, index,
                           r->value ? (1 - x.across) * value_between(b, &west, values, y) +
@@ -133,7 +135,7 @@ static void paint_cell(const saved_field *saved, const cell *c, const double *va
 /* Each node fills its cube. */
 static bool paint_lattice(const saved_field *saved, const double *values, const raster *r) {
     const lattice *l = &saved->lattice;
-    const int first = lattice_slot(l, 0, 0, r->slice), layer = l->size[0] * l->size[1];
+    const int first = lattice_dof(l, 0, 0, r->slice), layer = l->size[0] * l->size[1];
     const point corner = field_bounds(saved).low;
     int *number = array_new((size_t)layer, sizeof(int));
     if (!number)
@@ -159,7 +161,7 @@ bool paint(const saved_field *saved, const double *values, const raster *r) {
         for (int i = 0; i < r->width; i++)
             set_pixel(r, i, j, NO_MATERIAL, NAN);
     if (saved->kind == ON_GRID)
-        paint_grid(&saved->body, values, r);
+        paint_grid(&saved->grid, values, r);
     for (size_t k = 0; saved->kind == ON_CELLS && k < saved->cell_count; k++)
         paint_cell(saved, &saved->cells[k], values, r);
     return saved->kind != ON_LATTICE || paint_lattice(saved, values, r);

@@ -35,7 +35,7 @@ static void add_solver(json root, const result *r) {
         json_text(solver, "backend_reason", r->backend_reason);
     json_text(solver, "instruction_set", s->instruction_set);
     json_number(solver, "threads", s->threads);
-    json_number(solver, "unknowns", r->domain->nodes - (double)r->domain->fixed.count);
+    json_number(solver, "unknowns", r->domain->nodes - (double)r->domain->constraints.count);
     json_number(solver, "iterations", (double)s->iterations);
     json_number(solver, "matvecs", (double)s->products);
     if (s->newton_iterations >= 0)

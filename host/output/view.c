@@ -91,13 +91,13 @@ char *view_to_json(const saved_field *saved, size_t frame, raster wanted) {
 
 /* A lattice's fixed nodes are lines of no length. Many lines are thinned evenly. */
 static void add_boundaries(json root, const domain *d) {
-    const size_t count = d->kind == ON_LATTICE ? d->fixed.count : d->edges.count,
+    const size_t count = d->kind == ON_LATTICE ? d->constraints.count : d->edges.count,
                  stride = count / MOST_PREVIEW_LINES + 1;
     json names = json_array(root, "boundaries"), lines = json_array(root, "lines");
     for (size_t k = 0; k < d->flow_names.count; k++)
         json_text(names, NULL, d->flow_names.item[k]);
     for (size_t k = 0; k < count; k += stride) {
-        const fixed_node *node = d->kind == ON_LATTICE ? &d->fixed.item[k] : NULL;
+        const constraint *node = d->kind == ON_LATTICE ? &d->constraints.item[k] : NULL;
         const surface_edge edge =
             node ? (surface_edge){.surface = node->surface, {node->at, node->at}}
                  : d->edges.item[k];
@@ -111,7 +111,7 @@ static void add_boundaries(json root, const domain *d) {
 static void add_body(json root, const domain *d) {
     const saved_field shape = {
         d->kind,         d->axisymmetric,     (size_t)d->nodes,   d->mesh.cells.count,
-        .body = d->body, d->mesh.points.item, d->mesh.cells.item, d->lattice};
+        .grid = d->grid, d->mesh.points.item, d->mesh.cells.item, d->lattice};
     const window bounds = field_bounds(&shape);
     const double aspect = (bounds.high.x - bounds.low.x) / (bounds.high.y - bounds.low.y);
     raster r = {bounds, (int)ceil(PREVIEW_PIXELS * fmin(aspect, 1)),

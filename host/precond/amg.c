@@ -24,7 +24,7 @@ void algebraic_free(algebraic *hierarchy) {
         sliced_free(&hierarchy->level[l].a);
         sliced_free(&hierarchy->level[l].restriction);
         sliced_free(&hierarchy->level[l].prolongation);
-        array_free(hierarchy->level[l].leak);
+        array_free(hierarchy->level[l].row_sum);
     }
     array_free(hierarchy);
 }
@@ -73,10 +73,10 @@ static bool slice(const csr *a, double scale, bool square, int threads, sliced *
 
 static bool make_smoother(const csr *a, double scale, int threads, algebraic_level *level) {
     const size_t length = in_whole_slices(a->rows);
-    level->leak = array_new(length, 2 * sizeof(float));
-    if (!level->leak)
+    level->row_sum = array_new(length, 2 * sizeof(float));
+    if (!level->row_sum)
         return false;
-    level->inverse_l1 = level->leak + length;
+    level->inverse_l1 = level->row_sum + length;
 #pragma omp parallel for schedule(static) num_threads(threads_for(length, threads))
     for (int i = 0; i < a->rows; i++) {
         double sum = 0, norm = 0;
@@ -84,7 +84,7 @@ static bool make_smoother(const csr *a, double scale, int threads, algebraic_lev
             sum += a->value[k];
             norm += fabs(a->value[k]);
         }
-        level->leak[i] = (float)(scale * (a->row_sum ? a->row_sum[i] : sum));
+        level->row_sum[i] = (float)(scale * (a->row_sum ? a->row_sum[i] : sum));
         level->inverse_l1[i] = norm > 0 ? (float)(1 / fabs(scale * norm)) : 0;
     }
     return slice(a, scale, true, threads, &level->a);

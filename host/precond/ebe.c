@@ -37,20 +37,20 @@ static void invert_triangle(element_block l, element_block g) {
 }
 
 static void factor_element(const element_matrix *a, int e, variant kind, element_factors *m) {
-    const int *slot = a->order.slot[e];
+    const int *dof = a->order.dof[e];
     element_block b = {{0}}, inverse;
     double d[N] = {1, 1, 1, 1};
     for (int i = 0; i < N; i++)
         for (int j = 0; j < i; j++)
-            if (slot[i] != NO_SLOT && slot[j] != NO_SLOT)
-                b[i][j] = a->entry[e][i][j] * m->scale[slot[i]] * m->scale[slot[j]] /
+            if (dof[i] != NO_DOF && dof[j] != NO_DOF)
+                b[i][j] = a->entry[e][i][j] * m->scale[dof[i]] * m->scale[dof[j]] /
                           (kind == MARCHUK ? 2 : 1);
     if (kind != GAUSS_SEIDEL) /* which takes I + the lower triangle as it is */
         factor(b, d);
     invert_triangle(b, inverse);
     for (int i = 0; i < N; i++) {
-        if (kind == CROUT && slot[i] != NO_SLOT) /* all the D go between the two sweeps */
-            m->middle[slot[i]] /= d[i];
+        if (kind == CROUT && dof[i] != NO_DOF) /* all the D go between the two sweeps */
+            m->middle[dof[i]] /= d[i];
         for (int j = 0; j < N; j++) {
             double g = kind == MARCHUK ? 0 : inverse[i][j] / (kind == CHOLESKY ? sqrt(d[i]) : 1);
             for (int k = 0; kind == MARCHUK && k < N; k++) /* (I + B / 2)^-1, in both sweeps */
@@ -68,11 +68,11 @@ static bool build(const element_matrix *a, variant kind, preconditioner *built, 
     if (!m->g || !m->scale)
         return OUT_OF_MEMORY(f);
     m->middle = m->scale + length;
-    memcpy(m->scale, a->leak, length * sizeof(double));
+    memcpy(m->scale, a->row_sum, length * sizeof(double));
     for (int e = 0; e < a->order.count; e++)
         for (int i = 0; i < N; i++)
-            for (int j = 0; j < N && a->order.slot[e][i] != NO_SLOT; j++)
-                m->scale[a->order.slot[e][i]] -= j == i ? 0 : a->entry[e][i][j];
+            for (int j = 0; j < N && a->order.dof[e][i] != NO_DOF; j++)
+                m->scale[a->order.dof[e][i]] -= j == i ? 0 : a->entry[e][i][j];
     for (size_t p = 0; p < length; p++) {
         m->scale[p] = m->scale[p] > 0 ? 1 / sqrt(m->scale[p]) : 0;
         m->middle[p] = 1;

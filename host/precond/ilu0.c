@@ -14,29 +14,29 @@ static void load_pivots(const stencil *a, double shift, stencil *f) {
     const grid_layout *grid = a->layout;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            star s = stencil_star(a, i, j);
-            f->leak[layout_slot(grid, i, j)] = (1 + shift) * star_diagonal(&s);
+            stencil_row s = stencil_row_at(a, i, j);
+            f->row_sum[layout_dof(grid, i, j)] = (1 + shift) * stencil_diagonal(&s);
         }
 }
 
-/* Eliminates node (i, j). `leak` holds pivots. */
+/* Eliminates node (i, j). `row_sum` holds pivots. */
 static void eliminate(const stencil *a, stencil *f, int i, int j) {
-    const size_t p = layout_slot(a->layout, i, j), e = layout_slot(a->layout, i + 1, j);
+    const size_t p = layout_dof(a->layout, i, j), e = layout_dof(a->layout, i + 1, j);
     const size_t own = layout_coefficient(a->layout, i, j),
                  eastern = layout_coefficient(a->layout, i + 1, j);
-    double inverse = 1 / f->leak[p];
+    double inverse = 1 / f->row_sum[p];
     double north = f->north[p], east = f->east[p];
     double north_east = f->north_east[p], south_east = f->south_east[p];
-    f->leak[p] = inverse;
+    f->row_sum[p] = inverse;
     f->north[p] *= inverse;
     f->east[p] *= inverse;
     f->north_east[p] *= inverse;
     f->south_east[p] *= inverse;
 
-    f->leak[p + 1] -= north * f->north[p];
-    f->leak[e - 1] -= south_east * f->south_east[p];
-    f->leak[e] -= east * f->east[p];
-    f->leak[e + 1] -= north_east * f->north_east[p];
+    f->row_sum[p + 1] -= north * f->north[p];
+    f->row_sum[e - 1] -= south_east * f->south_east[p];
+    f->row_sum[e] -= east * f->east[p];
+    f->row_sum[e + 1] -= north_east * f->north_east[p];
     /* Of the six pairs of later neighbours, these four can be neighbours themselves. */
     f->south_east[p + 1] += a->south_east[own + 1] != 0 ? north * f->east[p] : 0;
     f->east[p + 1] += a->east[own + 1] != 0 ? north * f->north_east[p] : 0;
@@ -49,12 +49,12 @@ static bool factor_stencil(const stencil *a, double shift, stencil *f) {
     load_pivots(a, shift, f);
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            size_t p = layout_slot(grid, i, j);
-            star s = stencil_star(a, i, j);
-            double diagonal = star_diagonal(&s);
+            size_t p = layout_dof(grid, i, j);
+            stencil_row s = stencil_row_at(a, i, j);
+            double diagonal = stencil_diagonal(&s);
             if (diagonal == 0)
-                continue; /* an empty slot */
-            if (!(f->leak[p] > smallest_pivot * diagonal))
+                continue; /* an empty dof */
+            if (!(f->row_sum[p] > smallest_pivot * diagonal))
                 return false;
             eliminate(a, f, i, j);
         }

@@ -5,12 +5,12 @@
 
 static void invert_stencil_diagonal(const stencil *a, int threads, double *inverse) {
     const grid_layout *grid = a->layout;
-#pragma omp parallel for schedule(dynamic, 32) num_threads(threads_for(grid->slots, threads))
+#pragma omp parallel for schedule(dynamic, 32) num_threads(threads_for(grid->dofs, threads))
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            star s = stencil_star(a, i, j);
-            double diagonal = star_diagonal(&s);
-            inverse[layout_slot(grid, i, j)] = diagonal > 0 ? 1 / diagonal : 0;
+            stencil_row s = stencil_row_at(a, i, j);
+            double diagonal = stencil_diagonal(&s);
+            inverse[layout_dof(grid, i, j)] = diagonal > 0 ? 1 / diagonal : 0;
         }
 }
 

@@ -17,7 +17,7 @@ void multigrid_free(multigrid *hierarchy) {
         multigrid_level *level = &hierarchy->level[l];
         layout_free(&level->layout);
         layout_free(&level->half);
-        array_free(level->a.leak);
+        array_free(level->a.row_sum);
         array_free(level->lines.kept);
         array_free(level->lines.backward);
         array_free(level->rows.kept);
@@ -31,15 +31,15 @@ static void round_line(stencil a, level_matrix to, const grid_line *line) {
     const ptrdiff_t first = line->swept.first, last = line->swept.last;
 #pragma omp simd
     for (ptrdiff_t p = here + first; p < here + last; p++) {
-        to.leak[p] = (float)a.leak[p];
+        to.row_sum[p] = (float)a.row_sum[p];
         to.north[p] = (float)a.north[p];
         to.east[p] = (float)a.east[p];
         to.north_east[p] = (float)a.north_east[p];
         to.south_east[p] = (float)a.south_east[p];
     }
     for (ptrdiff_t j = first; j < last; j++) {
-        star s = STAR_AT(&a, here + j, west + j);
-        float norm = (float)star_l1_norm(&s);
+        stencil_row s = STENCIL_ROW(&a, here + j, west + j);
+        float norm = (float)stencil_l1_norm(&s);
         to.inverse_l1[here + j] = norm > 0 ? 1 / norm : 0;
     }
 }
@@ -95,7 +95,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     bool ok = true;
     do {
         const double stored = (double)fine->layout->coefficients;
-        bytes += LEVEL_BYTES * stored + VECTOR_BYTES * (double)fine->layout->slots;
+        bytes += LEVEL_BYTES * stored + VECTOR_BYTES * (double)fine->layout->dofs;
         stencil coarse = {0};
         if (bytes + BUILDING_BYTES * stored > settings->memory)
             ok = REFUSE(f, "/model/mesh",

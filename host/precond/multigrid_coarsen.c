@@ -27,9 +27,9 @@ static float measure_line(const multigrid_level *level, int i, float *row_streng
         float se = a.south_east[p], ne = a.north_east[p];
         float across = positive_part(sw + a.east[w] + nw) + positive_part(se + a.east[p] + ne);
         float along = positive_part(sw + a.north[p - 1] + se) + positive_part(nw + a.north[p] + ne);
-        float leak = positive_part(a.leak[p]);
-        float of_line = (across + leak) / along, of_row = (along + leak) / across;
-        /* An empty slot gives NaN, which loses both comparisons. */
+        float row_sum = positive_part(a.row_sum[p]);
+        float of_line = (across + row_sum) / along, of_row = (along + row_sum) / across;
+        /* An empty dof gives NaN, which loses both comparisons. */
         least = of_line < least ? of_line : least;
         row_strength[j] = of_row < row_strength[j] ? of_row : row_strength[j];
     }
@@ -109,7 +109,7 @@ static bool lay_out_next(multigrid_level *level) {
 
 bool choose_coarse_grid(multigrid_level *level, double threshold, int threads) {
     const grid_layout *grid = &level->layout;
-    int parts = threads_for(grid->slots, threads);
+    int parts = threads_for(grid->dofs, threads);
     size_t stride = array_stride((size_t)grid->rows);
     float *line_strength = array_new((size_t)grid->lines, sizeof(float));
     float *row_strength = array_new(stride, (size_t)parts * sizeof(float));

@@ -4,22 +4,22 @@
 typedef struct {
     int count;
     double c[MULTIGRID_MAX_DIRECT][MULTIGRID_MAX_DIRECT]; /* couplings, above the diagonal */
-    double leak[MULTIGRID_MAX_DIRECT], pivot[MULTIGRID_MAX_DIRECT];
+    double row_sum[MULTIGRID_MAX_DIRECT], pivot[MULTIGRID_MAX_DIRECT];
 } dense_matrix;
 
-static void gather(const stencil *a, size_t *slot, dense_matrix *d) {
+static void gather(const stencil *a, size_t *dof, dense_matrix *d) {
     const grid_layout *grid = a->layout;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            star s = stencil_star(a, i, j);
-            if (!(star_diagonal(&s) > 0))
+            stencil_row s = stencil_row_at(a, i, j);
+            if (!(stencil_diagonal(&s) > 0))
                 continue;
             int n = d->count++;
-            slot[n] = layout_slot(grid, i, j);
-            d->leak[n] = s.leak;
+            dof[n] = layout_dof(grid, i, j);
+            d->row_sum[n] = s.row_sum;
             for (int m = 0; m < n; m++)
                 for (int k = 0; k < 4; k++) /* the three western neighbours, and the southern */
-                    if (slot[m] == layout_slot(grid, i - 1 + k / 3, j - 1 + k % 3))
+                    if (dof[m] == layout_dof(grid, i - 1 + k / 3, j - 1 + k % 3))
                         d->c[m][n] += s.c[k / 3][k % 3];
         }
 }
@@ -28,14 +28,14 @@ static void gather(const stencil *a, size_t *slot, dense_matrix *d) {
  * left of its row, never a difference, so a body that barely leaks keeps an accurate last one. */
 static void factor(dense_matrix *d) {
     for (int k = 0; k < d->count; k++) {
-        d->pivot[k] = d->leak[k];
+        d->pivot[k] = d->row_sum[k];
         for (int j = k + 1; j < d->count; j++)
             d->pivot[k] += d->c[k][j];
         if (!(d->pivot[k] > 0))
             d->pivot[k] = INFINITY; /* singular: leave this mode alone */
         for (int i = k + 1; i < d->count; i++) {
             double share = d->c[k][i] / d->pivot[k];
-            d->leak[i] += share * d->leak[k];
+            d->row_sum[i] += share * d->row_sum[k];
             for (int j = i + 1; j < d->count; j++)
                 d->c[i][j] += share * d->c[k][j];
             d->c[k][i] = share;
@@ -45,7 +45,7 @@ static void factor(dense_matrix *d) {
 
 void invert_last_level(const stencil *a, multigrid *hierarchy) {
     dense_matrix d = {0};
-    gather(a, hierarchy->direct_slot, &d);
+    gather(a, hierarchy->direct_dof, &d);
     factor(&d);
     /* L' X = D^-1 L^-1 is lower triangular, which gives X from its last row upwards. */
     const int n = hierarchy->direct_count = d.count;

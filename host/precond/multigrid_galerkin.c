@@ -16,16 +16,16 @@ typedef struct {
 
 /* A kept node's view of the dropped node on one side. Index v is 0, 1, 2 across the direction. */
 typedef struct {
-    star s;         /* the dropped node's row */
+    stencil_row s;  /* the dropped node's row */
     double near[3]; /* what it and its two flanking nodes take from the kept nodes on this side */
     double far[3];  /* and from those beyond */
 } dropped_node;
 
-INLINE star turned(star s) {
-    return (star){{{s.c[0][0], s.c[1][0], s.c[2][0]},
-                   {s.c[0][1], 0, s.c[2][1]},
-                   {s.c[0][2], s.c[1][2], s.c[2][2]}},
-                  s.leak};
+INLINE stencil_row turned(stencil_row s) {
+    return (stencil_row){{{s.c[0][0], s.c[1][0], s.c[2][0]},
+                          {s.c[0][1], 0, s.c[2][1]},
+                          {s.c[0][2], s.c[1][2], s.c[2][2]}},
+                         s.row_sum};
 }
 
 INLINE double at_least_zero(double x) {
@@ -38,19 +38,19 @@ INLINE double on_float_lattice(double share) {
 }
 
 /* A dropped node's value balances its couplings to the kept nodes behind and ahead, as if the error
- * were uniform across them. A leak that those nodes have too (along a fixed or cooled edge) says
+ * were uniform across them. A row sum that those nodes have too (along a fixed or cooled edge) says
  * nothing about this direction, beyond standing for couplings to fixed nodes that were taken out
  * of the stencil; only the excess draws the value towards zero. A neighbour that holds no unknown
- * is marked by a NaN leak. */
-INLINE shares interpolate(const star *s, double leak_behind, double leak_ahead) {
-    bool has_behind = !isnan(leak_behind), has_ahead = !isnan(leak_ahead);
-    double common = s->leak;
-    common = leak_behind < common ? leak_behind : common;
-    common = leak_ahead < common ? leak_ahead : common;
+ * is marked by a NaN row sum. */
+INLINE shares interpolate(const stencil_row *s, double row_sum_behind, double row_sum_ahead) {
+    bool has_behind = !isnan(row_sum_behind), has_ahead = !isnan(row_sum_ahead);
+    double common = s->row_sum;
+    common = row_sum_behind < common ? row_sum_behind : common;
+    common = row_sum_ahead < common ? row_sum_ahead : common;
     common = at_least_zero(common);
-    double behind = has_behind ? at_least_zero(star_side(s, 0) + common / 6) : 0;
-    double ahead = has_ahead ? at_least_zero(star_side(s, 2) + common / 6) : 0;
-    double total = behind + ahead + at_least_zero(s->leak - common);
+    double behind = has_behind ? at_least_zero(stencil_side(s, 0) + common / 6) : 0;
+    double ahead = has_ahead ? at_least_zero(stencil_side(s, 2) + common / 6) : 0;
+    double total = behind + ahead + at_least_zero(s->row_sum - common);
     double scale = total > 0 ? 1 / total : 0;
     double to_behind = on_float_lattice(behind * scale);
     return (shares){(float)to_behind,
@@ -61,22 +61,22 @@ INLINE shares interpolate(const star *s, double leak_behind, double leak_ahead) 
  * With a = diag(near) and b = diag(far), the coarse blocks are
  *     kept to kept:    A_kk + A_kd a + a A_dk + a A_dd a
  *     kept to beyond:         A_kd b + a A_db + a A_dd b
- * and the row sum is that of P' (leak - A lost), where lost = 1 - P 1. */
-INLINE void fold_in(const star *k, int side, const dropped_node *d, star *coarse) {
+ * and the row sum is that of P' (row_sum - A lost), where lost = 1 - P 1. */
+INLINE void fold_in(const stencil_row *k, int side, const dropped_node *d, stencil_row *coarse) {
     const double share = d->near[1];
-    const double along[3] = {d->s.c[1][0], -star_diagonal(&d->s), d->s.c[1][2]};
-    coarse->leak += share * d->s.leak;
+    const double along[3] = {d->s.c[1][0], -stencil_diagonal(&d->s), d->s.c[1][2]};
+    coarse->row_sum += share * d->s.row_sum;
 #pragma GCC unroll 3
     for (int v = 0; v < 3; v++) {
         double to_dropped = k->c[side][v] + share * along[v];
         coarse->c[side][v] = to_dropped * d->far[v] + share * d->s.c[side][v];
         coarse->c[1][v] += to_dropped * d->near[v] + share * d->s.c[2 - side][v];
-        coarse->leak += to_dropped * (1 - d->near[v] - d->far[v]);
+        coarse->row_sum += to_dropped * (1 - d->near[v] - d->far[v]);
     }
 }
 
-static double leak_or_nan(const stencil *a, int line, int row, bool holds_unknown) {
-    return holds_unknown ? a->leak[layout_coefficient(a->layout, line, row)] : NAN;
+static double row_sum_or_nan(const stencil *a, int line, int row, bool holds_unknown) {
+    return holds_unknown ? a->row_sum[layout_coefficient(a->layout, line, row)] : NAN;
 }
 
 static bool is_unknown(const multigrid_level *level, int line, int row) {
@@ -93,10 +93,10 @@ static void interpolate_line(const multigrid_level *level, const stencil *a, int
         return;
     const row_range nodes = level->layout.line[i].nodes;
     for (int j = nodes.first; j < nodes.last; j++) {
-        star s = stencil_star(a, i, j);
+        stencil_row s = stencil_row_at(a, i, j);
         bool has_west = is_unknown(level, i - 1, j), has_east = is_unknown(level, i + 1, j);
-        shares w =
-            interpolate(&s, leak_or_nan(a, i - 1, j, has_west), leak_or_nan(a, i + 1, j, has_east));
+        shares w = interpolate(&s, row_sum_or_nan(a, i - 1, j, has_west),
+                               row_sum_or_nan(a, i + 1, j, has_east));
         if (has_west && writes_west)
             level->lines.forward[layout_coefficient(&level->half, west, j)] = w.behind;
         if (has_east && writes_east)
@@ -111,7 +111,7 @@ INLINE dropped_node dropped_line(const multigrid_level *level, const stencil *a,
         (step > 0 ? c->forward : c->backward) + layout_coefficient(&level->half, line, j);
     const float *far =
         (step > 0 ? c->backward : c->forward) + layout_coefficient(&level->half, line + step, j);
-    return (dropped_node){stencil_star(a, c->kept[line] + step, j),
+    return (dropped_node){stencil_row_at(a, c->kept[line] + step, j),
                           {near[-1], near[0], near[1]},
                           {far[-1], far[0], far[1]}};
 }
@@ -126,7 +126,7 @@ static void thin_lines(const multigrid_level *level, const stencil *a, int line,
     const bool east = is_dropped(&level->lines, i + 1, a->layout->lines);
     const row_range nodes = a->layout->line[i].nodes;
     for (int j = nodes.first; j < nodes.last; j++) {
-        star kept = stencil_star(a, i, j), coarse = kept;
+        stencil_row kept = stencil_row_at(a, i, j), coarse = kept;
         if (west) {
             dropped_node d = dropped_line(level, a, line, j, -1);
             fold_in(&kept, 0, &d, &coarse);
@@ -136,7 +136,7 @@ static void thin_lines(const multigrid_level *level, const stencil *a, int line,
             fold_in(&kept, 2, &d, &coarse);
         }
         size_t p = layout_coefficient(half->layout, line, j);
-        half->leak[p] = coarse.leak;
+        half->row_sum[p] = coarse.row_sum;
         half->north[p] = coarse.c[1][2];
         half->south_east[p] = coarse.c[2][0];
         half->east[p] = coarse.c[2][1];
@@ -150,10 +150,10 @@ static void interpolate_rows(const multigrid_level *level, const stencil *half, 
     for (int j = nodes.first; j < nodes.last; j++) {
         if (coarsening_keeps(&level->rows, j))
             continue;
-        star s = turned(stencil_star(half, line, j));
+        stencil_row s = turned(stencil_row_at(half, line, j));
         bool has_south = is_unknown(level, i, j - 1), has_north = is_unknown(level, i, j + 1);
-        shares w = interpolate(&s, leak_or_nan(half, line, j - 1, has_south),
-                               leak_or_nan(half, line, j + 1, has_north));
+        shares w = interpolate(&s, row_sum_or_nan(half, line, j - 1, has_south),
+                               row_sum_or_nan(half, line, j + 1, has_north));
         size_t south = layout_coefficient(&level[1].layout, line, level->rows.coarse[j]);
         if (has_south)
             level->rows.forward[south] = w.behind;
@@ -170,7 +170,7 @@ INLINE dropped_node dropped_row(const multigrid_level *level, const stencil *hal
     const grid_layout *next = &level[1].layout;
     size_t w = layout_coefficient(next, line - 1, row), p = layout_coefficient(next, line, row),
            e = layout_coefficient(next, line + 1, row);
-    return (dropped_node){turned(stencil_star(half, line, c->kept[row] + step)),
+    return (dropped_node){turned(stencil_row_at(half, line, c->kept[row] + step)),
                           {near[w], near[p], near[e]},
                           {far[w], far[p], far[e]}};
 }
@@ -179,7 +179,7 @@ static void thin_rows(const multigrid_level *level, const stencil *half, int lin
     const row_range nodes = next->layout->line[line].nodes;
     for (int row = nodes.first; row < nodes.last; row++) {
         int j = level->rows.kept[row];
-        star kept = turned(stencil_star(half, line, j)), coarse = kept;
+        stencil_row kept = turned(stencil_row_at(half, line, j)), coarse = kept;
         if (is_dropped(&level->rows, j - 1, half->layout->rows)) {
             dropped_node d = dropped_row(level, half, line, row, -1);
             fold_in(&kept, 0, &d, &coarse);
@@ -189,7 +189,7 @@ static void thin_rows(const multigrid_level *level, const stencil *half, int lin
             fold_in(&kept, 2, &d, &coarse);
         }
         size_t p = layout_coefficient(next->layout, line, row);
-        next->leak[p] = coarse.leak;
+        next->row_sum[p] = coarse.row_sum;
         next->east[p] = coarse.c[1][2];
         next->north[p] = coarse.c[2][1];
         next->north_east[p] = coarse.c[2][2];

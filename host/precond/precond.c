@@ -27,13 +27,13 @@ const precond_type *const precond_types[] = {
 
 bool copy_unshared(const stencil *a, preconditioner *m) {
     stencil *to = &m->stencil_factors;
-    if (!to->leak &&
+    if (!to->row_sum &&
         !(layout_copy_unshared(&m->unshared, a->layout) && stencil_init(to, &m->unshared)))
         return false;
     for (const grid_line *line = a->layout->line; line < a->layout->line + a->layout->lines; line++)
         for (ptrdiff_t j = line->nodes.first; j < line->nodes.last; j++) {
             const ptrdiff_t p = line->origin + j, from = line->shared + j;
-            to->leak[p] = a->leak[from];
+            to->row_sum[p] = a->row_sum[from];
             to->north[p] = a->north[from];
             to->east[p] = a->east[from];
             to->north_east[p] = a->north_east[from];
@@ -44,7 +44,7 @@ bool copy_unshared(const stencil *a, preconditioner *m) {
 
 void share_settled_lines(preconditioner *m) {
     const stencil *f = &m->stencil_factors;
-    const double *const arrays[] = {f->leak, f->north, f->east, f->north_east, f->south_east};
+    const double *const arrays[] = {f->row_sum, f->north, f->east, f->north_east, f->south_east};
     for (grid_line *line = m->unshared.line + 1; line + 1 < m->unshared.line + m->unshared.lines;
          line++) {
         bool same = !memcmp(&line[-1].nodes, &line->nodes, sizeof line->nodes) &&

@@ -24,7 +24,7 @@ typedef struct {
     element_factors elements;
 } preconditioner;
 
-/* The caller frees `m` whatever the outcome. Empty rows are slots with no unknown. */
+/* The caller frees `m` whatever the outcome. Empty rows are dofs with no unknown. */
 typedef bool precond_builder(map_source a, const precond_settings *settings, preconditioner *m,
                              fault *f);
 
@@ -35,7 +35,7 @@ typedef struct {
     precond_builder *build; /* NULL for the identity */
     unsigned sources;       /* the kinds of matrix that it is built from */
     int bytes_per_entry;    /* of the matrix in compressed rows, about */
-    int bytes_per_slot;     /* of a stencil, when it is built from one; at most */
+    int bytes_per_dof;      /* of a stencil, when it is built from one; at most */
     bool needs_symmetry;    /* it is built from the symmetric part of a matrix that has more */
     bool nonsymmetric;      /* even when the matrix is symmetric */
     bool in_float;

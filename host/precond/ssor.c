@@ -36,10 +36,10 @@ static bool factor_stencil(const stencil *a, double omega, preconditioner *m, fa
         return OUT_OF_MEMORY(f);
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            const size_t p = layout_slot(grid, i, j);
-            const star s = stencil_star(a, i, j);
-            const double inverse = star_diagonal(&s) > 0 ? omega / star_diagonal(&s) : 0;
-            to->leak[p] = (2 - omega) * inverse;
+            const size_t p = layout_dof(grid, i, j);
+            const stencil_row s = stencil_row_at(a, i, j);
+            const double inverse = stencil_diagonal(&s) > 0 ? omega / stencil_diagonal(&s) : 0;
+            to->row_sum[p] = (2 - omega) * inverse;
             to->north[p] *= inverse;
             to->east[p] *= inverse;
             to->north_east[p] *= inverse;

@@ -8,7 +8,7 @@ static const double default_horizon = 4;
 #member, read_tuple, offsetof(box, member), "a corner, [x, y, z]", true, COORDINATES(3)
 static const field box_fields[] = {{CORNER(min)}, {CORNER(max)}, {0}};
 
-static const field held_box_fields[] = {
+static const field dirichlet_box_fields[] = {
     {"name", read_text, offsetof(box, name), "its name in heat_flow", true, A_NAME},
     {CORNER(min)},
     {CORNER(max)},
@@ -43,8 +43,8 @@ static bool check_crack(reader *in, void *target) {
 }
 
 static const field a_box = {.read = read_object, .members = box_fields, .check = check_corners};
-static const field a_held_box = {
-    .read = read_object, .members = held_box_fields, .check = check_corners};
+static const field a_dirichlet_box = {
+    .read = read_object, .members = dirichlet_box_fields, .check = check_corners};
 static const field a_hole = {.read = read_object, .members = hole_fields};
 static const field a_crack = {.read = read_object, .members = crack_fields, .check = check_crack};
 
@@ -63,7 +63,7 @@ const field peridynamic_fields[] = {
     {"cracks", read_list, AT(cracks), "cracks through the thickness", .most = MAX_SHAPES,
      LIST_OF(crack, a_crack)},
     {"boundaries", read_list, AT(boundaries), "boxes whose nodes have fixed temperatures", true,
-     .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_held_box)},
+     .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_dirichlet_box)},
     {0},
 };
 

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     backend_source candidate;
     size_t length;
-    const csr *rows; /* whose empty rows are slots that must stay zero, or NULL */
+    const csr *rows; /* whose empty rows are dofs that must stay zero, or NULL */
     const map_source *map;
     int passed;
     fault *f;
@@ -119,8 +119,8 @@ static void loop_to_breakdown(side *s) {
     run_loop(s, NORM_EUCLIDEAN, 0);
 }
 
-static bool is_unknown(const trial *t, size_t slot) {
-    const int k = t->rows ? csr_find(t->rows, (int)slot, (int)slot) : 0;
+static bool is_unknown(const trial *t, size_t dof) {
+    const int k = t->rows ? csr_find(t->rows, (int)dof, (int)dof) : 0;
     return !t->rows || (k >= 0 && t->rows->value[k] != 0);
 }
 
@@ -238,7 +238,7 @@ static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside
     csr rows = {0};
     bool ok = fixture_tube(cells, fixed_outside, &s, t->f) &&
               (csr_from_stencil(&rows, &s.eq.grid) || OUT_OF_MEMORY(t->f));
-    t->length = slot_count(&s.domain);
+    t->length = dof_count(&s.domain);
     t->rows = &rows;
     ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid});
     if (in_every_form)
@@ -254,7 +254,7 @@ static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside
 static bool check_plate(trial *t, int length) {
     fixture s;
     bool ok = fixture_plate(length, &s, t->f);
-    t->length = slot_count(&s.domain);
+    t->length = dof_count(&s.domain);
     t->rows = &s.eq.rows;
     ok = ok && check_maps(t, (map_source){MAP_PATTERNS, .patterns = &s.eq.patterns}) &&
          check_maps(t, (map_source){MAP_CSR, .sparse = &s.eq.rows});

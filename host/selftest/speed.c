@@ -13,7 +13,7 @@ static const double tolerance = 1e-5, first_guess = 273.15;
 
 typedef struct {
     fixture system;
-    csr rows; /* the same matrix, over the same slots */
+    csr rows; /* the same matrix, over the same dofs */
     double *x;
     backend *be;
 } rig;
@@ -22,8 +22,8 @@ static bool rig_open(rig *r, const gpu *g, struct tube_divisions cells, fault *f
     *r = (rig){0};
     bool ok = fixture_tube(gpu_is_emulated(g) ? token : cells, false, &r->system, f) &&
               csr_from_stencil(&r->rows, &r->system.eq.grid);
-    r->x = ok ? array_new(r->system.domain.layout.slots, sizeof(double)) : NULL;
-    r->be = r->x ? gpu_backends(g).open(g, r->system.domain.layout.slots, 1) : NULL;
+    r->x = ok ? array_new(r->system.domain.layout.dofs, sizeof(double)) : NULL;
+    r->be = r->x ? gpu_backends(g).open(g, r->system.domain.layout.dofs, 1) : NULL;
     return r->be || OUT_OF_MEMORY(f);
 }
 
@@ -73,7 +73,7 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
     const double n = (double)be->length, sparse = 12.0 * r->rows.start[r->rows.rows] + 20 * n;
     double cycle = 24 * n;
     for (int l = 0; l < m[1].hierarchy->count; l++)
-        cycle += 63 * (double)m[1].hierarchy->level[l].layout.slots +
+        cycle += 63 * (double)m[1].hierarchy->level[l].layout.dofs +
                  104 * (double)m[1].hierarchy->level[l].layout.coefficients;
     const kernel_trial trials[] = {
         {{"copy, by the driver", .bytes = 16 * n}, COPY},

@@ -13,7 +13,7 @@ enum {
 static const double default_sor_omega = 1.5, default_ssor_omega = 1;
 
 static bool has_stencil(const domain *d) {
-    return d->kind == ON_GRID && !d->body.has_ties;
+    return d->kind == ON_GRID && !d->grid.has_ties;
 }
 
 static bool has_elements(const domain *d) {
@@ -39,7 +39,7 @@ static bool check_preconditioner(const domain *d, solver_options *s, warning_lis
     if (s->method == &method_sor && m != &precond_none)
         return REFUSE(f, "/solver/preconditioner",
                       "sor takes no preconditioner. Leave it out, or use cg with ssor.");
-    if (m == &precond_multigrid && d->kind != ON_GRID && !d->body.patch)
+    if (m == &precond_multigrid && d->kind != ON_GRID && !d->grid.patch)
         return REFUSE(f, "/solver/preconditioner",
                       "multigrid needs the tensor grid of finned_tube or blocks. Use amg.");
     if (m == &precond_multigrid && !has_stencil(d)) {
@@ -143,16 +143,16 @@ bool choose_solver(const domain *d, const traits *kind, const solver_options *as
                   choice->sequential);
 }
 
-/* The share of a grid's slots that store coefficients. Coarse levels repeat less than the first. */
+/* The share of a grid's dofs that store coefficients. Coarse levels repeat less than the first. */
 static double share_stored(const domain *d) {
-    return d->lines_repeat ? fmin(1, 4 * d->distinct_slots / d->slots) : 1;
+    return d->lines_repeat ? fmin(1, 4 * d->distinct_dofs / d->dofs) : 1;
 }
 
 double preconditioner_bytes(const domain *d, const precond_type *type) {
     if (has_stencil(d) && type == &precond_multigrid)
-        return type->bytes_per_slot * d->slots * (0.3 + 0.7 * share_stored(d));
+        return type->bytes_per_dof * d->dofs * (0.3 + 0.7 * share_stored(d));
     if (has_stencil(d) && precond_suits(type, MAP_STENCIL))
-        return type->bytes_per_slot * d->slots;
+        return type->bytes_per_dof * d->dofs;
     if (d->kind == ON_LATTICE && (type == &precond_amg || precond_suits(type, MAP_PATTERNS)))
         return type->bytes_per_entry * 7 * d->nodes;
     const bool converts = has_stencil(d) || d->kind == ON_LATTICE;
@@ -162,28 +162,28 @@ double preconditioner_bytes(const domain *d, const precond_type *type) {
 double memory_for(const domain *d, const traits *kind, const solver_choice *choice) {
     const solver_options *s = &choice->options;
     const problem *p = d->problem;
-    const double rows = 13 * d->entries + 12 * d->slots;
+    const double rows = 13 * d->entries + 12 * d->dofs;
     const int own = s->method->cost(shape_of(s), s->preconditioner->build != NULL).work_vectors;
     const double vectors = 4 /* b, T, x, r */ + fmax(own, choice->nonsymmetric ? 6 : 2) +
                            (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 18 : 0) +
-                           (keeps_basis(d, choice) ? 38 : 0) + (d->fixed.count > 0);
-    const double matrix = has_stencil(d)          ? 40 * d->slots * share_stored(d)
-                          : d->kind == ON_LATTICE ? 120 * d->slots
-                                                  : rows + 16 * d->slots + 20 * d->elements;
-    double bytes = matrix * (p->analysis.transient ? 2 : 1) + 8 * vectors * d->slots +
+                           (keeps_basis(d, choice) ? 38 : 0) + (d->constraints.count > 0);
+    const double matrix = has_stencil(d)          ? 40 * d->dofs * share_stored(d)
+                          : d->kind == ON_LATTICE ? 120 * d->dofs
+                                                  : rows + 16 * d->dofs + 20 * d->elements;
+    double bytes = matrix * (p->analysis.transient ? 2 : 1) + 8 * vectors * d->dofs +
                    preconditioner_bytes(d, choice->strong);
     if (s->preconditioner != choice->strong)
         bytes += preconditioner_bytes(d, s->method == &method_sor ? &precond_sor_sweep
                                                                   : s->preconditioner);
     bytes += rows * ((choice->nonsymmetric && has_elements(d)) +
                      (choice->nonsymmetric && s->method->needs_transpose) + 2 * p->wants_system);
-    bytes += p->wants_condition_number ? preconditioner_bytes(d, choice->strong) + 80 * d->slots +
+    bytes += p->wants_condition_number ? preconditioner_bytes(d, choice->strong) + 80 * d->dofs +
                                              2 * rows * choice->nonsymmetric
                                        : 0;
     /* Tables, boundary edges and each thread's rings grow with the sides of a grid. */
-    const double sides = d->body.patch
-                             ? 400.0 * axis_cells(&d->body.x) +
-                                   (1000 + 130 * (double)s->threads) * axis_cells(&d->body.y)
+    const double sides = d->grid.patch
+                             ? 400.0 * axis_cells(&d->grid.x) +
+                                   (1000 + 130 * (double)s->threads) * axis_cells(&d->grid.y)
                              : 0;
     return bytes + sides + 32e6;
 }

@@ -61,7 +61,7 @@ static double take_small_step(const small_system *s, int stages, double most_res
     return sum;
 }
 
-/* `sampled` holds the probes' slots of T_0, and then of each vector of the basis. */
+/* `sampled` holds the probes' dofs of T_0, and then of each vector of the basis. */
 static bool record(march *m, int size, const double *y, const double *sampled, fault *f) {
     const size_t count = SITE_NODES * m->solving->eq->domain->problem->probes.count;
     m->step++;
@@ -86,7 +86,7 @@ bool coast(march *m, const coast_start *from, double *residuals, fault *f) {
     solver->run.products += s.size + 1;
     for (int j = 0; ok && count > 0 && j <= s.size; j++)
         k->be->ops->pick(k->be, j ? vector_at(k->be, from->basis->basis, j - 1) : m->start,
-                         m->probe_slots, (int)count, sampled + (size_t)j * count);
+                         m->probe_dofs, (int)count, sampled + (size_t)j * count);
     const int stages = m->asked->theta == 1 ? 1 : 3;
     int taken = 0;
     for (stop_reason ignored = STOP_TOLERANCE;

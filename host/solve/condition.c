@@ -14,9 +14,9 @@ static double stencil_norm(const stencil *a, double *marks) {
     double norm = 0;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            star s = stencil_star(a, i, j);
-            marks[layout_slot(grid, i, j)] = star_l1_norm(&s) > 0;
-            norm = fmax(norm, star_l1_norm(&s));
+            stencil_row s = stencil_row_at(a, i, j);
+            marks[layout_dof(grid, i, j)] = stencil_l1_norm(&s) > 0;
+            norm = fmax(norm, stencil_l1_norm(&s));
         }
     return norm;
 }
@@ -36,7 +36,7 @@ static double rows_norm(const csr *a, double *marks) {
 /* x = A^-1 b, to a few digits. */
 static bool invert(linear_solver *s) {
     memset(s->x, 0, backend_of(s)->length * sizeof(double));
-    linear_grant(s);
+    linear_extend_limit(s);
     krylov_begin(&s->run);
     const stop_reason reason = krylov_converge(&s->run, 1e-4);
     return reason == STOP_TOLERANCE || (reason == STOP_STAGNATED && s->run.residual < 0.1);

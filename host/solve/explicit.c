@@ -52,7 +52,7 @@ bool check_stability(march *m, fault *f) {
 bool explicit_open(march *m, fault *f) {
     const equations *eq = m->solving->eq;
     explicit_state *own = m->state = array_new(1, sizeof *own);
-    if (!own || !(own->gain = array_new(slot_count(eq->domain), sizeof(double))))
+    if (!own || !(own->gain = array_new(dof_count(eq->domain), sizeof(double))))
         return OUT_OF_MEMORY(f);
     return equations_init(&own->capacity, eq->domain, eq->traits, eq->threads, f);
 }
@@ -64,15 +64,15 @@ void explicit_close(march *m) {
     array_free(own);
 }
 
-static double diagonal_at(const equations *eq, size_t slot) {
-    if (!eq->grid.leak) {
-        const int k = csr_find(&eq->rows, (int)slot, (int)slot);
+static double diagonal_at(const equations *eq, size_t dof) {
+    if (!eq->grid.row_sum) {
+        const int k = csr_find(&eq->rows, (int)dof, (int)dof);
         return k < 0 ? 0 : eq->rows.value[k];
     }
-    const int line = layout_line_of(eq->grid.layout, slot);
-    const star row =
-        stencil_star(&eq->grid, line, (int)((ptrdiff_t)slot - eq->grid.layout->line[line].origin));
-    return star_diagonal(&row);
+    const int line = layout_line_of(eq->grid.layout, dof);
+    const stencil_row row =
+        stencil_row_at(&eq->grid, line, (int)((ptrdiff_t)dof - eq->grid.layout->line[line].origin));
+    return stencil_diagonal(&row);
 }
 
 static void set_gains(void *context, size_t first, size_t count) {

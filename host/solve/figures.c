@@ -23,13 +23,13 @@ static void enter_source(ledger *book, const element_arrays *a) {
 
 static void enter_reactions(ledger *book, const element *e, const element_arrays *a) {
     for (int i = 0; i < e->count; i++) {
-        if (!is_fixed(book->d, e->slot[i]))
+        if (!is_constrained(book->d, e->dof[i]))
             continue;
-        book->reaction[book->d->fixed_place[e->slot[i]] - 1] +=
+        book->reaction[book->d->constraint_of[e->dof[i]] - 1] +=
             element_row(e, a, i, book->temperature);
         book->stored += book->now->mass_weight * a->stored[i];
         for (int j = 0; j < e->count; j++)
-            book->level += fabs(a->entry[i][j] * book->temperature[e->slot[i]]);
+            book->level += fabs(a->entry[i][j] * book->temperature[e->dof[i]]);
     }
 }
 
@@ -64,14 +64,14 @@ static void enter_cell_source(void *context, const element *e) {
 }
 
 static void enter_patch_sources(ledger *book) {
-    const body *b = &book->d->body;
+    const tensor_grid *b = &book->d->grid;
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++) {
-            const int index = body_patch(b, i, j);
+            const int index = grid_patch(b, i, j);
             const double x0 = b->x.edge[i], x1 = b->x.edge[i + 1], y0 = b->y.edge[j],
                          y1 = b->y.edge[j + 1];
             const double volume =
-                revolution(book->d, body_turn(b, (point){(x0 + x1) / 2, (y0 + y1) / 2}).x) *
+                revolution(book->d, grid_swap_axes(b, (point){(x0 + x1) / 2, (y0 + y1) / 2}).x) *
                 (x1 - x0) * (y1 - y0);
             const double watts = index == NO_MATERIAL
                                      ? 0
@@ -88,11 +88,11 @@ static void enter_face(void *context, int a, int b) {
     const domain *d = book->d;
     const double conductance = d->problem->peridynamic.conductivity * d->lattice.spacing;
     const double watts = conductance * (book->temperature[a] - book->temperature[b]);
-    if (is_fixed(d, a))
-        book->reaction[d->fixed_place[a] - 1] += watts;
-    if (is_fixed(d, b))
-        book->reaction[d->fixed_place[b] - 1] -= watts;
-    if (is_fixed(d, a) != is_fixed(d, b))
+    if (is_constrained(d, a))
+        book->reaction[d->constraint_of[a] - 1] += watts;
+    if (is_constrained(d, b))
+        book->reaction[d->constraint_of[b] - 1] -= watts;
+    if (is_constrained(d, a) != is_constrained(d, b))
         book->level += conductance * fabs(book->temperature[a]);
 }
 
@@ -106,9 +106,9 @@ static void enter_all(const equations *eq, ledger *book) {
     if (d->kind == ON_GRID && eq->traits.plain_cells)
         enter_patch_sources(book);
     else if (eq->traits.has_sources)
-        for_each_cell(d, 0, (int)d->slots, enter_cell_source, book);
-    for (size_t k = 0; k < d->fixed.count; k++) {
-        book->flows[d->fixed.item[k].surface].watts += book->reaction[k];
+        for_each_cell(d, 0, (int)d->dofs, enter_cell_source, book);
+    for (size_t k = 0; k < d->constraints.count; k++) {
+        book->flows[d->constraints.item[k].surface].watts += book->reaction[k];
         book->gross += fabs(book->reaction[k]);
     }
 }
@@ -159,12 +159,12 @@ bool measure_result(const equations *eq, instant now, result *r, fault *f) {
     for (size_t k = 0; k < d->problem->probes.count; k++) {
         double values[SITE_NODES];
         for (int i = 0; i < d->probes[k].count; i++)
-            values[i] = r->temperature[d->probes[k].slot[i]];
+            values[i] = r->temperature[d->probes[k].dof[i]];
         r->probe_temperature[k] = interpolate_site(&d->probes[k], values);
     }
     now.temperature = r->temperature;
     ledger book = {d, &now, r->temperature, array_new(d->surfaces.count, sizeof(surface_flow)),
-                   array_new(d->fixed.count, sizeof(double))};
+                   array_new(d->constraints.count, sizeof(double))};
     const bool ok = book.flows && book.reaction;
     if (ok) {
         enter_all(eq, &book);
@@ -189,7 +189,7 @@ double measure_stored_heat(const domain *d, instant now) {
     now.flow_weight = 0;
     now.mass_weight = 1;
     ledger book = {d, &now};
-    for_each_cell(d, 0, (int)d->slots, enter_stored, &book);
+    for_each_cell(d, 0, (int)d->dofs, enter_stored, &book);
     for_each_other_element(d, enter_stored, &book);
     return d->flow_factor * book.stored;
 }

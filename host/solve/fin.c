@@ -3,15 +3,15 @@
 #include "host/solve/figures.h"
 
 static double temperature_at(const result *r, int along_r, int along_z) {
-    const bool transposed = r->domain->body.transposed;
-    return r->temperature[layout_slot(&r->domain->layout, transposed ? along_z : along_r,
-                                      transposed ? along_r : along_z)];
+    const bool transposed = r->domain->grid.transposed;
+    return r->temperature[layout_dof(&r->domain->layout, transposed ? along_z : along_r,
+                                     transposed ? along_r : along_z)];
 }
 
 /* The mean temperature through the fin's thickness, where a surface starts. */
 static place across_fin(const result *r, tube_segment which, double time) {
-    const body *b = &r->domain->body;
-    const axis *radius = body_axis(b, 0), *z = body_axis(b, 1);
+    const tensor_grid *b = &r->domain->grid;
+    const axis *radius = grid_axis(b, 0), *z = grid_axis(b, 1);
     const int edge = b->transposed ? b->segments.item[which].y0 : b->segments.item[which].x0,
               node = radius->node[edge], cells = z->node[1];
     const double middle = temperature_at(r, node, 0);

@@ -18,7 +18,7 @@ typedef struct {
 
 static bool open(march *m, fault *f) {
     equations *eq = m->solving->eq;
-    const size_t length = slot_count(eq->domain);
+    const size_t length = dof_count(eq->domain);
     general_state *own = m->state = array_new(1, sizeof *own);
     bool ok = own != NULL;
     for (int k = 0; ok && k < ARRAYS; k++)
@@ -54,7 +54,7 @@ static bool begin_step(march *m, double dt, double theta, fault *f) {
         m->solving->result->history.explicit_cells = (double)flag_explicit_cells(
             d, (instant){m->time, .temperature = before}, dt, own->is_explicit);
     const double carried = m->step > 0 ? (1 - theta) * dt / (own->last_theta * m->dt) : 0;
-    for (size_t p = 0; own->is_explicit && p < slot_count(d); p++)
+    for (size_t p = 0; own->is_explicit && p < dof_count(d); p++)
         own->array[PREDICTED][p] = before[p] + carried * (before[p] - own->last_predicted[p]);
     own->dt = dt;
     own->theta = theta;

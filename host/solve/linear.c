@@ -84,7 +84,7 @@ void linear_close(linear_solver *s) {
     *s = (linear_solver){0};
 }
 
-void linear_grant(linear_solver *s) {
+void linear_extend_limit(linear_solver *s) {
     s->run.max_iterations = s->run.iterations + s->settings.choice->options.max_iterations;
 }
 
@@ -155,7 +155,7 @@ static estimator estimator_for(const linear_solver *s, linear_map *m) {
     return (estimator){method, m, choice->strong->strong ? 1e-3 : 1e-4, ESTIMATE_ITERATIONS};
 }
 
-bool linear_judge(linear_solver *s, fault *f) {
+bool linear_estimate_error(linear_solver *s, fault *f) {
     backend *be = backend_of(s);
     double range[2] = {0, 0};
     be->ops->extent(be, s->run.solution, PROBE);
@@ -195,7 +195,7 @@ static bool refine(linear_solver *s, goal aim, fault *f) {
         /* A restarted method first removes the rough part of the residual, which carries little
          * of the error; so each round that gains nothing goes much deeper. */
         const double gain = fmin(0.1, 0.1 * allowed / s->error) * pow(1e-3, fruitless);
-        if (!linear_converge(s, gain * s->run.residual, f) || !linear_judge(s, f))
+        if (!linear_converge(s, gain * s->run.residual, f) || !linear_estimate_error(s, f))
             return false;
     }
     return true;
@@ -208,7 +208,7 @@ static void hold_to_tolerance(linear_solver *s) {
 }
 
 bool linear_reach(linear_solver *s, goal aim, fault *f) {
-    const bool ok = linear_converge(s, aim.tolerance, f) && linear_judge(s, f) &&
+    const bool ok = linear_converge(s, aim.tolerance, f) && linear_estimate_error(s, f) &&
                     (isnan(aim.accuracy) || refine(s, aim, f));
     hold_to_tolerance(s);
     return ok;

@@ -48,11 +48,11 @@ static inline backend *backend_of(const linear_solver *s) {
 }
 
 /* Allows solver.max_iterations more. */
-void linear_grant(linear_solver *s);
+void linear_extend_limit(linear_solver *s);
 
 /* Each of these starts from the residual that krylov_begin found. */
 bool linear_converge(linear_solver *s, double tolerance, fault *f);
-bool linear_judge(linear_solver *s, fault *f); /* sets the range and the error */
+bool linear_estimate_error(linear_solver *s, fault *f); /* sets the range and the error */
 bool linear_reach(linear_solver *s, goal aim, fault *f);
 
 /* Brings x to the host, which checks a back end that it distrusts. */

@@ -37,14 +37,14 @@ static bool send_load(march *m, equations *eq, instant now, vector to, fault *f)
 static void find_heat(const march *m, vector x, vector heat) {
     const linear_state *own = m->state;
     map_apply(space_of(m), own->mass, x, heat, no_dots());
-    if (own->capacity.traits.held_varies)
+    if (own->capacity.traits.dirichlet_varies)
         vec_add(space_of(m), heat, heat, constant(-1), own->fixed_heat);
 }
 
 static bool send_loads(march *m, double time, fault *f) {
     linear_state *own = m->state;
     return send_load(m, m->solving->eq, (instant){time, .flow_weight = 1}, own->load, f) &&
-           (!own->capacity.traits.held_varies ||
+           (!own->capacity.traits.dirichlet_varies ||
             send_load(m, &own->capacity, (instant){time, 0, 1, .lumped = m->lumped},
                       own->fixed_heat, f));
 }
@@ -147,7 +147,7 @@ static bool solve(march *m, const stage *s, fault *f) {
                         (term[]){{constant(1), own->load},
                                  {constant(mu), own->heat_at_start},
                                  {constant(1), s->predictor}});
-    if (own->capacity.traits.held_varies)
+    if (own->capacity.traits.dirichlet_varies)
         vec_add(k, run->b, run->b, constant(mu), own->fixed_heat);
     const long iterations = run->iterations;
     projection_guess(&own->guesses, run);

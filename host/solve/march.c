@@ -12,12 +12,12 @@ static const double default_step_accuracy = 1e-4, loose_solve_accuracy = 1e-4;
 /* A very short step is not asked for less than rounding leaves. */
 static const double finest_stage_accuracy = 1e-11;
 
-bool fetch_field(march *m, vector v, double time, double *by_slot, fault *f) {
+bool fetch_field(march *m, vector v, double time, double *by_dof, fault *f) {
     backend *be = space_of(m)->be;
-    be->ops->fetch(be, v, by_slot);
-    if (m->solving->plan->traits.held_varies && !equations_hold(m->solving->eq, time, f))
+    be->ops->fetch(be, v, by_dof);
+    if (m->solving->plan->traits.dirichlet_varies && !equations_hold(m->solving->eq, time, f))
         return false;
-    set_fixed_nodes(m->solving->eq, true, by_slot);
+    set_fixed_nodes(m->solving->eq, true, by_dof);
     return backend_healthy(be, f);
 }
 
@@ -38,7 +38,7 @@ static bool solve_stage(march *m, stage at, double dt, double weight, double *er
     at.aim.accuracy = (isnan(at.aim.accuracy) ? loose_solve_accuracy : at.aim.accuracy) * dt /
                       m->asked->end_time / (at.mass_weight * dt);
     at.aim.accuracy = fmax(at.aim.accuracy, finest_stage_accuracy);
-    linear_grant(s);
+    linear_extend_limit(s);
     const bool ok = m->stages->solve(m, &at, f);
     *error += weight * s->error;
     return ok;
@@ -177,7 +177,7 @@ static void start_element(void *context, const element *e) {
                            ? d->problem->network.nodes.item[e->index].initial_temperature
                            : NAN;
     for (int i = 0; (e->kind == CELL || e->kind == NETWORK_NODE) && i < e->count; i++)
-        b->m->solving->result->temperature[e->slot[i]] =
+        b->m->solving->result->temperature[e->dof[i]] =
             !isnan(own) ? own
                         : property_at(b->m->asked->initial_temperature,
                                       &(place){e->at[i].x, e->at[i].y, .trouble = &b->trouble});
@@ -189,10 +189,10 @@ static bool set_initial_field(march *m, fault *f) {
     beginning b = {m};
     fill_unknowns(s, m->asked->initial_temperature.constant, NULL);
     if (m->asked->initial_temperature.varies)
-        for_each_cell(d, 0, (int)d->slots, start_element, &b);
+        for_each_cell(d, 0, (int)d->dofs, start_element, &b);
     for_each_other_element(d, start_element, &b);
     set_fixed_nodes(s->eq, true, s->result->temperature);
-    memcpy(m->initial, s->result->temperature, slot_count(d) * sizeof(double));
+    memcpy(m->initial, s->result->temperature, dof_count(d) * sizeof(double));
     set_fixed_nodes(s->eq, false, s->result->temperature);
     if (b.trouble.found)
         *f = b.trouble.why;
@@ -203,8 +203,8 @@ static bool begin(march *m, fault *f) {
     solving *s = m->solving;
     const traits *kind = &s->plan->traits;
     const domain *d = s->eq->domain;
-    m->initial = array_new(slot_count(d), sizeof(double));
-    m->field = array_new(slot_count(d), sizeof(double));
+    m->initial = array_new(dof_count(d), sizeof(double));
+    m->field = array_new(dof_count(d), sizeof(double));
     if (!((m->initial && m->field) || OUT_OF_MEMORY(f)) || !newton_init(&m->newton, s, f) ||
         !set_initial_field(m, f) || !open_solver(s, f))
         return false;
@@ -309,7 +309,7 @@ bool solve_transient(solving *s, fault *f) {
     free(m.schedule.knots.item);
     array_free(m.initial);
     array_free(m.field);
-    array_free(m.probe_slots);
+    array_free(m.probe_dofs);
     array_free(m.probe_values);
     return ok;
 }

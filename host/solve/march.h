@@ -72,7 +72,7 @@ struct march {
 
     /* On the host. */
     double *initial, *field;
-    int *probe_slots;
+    int *probe_dofs;
     double *probe_values;
 };
 
@@ -81,7 +81,7 @@ static inline const krylov *space_of(const march *m) {
 }
 
 /* A vector of unknowns as a field on the host, with the fixed temperatures of a time. */
-bool fetch_field(march *m, vector v, double time, double *by_slot, fault *f);
+bool fetch_field(march *m, vector v, double time, double *by_dof, fault *f);
 
 /* w = -F(x) at a time, into the solver's r. Leaves the steady equations assembled. */
 bool find_heat_rate(march *m, double time, fault *f);

@@ -43,7 +43,7 @@ static bool try_solver(solving *s, linear_system system, fault *f) {
 }
 
 static bool fits(const solving *s, const attempt *next) {
-    return 16.0 * (double)next->restart * s->plan->domain.slots < s->settings.memory / 2;
+    return 16.0 * (double)next->restart * s->plan->domain.dofs < s->settings.memory / 2;
 }
 
 static bool try_in_turn(solving *s, linear_system system, solver_choice *choice, fault *f) {
@@ -80,7 +80,7 @@ bool solve_matrix(solving *s, fault *f) {
     solver_choice choice = *planned;
     linear_system system = equations_system(s->eq, false);
     csr matched = {0};
-    memcpy(s->eq->b, d->rhs, slot_count(d) * sizeof(double));
+    memcpy(s->eq->b, d->rhs, dof_count(d) * sizeof(double));
     /* Equations may be taken in any order: neither x nor the size of the residual changes. */
     const bool reorders = s->plan->traits.zero_diagonal && !choice.options.method->needs_symmetry &&
                           choice.options.preconditioner->build &&

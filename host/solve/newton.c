@@ -16,7 +16,7 @@ static const double loosest_gain = 1e-2, tightest_gain = 1e-5;
 static const double small_step = 1e-6;
 
 bool newton_init(newton *n, solving *s, fault *f) {
-    const size_t length = slot_count(s->eq->domain);
+    const size_t length = dof_count(s->eq->domain);
     *n = (newton){s, .from = array_new(length, sizeof(double)),
                   .step = array_new(length, sizeof(double)),
                   .marks = array_new(length, sizeof(bool))};
@@ -203,7 +203,7 @@ bool newton_solve(newton *n, goal aim, fault *f) {
         const bool met = s->run.residual <= aim.tolerance;
         const bool stalled = has_stalled(&c, &s->run) || !isfinite(s->run.r_norm);
         const bool over = stalled || is_final(s->reason) || c.count >= MOST_ITERATIONS;
-        if ((met || over) && !linear_judge(s, f))
+        if ((met || over) && !linear_estimate_error(s, f))
             return false;
         const bool accurate =
             linear_is_accurate(s, (goal){0, over ? aim.accuracy : aim.accuracy / 2});

@@ -28,21 +28,21 @@ static bool diagonal_drifted(const operators *o, double factor) {
     double *kept = o->diagonal;
     const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
     bool drifted = false;
-    double leak = 0;
+    double row_sum = 0;
     for (int i = 0; !a && s->grid && i < s->grid->layout->lines; i++)
         for (int j = s->grid->layout->line[i].nodes.first; j < s->grid->layout->line[i].nodes.last;
              j++) {
-            const star row = stencil_star(s->grid, i, j);
-            drifted |=
-                has_drifted(&kept[layout_slot(s->grid->layout, i, j)], star_diagonal(&row), factor);
-            leak += row.leak;
+            const stencil_row row = stencil_row_at(s->grid, i, j);
+            drifted |= has_drifted(&kept[layout_dof(s->grid->layout, i, j)], stencil_diagonal(&row),
+                                   factor);
+            row_sum += row.row_sum;
         }
     for (int i = 0; a && i < a->rows; i++) {
         const int k = csr_find(a, i, i);
         drifted |= has_drifted(&kept[i], k < 0 ? 0 : a->value[k], factor);
-        leak += a->row_sum[i];
+        row_sum += a->row_sum[i];
     }
-    return has_drifted(&kept[o->space->be->length], leak, factor) || drifted;
+    return has_drifted(&kept[o->space->be->length], row_sum, factor) || drifted;
 }
 
 static void drop(backend *be, inverse *m) {

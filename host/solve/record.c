@@ -5,12 +5,12 @@
 bool record_init(march *m, fault *f) {
     const domain *d = m->solving->eq->domain;
     const size_t count = d->problem->probes.count;
-    m->probe_slots = array_new(count, SITE_NODES * sizeof(int));
+    m->probe_dofs = array_new(count, SITE_NODES * sizeof(int));
     m->probe_values = array_new(count, SITE_NODES * sizeof(double));
-    if (!m->probe_slots || !m->probe_values)
+    if (!m->probe_dofs || !m->probe_values)
         return OUT_OF_MEMORY(f);
     for (size_t k = 0; k < count * SITE_NODES; k++)
-        m->probe_slots[k] = d->probes[k / SITE_NODES].slot[k % SITE_NODES];
+        m->probe_dofs[k] = d->probes[k / SITE_NODES].dof[k % SITE_NODES];
     return record_step(m, f);
 }
 
@@ -19,11 +19,11 @@ bool record_probes(march *m, fault *f) {
     const domain *d = eq->domain;
     time_history *h = &m->solving->result->history;
     const size_t count = d->problem->probes.count;
-    if (eq->traits.held_varies && !equations_hold(eq, m->time, f))
+    if (eq->traits.dirichlet_varies && !equations_hold(eq, m->time, f))
         return false;
     for (size_t k = 0; k < count * SITE_NODES; k++)
-        if (is_fixed(d, m->probe_slots[k]))
-            m->probe_values[k] = eq->held[d->fixed_place[m->probe_slots[k]] - 1];
+        if (is_constrained(d, m->probe_dofs[k]))
+            m->probe_values[k] = eq->held[d->constraint_of[m->probe_dofs[k]] - 1];
     bool ok = LIST_PUSH(&h->time, m->time);
     for (size_t k = 0; ok && k < count; k++)
         ok = LIST_PUSH(&h->probes,
@@ -71,7 +71,7 @@ bool record_step(march *m, fault *f) {
     }
     backend *be = space_of(m)->be;
     if (d->problem->probes.count > 0)
-        be->ops->pick(be, m->start, m->probe_slots, (int)d->problem->probes.count * SITE_NODES,
+        be->ops->pick(be, m->start, m->probe_dofs, (int)d->problem->probes.count * SITE_NODES,
                       m->probe_values);
     return record_probes(m, f);
 }

@@ -10,7 +10,7 @@ bool result_init(result *r, const domain *d) {
                   .heat_flow = array_new(d->flow_names.count, sizeof(double)),
                   .condition_number = NAN,
                   .history.explicit_cells = NAN,
-                  .temperature = array_new(slot_count(d), sizeof(double))};
+                  .temperature = array_new(dof_count(d), sizeof(double))};
     return r->probe_temperature && r->heat_flow && r->temperature;
 }
 

@@ -51,7 +51,7 @@ typedef struct {
     } timing;
     warning_list warnings;
 
-    double *temperature; /* by slot */
+    double *temperature; /* by dof */
     csr matrix;          /* of the unknowns alone, on request */
     double *rhs;
 } result;

@@ -30,11 +30,11 @@ bool assemble_at(solving *s, instant now, fault *f) {
 
 bool open_solver(solving *s, fault *f) {
     const equations *eq = s->eq;
-    if (!linear_open(&s->solver, slot_count(eq->domain), eq->b, s->result->temperature, s->settings,
+    if (!linear_open(&s->solver, dof_count(eq->domain), eq->b, s->result->temperature, s->settings,
                      f))
         return false;
     temperature_range *known = &s->solver.known;
-    for (size_t k = 0; k < eq->domain->fixed.count; k++)
+    for (size_t k = 0; k < eq->domain->constraints.count; k++)
         *known = (temperature_range){fmin(known->min, eq->held[k]), fmax(known->max, eq->held[k])};
     s->solver.run.history = &s->result->residuals;
     return true;
@@ -48,7 +48,7 @@ bool present_matrix(solving *s, fault *f) {
 
 typedef struct {
     double *x, value;
-    const double *by_slot;
+    const double *by_dof;
     size_t first, last; /* a thread takes the runs that start here */
 } filling;
 
@@ -56,20 +56,20 @@ static void fill_run(void *context, size_t first, size_t count) {
     const filling with = *(filling *)context;
     if (first < with.first || first >= with.last)
         return;
-    if (with.by_slot)
-        memcpy(with.x + first, with.by_slot + first, count * sizeof(double));
-    for (size_t p = first; !with.by_slot && p < first + count; p++)
+    if (with.by_dof)
+        memcpy(with.x + first, with.by_dof + first, count * sizeof(double));
+    for (size_t p = first; !with.by_dof && p < first + count; p++)
         with.x[p] = with.value;
 }
 
-void fill_unknowns(const solving *s, double value, const double *by_slot) {
-    const size_t slots = slot_count(s->eq->domain);
-#pragma omp parallel num_threads(threads_for(slots, s->eq->threads))
+void fill_unknowns(const solving *s, double value, const double *by_dof) {
+    const size_t dofs = dof_count(s->eq->domain);
+#pragma omp parallel num_threads(threads_for(dofs, s->eq->threads))
     {
         const size_t part = (size_t)omp_get_thread_num(), parts = (size_t)omp_get_num_threads();
         for_each_node_run(s->eq->domain, fill_run,
-                          &(filling){s->result->temperature, value, by_slot, slots * part / parts,
-                                     slots * (part + 1) / parts});
+                          &(filling){s->result->temperature, value, by_dof, dofs * part / parts,
+                                     dofs * (part + 1) / parts});
     }
     set_fixed_nodes(s->eq, false, s->result->temperature);
 }

@@ -6,7 +6,7 @@
 
 /* What a study carries from run to run. */
 typedef struct {
-    const double *guess; /* by slot, or NULL */
+    const double *guess; /* by dof, or NULL */
     equations *shared;   /* kept assembled for the next solver; zeroed at first. May be NULL */
 } head_start;
 
@@ -32,8 +32,8 @@ bool open_solver(solving *s, fault *f);
 /* Hands the assembled matrix to the solver. */
 bool present_matrix(solving *s, fault *f);
 
-/* Sets every node of x, and empties the slots of the fixed ones. */
-void fill_unknowns(const solving *s, double value, const double *by_slot);
+/* Sets every node of x, and empties the dofs of the fixed ones. */
+void fill_unknowns(const solving *s, double value, const double *by_dof);
 
 /* Each leaves the result with its field and its figures. */
 bool solve_steady(solving *s, fault *f);

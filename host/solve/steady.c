@@ -21,15 +21,15 @@ static double sum_of(const double *values, ptrdiff_t count) {
  * the answer. */
 static double balanced_temperature(const equations *eq) {
     const grid_layout *grid = eq->grid.layout;
-    const double load = sum_of(eq->b, (ptrdiff_t)slot_count(eq->domain));
-    double leak = grid ? 0 : sum_of(eq->rows.row_sum, eq->rows.rows), on_line = 0;
-    for (int i = 0; grid && i < grid->lines; leak += on_line, i++) {
+    const double load = sum_of(eq->b, (ptrdiff_t)dof_count(eq->domain));
+    double row_sum = grid ? 0 : sum_of(eq->rows.row_sum, eq->rows.rows), on_line = 0;
+    for (int i = 0; grid && i < grid->lines; row_sum += on_line, i++) {
         const grid_line *line = &grid->line[i];
         if (!line->repeats)
-            on_line = sum_of(eq->grid.leak + line->shared + line->nodes.first,
+            on_line = sum_of(eq->grid.row_sum + line->shared + line->nodes.first,
                              line->nodes.last - line->nodes.first);
     }
-    return leak > 0 ? load / leak : 0;
+    return row_sum > 0 ? load / row_sum : 0;
 }
 
 static void guess(const solving *s) {
@@ -93,7 +93,7 @@ static bool solve_nonlinear(solving *s, fault *f) {
 bool solve_steady(solving *s, fault *f) {
     if (s->plan->traits.nonlinear)
         return solve_nonlinear(s, f);
-    const bool is_assembled = s->eq->grid.leak || s->eq->rows.start;
+    const bool is_assembled = s->eq->grid.row_sum || s->eq->rows.start;
     if ((!is_assembled || s->settings.choice->by_elements) && !assemble_at(s, steady, f))
         return false;
     guess(s);

@@ -92,7 +92,7 @@ static solve_context context_for_run(const inquiry *q) {
 static const double *guess_from_last(const inquiry *q, const domain *d) {
     const domain *last = q->shown ? q->shown->result.domain : NULL;
     const bool same_nodes = last && last->kind == d->kind && last->nodes == d->nodes &&
-                            last->slots == d->slots && last->elements == d->elements;
+                            last->dofs == d->dofs && last->elements == d->elements;
     const bool varies_solver = q->base->problem.study.pointer &&
                                strncmp(q->base->problem.study.pointer, "/solver", 7) == 0;
     return same_nodes && !varies_solver && result_converged(&q->shown->result)

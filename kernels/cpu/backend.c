@@ -81,9 +81,9 @@ static void fetch(backend *be, vector v, double *host) {
     store(be, values(v), (vector)host);
 }
 
-static void pick(backend *be, vector v, const int *slots, int count, double *host) {
+static void pick(backend *be, vector v, const int *dofs, int count, double *host) {
     for (int k = 0; k < count && !backend_failed(be); k++)
-        host[k] = values(v)[slots[k]];
+        host[k] = values(v)[dofs[k]];
 }
 
 static void add_level(backend *be, linear_map *map, int level, size_t length) {
@@ -97,7 +97,7 @@ static void add_level(backend *be, linear_map *map, int level, size_t length) {
 static void prepare_cycle(backend *be, linear_map *map) {
     const multigrid *hierarchy = map->source.hierarchy;
     for (int l = 0; l < hierarchy->count; l++)
-        add_level(be, map, l, hierarchy->level[l].layout.slots);
+        add_level(be, map, l, hierarchy->level[l].layout.dofs);
     map->scratch =
         own(be, map, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
             (size_t)be->most_threads * sizeof(float));

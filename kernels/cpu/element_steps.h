@@ -3,36 +3,36 @@
 
 #include "kernels/elements.h"
 
-static inline void gather_element(const int *slot, const double *x, double *own) {
+static inline void gather_element(const int *dof, const double *x, double *own) {
     for (int i = 0; i < ELEMENT_NODES; i++)
-        own[i] = slot[i] == NO_SLOT ? 0 : x[slot[i]];
+        own[i] = dof[i] == NO_DOF ? 0 : x[dof[i]];
 }
 
 /* y += the element's part of A x */
 static inline void add_element_product(const element_matrix *a, int e, const double *x, double *y) {
-    const int *slot = a->order.slot[e];
+    const int *dof = a->order.dof[e];
     double own[ELEMENT_NODES];
-    gather_element(slot, x, own);
+    gather_element(dof, x, own);
     for (int i = 0; i < ELEMENT_NODES; i++) {
         double sum = 0;
         for (int j = 0; j < ELEMENT_NODES; j++)
             sum += a->entry[e][i][j] * (own[j] - own[i]);
-        if (slot[i] != NO_SLOT)
-            y[slot[i]] += sum;
+        if (dof[i] != NO_DOF)
+            y[dof[i]] += sum;
     }
 }
 
 /* y = G_e y, or G_e' y */
 static inline void apply_element_factor(const element_factors *m, int e, bool transposed,
                                         double *y) {
-    const int *slot = m->order->slot[e];
+    const int *dof = m->order->dof[e];
     double own[ELEMENT_NODES];
-    gather_element(slot, y, own);
+    gather_element(dof, y, own);
     for (int i = 0; i < ELEMENT_NODES; i++) {
         double sum = 0;
         for (int j = 0; j < ELEMENT_NODES; j++)
             sum += (transposed ? m->g[e][j][i] : m->g[e][i][j]) * own[j];
-        if (slot[i] != NO_SLOT)
-            y[slot[i]] = sum;
+        if (dof[i] != NO_DOF)
+            y[dof[i]] = sum;
     }
 }

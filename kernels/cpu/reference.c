@@ -54,12 +54,12 @@ static dot_pair apply_stencil(const team *t, const linear_map *map, const double
     const grid_layout *grid = a->layout;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            size_t p = layout_slot(grid, i, j);
-            star s = stencil_star(a, i, j);
-            y[p] = s.leak * x[p];
+            size_t p = layout_dof(grid, i, j);
+            stencil_row s = stencil_row_at(a, i, j);
+            y[p] = s.row_sum * x[p];
             for (int di = -1; di <= 1; di++)
                 for (int dj = -1; dj <= 1; dj++)
-                    y[p] += s.c[1 + di][1 + dj] * (x[p] - x[layout_slot(grid, i + di, j + dj)]);
+                    y[p] += s.c[1 + di][1 + dj] * (x[p] - x[layout_dof(grid, i + di, j + dj)]);
         }
     return dots_on(t, y, with);
 }
@@ -88,7 +88,7 @@ static double coupled_sum(const stencil *f, const double *y, int i, int j, int s
     double sum = 0;
     for (int k = 0; k < 4; k++) {
         int di = sign * later[k][0], dj = sign * later[k][1];
-        sum += *stencil_coupling(f, i, j, di, dj) * y[layout_slot(f->layout, i + di, j + dj)];
+        sum += *stencil_coupling(f, i, j, di, dj) * y[layout_dof(f->layout, i + di, j + dj)];
     }
     return sum;
 }
@@ -100,11 +100,11 @@ static dot_pair apply_stencil_factors(const team *t, const linear_map *map, cons
     memset(y, 0, t->length * sizeof *y);
     for (int i = 0; i < grid->lines; i++) /* y = L^-1 x */
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++)
-            y[layout_slot(grid, i, j)] = x[layout_slot(grid, i, j)] + coupled_sum(f, y, i, j, -1);
+            y[layout_dof(grid, i, j)] = x[layout_dof(grid, i, j)] + coupled_sum(f, y, i, j, -1);
     for (int i = grid->lines - 1; i >= 0; i--) /* y = L'^-1 D^-1 y */
         for (int j = grid->line[i].nodes.last - 1; j >= grid->line[i].nodes.first; j--) {
-            size_t p = layout_slot(grid, i, j);
-            y[p] = f->leak[p] * y[p] + coupled_sum(f, y, i, j, 1);
+            size_t p = layout_dof(grid, i, j);
+            y[p] = f->row_sum[p] * y[p] + coupled_sum(f, y, i, j, 1);
         }
     return dots_on(t, y, with);
 }
@@ -139,7 +139,7 @@ static dot_pair apply_elements(const team *t, const linear_map *map, const doubl
                                const double *with) {
     const element_matrix *a = map->source.elements;
     for (size_t i = 0; i < t->length; i++)
-        y[i] = a->leak[i] * x[i];
+        y[i] = a->row_sum[i] * x[i];
     for (int e = 0; e < a->order.count; e++)
         add_element_product(a, e, x, y);
     return dots_on(t, y, with);

@@ -12,8 +12,8 @@ static double row_product(const sliced *a, int i, const float *x, double own) {
 
 static void residual(const algebraic_level *level, const level_vectors *v) {
     for (int i = 0; i < level->rows; i++)
-        v->smoothed[i] =
-            (float)(v->b[i] - level->leak[i] * v->x[i] - row_product(&level->a, i, v->x, v->x[i]));
+        v->smoothed[i] = (float)(v->b[i] - level->row_sum[i] * v->x[i] -
+                                 row_product(&level->a, i, v->x, v->x[i]));
 }
 
 static void smooth(const algebraic_level *level, const level_vectors *v, float weight) {

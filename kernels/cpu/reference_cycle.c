@@ -8,13 +8,13 @@ static void residual(const multigrid_level *level, const float *b, const float *
     const grid_layout *grid = &level->layout;
     for (int i = 0; i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-            size_t p = layout_slot(grid, i, j), own = layout_coefficient(grid, i, j),
+            size_t p = layout_dof(grid, i, j), own = layout_coefficient(grid, i, j),
                    west = layout_coefficient(grid, i - 1, j);
-            star s = STAR_AT(&level->a, own, west);
-            double sum = s.leak * x[p];
+            stencil_row s = STENCIL_ROW(&level->a, own, west);
+            double sum = s.row_sum * x[p];
             for (int di = -1; di <= 1; di++)
                 for (int dj = -1; dj <= 1; dj++)
-                    sum += s.c[1 + di][1 + dj] * (x[p] - x[layout_slot(grid, i + di, j + dj)]);
+                    sum += s.c[1 + di][1 + dj] * (x[p] - x[layout_dof(grid, i + di, j + dj)]);
             r[p] = (float)(b[p] - sum);
         }
 }
@@ -45,9 +45,9 @@ static void transfer(const multigrid_level *level, float *fine, float *coarse, b
             for (int di = -1; di <= 1; di++)
                 for (int dj = -1; dj <= 1; dj++) {
                     float weight = interpolation(level, i, j, di, dj);
-                    float *c = &coarse[layout_slot(next, i, j)];
-                    float *f = &fine[layout_slot(&level->layout, level->lines.kept[i] + di,
-                                                 level->rows.kept[j] + dj)];
+                    float *c = &coarse[layout_dof(next, i, j)];
+                    float *f = &fine[layout_dof(&level->layout, level->lines.kept[i] + di,
+                                                level->rows.kept[j] + dj)];
                     if (to_coarse)
                         *c += weight * *f;
                     else
@@ -60,11 +60,11 @@ void reference_cycle(const multigrid *hierarchy, const level_vectors *vectors) {
     for (int l = 0; l < last; l++) {
         const multigrid_level *level = &hierarchy->level[l];
         const level_vectors *v = &vectors[l];
-        memset(v->x, 0, level->layout.slots * sizeof(float));
+        memset(v->x, 0, level->layout.dofs * sizeof(float));
         smooth(level, v, SMOOTHING_WEIGHT_OUTER);
         smooth(level, v, SMOOTHING_WEIGHT_INNER);
         residual(level, v->b, v->x, v->smoothed);
-        memset(v[1].b, 0, level[1].layout.slots * sizeof(float));
+        memset(v[1].b, 0, level[1].layout.dofs * sizeof(float));
         transfer(level, v->smoothed, v[1].b, true);
     }
     solve_last_level(hierarchy, vectors[last].b, vectors[last].x);

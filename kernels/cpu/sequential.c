@@ -23,8 +23,8 @@ void solve_last_level(const multigrid *hierarchy, const float *b, float *x) {
     for (int i = 0; i < n; i++) {
         double sum = 0;
         for (int j = 0; j < n; j++)
-            sum += hierarchy->direct_inverse[i * n + j] * b[hierarchy->direct_slot[j]];
-        x[hierarchy->direct_slot[i]] = (float)sum;
+            sum += hierarchy->direct_inverse[i * n + j] * b[hierarchy->direct_dof[j]];
+        x[hierarchy->direct_dof[i]] = (float)sum;
     }
 }
 

@@ -36,7 +36,7 @@ __global__ void sweep_kernel(device_state *state, device_level level, const floa
     if (halted(state))
         return;
     for (size_t i = first_entry(); i < static_cast<size_t>(level.rows); i += entry_stride()) {
-        const float r = level.b[i] - level.leak[i] * x[i] - row_product(level.a, i, x, x[i]);
+        const float r = level.b[i] - level.row_sum[i] * x[i] - row_product(level.a, i, x, x[i]);
         out[i] = weight == 0 ? r : x[i] + weight * level.inverse_l1[i] * r;
     }
 }
@@ -94,7 +94,7 @@ struct algebraic_cycle : linear_map {
                 level.a = upload_sliced(be, from.a);
                 level.restriction = upload_sliced(be, from.restriction);
                 level.prolongation = upload_sliced(be, from.prolongation);
-                level.leak = be.upload(from.leak, length);
+                level.row_sum = be.upload(from.row_sum, length);
                 level.inverse_l1 = be.upload(from.inverse_l1, length);
             }
             levels.push_back(level);

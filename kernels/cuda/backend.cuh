@@ -151,7 +151,7 @@ void cuda_dot(backend *be, vector x, vector y, scalar to);
 void cuda_step(backend *be, coefficient alpha, vector d, vector q, vector x, vector r,
                fused_dots dots);
 void cuda_extent(backend *be, vector x, scalar first);
-void cuda_pick(backend *be, vector v, const int *slots, int count, double *host);
+void cuda_pick(backend *be, vector v, const int *dofs, int count, double *host);
 // y = x with dots. The vendor's routines cannot see a halt, so their output comes through here.
 void deliver(cuda_backend &be, const double *x, double *y, const double *with, dot_targets to);
 

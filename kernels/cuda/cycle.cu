@@ -1,10 +1,10 @@
-// The cycle of kernels/multigrid.h. Each step is a function of one slot. A large level takes a
+// The cycle of kernels/multigrid.h. Each step is a function of one dof. A large level takes a
 // launch for each step; all the small ones together take a single block, with barriers between.
 #include "kernels/cuda/grid.cuh"
 
 namespace {
 
-constexpr size_t SMALL_LEVEL_SLOTS = 4096;
+constexpr size_t SMALL_LEVEL_DOFS = 4096;
 constexpr int SMALL_LEVEL_THREADS = 512;
 
 struct level {
@@ -17,7 +17,7 @@ struct level {
 
 struct direct_solve {
     int count;
-    const size_t *slot;
+    const size_t *dof;
     const double *inverse;
 };
 
@@ -37,21 +37,21 @@ __device__ __forceinline__ bool holds(const grid_line &line, int row) {
 }
 
 __device__ __forceinline__ float residual_at(const level &l, node n, const float *x) {
-    return l.b[n.at(0, 0).slot] - stencil_row(l.a, n, [=](address q) { return x[q.slot]; });
+    return l.b[n.at(0, 0).dof] - row_of_product(l.a, n, [=](address q) { return x[q.dof]; });
 }
 
 __device__ __forceinline__ float smoothed(const level &l, node n, const float *x, float weight) {
     const address p = n.at(0, 0);
-    return x[p.slot] + weight * l.a.inverse_l1[p.shared] * residual_at(l, n, x);
+    return x[p.dof] + weight * l.a.inverse_l1[p.shared] * residual_at(l, n, x);
 }
 
 __device__ __forceinline__ float smoothed_from_zero(const level &l, node n) {
     const address p = n.at(0, 0);
     auto first = [&](address q) {
-        return SMOOTHING_WEIGHT_OUTER * l.a.inverse_l1[q.shared] * l.b[q.slot];
+        return SMOOTHING_WEIGHT_OUTER * l.a.inverse_l1[q.shared] * l.b[q.dof];
     };
     return first(p) + SMOOTHING_WEIGHT_INNER * l.a.inverse_l1[p.shared] *
-                          (l.b[p.slot] - stencil_row(l.a, n, first));
+                          (l.b[p.dof] - row_of_product(l.a, n, first));
 }
 
 // (P' r) at node (line, row) of the next level, whose coefficients are at p.
@@ -130,8 +130,8 @@ __global__ void __launch_bounds__(SMALL_LEVEL_THREADS, 1)
     if (const int i = static_cast<int>(threadIdx.x); i < direct.count) {
         double sum = 0;
         for (int j = 0; j < direct.count; j++) // the inverse is symmetric: read it by columns
-            sum += direct.inverse[j * direct.count + i] * last->b[direct.slot[j]];
-        last->x[direct.slot[i]] = static_cast<float>(sum);
+            sum += direct.inverse[j * direct.count + i] * last->b[direct.dof[j]];
+        last->x[direct.dof[i]] = static_cast<float>(sum);
     }
     __syncthreads();
     for (const level *l = last - 1; l >= first; l--) {
@@ -159,23 +159,23 @@ __global__ void finish_kernel(device_state *state, level l, double *y, const dou
     finish_dots(state, sums, to);
 }
 
-coarsening upload_coarsening(cuda_backend &be, const coarsening &c, int fine_count, size_t slots) {
+coarsening upload_coarsening(cuda_backend &be, const coarsening &c, int fine_count, size_t dofs) {
     return {c.count, be.upload(c.kept, static_cast<size_t>(c.count)),
-            be.upload(c.coarse, static_cast<size_t>(fine_count)), be.upload(c.backward, slots),
-            be.upload(c.forward, slots)};
+            be.upload(c.coarse, static_cast<size_t>(fine_count)), be.upload(c.backward, dofs),
+            be.upload(c.forward, dofs)};
 }
 
 level upload_level(cuda_backend &be, const multigrid_level *host, bool is_last) {
-    const size_t slots = host->layout.slots, stored = host->layout.coefficients;
+    const size_t dofs = host->layout.dofs, stored = host->layout.coefficients;
     level l = {};
     l.grid = upload_grid(be, host->layout);
-    l.b = be.zeros<float>(slots);
-    l.x = be.zeros<float>(slots);
+    l.b = be.zeros<float>(dofs);
+    l.x = be.zeros<float>(dofs);
     if (is_last)
         return l;
     const level_matrix &a = host->a;
-    l.spare = be.zeros<float>(slots);
-    l.a = {be.upload(a.leak, stored),       be.upload(a.north, stored),
+    l.spare = be.zeros<float>(dofs);
+    l.a = {be.upload(a.row_sum, stored),    be.upload(a.north, stored),
            be.upload(a.east, stored),       be.upload(a.north_east, stored),
            be.upload(a.south_east, stored), be.upload(a.inverse_l1, stored)};
     l.half = upload_lines(be, host->half);
@@ -193,18 +193,17 @@ struct cycle : linear_map {
     cycle(cuda_backend &be, const multigrid *host) {
         for (int l = 0; l < host->count; l++)
             levels.push_back(upload_level(be, &host->level[l], l == host->count - 1));
-        while (first_small + 1 < levels.size() &&
-               levels[first_small].grid.slots > SMALL_LEVEL_SLOTS)
+        while (first_small + 1 < levels.size() && levels[first_small].grid.dofs > SMALL_LEVEL_DOFS)
             first_small++;
         on_device = be.upload(levels);
         const auto count = static_cast<size_t>(host->direct_count);
-        direct = {host->direct_count, be.upload(host->direct_slot, count),
+        direct = {host->direct_count, be.upload(host->direct_dof, count),
                   be.upload(host->direct_inverse, count * count)};
     }
 
     template <step which> void queue(cuda_backend &be, size_t l) const {
-        be.launch(step_kernel<which>, levels[l + (which == step::restriction)].grid.slots,
-                  levels[l], levels[l + 1]);
+        be.launch(step_kernel<which>, levels[l + (which == step::restriction)].grid.dofs, levels[l],
+                  levels[l + 1]);
     }
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,

@@ -1,17 +1,17 @@
-// A grid as kernels see it. Thread p takes slot p, so every access is coalesced however ragged the
+// A grid as kernels see it. Thread p takes dof p, so every access is coalesced however ragged the
 // lines are, and finds its neighbours in a small table.
 #pragma once
 
 #include "kernels/cuda/backend.cuh"
 
-// LINE_ALIGNMENT slots of one line: a byte a slot.
+// LINE_ALIGNMENT dofs of one line: a byte a dof.
 struct alignas(8) chunk {
-    int line, row; // of its first slot; the line is -1 where the chunk is not swept
+    int line, row; // of its first dof; the line is -1 where the chunk is not swept
 };
 
 // Where a node's entry of a vector is, and where its coefficients are.
 struct address {
-    ptrdiff_t slot, shared;
+    ptrdiff_t dof, shared;
 };
 
 struct node {
@@ -23,7 +23,7 @@ struct node {
 };
 
 struct device_grid {
-    size_t slots;
+    size_t dofs;
     const chunk *chunks;
     const grid_line *line; // line[-1] and line[lines] exist
 };
@@ -35,30 +35,30 @@ inline const grid_line *upload_lines(cuda_backend &be, const grid_layout &layout
 }
 
 inline device_grid upload_grid(cuda_backend &be, const grid_layout &layout) {
-    std::vector<chunk> chunks(layout.slots / LINE_ALIGNMENT, chunk{-1, 0});
+    std::vector<chunk> chunks(layout.dofs / LINE_ALIGNMENT, chunk{-1, 0});
     for (int i = 0; i < layout.lines; i++) {
         const grid_line *line = &layout.line[i];
         for (int j = line->swept.first; j < line->swept.last; j += LINE_ALIGNMENT)
-            chunks[layout_slot(&layout, i, j) / LINE_ALIGNMENT] = {i, j};
+            chunks[layout_dof(&layout, i, j) / LINE_ALIGNMENT] = {i, j};
     }
-    return {layout.slots, be.upload(chunks), upload_lines(be, layout)};
+    return {layout.dofs, be.upload(chunks), upload_lines(be, layout)};
 }
 
-// Calls visit(p, node) for this thread's share of the swept slots.
+// Calls visit(p, node) for this thread's share of the swept dofs.
 template <class Visit>
 static __device__ __forceinline__ void for_each_node(const device_grid &grid, Visit visit) {
-    for (size_t p = first_entry(); p < grid.slots; p += entry_stride())
+    for (size_t p = first_entry(); p < grid.dofs; p += entry_stride())
         if (const chunk at = grid.chunks[p / LINE_ALIGNMENT]; at.line >= 0)
             visit(p, node{grid.line + at.line, at.row + static_cast<int>(p % LINE_ALIGNMENT)});
 }
 
 // A node's row of A x in the difference form of kernels/stencil.h, where x(address) gives an entry.
 template <class Matrix, class Entry>
-static __device__ __forceinline__ auto stencil_row(const Matrix &a, node n, Entry x) {
+static __device__ __forceinline__ auto row_of_product(const Matrix &a, node n, Entry x) {
     const ptrdiff_t p = n.at(0, 0).shared, w = n.at(-1, 0).shared;
     const auto own = x(n.at(0, 0));
     auto drop = [&](int di, int dj) { return own - x(n.at(di, dj)); };
-    return (a.leak[p] * own + a.north[p] * drop(0, 1) + a.north[p - 1] * drop(0, -1)) +
+    return (a.row_sum[p] * own + a.north[p] * drop(0, 1) + a.north[p - 1] * drop(0, -1)) +
            (a.east[p] * drop(1, 0) + a.north_east[p] * drop(1, 1) + a.south_east[p] * drop(1, -1)) +
            (a.east[w] * drop(-1, 0) + a.north_east[w - 1] * drop(-1, -1) +
             a.south_east[w + 1] * drop(-1, 1));

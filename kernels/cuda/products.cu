@@ -5,7 +5,7 @@
 namespace {
 
 struct device_stencil {
-    const double *leak, *north, *east, *north_east, *south_east;
+    const double *row_sum, *north, *east, *north_east, *south_east;
 };
 
 // 17 bytes a node for x, y and the table, and 40 on a line that does not repeat.
@@ -16,7 +16,7 @@ __global__ void stencil_kernel(device_state *state, device_grid grid, device_ste
         return;
     pair sums = {0, 0};
     for_each_node(grid, [&](size_t p, node n) {
-        add_dots(&sums, with, p, y[p] = stencil_row(a, n, [=](address q) { return x[q.slot]; }));
+        add_dots(&sums, with, p, y[p] = row_of_product(a, n, [=](address q) { return x[q.dof]; }));
     });
     finish_dots(state, sums, to);
 }
@@ -83,7 +83,7 @@ struct stencil_product : linear_map {
 
     stencil_product(cuda_backend &be, const stencil *host)
         : grid(upload_grid(be, *host->layout)),
-          a{be.upload(host->leak, host->layout->coefficients),
+          a{be.upload(host->row_sum, host->layout->coefficients),
             be.upload(host->north, host->layout->coefficients),
             be.upload(host->east, host->layout->coefficients),
             be.upload(host->north_east, host->layout->coefficients),

@@ -7,14 +7,14 @@ namespace {
 constexpr double one = 1;
 constexpr cusparseOperation_t as_stored = CUSPARSE_OPERATION_NON_TRANSPOSE;
 
-// L D L' on a grid as L and U = D L' in compressed rows. An empty slot gets a 1 on the diagonal.
+// L D L' on a grid as L and U = D L' in compressed rows. An empty dof gets a 1 on the diagonal.
 struct stencil_factors_in_rows {
     std::vector<int> start = {0}, column;
     std::vector<double> value;
 
-    void add(size_t slot, double entry) {
+    void add(size_t dof, double entry) {
         if (entry != 0) {
-            column.push_back(static_cast<int>(slot));
+            column.push_back(static_cast<int>(dof));
             value.push_back(entry);
         }
     }
@@ -23,8 +23,8 @@ struct stencil_factors_in_rows {
         start.push_back(static_cast<int>(column.size()));
     }
 
-    void skip_to(size_t slot) {
-        while (start.size() <= slot) {
+    void skip_to(size_t dof) {
+        while (start.size() <= dof) {
             add(start.size() - 1, 1);
             end_row();
         }
@@ -34,17 +34,17 @@ struct stencil_factors_in_rows {
         const grid_layout *grid = f.layout;
         for (int i = 0; i < grid->lines; i++)
             for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
-                star row = stencil_star(&f, i, j);
-                if (row.leak == 0)
+                stencil_row row = stencil_row_at(&f, i, j);
+                if (row.row_sum == 0)
                     continue;
-                skip_to(layout_slot(grid, i, j));
+                skip_to(layout_dof(grid, i, j));
                 row.c[1][1] = -1;
                 for (int k = 0; k < 9; k++)
-                    add(layout_slot(grid, i + k / 3 - 1, j + k % 3 - 1),
-                        -row.c[k / 3][k % 3] / (k < 4 ? 1 : row.leak));
+                    add(layout_dof(grid, i + k / 3 - 1, j + k % 3 - 1),
+                        -row.c[k / 3][k % 3] / (k < 4 ? 1 : row.row_sum));
                 end_row();
             }
-        skip_to(grid->slots);
+        skip_to(grid->dofs);
     }
 };
 

@@ -86,10 +86,10 @@ __global__ void deliver_kernel(device_state *state, size_t n, const double *x, d
     finish_dots(state, sums, to);
 }
 
-__global__ void pick_kernel(device_state * /*state*/, size_t n, const double *x, const int *slots,
+__global__ void pick_kernel(device_state * /*state*/, size_t n, const double *x, const int *dofs,
                             double *picked) {
     for (size_t k = first_entry(); k < n; k += entry_stride())
-        picked[k] = x[slots[k]];
+        picked[k] = x[dofs[k]];
 }
 
 } // namespace
@@ -128,14 +128,14 @@ void deliver(cuda_backend &be, const double *x, double *y, const double *with, d
     be.launch(deliver_kernel, be.length, be.length, x, y, with, to);
 }
 
-void cuda_pick(backend *base, vector v, const int *slots, int count, double *host) {
+void cuda_pick(backend *base, vector v, const int *dofs, int count, double *host) {
     cuda_backend &be = cuda(base);
     const auto n = static_cast<size_t>(count);
     auto *picked = static_cast<double *>(be.stage(n * (sizeof(double) + sizeof(int))));
     if (!picked || n == 0)
         return;
     int *which = reinterpret_cast<int *>(picked + n);
-    be.copy(which, slots, n * sizeof(int), cudaMemcpyHostToDevice);
+    be.copy(which, dofs, n * sizeof(int), cudaMemcpyHostToDevice);
     be.launch(pick_kernel, n, n, values(v), which, picked);
     be.copy(host, picked, n * sizeof(double), cudaMemcpyDeviceToHost);
     be.wait();

@@ -47,7 +47,7 @@ int main(void) {
         fixture_tube((struct tube_divisions){1000, 100, 3900, 1000, 5000}, false, &s, &f) &&
         csr_from_stencil(&rows, &s.eq.grid);
     backend *be =
-        made ? cpu_backend_open(cpu_tuned_kernels(0), slot_count(&s.domain), THREADS) : NULL;
+        made ? cpu_backend_open(cpu_tuned_kernels(0), dof_count(&s.domain), THREADS) : NULL;
     if (!be)
         return 1;
     krylov k = {be, be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid}),

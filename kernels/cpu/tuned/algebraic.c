@@ -43,7 +43,7 @@ static void sweep(const algebraic_level *level, const float *b, const float *x, 
         add_slice(&level->a, s, x, x + first, product);
 #pragma omp simd
         for (size_t i = first; i < first + SLICE; i++) {
-            float r = b[i] - level->leak[i] * x[i] - product[i - first];
+            float r = b[i] - level->row_sum[i] * x[i] - product[i - first];
             out[i] = weight == 0 ? r : x[i] + weight * level->inverse_l1[i] * r;
         }
     }

@@ -257,7 +257,7 @@ static void ascend(const pass *p, int first, int last) {
 /* Shares the lines of `split` among the threads. */
 static void run_pass(const team *t, const pass *shared, const grid_layout *split,
                      void (*over_lines)(const pass *, int, int)) {
-#pragma omp parallel num_threads(threads_for(shared->level->layout.slots, t->threads))
+#pragma omp parallel num_threads(threads_for(shared->level->layout.dofs, t->threads))
     {
         const line_range lines = thread_lines(split);
         pass own = *shared;

@@ -22,7 +22,7 @@ dot_pair TUNED(apply_elements)(const team *t, const linear_map *map, const doubl
     const int *start = a->order.group_start;
 #pragma omp parallel num_threads(threads_over(t, &a->order))
     {
-        scale(t, a->leak, x, y);
+        scale(t, a->row_sum, x, y);
         for (int group = 0; group < a->order.groups; group++) {
 #pragma omp for schedule(static)
             for (int e = start[group]; e < start[group + 1]; e++)

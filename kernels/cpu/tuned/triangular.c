@@ -31,7 +31,7 @@ static void backward_line(stencil f, const grid_line *line, double *y) {
     const ptrdiff_t first = line->swept.first, last = line->swept.last;
 #pragma omp simd
     for (ptrdiff_t j = first; j < last; j++)
-        y[here + j] = f.leak[own + j] * y[here + j] + f.east[own + j] * y[east + j] +
+        y[here + j] = f.row_sum[own + j] * y[here + j] + f.east[own + j] * y[east + j] +
                       f.north_east[own + j] * y[east + j + 1] +
                       f.south_east[own + j] * y[east + j - 1];
     recur(y + here + last - 1, f.north + own + last - 1, last - first, -1);
@@ -48,8 +48,8 @@ dot_pair TUNED(apply_stencil_factors)(const team *t, const linear_map *map, cons
     dot_pair sum = {0, 0};
     for (int i = f->layout->lines - 1; i >= 0; i--) {
         backward_line(*f, &lines[i], y);
-        dot_pair piece = dots_over(y, with, layout_slot(f->layout, i, lines[i].swept.first),
-                                   layout_slot(f->layout, i, lines[i].swept.last));
+        dot_pair piece = dots_over(y, with, layout_dof(f->layout, i, lines[i].swept.first),
+                                   layout_dof(f->layout, i, lines[i].swept.last));
         sum = (dot_pair){sum.cross + piece.cross, sum.square + piece.square};
     }
     return sum;

@@ -33,40 +33,40 @@ typedef struct {
     int *patch; /* the material of patch (i, j), at i * y.intervals + j */
     LIST(segment) segments;
     bool has_ties, transposed;
-} body;
+} tensor_grid;
 
 typedef struct {
-    double nodes, elements, slots;
-    double distinct_slots; /* on lines that need not repeat */
-    double worst_aspect;   /* of any cell */
-} body_size;
+    double nodes, elements, dofs;
+    double distinct_dofs; /* on lines that need not repeat */
+    double worst_aspect;  /* of any cell */
+} grid_size;
 
 /* A body of empty patches. Free it whatever the outcome. */
-bool body_init(body *b, int x_intervals, int y_intervals);
-void body_free(body *b);
+bool grid_init(tensor_grid *b, int x_intervals, int y_intervals);
+void grid_free(tensor_grid *b);
 
 /* False when memory is short. */
-bool body_transpose(body *b);
+bool grid_transpose(tensor_grid *b);
 
 /* From the body's coordinates to the problem's, or back. */
-static inline point body_turn(const body *b, point at) {
+static inline point grid_swap_axes(const tensor_grid *b, point at) {
     return b->transposed ? (point){at.y, at.x} : at;
 }
 
 /* The problem's own axes: 0 for x, 1 for y. */
-static inline const axis *body_axis(const body *b, int which) {
+static inline const axis *grid_axis(const tensor_grid *b, int which) {
     return which == b->transposed ? &b->x : &b->y;
 }
 
 /* NO_MATERIAL for a patch that is empty or off the grid. */
-int body_patch(const body *b, int i, int j);
+int grid_patch(const tensor_grid *b, int i, int j);
 /* The material of the cell whose lowest corner is node (line, row). */
-int body_cell(const body *b, int line, int row);
+int grid_cell(const tensor_grid *b, int line, int row);
 
 /* NO_JOINT for a patch that is none. */
-int body_joint(const body *b, int i, int j);
+int grid_joint(const tensor_grid *b, int i, int j);
 
-static inline int *body_patch_entry(const body *b, int i, int j) {
+static inline int *grid_patch_entry(const tensor_grid *b, int i, int j) {
     return &b->patch[(size_t)i * (size_t)b->y.intervals + (size_t)j];
 }
 
@@ -75,20 +75,20 @@ static inline int joint_entry(int joint) {
 }
 
 /* Whether the side from corner (i, j), along x or along y, has the body on just one hand. */
-bool body_exposes(const body *b, int i, int j, bool along_x);
+bool grid_exposes(const tensor_grid *b, int i, int j, bool along_x);
 
 /* Rows of a line that all hold nodes. Start with zeros; false past the last. */
 typedef struct {
     row_range rows;
     int next_interval;
 } node_run;
-bool body_next_run(const body *b, int line, node_run *run);
+bool grid_next_run(const tensor_grid *b, int line, node_run *run);
 
 /* In the problem's coordinates. */
-point body_node(const body *b, int line, int row);
+point grid_node(const tensor_grid *b, int line, int row);
 
-body_size body_measure(const body *b);
-bool body_layout(const body *b, bool lines_repeat, grid_layout *layout);
+grid_size grid_measure(const tensor_grid *b);
+bool grid_lay_out(const tensor_grid *b, bool lines_repeat, grid_layout *layout);
 
 static inline int axis_cells(const axis *a) {
     return a->node[a->intervals];
@@ -114,4 +114,4 @@ typedef struct {
 } cell_point;
 
 /* False when the point is outside the body by more than rounding. */
-bool body_locate(const body *b, point at, cell_point *found);
+bool grid_locate(const tensor_grid *b, point at, cell_point *found);

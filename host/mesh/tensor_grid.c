@@ -1,4 +1,4 @@
-#include "host/mesh/body.h"
+#include "host/mesh/tensor_grid.h"
 
 #include <stdlib.h>
 
@@ -8,36 +8,36 @@ static bool axis_init(axis *a, int intervals) {
     return a->edge && a->node;
 }
 
-bool body_init(body *b, int x_intervals, int y_intervals) {
+bool grid_init(tensor_grid *b, int x_intervals, int y_intervals) {
     size_t patches = (size_t)x_intervals * (size_t)y_intervals;
-    *b = (body){.patch = calloc(patches, sizeof(int))};
+    *b = (tensor_grid){.patch = calloc(patches, sizeof(int))};
     for (size_t k = 0; b->patch && k < patches; k++)
         b->patch[k] = NO_MATERIAL;
     return b->patch && axis_init(&b->x, x_intervals) && axis_init(&b->y, y_intervals);
 }
 
-void body_free(body *b) {
+void grid_free(tensor_grid *b) {
     free(b->x.edge);
     free(b->x.node);
     free(b->y.edge);
     free(b->y.node);
     free(b->patch);
     free(b->segments.item);
-    *b = (body){0};
+    *b = (tensor_grid){0};
 }
 
-bool body_transpose(body *b) {
-    body turned = {b->y, b->x,
-                   calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
+bool grid_transpose(tensor_grid *b) {
+    tensor_grid turned = {b->y, b->x,
+                          calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
     if (!turned.patch)
         return false;
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++)
-            *body_patch_entry(&turned, j, i) = *body_patch_entry(b, i, j);
+            *grid_patch_entry(&turned, j, i) = *grid_patch_entry(b, i, j);
     for (segment *s = b->segments.item; s && s < b->segments.item + b->segments.count; s++)
         *s = (segment){s->y0, s->x0, s->y1, s->x1, s->surface};
     free(b->patch);
-    *b = (body){turned.x, turned.y, turned.patch, b->segments, b->has_ties, !b->transposed};
+    *b = (tensor_grid){turned.x, turned.y, turned.patch, b->segments, b->has_ties, !b->transposed};
     return true;
 }
 
@@ -58,36 +58,36 @@ double axis_coordinate(const axis *a, int node) {
     return a->edge[k] + (node == a->node[k] ? 0 : (node - a->node[k]) * axis_spacing(a, k));
 }
 
-static int entry_at(const body *b, int i, int j) {
+static int entry_at(const tensor_grid *b, int i, int j) {
     bool on_grid = i >= 0 && i < b->x.intervals && j >= 0 && j < b->y.intervals;
-    return on_grid ? *body_patch_entry(b, i, j) : NO_MATERIAL;
+    return on_grid ? *grid_patch_entry(b, i, j) : NO_MATERIAL;
 }
 
-int body_patch(const body *b, int i, int j) {
+int grid_patch(const tensor_grid *b, int i, int j) {
     const int entry = entry_at(b, i, j);
     return entry < 0 ? NO_MATERIAL : entry;
 }
 
-int body_joint(const body *b, int i, int j) {
+int grid_joint(const tensor_grid *b, int i, int j) {
     const int entry = entry_at(b, i, j);
     return entry < NO_MATERIAL ? joint_entry(entry) : NO_JOINT;
 }
 
-bool body_exposes(const body *b, int i, int j, bool along_x) {
+bool grid_exposes(const tensor_grid *b, int i, int j, bool along_x) {
     const int one = entry_at(b, i, j), other = entry_at(b, i - !along_x, j - along_x);
     return (one >= 0 && other == NO_MATERIAL) || (other >= 0 && one == NO_MATERIAL);
 }
 
-point body_node(const body *b, int line, int row) {
-    return body_turn(b, (point){axis_coordinate(&b->x, line), axis_coordinate(&b->y, row)});
+point grid_node(const tensor_grid *b, int line, int row) {
+    return grid_swap_axes(b, (point){axis_coordinate(&b->x, line), axis_coordinate(&b->y, row)});
 }
 
-bool body_next_run(const body *b, int line, node_run *run) {
+bool grid_next_run(const tensor_grid *b, int line, node_run *run) {
     const int west = axis_interval(&b->x, line - 1), east = axis_interval(&b->x, line);
     int first = -1, j = run->next_interval;
     for (; j < b->y.intervals; j++) {
         const bool filled =
-            body_patch(b, west, j) != NO_MATERIAL || body_patch(b, east, j) != NO_MATERIAL;
+            grid_patch(b, west, j) != NO_MATERIAL || grid_patch(b, east, j) != NO_MATERIAL;
         if (!filled && first >= 0)
             break;
         first = filled && first < 0 ? j : first;
@@ -97,8 +97,8 @@ bool body_next_run(const body *b, int line, node_run *run) {
     return first >= 0;
 }
 
-int body_cell(const body *b, int line, int row) {
-    return body_patch(b, axis_interval(&b->x, line), axis_interval(&b->y, row));
+int grid_cell(const tensor_grid *b, int line, int row) {
+    return grid_patch(b, axis_interval(&b->x, line), axis_interval(&b->y, row));
 }
 
 typedef struct {
@@ -107,10 +107,10 @@ typedef struct {
 } line_nodes;
 
 /* The nodes of a line between two intervals of x, or inside one. */
-static line_nodes nodes_between(const body *b, int west, int east) {
+static line_nodes nodes_between(const tensor_grid *b, int west, int east) {
     line_nodes nodes = {{0, 0}, 0};
     for (int j = 0; j < b->y.intervals; j++) {
-        if (body_patch(b, west, j) == NO_MATERIAL && body_patch(b, east, j) == NO_MATERIAL)
+        if (grid_patch(b, west, j) == NO_MATERIAL && grid_patch(b, east, j) == NO_MATERIAL)
             continue;
         int first = b->y.node[j], last = b->y.node[j + 1] + 1;
         if (nodes.count == 0)
@@ -121,15 +121,15 @@ static line_nodes nodes_between(const body *b, int west, int east) {
     return nodes;
 }
 
-static void count_lines(line_nodes nodes, double lines, double stored_lines, body_size *size) {
+static void count_lines(line_nodes nodes, double lines, double stored_lines, grid_size *size) {
     row_range swept = layout_swept_rows(nodes.range);
     size->nodes += lines * nodes.count;
-    size->slots += stored_lines * (swept.last - swept.first);
-    size->distinct_slots += fmin(stored_lines, 3) * (swept.last - swept.first);
+    size->dofs += stored_lines * (swept.last - swept.first);
+    size->distinct_dofs += fmin(stored_lines, 3) * (swept.last - swept.first);
 }
 
-body_size body_measure(const body *b) {
-    body_size size = {.slots = 2.0 * (axis_cells(&b->y) + 2 * LINE_ALIGNMENT), .worst_aspect = 1};
+grid_size grid_measure(const tensor_grid *b) {
+    grid_size size = {.dofs = 2.0 * (axis_cells(&b->y) + 2 * LINE_ALIGNMENT), .worst_aspect = 1};
     for (int i = 0; i <= b->x.intervals; i++) {
         count_lines(nodes_between(b, i - 1, i), 1, 3, &size); /* it may widen both neighbours */
         if (i == b->x.intervals)
@@ -137,7 +137,7 @@ body_size body_measure(const body *b) {
         double columns = b->x.node[i + 1] - b->x.node[i];
         count_lines(nodes_between(b, i, i), columns - 1, columns - 1, &size);
         for (int j = 0; j < b->y.intervals; j++) {
-            if (body_patch(b, i, j) == NO_MATERIAL)
+            if (grid_patch(b, i, j) == NO_MATERIAL)
                 continue;
             double aspect = axis_spacing(&b->x, i) / axis_spacing(&b->y, j);
             size.elements += columns * (b->y.node[j + 1] - b->y.node[j]);
@@ -148,7 +148,7 @@ body_size body_measure(const body *b) {
 }
 
 /* The lines next to an edge may lose couplings to fixed nodes on it. */
-bool body_layout(const body *b, bool lines_repeat, grid_layout *layout) {
+bool grid_lay_out(const tensor_grid *b, bool lines_repeat, grid_layout *layout) {
     if (!layout_init(layout, axis_cells(&b->x) + 1, axis_cells(&b->y) + 1))
         return false;
     for (int i = 0; i <= b->x.intervals; i++) {
@@ -176,11 +176,11 @@ static int cell_in_interval(const axis *a, int k, double coordinate, double *fra
     return a->node[k] + cell;
 }
 
-bool body_locate(const body *b, point at, cell_point *found) {
-    at = body_turn(b, at);
+bool grid_locate(const tensor_grid *b, point at, cell_point *found) {
+    at = grid_swap_axes(b, at);
     for (int i = 0; i < b->x.intervals; i++)
         for (int j = 0; interval_holds(&b->x, i, at.x) && j < b->y.intervals; j++)
-            if (interval_holds(&b->y, j, at.y) && body_patch(b, i, j) != NO_MATERIAL) {
+            if (interval_holds(&b->y, j, at.y) && grid_patch(b, i, j) != NO_MATERIAL) {
                 found->line = cell_in_interval(&b->x, i, at.x, &found->u);
                 found->row = cell_in_interval(&b->y, j, at.y, &found->v);
                 return true;
