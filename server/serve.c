@@ -1,7 +1,7 @@
 #include "server/serve.h"
 
 #include "server/http/listener.h"
-#include "server/log.h"
+#include "server/support/log.h"
 
 #include <malloc.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 /* krytherm selftest */
 #include "client/cli/command.h"
-#include "host/selftest/speed.h"
+#include "client/cli/speed.h"
 #include "host/support/machine.h"
 
 #include <stdlib.h>

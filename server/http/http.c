@@ -3,7 +3,7 @@
 #include "host/support/text.h"
 #include "server/http/guard.h"
 #include "server/http/routes.h"
-#include "server/log.h"
+#include "server/support/log.h"
 
 #include <poll.h>
 #include <stdlib.h>

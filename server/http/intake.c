@@ -2,7 +2,7 @@
 
 #include "host/support/text.h"
 #include "server/http/multipart.h"
-#include "server/log.h"
+#include "server/support/log.h"
 
 #include <stdlib.h>
 

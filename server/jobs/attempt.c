@@ -1,7 +1,7 @@
 #include "server/jobs/attempt.h"
 
 #include "host/support/clock.h"
-#include "server/log.h"
+#include "server/support/log.h"
 
 #include <stdlib.h>
 

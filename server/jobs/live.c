@@ -1,7 +1,7 @@
 #include "server/jobs/live.h"
 
 #include "host/output/to_json.h"
-#include "server/wait.h"
+#include "server/support/wait.h"
 
 #include <stdlib.h>
 #include <string.h>

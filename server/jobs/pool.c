@@ -3,8 +3,8 @@
 #include "host/support/clock.h"
 #include "host/support/text.h"
 #include "server/jobs/recorder.h"
-#include "server/log.h"
-#include "server/wait.h"
+#include "server/support/log.h"
+#include "server/support/wait.h"
 
 #include <stdlib.h>
 #include <unistd.h>

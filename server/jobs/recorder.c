@@ -1,6 +1,6 @@
 #include "server/jobs/recorder.h"
 
-#include "server/wait.h"
+#include "server/support/wait.h"
 
 static const double retry_seconds = 0.25;
 

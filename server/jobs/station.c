@@ -1,8 +1,8 @@
 #include "server/jobs/station.h"
 
 #include "host/support/clock.h"
-#include "server/log.h"
-#include "server/wait.h"
+#include "server/support/log.h"
+#include "server/support/wait.h"
 
 #include <signal.h>
 

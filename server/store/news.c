@@ -1,7 +1,7 @@
 /* Waking whoever waits for a job or for the queue: here directly, elsewhere by LISTEN and NOTIFY.
  */
 #include "server/store/internal.h"
-#include "server/wait.h"
+#include "server/support/wait.h"
 
 #include <poll.h>
 

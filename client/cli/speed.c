@@ -1,4 +1,4 @@
-#include "host/selftest/speed.h"
+#include "client/cli/speed.h"
 
 #include "host/selftest/fixtures.h"
 #include "host/solve/linear.h"
