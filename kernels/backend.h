@@ -9,6 +9,8 @@
 #include "kernels/maps.h"
 #include "kernels/scalars.h"
 
+#include <stdio.h>
+
 typedef struct backend backend;
 typedef struct vector_storage *vector;
 typedef struct linear_map linear_map;
@@ -100,8 +102,9 @@ struct backend {
     size_t length;
     size_t stride; /* between the vectors of a block, in doubles */
     int most_threads;
-    int threads;       /* may be set at any time, from 1 to most_threads */
-    char failure[200]; /* empty until something fails */
+    int threads;        /* may be set at any time, from 1 to most_threads */
+    char failure[200];  /* empty until something fails */
+    bool out_of_memory; /* the failure is a lack of the host's memory */
 };
 
 /* Where back ends of one kind come from. */
@@ -113,6 +116,12 @@ typedef struct {
 
 static inline bool backend_failed(const backend *be) {
     return be->failure[0] != '\0';
+}
+
+static inline void backend_lacks_memory(backend *be) {
+    be->out_of_memory |= !backend_failed(be);
+    if (be->out_of_memory)
+        (void)snprintf(be->failure, sizeof be->failure, "out of memory");
 }
 
 static inline vector vector_at(const backend *be, vector block, int index) {

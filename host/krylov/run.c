@@ -1,6 +1,5 @@
 #include "host/krylov/pass.h"
 #include "host/support/clock.h"
-#include "host/support/text.h"
 
 #include "kernels/memory.h"
 
@@ -35,7 +34,7 @@ bool krylov_allocate(krylov *space, const krylov_method *method, bool preconditi
     space->state =
         array_new(own.state_bytes > spare.state_bytes ? own.state_bytes : spare.state_bytes, 1);
     if (!space->state)
-        text_format(space->be->failure, sizeof space->be->failure, "out of memory");
+        backend_lacks_memory(space->be);
     if (space->x)
         space->r = vector_at(space->be, space->x, 1);
     return !backend_failed(space->be);
@@ -49,7 +48,7 @@ void krylov_free(krylov *space) {
 static void report(krylov_run *run, double residual) {
     backend *be = run->space.be;
     if (run->history && !LIST_PUSH(run->history, residual))
-        text_format(be->failure, sizeof be->failure, "out of memory");
+        backend_lacks_memory(be);
     event news = run->where;
     news.iteration = run->iterations;
     news.residual = residual;

@@ -2,8 +2,6 @@
 
 #include "kernels/memory.h"
 
-#include <string.h>
-
 /* How far a diagonal entry may move, as a factor, before the preconditioner is built anew. */
 static const double usual_drift = 1.3, network_drift = 2;
 enum { NETWORK_AGE = 10 };
@@ -11,7 +9,7 @@ enum { NETWORK_AGE = 10 };
 bool backend_healthy(const backend *be, fault *f) {
     if (!backend_failed(be))
         return true;
-    if (strcmp(be->failure, "out of memory") == 0)
+    if (be->out_of_memory)
         return OUT_OF_MEMORY(f);
     return FAIL(f, FAULT_DEVICE, "The GPU failed in %s.", be->failure);
 }

@@ -2,7 +2,6 @@
 #include "kernels/cpu/kernels.h"
 #include "kernels/memory.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,7 +42,7 @@ static void *own(backend *be, const linear_map *map, size_t count, size_t size) 
     void *array = link ? array_new(count, size) : NULL;
     if (!array) {
         free(link);
-        (void)snprintf(be->failure, sizeof be->failure, "out of memory");
+        backend_lacks_memory(be);
         return NULL;
     }
     *link = (owned){array, map, cpu(be)->arrays};

@@ -104,7 +104,7 @@ struct cuda_backend : backend {
             if (ok())
                 work();
         } catch (const std::bad_alloc &) {
-            fail("the host", "out of memory");
+            backend_lacks_memory(this);
         }
     }
 
