@@ -4,7 +4,8 @@ PYTHON ?= /usr/bin/python3
 TOOLS := build/tools
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
-UNIT_SUPPORT := $(call objects,$(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c)))
+UNIT_SUPPORT := $(call objects,$(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c)) \
+	server/support/problem_details.c)
 
 $(call objects,tests/unit/*.c): | needs-test
 

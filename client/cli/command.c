@@ -1,8 +1,8 @@
 #include "client/cli/command.h"
 
-#include "host/output/to_json.h"
 #include "host/problem/units.h"
 #include "host/support/text.h"
+#include "server/support/problem_details.h"
 
 #include <ctype.h>
 #include <errno.h>

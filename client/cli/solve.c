@@ -9,6 +9,7 @@
 #include "host/problem/json_schema.h"
 #include "host/study/solution.h"
 #include "host/support/crowding.h"
+#include "server/support/problem_details.h"
 
 #include <stdlib.h>
 
@@ -30,7 +31,8 @@ static void on_event(void *context, const event *news) {
 static bool solve_here(const arguments *args, const byte_list *bundle, solution *out, fault *f) {
     catch_interrupt();
     terminal own = {progress_start()};
-    solve_context context = {machine_resources(), &(gpu){0}, {on_event, threads_allowed, &own}};
+    solve_context context = {
+        machine_resources(), &(gpu){0}, {on_event, threads_allowed, &own}, fault_to_json};
     bool ok = solve_bundle(
         bundle, &context,
         (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);

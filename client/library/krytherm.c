@@ -5,6 +5,7 @@
 #include "host/problem/bundle.h"
 #include "host/study/solution.h"
 #include "host/version.h"
+#include "server/support/problem_details.h"
 
 #include <locale.h>
 #include <stdlib.h>
@@ -41,8 +42,10 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
     if (!(l.own = newlocale(LC_ALL_MASK, "C", (locale_t)0)))
         return KRYTHERM_FAILED;
     l.callers = uselocale(l.own);
-    const solve_context context = {
-        machine_resources(), &(gpu){0}, {l.progress ? tell : NULL, threads_allowed, &l}};
+    const solve_context context = {machine_resources(),
+                                   &(gpu){0},
+                                   {l.progress ? tell : NULL, threads_allowed, &l},
+                                   fault_to_json};
     byte_list bundle = {0};
     solution found = {0};
     fault f;

@@ -1,4 +1,4 @@
-/* Results and faults as JSON text on one line. The caller frees it; NULL means out of memory. */
+/* Results and events as JSON text on one line. The caller frees it; NULL means out of memory. */
 #pragma once
 
 #include "host/solve/result.h"
@@ -12,8 +12,3 @@ void add_warnings(json root, const warning_list *warnings);
 
 /* Appends an event and a newline. False when memory is short. */
 bool event_to_json(const event *news, byte_list *lines);
-
-/* An RFC 9457 problem object. `pointer` may be NULL. */
-char *error_to_json(int status, const char *title, const char *detail, const char *pointer);
-char *fault_to_json(const fault *f);
-int fault_status(const fault *f);

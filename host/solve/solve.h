@@ -8,6 +8,8 @@ typedef struct {
     resources available;
     gpu *gpu;
     monitor watcher;
+    /* Words the fault of a study's run for its row: JSON text to be freed, or NULL. */
+    char *(*fault_to_json)(const fault *f);
     long run; /* of a study, or 0 */
     head_start start;
 } solve_context;

@@ -25,8 +25,8 @@ static void add_value(json row, const trial *t, const cJSON *value) {
     cJSON_free(text);
 }
 
-static void add_failure(json row, const solver_options *asked, const fault *why) {
-    char *error = fault_to_json(why);
+static void add_failure(const inquiry *q, json row, const solver_options *asked, const fault *why) {
+    char *error = q->context->fault_to_json(why);
     json_text(row, "status", "failed");
     json solver = json_object(row, "solver");
     json_text(solver, "method", asked->method ? asked->method->name : "auto");
@@ -45,7 +45,7 @@ static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_
     if (value)
         add_value(row, t, value);
     if (why)
-        add_failure(row, asked, why);
+        add_failure(q, row, asked, why);
     else
         add_result(row, &t->result, result_converged(&t->result));
     if (why && !*q->first_fault.detail)

@@ -1,8 +1,8 @@
 #include "server/http/job_events.h"
 
-#include "host/output/to_json.h"
 #include "host/support/clock.h"
 #include "server/http/routes.h"
+#include "server/support/problem_details.h"
 
 #include <cjson/cJSON.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "server/http/request.h"
 
-#include "host/output/to_json.h"
 #include "host/support/text.h"
 #include "server/http/routes.h"
+#include "server/support/problem_details.h"
 
 #include <errno.h>
 #include <poll.h>

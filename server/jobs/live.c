@@ -1,6 +1,6 @@
 #include "server/jobs/live.h"
 
-#include "host/output/to_json.h"
+#include "server/support/problem_details.h"
 #include "server/support/wait.h"
 
 #include <stdlib.h>

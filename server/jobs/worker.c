@@ -5,6 +5,7 @@
 #include "host/support/clock.h"
 #include "host/support/text.h"
 #include "server/jobs/protocol.h"
+#include "server/support/problem_details.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -47,7 +48,8 @@ static int threads_allowed(void *context) {
 static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     solution out;
     fault f;
-    solve_context context = {machine_resources(), &c->gpu, {on_event, threads_allowed, c}};
+    solve_context context = {
+        machine_resources(), &c->gpu, {on_event, threads_allowed, c}, fault_to_json};
     c->sent_at = 0;
     const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;

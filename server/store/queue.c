@@ -1,10 +1,10 @@
 #include "server/store/queue.h"
 
-#include "host/output/to_json.h"
 #include "host/support/clock.h"
 #include "host/support/json.h"
 #include "host/support/text.h"
 #include "server/store/internal.h"
+#include "server/support/problem_details.h"
 
 #include <stdlib.h>
 

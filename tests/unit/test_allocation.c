@@ -2,6 +2,7 @@
 #include "host/output/files.h"
 #include "host/problem/bundle.h"
 #include "host/study/solution.h"
+#include "server/support/problem_details.h"
 #include "tests/unit/unit.h"
 
 #include <errno.h>
@@ -62,7 +63,7 @@ static bool attempt(const byte_list *bundle) {
     solution found;
     saved_field saved;
     fault f = {0};
-    const solve_context context = {{1, 1e9}, &(gpu){0}};
+    const solve_context context = {{1, 1e9}, &(gpu){0}, .fault_to_json = fault_to_json};
     bool ok = solve_bundle(bundle, &context, WANTS_FIELD, &found, &f);
     if (!ok && f.kind != FAULT_NO_MEMORY)
         fail_msg("want of memory was told as: %s", f.detail);

@@ -1,0 +1,44 @@
+#include "server/support/problem_details.h"
+
+#include "host/support/json.h"
+
+static json start_error(bool *failed, int status, const char *title, const char *detail,
+                        const char *pointer) {
+    json root = json_start(failed);
+    json_text(root, "title", title);
+    json_number(root, "status", status);
+    json_text(root, "detail", detail);
+    if (pointer)
+        json_text(root, "pointer", pointer);
+    return root;
+}
+
+char *error_to_json(int status, const char *title, const char *detail, const char *pointer) {
+    bool failed = false;
+    return json_finish(start_error(&failed, status, title, detail, pointer));
+}
+
+static const struct {
+    int status;
+    const char *title;
+} fault_kinds[] = {
+    [FAULT_NOT_JSON] = {400, "Not JSON"},       [FAULT_BAD_PROBLEM] = {422, "Invalid problem"},
+    [FAULT_NO_MEMORY] = {503, "Out of memory"}, [FAULT_SYSTEM] = {500, "Failure"},
+    [FAULT_DEVICE] = {500, "GPU failure"},      [FAULT_MALFORMED] = {400, "Bad Request"},
+    [FAULT_STORE] = {503, "Store unavailable"}, [FAULT_FULL] = {507, "Disk full"},
+};
+
+int fault_status(const fault *f) {
+    return fault_kinds[f->kind].status;
+}
+
+char *fault_to_json(const fault *f) {
+    bool failed = false;
+    json root = start_error(&failed, fault_status(f), fault_kinds[f->kind].title, f->detail,
+                            fault_status(f) < 500 ? f->pointer : NULL);
+    if (f->line > 0) {
+        json_number(root, "line", f->line);
+        json_number(root, "column", f->column);
+    }
+    return json_finish(root);
+}
