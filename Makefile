@@ -45,7 +45,7 @@ ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512vl -mavx512dq -mprefer-v
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 TUNED_OBJECTS := $(foreach isa,$(ISAS),\
 	$(patsubst %.c,$(BUILD)/obj/%.$(isa).o,$(wildcard kernels/cpu/tuned/*.c)))
-HOST_OBJECTS := $(call objects,kernels/*.c kernels/cpu/*.c host/*/*.c) $(TUNED_OBJECTS)
+HOST_OBJECTS := $(call objects,kernels/*.c kernels/cpu/*.c host/*/*.c host/models/*/*.c) $(TUNED_OBJECTS)
 PROGRAM_OBJECTS := $(call objects,server/*.c server/*/*.c client/cli/*.c) $(BUILD)/obj/embedded.o
 
 .PHONY: all run clean

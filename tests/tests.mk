@@ -31,8 +31,8 @@ $(BUILD)/races/krytherm: $(SERVER_OBJECTS:$(BUILD)/obj/%=$(BUILD)/races/%) \
 	@$(LINK) -fsanitize=thread $^ $(SERVER_LIBRARIES) $(HOST_LIBRARIES) -o $@
 
 # All that reads input, under libFuzzer.
-FUZZED := $(wildcard host/problem/*.c host/formats/*.c host/mesh/*.c host/support/*.c) \
-	kernels/memory.c server/http/multipart.c tests/fuzz/fuzz.c
+FUZZED := $(wildcard host/problem/*.c host/formats/*.c host/mesh/*.c host/support/*.c \
+	host/models/*/*.c) kernels/memory.c server/http/multipart.c tests/fuzz/fuzz.c
 FUZZ = clang -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 $(BUILD)/fuzz/%.o: %.c Makefile | needs-test
 	@mkdir -p $(@D)

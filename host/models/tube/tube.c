@@ -1,4 +1,4 @@
-#include "host/mesh/tube.h"
+#include "host/models/tube/tube.h"
 
 #include "host/mesh/domain.h"
 

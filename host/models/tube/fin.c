@@ -1,5 +1,5 @@
 /* The finned tube's own figures. */
-#include "host/mesh/tube.h"
+#include "host/models/tube/tube.h"
 #include "host/solve/figures.h"
 
 static double temperature_at(const result *r, int along_r, int along_z) {
