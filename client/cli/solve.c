@@ -5,6 +5,7 @@
 #include "client/cli/outputs.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
+#include "host/models/model.h"
 #include "host/output/files.h"
 #include "host/problem/json_schema.h"
 #include "host/study/solution.h"
@@ -82,7 +83,8 @@ static int run_validate(const arguments *args) {
     problem p = {0};
     plan planned = {0};
     fault f;
-    bool ok = read_bundle(args->operand, &bundle, &f) && problem_from_bundle(&bundle, &p, &f) &&
+    bool ok = read_bundle(args->operand, &bundle, &f) &&
+              problem_from_bundle(&bundle, model_schemas, &p, &f) &&
               plan_problem(&p, machine_resources(), &planned, &f) &&
               (!as_json || print_json(plan_to_json(&planned)) || OUT_OF_MEMORY(&f));
     if (ok && !as_json)
@@ -99,8 +101,9 @@ static int run_validate(const arguments *args) {
 static int run_schema(const arguments *args) {
     fault f;
     (void)args;
-    return print_json(document_schema()) || OUT_OF_MEMORY(&f) ? EXIT_SUCCESS
-                                                              : report_fault(&f, false);
+    return print_json(document_schema(model_schemas)) || OUT_OF_MEMORY(&f)
+               ? EXIT_SUCCESS
+               : report_fault(&f, false);
 }
 
 static const flag no_flags[] = {{0}};

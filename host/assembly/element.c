@@ -66,7 +66,7 @@ static void edge_arrays(const domain *d, const element *e, const instant *now,
 /* The heat from node 0 to node 1 is g (T0 - T1) + sigma area (T0^4 - T1^4). */
 static void link_arrays(const domain *d, const element *e, const instant *now,
                         element_arrays *out) {
-    const network_link *link = &d->problem->network.links.item[e->index];
+    const thermal_link *link = &d->links.item[e->index];
     const place at = place_of(e, &(sample){1, {0.5, 0.5}}, now);
     const double g = now->flow_weight * property_at(link->conductance, &at);
     out->entry[0][1] = out->entry[1][0] = -g;
@@ -98,7 +98,7 @@ static void link_arrays(const domain *d, const element *e, const instant *now,
 
 static void node_arrays(const domain *d, const element *e, const instant *now,
                         element_arrays *out) {
-    const network_node *node = &d->problem->network.nodes.item[e->index];
+    const lumped_node *node = &d->lumped_nodes.item[e->index];
     const sample whole = {1, {1}};
     const place at = place_of(e, &whole, now);
     out->source = property_at(node->heat, &at);
@@ -114,9 +114,6 @@ void element_arrays_of(const domain *d, const element *e, const instant *now, el
         cell_arrays(d, e, now, out);
     else if (e->kind == SURFACE_EDGE)
         edge_arrays(d, e, now, out);
-    else if (e->kind == CONTACT_LINK)
-        out->entry[0][1] = out->entry[1][0] =
-            -now->flow_weight * d->contacts.item[e->index].conductance;
     else if (e->kind == NETWORK_LINK)
         link_arrays(d, e, now, out);
     else

@@ -3,7 +3,7 @@
 
 #include "host/mesh/domain.h"
 
-typedef enum { CELL, SURFACE_EDGE, CONTACT_LINK, NETWORK_LINK, NETWORK_NODE } element_kind;
+typedef enum { CELL, SURFACE_EDGE, NETWORK_LINK, NETWORK_NODE } element_kind;
 
 typedef struct {
     element_kind kind;

@@ -29,9 +29,9 @@ bool equations_init(equations *eq, const domain *d, traits kind, int threads, fa
     search s = {eq, NO_DOF, !eq->b || !eq->held};
     if (eq->b)
         array_touch(eq->b, dof_count(d) * sizeof(double), threads);
-    if (d->kind == ON_CELLS && d->constraints.count > 0)
+    if (d->shape == SHAPE_CELLS && d->constraints.count > 0)
         for_each_cell(d, 0, (int)d->dofs, keep_if_touching, &s);
-    for (size_t k = 0; d->kind == ON_GRID && k < d->constraints.count; k++)
+    for (size_t k = 0; d->shape == SHAPE_GRID && k < d->constraints.count; k++)
         for_each_cell_at(d, s.dof = d->constraints.item[k].dof, keep_if_touching, &s);
     return (!s.failed || OUT_OF_MEMORY(f)) && equations_hold(eq, 0, f);
 }
@@ -231,12 +231,12 @@ static bool assemble(equations *eq, instant now, bool with_matrix, double *b, fa
     trouble t = {0};
     now.trouble = &t;
     share all = {eq, &now, with_matrix, b, 0, (int)d->dofs};
-    if (d->kind == ON_GRID && eq->traits.plain_cells && !now.before && !now.is_explicit) {
+    if (d->shape == SHAPE_GRID && eq->traits.plain_cells && !now.before && !now.is_explicit) {
         if (!assemble_plain_grid(d, &now, eq->threads, with_matrix ? &eq->grid : NULL, b))
             return OUT_OF_MEMORY(f);
         cut_plain_grid(&all);
     } else {
-#pragma omp parallel num_threads(eq->traits.has_formulas || d->kind == ON_NETWORK                  \
+#pragma omp parallel num_threads(eq->traits.has_formulas || d->shape == SHAPE_NAMES                \
                                      ? 1                                                           \
                                      : threads_for(8 * dof_count(d), eq->threads))
         assemble_cells(all);
@@ -265,11 +265,11 @@ static bool assemble_lattice(equations *eq) {
 
 bool equations_assemble(equations *eq, instant now, fault *f) {
     const domain *d = eq->domain;
-    if (d->kind == ON_LATTICE)
+    if (d->shape == SHAPE_LATTICE)
         return assemble_lattice(eq) || OUT_OF_MEMORY(f);
     eq->is_skewed = now.newton = now.newton && eq->traits.nonsymmetric;
-    bool ok = d->kind == ON_GRID ? eq->grid.row_sum || stencil_init(&eq->grid, &d->layout)
-                                 : eq->rows.start || lay_out_rows(d, eq->threads, &eq->rows);
+    bool ok = d->shape == SHAPE_GRID ? eq->grid.row_sum || stencil_init(&eq->grid, &d->layout)
+                                     : eq->rows.start || lay_out_rows(d, eq->threads, &eq->rows);
     ok =
         ok && (!eq->is_skewed || eq->jacobian.start || lay_out_rows(d, eq->threads, &eq->jacobian));
     return (ok || OUT_OF_MEMORY(f)) && assemble(eq, now, true, eq->b, f);
@@ -281,9 +281,9 @@ linear_system equations_system(const equations *eq, bool by_elements) {
                        .grid = eq->grid.row_sum ? &eq->grid : NULL,
                        .rows = eq->rows.start ? &eq->rows : NULL,
                        .elements = by_elements ? &eq->elements : NULL};
-    if (d->kind == ON_MATRIX)
+    if (d->shape == SHAPE_ROWS)
         s = (linear_system){{MAP_CSR, .sparse = &d->matrix}, !eq->traits.nonsymmetric};
-    else if (d->kind == ON_LATTICE)
+    else if (d->shape == SHAPE_LATTICE)
         s = (linear_system){{MAP_PATTERNS, .patterns = &eq->patterns}, .rows = s.rows};
     else if (eq->is_skewed)
         s.a = (map_source){MAP_CSR, .sparse = &eq->jacobian};

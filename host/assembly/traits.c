@@ -15,7 +15,7 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
     for (size_t k = 0; k < d->surfaces.count; k++) {
         const condition *c = d->surfaces.item[k].condition;
         visit(context, c->temperature, DIRICHLET);
-        if (d->kind == ON_LATTICE || d->kind == ON_NETWORK)
+        if (is_given(c->temperature)) /* which stands alone */
             continue;
         visit(context, c->heat_flux, FLUX);
         visit(context, c->convection.coefficient, COUPLING);
@@ -23,15 +23,14 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
         visit(context, c->radiation.coefficient, EMISSION);
         visit(context, c->radiation.temperature, AMBIENT);
     }
-    const network_model *m = &d->problem->network;
-    for (size_t k = 0; d->kind == ON_NETWORK && k < m->nodes.count; k++) {
-        visit(context, m->nodes.item[k].heat, SOURCE);
+    for (size_t k = 0; k < d->lumped_nodes.count; k++) {
+        visit(context, d->lumped_nodes.item[k].heat, SOURCE);
         if (transient && !is_constrained(d, (int)k))
-            visit(context, m->nodes.item[k].capacitance, CAPACITY);
+            visit(context, d->lumped_nodes.item[k].capacitance, CAPACITY);
     }
-    for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++) {
-        visit(context, m->links.item[k].conductance, CONDUCTIVITY);
-        visit(context, m->links.item[k].radiative_area, RADIATIVE_LINK);
+    for (size_t k = 0; k < d->links.count; k++) {
+        visit(context, d->links.item[k].conductance, CONDUCTIVITY);
+        visit(context, d->links.item[k].radiative_area, RADIATIVE_LINK);
     }
 }
 
@@ -52,6 +51,7 @@ static void note(void *context, property p, property_role role) {
     t->nonlinear |= radiates || (depends & OF_TEMPERATURE);
     t->nonsymmetric |=
         role == RADIATIVE_LINK ? radiates : role != CAPACITY && (depends & OF_TEMPERATURE);
+    t->needs_factors = t->far_from_symmetric |= role == RADIATIVE_LINK && radiates;
     t->matrix_varies |= !on_right && (depends & OF_TIME);
     t->load_varies |= on_right && (depends & OF_TIME);
     t->dirichlet_varies |= role == DIRICHLET && (depends & OF_TIME);
@@ -64,32 +64,14 @@ static void note(void *context, property p, property_role role) {
         note_temperatures(t, p);
 }
 
-static bool is_symmetric(const csr *a) {
-    for (int i = 0; i < a->rows; i++)
-        for (int k = a->start[i]; k < a->start[i + 1]; k++) {
-            const int mirror = csr_find(a, a->column[k], i);
-            if (fabs(a->value[k] - (mirror < 0 ? 0 : a->value[mirror])) > 1e-13 * fabs(a->value[k]))
-                return false;
-        }
-    return true;
-}
-
-static void note_diagonal(const csr *a, traits *t) {
-    int positive = 0, negative = 0;
-    for (int i = 0; i < a->rows; i++) {
-        const int k = csr_find(a, i, i);
-        positive += k >= 0 && a->value[k] > 0;
-        negative += k >= 0 && a->value[k] < 0;
-    }
-    t->mixed_diagonal = positive < a->rows && negative < a->rows;
-    t->zero_diagonal = positive + negative < a->rows;
-}
-
 traits traits_of(const domain *d) {
-    traits t = {.uniform = true, .plain_cells = true, .least = INFINITY, .most = -INFINITY};
+    traits t = {.is_thermal = true,
+                .has_elements = true,
+                .uniform = true,
+                .plain_cells = true,
+                .least = INFINITY,
+                .most = -INFINITY};
     for_each_property(d, note, &t);
-    t.nonsymmetric |= d->kind == ON_LATTICE || (d->kind == ON_MATRIX && !is_symmetric(&d->matrix));
-    note_diagonal(&d->matrix, &t);
-    t.has_massless_nodes &= d->kind == ON_NETWORK;
+    t.has_massless_nodes &= d->lumped_nodes.count > 0;
     return t;
 }

@@ -4,9 +4,15 @@
 #include "host/mesh/domain.h"
 
 typedef struct {
+    bool is_thermal;   /* the unknowns are temperatures, and heat flows can be found */
+    bool has_elements; /* the equations are a weak form, and so conserve heat */
     bool nonlinear, radiates;
-    bool nonsymmetric;                  /* the matrix, or Newton's */
-    bool matrix_varies;                 /* with time */
+    bool
+        far_from_symmetric; /* the matrix's symmetric part is too poor a likeness to iterate with */
+    bool needs_factors;     /* multigrid does not suit it */
+    bool solver_adapts; /* ILUT raises its fill and its limit, as it does for thermal networks */
+    bool nonsymmetric;  /* the matrix, or Newton's */
+    bool matrix_varies; /* with time */
     bool load_varies, dirichlet_varies; /* with time: anything on the right; a fixed temperature */
     bool uniform;                       /* nothing in the matrix depends on place or temperature */
     bool plain_cells;  /* no property of a material depends on place or temperature */
@@ -20,7 +26,7 @@ traits traits_of(const domain *d);
 
 /* Whether a grid's lines have the same coefficients wherever its cells are the same. */
 static inline bool lines_can_repeat(const domain *d, const traits *kind) {
-    return d->kind == ON_GRID && kind->uniform && !kind->nonlinear &&
+    return d->shape == SHAPE_GRID && kind->uniform && !kind->nonlinear &&
            (d->grid.transposed || !d->axisymmetric);
 }
 

@@ -41,7 +41,7 @@ static void walk_column(const domain *d, int line, int first, int last, element_
 }
 
 void for_each_cell(const domain *d, int first, int last, element_visitor *visit, void *context) {
-    for (int line = 0; d->kind == ON_GRID && line + 1 < d->layout.lines; line++) {
+    for (int line = 0; d->shape == SHAPE_GRID && line + 1 < d->layout.lines; line++) {
         const grid_line *here = &d->layout.line[line];
         if (here[1].origin + here[1].nodes.last > first && here->origin + here->nodes.first < last)
             walk_column(d, line, here->nodes.first, here->nodes.last, visit, context);
@@ -78,14 +78,9 @@ void for_each_other_element(const domain *d, element_visitor *visit, void *conte
                                       NULL,
                                       {edge->at[0], edge->at[1]}});
     }
-    for (size_t k = 0; k < d->contacts.count; k++)
+    for (size_t k = 0; k < d->links.count; k++)
         visit(context,
-              &(element){
-                  CONTACT_LINK, 2, {d->contacts.item[k].dof[0], d->contacts.item[k].dof[1]}, k});
-    const network_model *m = &d->problem->network;
-    for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++)
-        visit(context,
-              &(element){NETWORK_LINK, 2, {m->links.item[k].node[0], m->links.item[k].node[1]}, k});
-    for (size_t k = 0; d->kind == ON_NETWORK && k < m->nodes.count; k++)
+              &(element){NETWORK_LINK, 2, {d->links.item[k].dof[0], d->links.item[k].dof[1]}, k});
+    for (size_t k = 0; k < d->lumped_nodes.count; k++)
         visit(context, &(element){NETWORK_NODE, 1, {(int)k}, k});
 }

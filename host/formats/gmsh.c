@@ -275,7 +275,7 @@ static int dimension_of(element_type type) {
 }
 
 static int node_of(gmsh_reader *r, long tag) {
-    if (r->node_of_tag.dof)
+    if (r->node_of_tag.slot)
         return lookup_add(&r->node_of_tag, (uint64_t)tag, NULL, NOT_FOUND);
     const long index = r->file->nodes.count ? tag - r->file->nodes.item[0].tag : -1;
     return index >= 0 && (size_t)index < r->file->nodes.count ? (int)index : NOT_FOUND;

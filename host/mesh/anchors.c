@@ -44,8 +44,6 @@ static void join_dofs(const domain *d, int *sets) {
         if (material_anchors(d, c->material))
             join_sets(sets, ANCHOR, c->corner[0] + 1);
     }
-    for (size_t k = 0; k < d->contacts.count; k++)
-        join_sets(sets, d->contacts.item[k].dof[0] + 1, d->contacts.item[k].dof[1] + 1);
     for (size_t k = 0; k < d->edges.count; k++) {
         const surface_edge *edge = &d->edges.item[k];
         const condition *c = d->surfaces.item[edge->surface].condition;
@@ -54,13 +52,13 @@ static void join_dofs(const domain *d, int *sets) {
     }
     for (size_t k = 0; k < d->constraints.count; k++)
         join_sets(sets, ANCHOR, d->constraints.item[k].dof + 1);
-    const network_model *m = &d->problem->network;
-    for (size_t k = 0; d->kind == ON_NETWORK && k < m->links.count; k++)
-        if (is_active(m->links.item[k].conductance) || is_active(m->links.item[k].radiative_area))
-            join_sets(sets, m->links.item[k].node[0] + 1, m->links.item[k].node[1] + 1);
-    for (size_t k = 0;
-         d->kind == ON_NETWORK && d->problem->analysis.transient && k < m->nodes.count; k++)
-        if (is_active(m->nodes.item[k].capacitance))
+    for (size_t k = 0; k < d->links.count; k++) {
+        const thermal_link *link = &d->links.item[k];
+        if (is_active(link->conductance) || is_active(link->radiative_area))
+            join_sets(sets, link->dof[0] + 1, link->dof[1] + 1);
+    }
+    for (size_t k = 0; d->problem->analysis.transient && k < d->lumped_nodes.count; k++)
+        if (is_active(d->lumped_nodes.item[k].capacitance))
             join_sets(sets, ANCHOR, (int)k + 1);
 }
 
@@ -79,24 +77,24 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
     for (int k = 1; k < members; k++)
         is_whole &= set_of(sets, k) != ANCHOR;
     const tensor_grid *b = &d->grid;
-    for (int i = 0; d->kind == ON_GRID && i < b->x.intervals; i++)
+    for (int i = 0; d->shape == SHAPE_GRID && i < b->x.intervals; i++)
         for (int j = 0; j < b->y.intervals; j++)
             if (grid_patch(b, i, j) != NO_MATERIAL && set_of(sets, corner_at(b, i, j)) != ANCHOR)
                 return refuse_part(
                     grid_swap_axes(b, (point){(b->x.edge[i] + b->x.edge[i + 1]) / 2,
                                               (b->y.edge[j] + b->y.edge[j + 1]) / 2}),
                     is_whole, f);
-    for (int k = 0; d->kind != ON_GRID && k + 1 < members; k++) {
+    for (int k = 0; d->shape != SHAPE_GRID && k + 1 < members; k++) {
         if (set_of(sets, k + 1) == ANCHOR)
             continue;
-        if (d->kind == ON_CELLS)
+        if (d->lumped_nodes.count == 0)
             return refuse_part(d->mesh.points.item[k], is_whole, f);
         char pointer[48];
         text_format(pointer, sizeof pointer, "/model/nodes/%d", k);
         return REFUSE(f, pointer,
                       "Nothing anchors the temperature of node \"%s\": no chain of links joins it "
                       "to a sink%s.",
-                      excerpt_of(d->problem->network.nodes.item[k].name).text,
+                      excerpt_of(d->lumped_nodes.item[k].name).text,
                       d->problem->analysis.transient ? ", or to a node with capacitance" : "");
     }
     return true;
@@ -104,11 +102,11 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
 
 bool check_anchors(const domain *d, fault *f) {
     const int members =
-        d->kind == ON_GRID ? corner_at(&d->grid, d->grid.x.intervals + 1, 0) : (int)d->dofs + 1;
+        d->shape == SHAPE_GRID ? corner_at(&d->grid, d->grid.x.intervals + 1, 0) : (int)d->dofs + 1;
     int *sets = array_new((size_t)members, sizeof(int));
     if (!sets)
         return OUT_OF_MEMORY(f);
-    (d->kind == ON_GRID ? join_patches : join_dofs)(d, sets);
+    (d->shape == SHAPE_GRID ? join_patches : join_dofs)(d, sets);
     bool ok = find_adrift(d, sets, members, f);
     array_free(sets);
     return ok;

@@ -180,5 +180,5 @@ bool complete_cells(domain *d, fault *f) {
     d->nodes = d->dofs = (double)d->mesh.points.count;
     d->elements = (double)d->mesh.cells.count;
     ok = ok && (!from_file || d->nodes < WORTH_SORTING || sort_mesh(d));
-    return (ok || OUT_OF_MEMORY(f)) && locate_probes(d, f);
+    return (ok || OUT_OF_MEMORY(f)) && locate_probes(d, f) && complete_nodes(d, f);
 }

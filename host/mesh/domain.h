@@ -7,8 +7,8 @@
 #include "host/mesh/tensor_grid.h"
 #include "host/support/warnings.h"
 
-/* Stored fields hold these numbers. */
-typedef enum { ON_GRID, ON_CELLS, ON_NETWORK, ON_LATTICE, ON_MATRIX } domain_kind;
+/* How the nodes are laid out. Stored fields hold these numbers. */
+typedef enum { SHAPE_GRID, SHAPE_CELLS, SHAPE_NAMES, SHAPE_LATTICE, SHAPE_ROWS } shape_kind;
 
 typedef struct {
     const condition *condition;
@@ -20,11 +20,22 @@ typedef struct {
     point at[2];
 } surface_edge;
 
-/* One end of an edge of a contact. */
+/* A path between two nodes that has no extent: a network's link, or one end of a contact's edge. */
 typedef struct {
     int dof[2];
-    double conductance;
-} contact_link;
+    property conductance, radiative_area;
+} thermal_link;
+
+/* A node that has a name in place of a position. */
+typedef struct {
+    const char *name;
+    property capacitance, heat;
+    double initial_temperature; /* NaN for the analysis's */
+} lumped_node;
+
+typedef struct {
+    size_t first, count;
+} dof_range;
 
 typedef struct {
     int dof, surface;
@@ -65,20 +76,26 @@ typedef struct {
     unsigned char *is_node; /* by dof */
 } lattice;
 
-typedef struct domain {
+typedef struct {
     const problem *problem;
-    domain_kind kind;
+    shape_kind shape;
     bool axisymmetric, control_volume;
     double nodes, elements, dofs;
-    double distinct_dofs; /* of a grid: those that store coefficients, if its lines repeat */
-    bool lines_repeat;    /* set it before the domain is completed, if the equations allow */
-    double entries;       /* of its matrix in compressed rows, about */
+    double distinct_dofs;     /* of a grid: those that store coefficients, if its lines repeat */
+    bool lines_repeat;        /* set it before the domain is completed, if the equations allow */
+    double entries;           /* of its matrix in compressed rows, about */
+    double surrogate_entries; /* of a sparser matrix that preconditions it, or 0 */
     double worst_aspect, extent;
     const material *materials;
     size_t material_count;
     LIST(const char *) flow_names;
-    double flow_factor; /* 2 where the domain is half of what is reported */
+    double flow_factor;      /* 2 where the domain is half of what is reported */
+    const char *flow_unit;   /* NULL when the unknowns are not temperatures */
+    const contact *contacts; /* that the grid's joints number */
     LIST(surface) surfaces;
+    LIST(lumped_node) lumped_nodes; /* by dof */
+    LIST(thermal_link) links;
+    void *own; /* the model's */
     warning_list warnings;
 
     tensor_grid grid;
@@ -90,20 +107,15 @@ typedef struct domain {
 
     /* Once it is complete. */
     LIST(surface_edge) edges;
-    LIST(contact_link) contacts;
+    LIST(dof_range) node_runs; /* the dofs that hold nodes, ascending */
     LIST(constraint) constraints;
-    int *constraint_of; /* by dof: 0, or its index in `fixed` plus one. NULL when none is fixed */
+    int *constraint_of; /* by dof: 0, or its index in `constraints` plus one. NULL with none */
     probe_site *probes;
 } domain;
 
 /* Free the domain whatever the outcome. It points into the problem. */
-bool domain_describe(const problem *p, domain *d, fault *f);
-bool domain_complete(domain *d, fault *f);
+bool domain_init(domain *d, const problem *p, fault *f);
 void domain_free(domain *d);
-
-typedef bool describer(const problem *p, domain *d, fault *f);
-describer describe_tube, describe_blocks, describe_mesh, describe_network, describe_lattice,
-    describe_matrix;
 
 static inline size_t dof_count(const domain *d) {
     return (size_t)d->dofs;
@@ -117,36 +129,27 @@ static inline double revolution(const domain *d, double x) {
     return d->axisymmetric ? 2 * M_PI * x : 1;
 }
 
-/* Hands over the dofs of all nodes, as runs, in the order of the dofs. */
-void for_each_node_run(const domain *d, void (*visit)(void *context, size_t first, size_t count),
-                       void *context);
-
 /* The nodes in the order that users see: a mesh file's own, or else that of the dofs. */
 void gather_nodes(const domain *d, const double *by_dof, double *by_node);
 void list_node_dofs(const domain *d, int *dofs);
 
-static inline bool is_tube(const domain *d) {
-    return d->problem->type->describe == describe_tube;
-}
-
-static inline const char *material_name(const domain *d, size_t index) {
-    return is_tube(d) ? (index == TUBE_MATERIAL    ? "tube"
-                         : index == LAYER_MATERIAL ? "layer"
-                                                   : "fin")
-                      : d->materials[index].name;
+static inline bool has_stencil(const domain *d) {
+    return d->shape == SHAPE_GRID && !d->grid.has_ties;
 }
 
 /* For the describers. Each is false when memory is short. */
 bool add_surfaces(domain *d, const void *items, size_t count, size_t size);
+bool add_node_run(domain *d, size_t first, size_t count);
 /* Of two temperatures that meet, the later one holds the node. */
 bool constrain_node(domain *d, int dof, int surface, point at);
 
 /* Turns the finished body the way that is quicker to solve, and sets the sizes from it. */
 bool measure_grid(domain *d);
 
-/* The steps of domain_complete. */
+/* Ways to complete a domain. The last is the end of the others, and all that a network needs. */
 bool complete_grid(domain *d, fault *f);
 bool complete_cells(domain *d, fault *f);
-bool complete_lattice(domain *d, fault *f);
+bool complete_nodes(domain *d, fault *f);
+
 bool check_anchors(const domain *d, fault *f);
 bool refuse_probe(const domain *d, size_t index, fault *f);

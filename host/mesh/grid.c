@@ -33,7 +33,7 @@ bool measure_grid(domain *d) {
         return false;
     const grid_size size = grid_measure(b);
     d->distinct_dofs = size.distinct_dofs;
-    d->kind = ON_GRID;
+    d->shape = SHAPE_GRID;
     d->nodes = size.nodes;
     d->elements = size.elements;
     d->dofs = size.dofs;
@@ -78,11 +78,11 @@ static bool add_contact_links(domain *d, int line, int row, int di, int joint) {
         const int i = line + end * di, j = row + end * !di;
         const double area =
             length / 2 * revolution(d, ends[end].x + inwards * (ends[!end].x - ends[end].x));
-        const contact_link link = {{dof_at(d, i, j), dof_at(d, i + !di, j + di)},
-                                   joint == TIED_JOINT
-                                       ? INFINITY
-                                       : area / d->problem->blocks.contacts.item[joint].resistance};
-        if (!LIST_PUSH(&d->contacts, link))
+        const thermal_link link = {.dof = {dof_at(d, i, j), dof_at(d, i + !di, j + di)},
+                                   .conductance.constant =
+                                       joint == TIED_JOINT ? INFINITY
+                                                           : area / d->contacts[joint].resistance};
+        if (!LIST_PUSH(&d->links, link))
             return false;
     }
     return true;
@@ -106,9 +106,9 @@ static bool collect_edges(domain *d) {
 
 /* `number` receives each grid dof's place among the mesh's points. */
 static bool merge_nodes(domain *d, int *twins, int *number) {
-    for (size_t k = 0; k < d->contacts.count; k++)
-        if (isinf(d->contacts.item[k].conductance))
-            join_sets(twins, d->contacts.item[k].dof[0], d->contacts.item[k].dof[1]);
+    for (size_t k = 0; k < d->links.count; k++)
+        if (isinf(d->links.item[k].conductance.constant))
+            join_sets(twins, d->links.item[k].dof[0], d->links.item[k].dof[1]);
     for (int line = 0; line < d->layout.lines; line++)
         for (node_run run = {0}; grid_next_run(&d->grid, line, &run);)
             for (int row = run.rows.first; row < run.rows.last; row++) {
@@ -137,14 +137,14 @@ static bool become_cells(domain *d) {
     for (size_t k = 0; ok && k < 2 * d->edges.count; k++)
         d->edges.item[k / 2].dof[k % 2] = number[d->edges.item[k / 2].dof[k % 2]];
     size_t kept = 0;
-    for (size_t k = 0; ok && k < d->contacts.count; k++) {
-        const contact_link link = d->contacts.item[k];
+    for (size_t k = 0; ok && k < d->links.count; k++) {
+        const thermal_link link = d->links.item[k];
         if (number[link.dof[0]] != number[link.dof[1]])
-            d->contacts.item[kept++] =
-                (contact_link){{number[link.dof[0]], number[link.dof[1]]}, link.conductance};
+            d->links.item[kept++] = (thermal_link){
+                .dof = {number[link.dof[0]], number[link.dof[1]]}, .conductance = link.conductance};
     }
-    d->contacts.count = kept;
-    d->kind = ON_CELLS;
+    d->links.count = kept;
+    d->shape = SHAPE_CELLS;
     d->nodes = d->dofs = (double)d->mesh.points.count;
     array_free(twins);
     return ok;
@@ -155,7 +155,12 @@ bool complete_grid(domain *d, fault *f) {
         return OUT_OF_MEMORY(f);
     d->dofs = (double)d->layout.dofs;
     if (d->grid.has_ties)
-        return become_cells(d) || OUT_OF_MEMORY(f);
+        return (become_cells(d) || OUT_OF_MEMORY(f)) && complete_cells(d, f);
+    for (int line = 0; line < d->layout.lines; line++)
+        for (node_run run = {0}; grid_next_run(&d->grid, line, &run);)
+            if (!add_node_run(d, layout_dof(&d->layout, line, run.rows.first),
+                              (size_t)(run.rows.last - run.rows.first)))
+                return OUT_OF_MEMORY(f);
     for (size_t k = 0; k < d->problem->probes.count; k++) {
         const double *at = d->problem->probes.item[k].at.item;
         cell_point in;
@@ -167,5 +172,5 @@ bool complete_grid(domain *d, fault *f) {
             {west, east, east + 1, west + 1},
             {(1 - in.u) * (1 - in.v), in.u * (1 - in.v), in.u * in.v, (1 - in.u) * in.v}};
     }
-    return true;
+    return complete_nodes(d, f);
 }

@@ -1,4 +1,4 @@
-/* The nodes of a peridynamic body. */
+/* Nodes at the centres of equal cubes. */
 #pragma once
 
 #include "host/mesh/domain.h"
@@ -15,9 +15,3 @@ static inline bool lattice_has(const lattice *l, int i, int j, int k) {
 static inline point lattice_column(const lattice *l, int i, int j) {
     return (point){l->origin[0] + l->spacing * i, l->origin[1] + l->spacing * j};
 }
-
-/* Whether a crack passes between two points. A point on a crack counts as to its left. */
-bool crack_between(const peridynamic_model *m, point a, point b);
-
-/* Hands over each pair of nodes that share a face with no crack in it. */
-void for_each_face(const domain *d, void (*visit)(void *context, int a, int b), void *context);

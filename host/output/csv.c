@@ -41,13 +41,14 @@ bool field_write_csv(const saved_field *saved, size_t frame, FILE *out) {
                                            "x,y,z,temperature", "row,value"};
     const double *values = field_frame(saved, frame);
     const char *name = saved->names;
-    (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : headings[saved->kind]);
-    for_each_saved_point(saved, write_point, &(point_rows){out, values, saved->kind == ON_LATTICE});
+    (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : headings[saved->shape]);
+    for_each_saved_point(saved, write_point,
+                         &(point_rows){out, values, saved->shape == SHAPE_LATTICE});
     for (size_t k = 0; name && k < saved->nodes; k++, name += strlen(name) + 1) {
         write_text("", name, out);
         (void)fprintf(out, ",%.17g\n", values[k]);
     }
-    for (size_t k = 0; saved->kind == ON_MATRIX && k < saved->nodes; k++)
+    for (size_t k = 0; saved->shape == SHAPE_ROWS && k < saved->nodes; k++)
         (void)fprintf(out, "%zu,%.17g\n", k + 1, values[k]);
     return true;
 }

@@ -58,31 +58,31 @@ static bool add_cells(byte_list *packed, const cell_mesh *mesh) {
     return cells != NULL;
 }
 
-static bool add_names(byte_list *packed, const network_model *m) {
+static bool add_names(byte_list *packed, const domain *d) {
     size_t bytes = 0;
-    for (size_t k = 0; k < m->nodes.count; k++)
-        bytes += strlen(m->nodes.item[k].name) + 1;
+    for (size_t k = 0; k < d->lumped_nodes.count; k++)
+        bytes += strlen(d->lumped_nodes.item[k].name) + 1;
     char *room = add_room(packed, bytes);
-    for (size_t k = 0; room && k < m->nodes.count; k++)
-        room = stpcpy(room, m->nodes.item[k].name) + 1;
+    for (size_t k = 0; room && k < d->lumped_nodes.count; k++)
+        room = stpcpy(room, d->lumped_nodes.item[k].name) + 1;
     return room != NULL;
 }
 
 static bool add_shape(byte_list *packed, const domain *d) {
     const tensor_grid *b = &d->grid;
     const lattice *l = &d->lattice;
-    if (d->kind == ON_GRID)
+    if (d->shape == SHAPE_GRID)
         return add_axis(packed, &b->x) && add_axis(packed, &b->y) &&
                add_array(packed, b->patch, (size_t)b->x.intervals * (size_t)b->y.intervals,
                          sizeof(int));
-    if (d->kind == ON_CELLS)
+    if (d->shape == SHAPE_CELLS)
         return add_cells(packed, &d->mesh);
-    if (d->kind == ON_LATTICE)
+    if (d->shape == SHAPE_LATTICE)
         return add_array(packed, l->size, 3, sizeof(int)) &&
                add_array(packed, (double[]){l->origin[0], l->origin[1], l->origin[2], l->spacing},
                          4, sizeof(double)) &&
                add_array(packed, l->is_node, dof_count(d), 1);
-    return d->kind == ON_MATRIX || add_names(packed, &d->problem->network);
+    return d->shape == SHAPE_ROWS || add_names(packed, d);
 }
 
 static bool add_frames(byte_list *packed, const result *r) {
@@ -104,7 +104,7 @@ bool field_pack(const result *r, byte_list *packed) {
     const size_t rows = (size_t)a->rows, entries = a->start ? (size_t)a->start[rows] : 0;
     heading head = {"",
                     FORMAT_VERSION,
-                    (uint16_t)d->kind,
+                    (uint16_t)d->shape,
                     d->axisymmetric,
                     d->grid.transposed,
                     (uint64_t)d->nodes,
@@ -160,17 +160,17 @@ static void take_lattice(unpacker *u, lattice *l) {
 }
 
 static void take_shape(unpacker *u, saved_field *s) {
-    if (s->kind == ON_GRID) {
+    if (s->shape == SHAPE_GRID) {
         take_axis(u, &s->grid.x);
         take_axis(u, &s->grid.y);
         s->grid.patch =
             take(u, (size_t)s->grid.x.intervals * (size_t)s->grid.y.intervals, sizeof(int));
-    } else if (s->kind == ON_CELLS) {
+    } else if (s->shape == SHAPE_CELLS) {
         s->points = take(u, s->nodes, sizeof(point));
         s->cells = take(u, s->cell_count, sizeof(cell));
-    } else if (s->kind == ON_LATTICE) {
+    } else if (s->shape == SHAPE_LATTICE) {
         take_lattice(u, &s->lattice);
-    } else if (s->kind == ON_NETWORK) {
+    } else if (s->shape == SHAPE_NAMES) {
         s->names = take(u, ANY_COUNT, 1);
     }
 }
@@ -180,10 +180,10 @@ bool field_open(const byte_list *packed, saved_field *saved, fault *f) {
     if (packed->count >= sizeof head)
         memcpy(&head, packed->item, sizeof head);
     if (memcmp(head.magic, magic, sizeof magic) != 0 || head.version != FORMAT_VERSION ||
-        head.kind > ON_MATRIX)
+        head.kind > SHAPE_ROWS)
         return FAIL(f, FAULT_SYSTEM, "The stored field is damaged, or comes from a newer release.");
     unpacker u = {packed->item + sizeof head, packed->count - sizeof head};
-    *saved = (saved_field){(domain_kind)head.kind, head.axisymmetric, head.nodes, head.cells};
+    *saved = (saved_field){(shape_kind)head.kind, head.axisymmetric, head.nodes, head.cells};
     saved->grid.transposed = head.transposed;
     take_shape(&u, saved);
     saved->times = take(&u, ANY_COUNT, sizeof(double));

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 typedef struct {
-    domain_kind kind;
+    shape_kind shape;
     bool axisymmetric;
     size_t nodes, cell_count, frames;
     const double *times;  /* of the frames; NULL when the field is steady */

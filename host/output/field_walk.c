@@ -7,7 +7,7 @@ void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const 
                           void *context) {
     const tensor_grid *b = &saved->grid;
     const lattice *l = &saved->lattice;
-    for (int line = 0; saved->kind == ON_GRID && line <= axis_cells(&b->x); line++) {
+    for (int line = 0; saved->shape == SHAPE_GRID && line <= axis_cells(&b->x); line++) {
         const double x = axis_coordinate(&b->x, line);
         for (node_run run = {0}; grid_next_run(b, line, &run);)
             for (int row = run.rows.first; row < run.rows.last; row++) {
@@ -15,7 +15,7 @@ void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const 
                 visit(context, (double[]){at.x, at.y, 0});
             }
     }
-    for (size_t k = 0; saved->kind == ON_CELLS && k < saved->nodes; k++)
+    for (size_t k = 0; saved->shape == SHAPE_CELLS && k < saved->nodes; k++)
         visit(context, (double[]){saved->points[k].x, saved->points[k].y, 0});
     for (int k = 0; k < l->size[2]; k++)
         for (int j = 0; j < l->size[1]; j++)
@@ -27,9 +27,9 @@ void for_each_saved_point(const saved_field *saved, void (*visit)(void *, const 
 
 bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *, const cell *),
                          void *context) {
-    for (size_t k = 0; saved->kind == ON_CELLS && k < saved->cell_count; k++)
+    for (size_t k = 0; saved->shape == SHAPE_CELLS && k < saved->cell_count; k++)
         visit(context, &saved->cells[k]);
-    if (saved->kind != ON_GRID)
+    if (saved->shape != SHAPE_GRID)
         return true;
     const tensor_grid *b = &saved->grid;
     const size_t rows = (size_t)axis_cells(&b->y) + 1;

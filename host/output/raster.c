@@ -14,17 +14,17 @@ static const window nothing = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 window field_bounds(const saved_field *saved) {
     const tensor_grid *b = &saved->grid;
     const lattice *l = &saved->lattice;
-    if (saved->kind == ON_GRID)
+    if (saved->shape == SHAPE_GRID)
         return (window){
             grid_swap_axes(b, (point){b->x.edge[0], b->y.edge[0]}),
             grid_swap_axes(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
     const point corner = {l->origin[0] - l->spacing / 2, l->origin[1] - l->spacing / 2};
     window all =
-        saved->kind == ON_LATTICE
+        saved->shape == SHAPE_LATTICE
             ? (window){corner,
                        {corner.x + l->spacing * l->size[0], corner.y + l->spacing * l->size[1]}}
             : nothing;
-    for (size_t k = 0; saved->kind == ON_CELLS && k < saved->nodes; k++)
+    for (size_t k = 0; saved->shape == SHAPE_CELLS && k < saved->nodes; k++)
         include(&all, saved->points[k]);
     return all;
 }
@@ -160,9 +160,9 @@ bool paint(const saved_field *saved, const double *values, const raster *r) {
     for (int j = 0; j < r->height; j++)
         for (int i = 0; i < r->width; i++)
             set_pixel(r, i, j, NO_MATERIAL, NAN);
-    if (saved->kind == ON_GRID)
+    if (saved->shape == SHAPE_GRID)
         paint_grid(&saved->grid, values, r);
-    for (size_t k = 0; saved->kind == ON_CELLS && k < saved->cell_count; k++)
+    for (size_t k = 0; saved->shape == SHAPE_CELLS && k < saved->cell_count; k++)
         paint_cell(saved, &saved->cells[k], values, r);
-    return saved->kind != ON_LATTICE || paint_lattice(saved, values, r);
+    return saved->shape != SHAPE_LATTICE || paint_lattice(saved, values, r);
 }

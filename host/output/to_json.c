@@ -70,19 +70,13 @@ static void add_heat(json root, const result *r) {
     json flows = json_object(root, "heat_flow");
     for (size_t k = 0; k < d->flow_names.count; k++)
         json_number(flows, d->flow_names.item[k], r->heat_flow[k]);
-    json_text(root, "heat_flow_unit",
-              is_tube(d)                         ? "W a pitch"
-              : d->materials && !d->axisymmetric ? "W/m"
-                                                 : "W");
+    json_text(root, "heat_flow_unit", d->flow_unit);
     json_number(root, "heat_source", r->heat_source);
     json_number(root, "energy_imbalance", r->energy_imbalance);
-    if (!is_tube(d))
-        return;
-    json fin = json_object(root, "fin");
-    json_number(fin, "efficiency", r->fin.efficiency);
-    json_number(fin, "effectiveness", r->fin.effectiveness);
-    json_number(fin, "heat_per_length", r->fin.heat_per_length);
-    json_number(fin, "contact_temperature_drop", r->fin.contact_temperature_drop);
+    const figure_group *own = &r->own_figures;
+    json group = own->name ? json_object(root, own->name) : root;
+    for (int k = 0; own->figure[k].name; k++)
+        json_number(group, own->figure[k].name, own->figure[k].value);
 }
 
 static void add_history(json root, const result *r) {
@@ -118,10 +112,10 @@ void add_result(json root, const result *r, bool converged) {
     json mesh = json_object(root, "mesh");
     json_number(mesh, "nodes", d->nodes);
     json_number(mesh, "elements", d->elements);
-    json range = json_object(root, d->kind == ON_MATRIX ? "solution" : "temperature");
+    json range = json_object(root, d->flow_unit ? "temperature" : "solution");
     json_number(range, "min", r->range.min);
     json_number(range, "max", r->range.max);
-    if (d->kind != ON_MATRIX) {
+    if (d->flow_unit) {
         add_probes(root, r);
         add_heat(root, r);
     }

@@ -101,7 +101,7 @@ static bool write_vertices(vtu_writer *s, size_t count) {
 
 bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
     vtu_writer s = {{out}};
-    const bool only_points = saved->kind == ON_LATTICE;
+    const bool only_points = saved->shape == SHAPE_LATTICE;
     (void)fprintf(out,
                   "<?xml version=\"1.0\"?>\n"
                   "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" "

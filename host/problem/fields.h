@@ -3,6 +3,8 @@
 
 #include "host/problem/problem.h"
 
+enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
+
 /* The ranges are far wider than nature's, and keep every coefficient within the range of float. */
 #define A_LENGTH .kind = &quantity_length, .least = 1e-9, .most = 1e4
 #define A_COORDINATE .kind = &quantity_length, .least = -1e4, .most = 1e4
@@ -28,8 +30,6 @@
 extern const field a_coordinate, a_material;
 extern const field material_fields[], condition_fields[], convection_fields[], radiation_fields[];
 extern const field document_fields[], solver_fields[], analysis_fields[], study_fields[];
-extern const field finned_tube_fields[], blocks_fields[], mesh_fields[], network_fields[],
-    peridynamic_fields[], matrix_fields[];
 
 /* For a key that was read already, such as a model's `type`. */
 field_reader read_nothing;
@@ -39,5 +39,4 @@ const char *coordinates_name(int index);
 
 /* Each `check` of a field. */
 typedef bool field_check(reader *in, void *target);
-field_check check_condition, check_analysis, check_study, check_finned_tube, check_blocks,
-    check_mesh_model, check_network, check_peridynamic, check_matrix;
+field_check check_condition, check_analysis, check_study;

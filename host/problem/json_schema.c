@@ -8,7 +8,8 @@
 
 static void describe(json node, const field *spec);
 
-static void describe_members(json node, const field *members, const char *model_name) {
+/* Returns the object of the members. */
+static json describe_members(json node, const field *members, const char *model_name) {
     json_text(node, "type", "object");
     json_flag(node, "additionalProperties", false);
     json properties = json_object(node, "properties"), required = json_array(node, "required");
@@ -21,6 +22,7 @@ static void describe_members(json node, const field *members, const char *model_
         else
             describe(own, member);
     }
+    return properties;
 }
 
 /* The bounds hold only for a bare number. */
@@ -52,11 +54,6 @@ static void describe_list(json node, const field *spec) {
 }
 
 static void describe_forms(json forms, const field *spec) {
-    for (const model_type *type = model_types; spec->read == read_model && type->name; type++) {
-        json own = json_object(forms, NULL);
-        json_text(own, "description", type->about);
-        describe_members(own, type->fields, type->name);
-    }
     if (spec->read == read_property) {
         describe_number(json_object(forms, NULL), spec, TEXT_OR("number"));
         json_text(json_object(forms, NULL), "$ref", "#/definitions/varying");
@@ -74,7 +71,7 @@ static void describe(json node, const field *spec) {
                     *about ? "; " : "", spec->kind->si_unit);
     if (*about)
         json_text(node, "description", about);
-    if (spec->read == read_model || spec->read == read_property || spec->otherwise) {
+    if (spec->read == read_property || spec->otherwise) {
         describe_forms(json_array(node, "anyOf"), spec);
     } else if (spec->members) {
         describe_members(node, spec->members, NULL);
@@ -99,12 +96,18 @@ static void describe(json node, const field *spec) {
     "\"properties\":{" members "}}"
 #define STRING(key) "\"" key "\":{\"type\":\"string\"}"
 
-char *document_schema(void) {
+char *document_schema(const model_schema *const *models) {
     bool failed = false;
     json root = json_start(&failed);
     json_text(root, "$schema", "http://json-schema.org/draft-07/schema#");
     json_text(root, "title", "A krytherm problem");
-    describe_members(root, document_fields, NULL);
+    const json members = describe_members(root, document_fields, NULL);
+    const json model = {cJSON_GetObjectItemCaseSensitive(members.node, "model"), &failed};
+    for (json forms = json_array(model, "anyOf"); *models; models++) {
+        json own = json_object(forms, NULL);
+        json_text(own, "description", (*models)->about);
+        describe_members(own, (*models)->fields, (*models)->name);
+    }
     json definitions = json_object(root, "definitions");
     json_raw(definitions, "file", ONE_OF(STRING("file") "," STRING("text") "," STRING("base64")));
     json_raw(definitions, "varying",

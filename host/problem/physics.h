@@ -1,7 +1,7 @@
 /* Materials and boundary conditions. */
 #pragma once
 
-#include "host/problem/property.h"
+#include "host/problem/schema.h"
 
 #define STEFAN_BOLTZMANN 5.670374419e-8
 
@@ -22,6 +22,20 @@ typedef struct {
     property temperature, heat_flux;
     exchange convection, radiation;
 } condition;
+
+typedef ITEMS(material) material_list;
+
+typedef struct {
+    condition condition;
+    const char *name;
+    point from, to; /* where it is a segment */
+} boundary;
+typedef ITEMS(boundary) boundary_list;
+
+typedef struct {
+    point from, to;
+    double resistance;
+} contact;
 
 static inline bool condition_anchors(const condition *c) {
     return is_given(c->temperature) || is_active(c->convection.coefficient) ||

@@ -29,6 +29,27 @@ static const field report_fields[] = {
     {0},
 };
 
+bool read_model(reader *in, const field *spec, const cJSON *json, void *target) {
+    (void)spec;
+    problem *p = target;
+    const cJSON *name = cJSON_GetObjectItemCaseSensitive(json, "type");
+    listing names = {.wrong = name && cJSON_IsString(name) ? name->valuestring : ""};
+    for (int k = 0; p->schemas[k]; k++) {
+        list_name(&names, p->schemas[k]->name);
+        p->schema = same_name(names.wrong, p->schemas[k]->name) ? p->schemas[k] : p->schema;
+    }
+    if (!cJSON_IsObject(json))
+        return COMPLAIN(in, "must be an object, whose type is one of: %s.", names.all);
+    if (!name)
+        return COMPLAIN(at_key(in, "type"), "is missing. Allowed: %s.", names.all);
+    if (!p->schema)
+        return refuse_choice(at_key(in, "type"), name, &names);
+    in->fixed_in = p->schema->probe_coordinates == 2 ? 0 : OF_PLACE;
+    p->model = reader_allocate(in, 1, p->schema->size);
+    return p->model && read_object(in, &(field){.members = p->schema->fields}, json, p->model) &&
+           (!p->schema->check || p->schema->check(in, p->model));
+}
+
 #define AT(member) offsetof(problem, member)
 const field document_fields[] = {
     {"$schema", read_nothing, .about = "for editors"},
@@ -46,19 +67,19 @@ const field document_fields[] = {
 };
 
 static bool check_whole(reader *in, const problem *p) {
-    const int wanted = p->type->probe_coordinates;
+    const int wanted = p->schema->probe_coordinates;
     static const char *const forms[] = {"left out, as this model has no probes", "a node's name",
                                         "", "a pair of coordinates, [x, y] or [r, z]",
                                         "three coordinates, [x, y, z]"};
     for (size_t k = 0; k < p->probes.count; k++)
         if (wanted == 0 ? !p->probes.item[k].name : (int)p->probes.item[k].at.count != wanted)
             return COMPLAIN(at_index(at_key(in, "probes"), k), "must be %s.", forms[wanted + 1]);
-    if (p->analysis.transient && p->type->steady_only)
+    if (p->analysis.transient && p->schema->steady_only)
         return COMPLAIN(at_key(at_key(in, "analysis"), "type"), "must be steady for a %s model.",
-                        p->type->name);
-    return !p->study.present || p->study.type != STUDY_REFINE || p->type->refinable ||
+                        p->schema->name);
+    return !p->study.present || p->study.type != STUDY_REFINE || p->schema->refinable ||
            COMPLAIN(at_key(at_key(in, "study"), "type"),
-                    "is refine, but a %s model has no cells to halve.", p->type->name);
+                    "is refine, but a %s model has no cells to halve.", p->schema->name);
 }
 
 static bool read_document(problem *p, const char *watched, fault *f) {
@@ -72,14 +93,18 @@ static bool read_document(problem *p, const char *watched, fault *f) {
     return ok;
 }
 
-bool problem_parse(const char *bytes, size_t length, problem *p, fault *f) {
-    *p = (problem){document_parse(bytes, length, f)};
+bool problem_parse(const char *bytes, size_t length, const model_schema *const *schemas, problem *p,
+                   fault *f) {
+    *p = (problem){.document = document_parse(bytes, length, f), .schemas = schemas};
     return p->document && read_document(p, NULL, f);
 }
 
-bool problem_from_bundle(const byte_list *bundle, problem *p, fault *f) {
+bool problem_from_bundle(const byte_list *bundle, const model_schema *const *schemas, problem *p,
+                         fault *f) {
     bundle_part document = bundle_document(bundle);
-    *p = (problem){document_parse(document.data, document.length, f), bundle};
+    *p = (problem){.document = document_parse(document.data, document.length, f),
+                   .bundle = bundle,
+                   .schemas = schemas};
     return p->document && read_document(p, NULL, f);
 }
 
@@ -130,7 +155,9 @@ static bool put_at(cJSON *node, const char *pointer, const cJSON *value, fault *
 }
 
 bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f) {
-    *p = (problem){cJSON_Duplicate(base->document, true), base->bundle};
+    *p = (problem){.document = cJSON_Duplicate(base->document, true),
+                   .bundle = base->bundle,
+                   .schemas = base->schemas};
     if (!p->document)
         return OUT_OF_MEMORY(f);
     cJSON_DeleteItemFromObjectCaseSensitive(p->document, "study");

@@ -4,7 +4,7 @@
 
 #include "host/krylov/method.h"
 #include "host/precond/precond.h"
-#include "host/problem/models.h"
+#include "host/problem/physics.h"
 
 enum { MAX_NODES = 100000000, MAX_PROBES = 10000, MAX_THREADS = 1024 };
 enum { MAX_STEPS = 10000000, MAX_SNAPSHOTS = 10000, MAX_RUNS = 1000 };
@@ -58,20 +58,24 @@ typedef struct {
     ITEMS(double) at;
 } probe;
 
-typedef struct problem {
+/* How one kind of model is written in a document. */
+typedef struct {
+    const char *name, *about;
+    const field *fields;
+    size_t size;                            /* of the struct that the fields fill */
+    bool (*check)(reader *in, void *model); /* may be NULL */
+    int probe_coordinates;                  /* 0 for names; -1 for no probes */
+    bool steady_only, refinable;
+} model_schema;
+
+typedef struct {
     cJSON *document;         /* owns the strings */
     const byte_list *bundle; /* borrowed, for the files; may be NULL */
     holdings held;
     const char *name;
-    const model_type *type;
-    union {
-        finned_tube tube;
-        blocks_model blocks;
-        mesh_model mesh;
-        network_model network;
-        peridynamic_model peridynamic;
-        matrix_model matrix;
-    };
+    const model_schema *const *schemas; /* of the models that it could have had; ends with NULL */
+    const model_schema *schema;
+    void *model; /* as its schema reads it */
     analysis analysis;
     solver_options solver;
     study study;
@@ -86,12 +90,11 @@ typedef struct problem {
 } problem;
 
 /* Free `p` whatever the outcome. The bundle must outlive it. */
-bool problem_parse(const char *bytes, size_t length, problem *p, fault *f);
-bool problem_from_bundle(const byte_list *bundle, problem *p, fault *f);
+bool problem_parse(const char *bytes, size_t length, const model_schema *const *schemas, problem *p,
+                   fault *f);
+bool problem_from_bundle(const byte_list *bundle, const model_schema *const *schemas, problem *p,
+                         fault *f);
 void problem_free(problem *p);
 
 /* The same problem with no study, and with `value`, unless that is NULL, at the study's pointer. */
 bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f);
-
-/* Complains that a network has no node of that name. */
-bool refuse_node_name(reader *in, const network_model *m, const char *name);

@@ -187,6 +187,13 @@ void list_name(listing *names, const char *name) {
     }
 }
 
+bool refuse_choice(reader *in, const cJSON *json, const listing *names) {
+    if (!cJSON_IsString(json))
+        return COMPLAIN(in, "must be one of these strings: %s.", names->all);
+    return COMPLAIN(in, "is \"%s\"; the nearest valid name is \"%s\". Allowed: %s.",
+                    excerpt_of(names->wrong).text, names->nearest, names->all);
+}
+
 bool read_choice(reader *in, const field *spec, const cJSON *json, void *target) {
     *(int *)target = 0;
     if (!json)
@@ -199,10 +206,7 @@ bool read_choice(reader *in, const field *spec, const cJSON *json, void *target)
         }
         list_name(&names, spec->option(k));
     }
-    if (!cJSON_IsString(json))
-        return COMPLAIN(in, "must be one of these strings: %s.", names.all);
-    return COMPLAIN(in, "is \"%s\"; the nearest valid name is \"%s\". Allowed: %s.",
-                    excerpt_of(names.wrong).text, names.nearest, names.all);
+    return refuse_choice(in, json, &names);
 }
 
 static listing list_members(const field *members, const char *wrong) {

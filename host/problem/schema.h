@@ -111,3 +111,6 @@ typedef struct {
 } listing;
 
 void list_name(listing *names, const char *name);
+
+/* Complains that `json` is none of the names. */
+bool refuse_choice(reader *in, const cJSON *json, const listing *names);

@@ -12,23 +12,23 @@ double random_signed(uint64_t *state) {
 }
 
 bool fixture_assemble(fixture *s, fault *f) {
-    if (!domain_describe(&s->problem, &s->domain, f))
-        return false;
-    const traits kind = traits_of(&s->domain);
-    s->domain.lines_repeat = lines_can_repeat(&s->domain, &kind);
-    return domain_complete(&s->domain, f) && equations_init(&s->eq, &s->domain, kind, 1, f) &&
-           (s->domain.kind == ON_MATRIX ||
+    traits kind;
+    return model_describe(&s->problem, &s->domain, &kind, f) &&
+           model_of(&s->domain)->complete(&s->domain, f) &&
+           equations_init(&s->eq, &s->domain, kind, 1, f) &&
+           (s->domain.shape == SHAPE_ROWS ||
             equations_assemble(&s->eq, (instant){.flow_weight = 1}, f));
 }
 
 bool fixture_from_text(const char *document, fixture *s, fault *f) {
     *s = (fixture){0};
-    return problem_parse(document, strlen(document), &s->problem, f) && fixture_assemble(s, f);
+    return problem_parse(document, strlen(document), model_schemas, &s->problem, f) &&
+           fixture_assemble(s, f);
 }
 
 void fixture_free(fixture *s) {
     equations_free(&s->eq);
-    domain_free(&s->domain);
+    model_release(&s->domain);
     problem_free(&s->problem);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/assembly/equations.h"
+#include "host/models/tube/tube.h"
 
 #include <stdint.h>
 

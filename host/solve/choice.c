@@ -12,34 +12,17 @@ enum {
 };
 static const double default_sor_omega = 1.5, default_ssor_omega = 1;
 
-static bool has_stencil(const domain *d) {
-    return d->kind == ON_GRID && !d->grid.has_ties;
-}
-
-static bool has_elements(const domain *d) {
-    return d->kind != ON_LATTICE && d->kind != ON_MATRIX;
-}
-
-/* Whether its symmetric part is too poor a likeness of the matrix to iterate with. */
-static bool is_truly_nonsymmetric(const domain *d, const traits *kind) {
-    return kind->nonsymmetric && (!has_elements(d) || (d->kind == ON_NETWORK && kind->radiates));
-}
-
 static const precond_type *strongest_for(const domain *d, const traits *kind) {
-    if (has_stencil(d))
-        return &precond_multigrid;
-    const bool needs_factors = d->kind == ON_MATRIX ? kind->nonsymmetric || kind->mixed_diagonal
-                                                    : d->kind == ON_NETWORK && kind->radiates;
-    return needs_factors ? &precond_ilut : &precond_amg;
+    return has_stencil(d) ? &precond_multigrid : kind->needs_factors ? &precond_ilut : &precond_amg;
 }
 
-static bool check_preconditioner(const domain *d, solver_options *s, warning_list *warnings,
-                                 fault *f) {
+static bool check_preconditioner(const domain *d, const traits *kind, solver_options *s,
+                                 warning_list *warnings, fault *f) {
     const precond_type *m = s->preconditioner;
     if (s->method == &method_sor && m != &precond_none)
         return REFUSE(f, "/solver/preconditioner",
                       "sor takes no preconditioner. Leave it out, or use cg with ssor.");
-    if (m == &precond_multigrid && d->kind != ON_GRID && !d->grid.patch)
+    if (m == &precond_multigrid && !d->grid.patch)
         return REFUSE(f, "/solver/preconditioner",
                       "multigrid needs the tensor grid of finned_tube or blocks. Use amg.");
     if (m == &precond_multigrid && !has_stencil(d)) {
@@ -47,14 +30,14 @@ static bool check_preconditioner(const domain *d, solver_options *s, warning_lis
              "A contact covers only part of its grid line, so amg stands in for multigrid.");
         s->preconditioner = &precond_amg;
     }
-    return !precond_suits(m, MAP_ELEMENTS) || !m->build || has_elements(d) ||
+    return !precond_suits(m, MAP_ELEMENTS) || !m->build || kind->has_elements ||
            REFUSE(f, "/solver/preconditioner",
                   "%s needs elements, and a %s model has none. Use ilu0 or amg.", m->name,
-                  d->problem->type->name);
+                  d->problem->schema->name);
 }
 
-static bool check_symmetry(const domain *d, const traits *kind, const solver_options *s, fault *f) {
-    const bool nonsymmetric = is_truly_nonsymmetric(d, kind);
+static bool check_symmetry(const traits *kind, const solver_options *s, fault *f) {
+    const bool nonsymmetric = kind->far_from_symmetric;
     if (s->method->needs_symmetry && nonsymmetric)
         return REFUSE(
             f, "/solver/method",
@@ -116,7 +99,7 @@ bool choose_solver(const domain *d, const traits *kind, const solver_options *as
         s->method = kind->nonsymmetric || kind->mixed_diagonal || s->preconditioner->nonsymmetric
                         ? &method_bicgstab
                         : &method_cg;
-    if (!check_preconditioner(d, s, warnings, f) || !check_symmetry(d, kind, s, f))
+    if (!check_preconditioner(d, kind, s, warnings, f) || !check_symmetry(kind, s, f))
         return false;
     if (s->criterion == BY_MAX_CHANGE && s->method != &method_sor)
         return REFUSE(
@@ -132,7 +115,7 @@ bool choose_solver(const domain *d, const traits *kind, const solver_options *as
              s->method->name);
     choice->by_elements =
         s->preconditioner->build && precond_suits(s->preconditioner, MAP_ELEMENTS);
-    choice->adapts = d->kind == ON_NETWORK && s->preconditioner == &precond_ilut;
+    choice->adapts = kind->solver_adapts && s->preconditioner == &precond_ilut;
     choice->sequential = s->method == &method_sor ? "sor visits the nodes one after another"
                          : choice->by_elements && s->ordering == ORDER_NATURAL
                              ? "the natural order visits the elements one after another"
@@ -153,9 +136,9 @@ double preconditioner_bytes(const domain *d, const precond_type *type) {
         return type->bytes_per_dof * d->dofs * (0.3 + 0.7 * share_stored(d));
     if (has_stencil(d) && precond_suits(type, MAP_STENCIL))
         return type->bytes_per_dof * d->dofs;
-    if (d->kind == ON_LATTICE && (type == &precond_amg || precond_suits(type, MAP_PATTERNS)))
-        return type->bytes_per_entry * 7 * d->nodes;
-    const bool converts = has_stencil(d) || d->kind == ON_LATTICE;
+    if (d->surrogate_entries > 0 && (type == &precond_amg || precond_suits(type, MAP_PATTERNS)))
+        return type->bytes_per_entry * d->surrogate_entries;
+    const bool converts = has_stencil(d) || d->surrogate_entries > 0;
     return (type->bytes_per_entry + (converts ? 13 : 0)) * d->entries;
 }
 
@@ -167,15 +150,15 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
     const double vectors = 4 /* b, T, x, r */ + fmax(own, choice->nonsymmetric ? 6 : 2) +
                            (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 18 : 0) +
                            (keeps_basis(d, choice) ? 38 : 0) + (d->constraints.count > 0);
-    const double matrix = has_stencil(d)          ? 40 * d->dofs * share_stored(d)
-                          : d->kind == ON_LATTICE ? 120 * d->dofs
-                                                  : rows + 16 * d->dofs + 20 * d->elements;
+    const double matrix = has_stencil(d)             ? 40 * d->dofs * share_stored(d)
+                          : d->surrogate_entries > 0 ? 120 * d->dofs
+                                                     : rows + 16 * d->dofs + 20 * d->elements;
     double bytes = matrix * (p->analysis.transient ? 2 : 1) + 8 * vectors * d->dofs +
                    preconditioner_bytes(d, choice->strong);
     if (s->preconditioner != choice->strong)
         bytes += preconditioner_bytes(d, s->method == &method_sor ? &precond_sor_sweep
                                                                   : s->preconditioner);
-    bytes += rows * ((choice->nonsymmetric && has_elements(d)) +
+    bytes += rows * ((choice->nonsymmetric && kind->has_elements) +
                      (choice->nonsymmetric && s->method->needs_transpose) + 2 * p->wants_system);
     bytes += p->wants_condition_number ? preconditioner_bytes(d, choice->strong) + 80 * d->dofs +
                                              2 * rows * choice->nonsymmetric

@@ -100,7 +100,9 @@ static bool make_gains(march *m, double dt, fault *f) {
         !equations_assemble(&own->capacity,
                             (instant){m->time, 0, 1, temperature, temperature, .lumped = true}, f))
         return false;
-    for_each_node_run(own->capacity.domain, set_gains, m);
+    for (size_t k = 0; k < own->capacity.domain->node_runs.count; k++)
+        set_gains(m, own->capacity.domain->node_runs.item[k].first,
+                  own->capacity.domain->node_runs.item[k].count);
     own->map = be->ops->map_new(be, (map_source){MAP_DIAGONAL, .diagonal = own->gain});
     return backend_healthy(be, f);
 }

@@ -1,6 +1,6 @@
 #include "host/solve/figures.h"
 
-#include "host/mesh/lattice.h"
+#include "host/models/peridynamic/peridynamic.h"
 #include "kernels/memory.h"
 
 #include <float.h>
@@ -86,7 +86,8 @@ static void enter_patch_sources(ledger *book) {
 static void enter_face(void *context, int a, int b) {
     ledger *book = context;
     const domain *d = book->d;
-    const double conductance = d->problem->peridynamic.conductivity * d->lattice.spacing;
+    const double conductance =
+        ((const peridynamic_model *)d->problem->model)->conductivity * d->lattice.spacing;
     const double watts = conductance * (book->temperature[a] - book->temperature[b]);
     if (is_constrained(d, a))
         book->reaction[d->constraint_of[a] - 1] += watts;
@@ -98,12 +99,12 @@ static void enter_face(void *context, int a, int b) {
 
 static void enter_all(const equations *eq, ledger *book) {
     const domain *d = eq->domain;
-    if (d->kind == ON_LATTICE)
+    if (d->shape == SHAPE_LATTICE)
         for_each_face(d, enter_face, book);
     for_each_other_element(d, enter_element, book);
     for (size_t k = 0; k < eq->touching_fixed.count; k++)
         enter_element(book, &eq->touching_fixed.item[k]);
-    if (d->kind == ON_GRID && eq->traits.plain_cells)
+    if (d->shape == SHAPE_GRID && eq->traits.plain_cells)
         enter_patch_sources(book);
     else if (eq->traits.has_sources)
         for_each_cell(d, 0, (int)d->dofs, enter_cell_source, book);
@@ -130,27 +131,17 @@ static void balance(const ledger *book, result *r) {
     r->energy_imbalance = gross <= 64 * DBL_EPSILON * book->level ? 0 : fabs(net) / gross;
 }
 
-typedef struct {
-    const double *temperature;
-    temperature_range range;
-} extremes;
-
-static void widen(void *context, size_t first, size_t count) {
-    extremes *found = context;
-    const double *t = found->temperature + first;
-    double least = found->range.min, most = found->range.max;
-#pragma omp simd reduction(min : least) reduction(max : most)
-    for (size_t k = 0; k < count; k++) {
-        least = t[k] < least ? t[k] : least;
-        most = t[k] > most ? t[k] : most;
-    }
-    found->range = (temperature_range){least, most};
-}
-
 temperature_range range_of_nodes(const domain *d, const double *temperature) {
-    extremes found = {temperature, {INFINITY, -INFINITY}};
-    for_each_node_run(d, widen, &found);
-    return found.range;
+    double least = INFINITY, most = -INFINITY;
+    for (size_t run = 0; run < d->node_runs.count; run++) {
+        const double *t = temperature + d->node_runs.item[run].first;
+#pragma omp simd reduction(min : least) reduction(max : most)
+        for (size_t k = 0; k < d->node_runs.item[run].count; k++) {
+            least = t[k] < least ? t[k] : least;
+            most = t[k] > most ? t[k] : most;
+        }
+    }
+    return (temperature_range){least, most};
 }
 
 bool measure_result(const equations *eq, instant now, result *r, fault *f) {
@@ -169,8 +160,8 @@ bool measure_result(const equations *eq, instant now, result *r, fault *f) {
     if (ok) {
         enter_all(eq, &book);
         balance(&book, r);
-        if (is_tube(d))
-            r->fin = measure_fin(r, book.flows, now.time);
+        if (model_of(d)->measure)
+            r->own_figures = model_of(d)->measure(d, r->temperature, book.flows, now.time);
     }
     array_free(book.flows);
     array_free(book.reaction);

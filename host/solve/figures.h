@@ -6,18 +6,12 @@
 
 /* Heat flows come from the very terms that were assembled, and from the reactions of fixed nodes,
  * so they balance as closely as the system was solved. Gradients would not. */
-typedef struct {
-    double watts; /* into the body */
-    double area;
-} surface_flow;
 
 /* Sets the range, the probes, the heat flows and their balance. The field must show its fixed
  * nodes, and r->history.storage_rate hold what the others are storing. */
 bool measure_result(const equations *eq, instant now, result *r, fault *f);
 
 temperature_range range_of_nodes(const domain *d, const double *temperature);
-
-fin_figures measure_fin(const result *r, const surface_flow *flows, double time);
 
 /* The heat that a body at now.temperature holds above what it held at now.before. */
 double measure_stored_heat(const domain *d, instant now);

@@ -173,9 +173,8 @@ typedef struct {
 static void start_element(void *context, const element *e) {
     beginning *b = context;
     const domain *d = b->m->solving->eq->domain;
-    const double own = e->kind == NETWORK_NODE
-                           ? d->problem->network.nodes.item[e->index].initial_temperature
-                           : NAN;
+    const double own =
+        e->kind == NETWORK_NODE ? d->lumped_nodes.item[e->index].initial_temperature : NAN;
     for (int i = 0; (e->kind == CELL || e->kind == NETWORK_NODE) && i < e->count; i++)
         b->m->solving->result->temperature[e->dof[i]] =
             !isnan(own) ? own

@@ -7,8 +7,6 @@
 /* Beyond this, the weak coupling along a cell is within a few digits of the rounding in the strong
  * one across it. */
 static const double risky_aspect = 1e6;
-/* Sizes that a part has in millimetres far more often than in metres. */
-static const double huge_tube = 3, huge_body = 50;
 enum { USUAL_SNAPSHOTS = 10, MOST_NODES_WITH_SNAPSHOTS = 120000, MAX_HISTORY = 20000000 };
 
 long snapshot_intervals(const domain *d) {
@@ -50,11 +48,9 @@ static void add_doubts(const domain *d, warning_list *warnings) {
              "Some cells are %.1e times longer than they are wide, so rounding may spoil the "
              "conduction along them. Use cells that are nearer to square.",
              d->worst_aspect);
-    if (d->extent > (is_tube(d) ? huge_tube : huge_body))
+    if (d->extent > model_of(d)->huge_extent)
         warn(warnings, "The body is %g m across. If its lengths are in millimetres, %s.", d->extent,
-             d->problem->type->describe == describe_mesh
-                 ? "set model.scale to 0.001"
-                 : "write them with their unit, as \"15 mm\"");
+             model_of(d)->scale_advice);
     if (*d->problem->cold.pointer)
         warn(warnings,
              "%s is %g, which is read as kelvin. If it is in Celsius, write \"%g degC\"; if not, "
@@ -78,12 +74,10 @@ bool plan_solver(plan *p, const solver_options *asked, fault *f) {
 static bool check_transient(const domain *d, fault *f) {
     for (size_t k = 0; k < d->material_count; k++) {
         const material *m = &d->materials[k];
-        const bool is_unused =
-            is_tube(d) && k == LAYER_MATERIAL && d->problem->tube.geometry.layer_thickness == 0;
-        if (is_unused || (is_given(m->density) && is_given(m->specific_heat)))
+        if (is_given(m->density) && is_given(m->specific_heat))
             continue;
         reader in = {f, "/model/materials"};
-        at_key(&in, material_name(d, k));
+        at_key(&in, d->materials[k].name);
         return COMPLAIN(at_key(&in, is_given(m->density) ? "specific_heat" : "density"),
                         "is missing: a transient needs each material's density and specific_heat.");
     }
@@ -122,19 +116,17 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     const double start = clock_seconds();
     *out = (plan){.available = available};
     domain *d = &out->domain;
-    if (!domain_describe(p, d, f) || (p->analysis.transient && !check_transient(d, f)))
+    if (!model_describe(p, d, &out->traits, f) || (p->analysis.transient && !check_transient(d, f)))
         return false;
-    out->traits = traits_of(d);
-    d->lines_repeat = lines_can_repeat(d, &out->traits);
     /* Completing the domain may add warnings, and tells its size exactly. */
-    const bool ok = plan_solver(out, &p->solver, f) && domain_complete(d, f) &&
+    const bool ok = plan_solver(out, &p->solver, f) && model_of(d)->complete(d, f) &&
                     plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));
     out->seconds = clock_seconds() - start;
     return ok;
 }
 
 void plan_free(plan *p) {
-    domain_free(&p->domain);
+    model_release(&p->domain);
 }
 
 char *plan_to_json(const plan *p) {

@@ -1,6 +1,7 @@
 /* A problem made ready to solve, with what it will take. */
 #pragma once
 
+#include "host/models/model.h"
 #include "host/solve/choice.h"
 #include "host/support/machine.h"
 

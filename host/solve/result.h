@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/krylov/run.h"
-#include "host/mesh/domain.h"
+#include "host/models/model.h"
 
 enum { REASON_SIZE = 320 };
 
@@ -24,10 +24,6 @@ typedef struct {
 } temperature_range;
 
 typedef struct {
-    double efficiency, effectiveness, heat_per_length, contact_temperature_drop;
-} fin_figures;
-
-typedef struct {
     number_list time, probes; /* at each time, all the probes */
     number_list snapshots,
         frames; /* at each snapshot, all the nodes, as gather_nodes orders them */
@@ -43,7 +39,7 @@ typedef struct {
     temperature_range range;
     double *probe_temperature, *heat_flow; /* in the order of the domain's probes and flow names */
     double heat_source, energy_imbalance;
-    fin_figures fin;
+    figure_group own_figures;
     time_history history;
     double condition_number;
     struct {

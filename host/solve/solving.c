@@ -46,30 +46,13 @@ bool present_matrix(solving *s, fault *f) {
                          equations_system(s->eq, s->settings.choice->by_elements), may_change, f);
 }
 
-typedef struct {
-    double *x, value;
-    const double *by_dof;
-    size_t first, last; /* a thread takes the runs that start here */
-} filling;
-
-static void fill_run(void *context, size_t first, size_t count) {
-    const filling with = *(filling *)context;
-    if (first < with.first || first >= with.last)
-        return;
-    if (with.by_dof)
-        memcpy(with.x + first, with.by_dof + first, count * sizeof(double));
-    for (size_t p = first; !with.by_dof && p < first + count; p++)
-        with.x[p] = with.value;
-}
-
 void fill_unknowns(const solving *s, double value, const double *by_dof) {
-    const size_t dofs = dof_count(s->eq->domain);
-#pragma omp parallel num_threads(threads_for(dofs, s->eq->threads))
-    {
-        const size_t part = (size_t)omp_get_thread_num(), parts = (size_t)omp_get_num_threads();
-        for_each_node_run(s->eq->domain, fill_run,
-                          &(filling){s->result->temperature, value, by_dof, dofs * part / parts,
-                                     dofs * (part + 1) / parts});
+    const domain *d = s->eq->domain;
+#pragma omp parallel for schedule(static) num_threads(threads_for(dof_count(d), s->eq->threads))
+    for (size_t k = 0; k < d->node_runs.count; k++) {
+        const dof_range run = d->node_runs.item[k];
+        for (size_t p = run.first; p < run.first + run.count; p++)
+            s->result->temperature[p] = by_dof ? by_dof[p] : value;
     }
     set_fixed_nodes(s->eq, false, s->result->temperature);
 }
@@ -84,7 +67,7 @@ static void add_warnings_of_solve(const solving *s) {
         [STOP_CANCELLED] = "it was cancelled",
     };
     result *r = s->result;
-    const bool is_heat = r->domain->kind != ON_MATRIX;
+    const bool is_heat = s->plan->traits.is_thermal;
     const double error = r->solver.error_estimate, shift = s->solver.operators.chosen.built.shift;
     const temperature_range span = {fmin(r->range.min, s->solver.known.min),
                                     fmax(r->range.max, s->solver.known.max)};
@@ -146,9 +129,9 @@ bool analyse(const plan *planned, solve_settings settings, head_start start, res
                                         allowed > 0 && allowed < threads ? allowed : threads, f));
     r->warnings = planned->warnings;
     charge_time(&s, &r->timing.assembly);
-    ok = ok && (transient              ? solve_transient
-                : d->kind == ON_MATRIX ? solve_matrix
-                                       : solve_steady)(&s, f);
+    ok = ok && (transient                     ? solve_transient
+                : !planned->traits.is_thermal ? solve_matrix
+                                              : solve_steady)(&s, f);
     charge_time(&s, &r->timing.solve);
     if (ok)
         add_warnings_of_solve(&s);

@@ -35,7 +35,7 @@ static double balanced_temperature(const equations *eq) {
 static void guess(const solving *s) {
     const traits *kind = &s->plan->traits;
     double value = s->settings.choice->options.initial_guess;
-    if (isnan(value) && !kind->nonlinear && s->eq->domain->kind != ON_LATTICE)
+    if (isnan(value) && !kind->nonlinear && kind->has_elements)
         value = balanced_temperature(s->eq);
     else if (isnan(value))
         value = kind->least <= kind->most ? (kind->least + kind->most) / 2 : room_temperature;
@@ -63,7 +63,7 @@ static bool reach(solving *s, newton *n, goal aim, fault *f) {
 static bool reach_and_balance(solving *s, newton *n, fault *f) {
     const goal aim = goal_of(&s->settings.choice->options);
     const result *r = s->result;
-    const bool must_balance = !isnan(aim.accuracy) && r->domain->kind != ON_LATTICE;
+    const bool must_balance = !isnan(aim.accuracy) && s->plan->traits.has_elements;
     bool ok = reach(s, n, aim, f) && measure(s, f);
     for (int round = 0; ok && must_balance && round < 2 && result_converged(r) &&
                         r->energy_imbalance > default_imbalance;

@@ -91,7 +91,7 @@ static solve_context context_for_run(const inquiry *q) {
 /* The last answer is a good start where the nodes are the same ones. */
 static const double *guess_from_last(const inquiry *q, const domain *d) {
     const domain *last = q->shown ? q->shown->result.domain : NULL;
-    const bool same_nodes = last && last->kind == d->kind && last->nodes == d->nodes &&
+    const bool same_nodes = last && last->shape == d->shape && last->nodes == d->nodes &&
                             last->dofs == d->dofs && last->elements == d->elements;
     const bool varies_solver = q->base->problem.study.pointer &&
                                strncmp(q->base->problem.study.pointer, "/solver", 7) == 0;

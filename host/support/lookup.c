@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-struct lookup_dof {
+struct lookup_slot {
     uint64_t key;
     int place; /* the index plus one */
 };
@@ -13,13 +13,13 @@ bool lookup_init(lookup *table, size_t most_entries, bool (*same)(const void *, 
     size_t size = 4;
     while (size < most_entries + most_entries / 2 + 1)
         size *= 2;
-    *table = (lookup){size - 1, array_new(size, sizeof(struct lookup_dof)), same};
-    return table->dof != NULL;
+    *table = (lookup){size - 1, array_new(size, sizeof(struct lookup_slot)), same};
+    return table->slot != NULL;
 }
 
 void lookup_free(lookup *table) {
-    array_free(table->dof);
-    table->dof = NULL;
+    array_free(table->slot);
+    table->slot = NULL;
 }
 
 static uint64_t mix(uint64_t bits) {
@@ -30,14 +30,14 @@ static uint64_t mix(uint64_t bits) {
 
 int lookup_add(lookup *table, uint64_t key, const void *wanted, int index) {
     for (size_t at = mix(key);; at++) {
-        struct lookup_dof *dof = &table->dof[at & table->mask];
-        if (dof->place == 0) {
+        struct lookup_slot *slot = &table->slot[at & table->mask];
+        if (slot->place == 0) {
             if (index != NOT_FOUND)
-                *dof = (struct lookup_dof){key, index + 1};
+                *slot = (struct lookup_slot){key, index + 1};
             return index;
         }
-        if (dof->key == key && (!table->same || table->same(wanted, dof->place - 1)))
-            return dof->place - 1;
+        if (slot->key == key && (!table->same || table->same(wanted, slot->place - 1)))
+            return slot->place - 1;
     }
 }
 

@@ -9,7 +9,7 @@ enum { NOT_FOUND = -1 };
 
 typedef struct {
     size_t mask;
-    struct lookup_dof *dof;
+    struct lookup_slot *slot;
     /* When keys are only hashes: whether the entry at `index` is the one wanted. */
     bool (*same)(const void *wanted, int index);
 } lookup;

@@ -1,4 +1,5 @@
 /* Files that are built into the program. */
+#include "host/models/model.h"
 #include "host/problem/json_schema.h"
 #include "host/support/json.h"
 #include "server/http/routes.h"
@@ -54,5 +55,5 @@ handled handle_examples(request *r) {
 }
 
 handled handle_schema(request *r) {
-    return reply_json(r, MHD_HTTP_OK, document_schema());
+    return reply_json(r, MHD_HTTP_OK, document_schema(model_schemas));
 }

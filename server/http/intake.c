@@ -24,12 +24,12 @@ bool take_in(request *r, bool runs_here, char *(*describe)(const plan *), intake
     resources available = pool_resources(r->service->jobs->pool);
     if (!runs_here)
         available.memory = INFINITY;
-    bool ok = bundle_body(r, f) && problem_from_bundle(&r->body, &p, f) &&
+    bool ok = bundle_body(r, f) && problem_from_bundle(&r->body, model_schemas, &p, f) &&
               plan_problem(&p, available, &planned, f);
     in->planned = planned.demands;
     in->description = ok && describe ? describe(&planned) : NULL;
     text_format(in->name, sizeof in->name, "%s", ok && p.name ? p.name : "");
-    in->model = ok ? p.type->name : NULL;
+    in->model = ok ? p.schema->name : NULL;
     plan_free(&planned);
     problem_free(&p);
     return ok;

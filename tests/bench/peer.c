@@ -76,7 +76,8 @@ int main(int argc, char **argv) {
     result system = {&s.domain};
     fault f = {.detail = "Cannot assemble. Usage: peer DOCUMENT [PETSc options]"};
     bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) &&
-              problem_from_bundle(&bundle, &s.problem, &f) && fixture_assemble(&s, &f) &&
+              problem_from_bundle(&bundle, model_schemas, &s.problem, &f) &&
+              fixture_assemble(&s, &f) &&
               keep_system(equations_system(&s.eq, false).a, s.domain.rhs ? s.domain.rhs : s.eq.b,
                           &system);
     if (!ok)

@@ -43,7 +43,7 @@ static outcome solve(gpu card, const char *backend_name, const char *solver) {
     plan planned;
     result r;
     solve_context context = {{1, 1e9}, &card, {count_restarts, NULL, &out}};
-    assert_true(problem_parse(text, strlen(text), &p, &out.f) &&
+    assert_true(problem_parse(text, strlen(text), model_schemas, &p, &out.f) &&
                 plan_problem(&p, context.available, &planned, &out.f));
     out.solved = solve_problem(&planned, &context, &r, &out.f) && result_converged(&r);
     out.on_gpu = *r.device;

@@ -19,7 +19,7 @@ static void plan_bundle(const byte_list *bundle) {
     problem p;
     plan planned = {0};
     fault f = {0};
-    if (!problem_from_bundle(bundle, &p, &f) ||
+    if (!problem_from_bundle(bundle, model_schemas, &p, &f) ||
         !plan_problem(&p, (resources){1, 50e6}, &planned, &f))
         check_fault(&f);
     plan_free(&planned);

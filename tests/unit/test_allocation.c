@@ -70,7 +70,7 @@ static bool attempt(const byte_list *bundle) {
     if (ok && !found.converged && !strstr(found.json, "out of memory"))
         fail_msg("want of memory was not told: %s", found.json);
     ok = ok && field_open(&found.field, &saved, &f);
-    if (ok && saved.kind != ON_NETWORK && saved.kind != ON_MATRIX) {
+    if (ok && saved.shape != SHAPE_NAMES && saved.shape != SHAPE_ROWS) {
         FILE *nowhere = fopen("/dev/null", "we");
         ok = field_write_vtu(&saved, 0, nowhere);
         (void)fclose(nowhere);

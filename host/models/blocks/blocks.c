@@ -1,5 +1,6 @@
 /* The blocks model as a body. */
-#include "host/mesh/domain.h"
+#include "host/models/blocks/blocks.h"
+
 #include "host/support/text.h"
 
 #include <stdlib.h>
@@ -152,7 +153,8 @@ static bool add_contact(const contact *c, size_t index, const ruler *r, tensor_g
 }
 
 static bool add_boundary(const domain *d, size_t index, const ruler *r, tensor_grid *b, fault *f) {
-    const boundary *given = &d->problem->blocks.boundaries.item[index];
+    const blocks_model *m = d->problem->model;
+    const boundary *given = &m->boundaries.item[index];
     segment run;
     if (!find_segment(b, r, given->from, given->to, &run))
         return refuse_item("boundaries", index, slanted, f);
@@ -206,6 +208,7 @@ static double size_for(tensor_grid *b, double nodes) {
 }
 
 static bool lay_grid(const problem *p, const ruler *r, tensor_grid *b, fault *f) {
+    const blocks_model *m = p->model;
     const int columns = place_edges(&r[0], NULL), rows = place_edges(&r[1], NULL);
     if (columns < 1 || rows < 1)
         return REFUSE(f, "/model/blocks", "The blocks are too thin to tell their edges apart.");
@@ -218,19 +221,20 @@ static bool lay_grid(const problem *p, const ruler *r, tensor_grid *b, fault *f)
         return OUT_OF_MEMORY(f);
     (void)place_edges(&r[0], b->x.edge);
     (void)place_edges(&r[1], b->y.edge);
-    paint_blocks(&p->blocks, r, b);
-    point size = p->blocks.mesh.size;
+    paint_blocks(m, r, b);
+    point size = m->mesh.size;
     if (isnan(size.x))
-        size.x = size.y =
-            size_for(b, p->blocks.mesh.nodes < 0 ? DEFAULT_NODES : (double)p->blocks.mesh.nodes);
+        size.x = size.y = size_for(b, m->mesh.nodes < 0 ? DEFAULT_NODES : (double)m->mesh.nodes);
     return (divide(&b->x, size.x, p->refinement) && divide(&b->y, size.y, p->refinement)) ||
            REFUSE(f, "/model/mesh", "The mesh has more than the limit of %d nodes.", MAX_NODES);
 }
 
 bool describe_blocks(const problem *p, domain *d, fault *f) {
-    const blocks_model *m = &p->blocks;
+    const blocks_model *m = p->model;
     ruler r[2] = {{0, INFINITY, -INFINITY}, {1, INFINITY, -INFINITY}};
     d->axisymmetric = m->axisymmetric;
+    d->flow_unit = m->axisymmetric ? "W" : "W/m";
+    d->contacts = m->contacts.item;
     d->control_volume = m->control_volume;
     d->materials = m->materials.item;
     d->material_count = m->materials.count;

@@ -1,9 +1,10 @@
-/* The parts of the document for the blocks and mesh models. */
+/* The blocks model's part of the document. */
+#include "host/models/blocks/blocks.h"
 #include "host/problem/fields.h"
 #include "host/support/lookup.h"
 #include "host/support/text.h"
 
-enum { MAX_BLOCKS = 10000, MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
+enum { MAX_BLOCKS = 10000 };
 
 static bool check_range(reader *in, void *target) {
     const double *range = target;
@@ -63,7 +64,7 @@ static const field a_segment = {
 static const field a_contact = {.read = read_object, .members = contact_fields};
 
 #define BLOCKS(member) offsetof(blocks_model, member)
-const field blocks_fields[] = {
+static const field blocks_fields[] = {
     TYPE_FIELD,
     {"coordinates", read_choice, BLOCKS(axisymmetric), "planar, or axisymmetric with x as r",
      .option = coordinates_name},
@@ -98,7 +99,7 @@ static bool check_block(reader *in, const blocks_model *m, name_index *names, si
                     "starts at %g m, but a radius cannot be negative.", b->x[0]);
 }
 
-bool check_blocks(reader *in, void *target) {
+static bool check_blocks(reader *in, void *target) {
     const blocks_model *m = target;
     name_index names;
     bool ok = names_init(&names, m->materials.item, m->materials.count, sizeof(material)) ||
@@ -111,45 +112,16 @@ bool check_blocks(reader *in, void *target) {
     return ok;
 }
 
-/* A tag may be written as a number. */
-static bool read_group(reader *in, const field *spec, const cJSON *json, void *target) {
-    if (!cJSON_IsNumber(json))
-        return read_text(in, spec, json, target);
-    numeral *digits = reader_allocate(in, 1, sizeof *digits);
-    if (digits) {
-        text_format(digits->text, sizeof digits->text, "%.15g", json->valuedouble);
-        *(const char **)target = digits->text;
-    }
-    return digits != NULL;
-}
-
-static const field group_boundary_fields[] = {
-    {"name", read_group, offsetof(boundary, name),
-     "a physical curve's name or tag; * for all other edges", true, A_NAME},
-    CONDITION_FIELDS,
-    {0},
+const model_type model_blocks = {
+    .schema = {.name = "blocks",
+               .about = "a 2-D body made of rectangles",
+               .fields = blocks_fields,
+               .size = sizeof(blocks_model),
+               .check = check_blocks,
+               .probe_coordinates = 2,
+               .refinable = true},
+    .describe = describe_blocks,
+    .complete = complete_grid,
+    HUGE_BODY,
+    ADVISE_UNITS,
 };
-static const field a_group = {
-    .read = read_object, .members = group_boundary_fields, .check = check_condition};
-
-#define MESH(member) offsetof(mesh_model, member)
-const field mesh_fields[] = {
-    TYPE_FIELD,
-    {"coordinates", read_choice, MESH(axisymmetric), "planar, or axisymmetric with x as r",
-     .option = coordinates_name},
-    {"mesh", read_file, MESH(file), "a Gmsh file, version 2.2 or 4.1", true},
-    {"scale", read_quantity, MESH(scale), "the length of the file's unit; 1 m by default",
-     A_LENGTH},
-    {"materials", read_named, MESH(materials), "by physical name or tag; * for all others", true,
-     .least = 1, .most = MAX_MATERIALS, LIST_OF(material, a_material)},
-    {"boundaries", read_list, MESH(boundaries), "conditions on physical curves",
-     .most = MAX_BOUNDARIES, LIST_OF(boundary, a_group)},
-    {0},
-};
-
-bool check_mesh_model(reader *in, void *target) {
-    (void)in;
-    mesh_model *m = target;
-    m->scale = isnan(m->scale) ? 1 : m->scale;
-    return true;
-}

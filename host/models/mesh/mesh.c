@@ -1,4 +1,6 @@
 /* The mesh model: a Gmsh file's cells with their materials, and its lines as boundaries. */
+#include "host/models/mesh/mesh.h"
+
 #include "host/formats/gmsh.h"
 #include "host/mesh/cells.h"
 #include "host/support/lookup.h"
@@ -21,23 +23,24 @@ typedef struct {
     int *dof;           /* by node of the file, or NO_DOF */
     lookup named_edges;
     int catch_all; /* the boundary named * */
-} import;
+} importer;
 
-static bool is_in_group(const import *in, const gmsh_entity *e, long tag) {
+static bool is_in_group(const importer *in, const gmsh_entity *e, long tag) {
     for (size_t k = 0; k < e->groups; k++)
         if (in->file.group_tags.item[e->first_group + k] == tag)
             return true;
     return e->groups == 0 && (tag == 0 || (!in->has_groups[e->dimension] && e->tag == tag));
 }
 
-static const char *name_of(const import *in, int dimension, long tag) {
+static const char *name_of(const importer *in, int dimension, long tag) {
     for (size_t k = 0; k < in->file.names.count; k++)
         if (in->file.names.item[k].dimension == dimension && in->file.names.item[k].tag == tag)
             return in->file.names.item[k].name;
     return NULL;
 }
 
-static void list_groups(const import *in, int dimension, const gmsh_entity *only, listing *names) {
+static void list_groups(const importer *in, int dimension, const gmsh_entity *only,
+                        listing *names) {
     long seen[64];
     int count = 0;
     for (size_t k = 0; k < in->file.entities.count; k++) {
@@ -62,7 +65,7 @@ static void list_groups(const import *in, int dimension, const gmsh_entity *only
 }
 
 /* Sets chosen[entity] = value for the entities of a group. */
-static bool choose_group(import *in, int dimension, const char *name, int value, reader *at) {
+static bool choose_group(importer *in, int dimension, const char *name, int value, reader *at) {
     char *end = NULL;
     long tag = strtol(name, &end, 10);
     tag = *name && !*end ? tag : -1;
@@ -86,7 +89,7 @@ static bool choose_group(import *in, int dimension, const char *name, int value,
                     *names.all ? names.all : "none; the name * stands for all outer edges");
 }
 
-static bool choose_materials(import *in) {
+static bool choose_materials(importer *in) {
     const material_list *materials = &in->model->materials;
     for (size_t k = 0; k < materials->count; k++) {
         const char *name = materials->item[k].name;
@@ -121,7 +124,7 @@ static bool same_corners(const void *wanted, int index) {
 
 /* Version 2.2 writes a cell once for each group that it is in. The later material holds, and the
  * repeats lose their entity. */
-static bool drop_repeats(import *in) {
+static bool drop_repeats(importer *in) {
     gmsh_element *cells = in->file.cells.item;
     lookup seen;
     bool ok = lookup_init(&seen, in->file.cells.count, same_corners);
@@ -140,7 +143,7 @@ static bool drop_repeats(import *in) {
     return ok || OUT_OF_MEMORY(in->f);
 }
 
-static bool take_nodes(import *in) {
+static bool take_nodes(importer *in) {
     for (size_t k = 0; k < 4 * in->file.cells.count; k++)
         if (in->file.cells.item[k / 4].node[k % 4] >= 0)
             in->dof[in->file.cells.item[k / 4].node[k % 4]] = 1;
@@ -204,7 +207,7 @@ static const char *orient(const point *p, cell *c) {
     return NULL;
 }
 
-static bool take_cell(import *in, const gmsh_element *e) {
+static bool take_cell(importer *in, const gmsh_element *e) {
     cell c = {.material =
                   in->chosen[e->entity] == UNASSIGNED ? in->catch_all : in->chosen[e->entity]};
     for (int i = 0; i < 4; i++)
@@ -229,7 +232,7 @@ static bool add_edge(domain *d, int a, int b, int surface_index) {
         ((surface_edge){{a, b}, surface_index, {d->mesh.points.item[a], d->mesh.points.item[b]}}));
 }
 
-static bool take_boundary(import *in, int index) {
+static bool take_boundary(importer *in, int index) {
     reader at = {in->f, "/model/boundaries"};
     const char *name = in->model->boundaries.item[index].name;
     if (!choose_group(in, CURVES, name, index, at_key(at_index(&at, (size_t)index), "name")))
@@ -252,14 +255,14 @@ static bool take_boundary(import *in, int index) {
 }
 
 static bool take_other_edge(void *context, int a, int b) {
-    import *in = context;
+    importer *in = context;
     const point *p = in->d->mesh.points.item;
     const bool on_axis = revolution(in->d, p[a].x + p[b].x) == 0;
     return on_axis || lookup_add(&in->named_edges, edge_key(a, b), NULL, NOT_FOUND) != NOT_FOUND ||
            add_edge(in->d, a, b, in->catch_all);
 }
 
-static bool take_boundaries(import *in) {
+static bool take_boundaries(importer *in) {
     const boundary_list *boundaries = &in->model->boundaries;
     for (size_t k = 0; k < boundaries->count; k++)
         if (strcmp(boundaries->item[k].name, "*") != 0 && !take_boundary(in, (int)k))
@@ -274,7 +277,7 @@ static bool take_boundaries(import *in) {
     return true;
 }
 
-static bool prepare(import *in) {
+static bool prepare(importer *in) {
     const gmsh_file *file = &in->file;
     in->in_use = array_new(file->entities.count, sizeof(bool));
     in->chosen = array_new(file->entities.count, sizeof(int));
@@ -297,10 +300,11 @@ static bool prepare(import *in) {
 }
 
 bool describe_mesh(const problem *p, domain *d, fault *f) {
-    const mesh_model *m = &p->mesh;
-import in = {m, .d = d, .f = f, .catch_all = UNASSIGNED };
-    d->kind = ON_CELLS;
+    const mesh_model *m = p->model;
+    importer in = {m, .d = d, .f = f, .catch_all = UNASSIGNED};
+    d->shape = SHAPE_CELLS;
     d->axisymmetric = m->axisymmetric;
+    d->flow_unit = m->axisymmetric ? "W" : "W/m";
     d->materials = m->materials.item;
     d->material_count = m->materials.count;
     bool ok = gmsh_read(m->file.data, m->file.length, "/model/mesh", &in.file, f) && prepare(&in) &&

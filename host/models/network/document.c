@@ -1,4 +1,5 @@
 /* The network model's part of the document. */
+#include "host/models/network/network.h"
 #include "host/problem/fields.h"
 #include "host/support/lookup.h"
 #include "host/support/text.h"
@@ -15,7 +16,7 @@ static const field node_fields[] = {
      .may_vary = OF_TIME | OF_TEMPERATURE},
     {"heat", read_property, NODE(heat), "the heat put into it, in W", .kind = &quantity_power,
      .least = -1e15, .most = 1e15, .may_vary = OF_TIME},
-    {"temperature", read_property, NODE(held.temperature),
+    {"temperature", read_property, NODE(sink.temperature),
      "a fixed temperature, which makes it a sink", A_TEMPERATURE, .may_vary = OF_TIME},
     {"initial_temperature", read_quantity, NODE(initial_temperature), "its own, in a transient",
      A_TEMPERATURE},
@@ -48,7 +49,7 @@ static bool check_link(reader *in, void *target) {
 static const field a_node = {.read = read_object, .members = node_fields};
 static const field a_link = {.read = read_object, .members = link_fields, .check = check_link};
 
-const field network_fields[] = {
+static const field network_fields[] = {
     TYPE_FIELD,
     {"nodes", read_list, offsetof(network_model, nodes), "the nodes", true, .least = 1,
      .most = MAX_NETWORK_ITEMS, LIST_OF(network_node, a_node)},
@@ -65,7 +66,7 @@ bool refuse_node_name(reader *in, const network_model *m, const char *name) {
                     excerpt_of(name).text, excerpt_of(known.nearest).text);
 }
 
-bool check_network(reader *in, void *target) {
+static bool check_network(reader *in, void *target) {
     const network_model *m = target;
     name_index names;
     bool ok = names_init(&names, m->nodes.item, m->nodes.count, sizeof(network_node)) ||
@@ -85,3 +86,19 @@ bool check_network(reader *in, void *target) {
     lookup_free(&names.table);
     return ok;
 }
+
+static void inspect(const domain *d, traits *t) {
+    (void)d;
+    t->solver_adapts = true;
+}
+
+const model_type model_network = {
+    .schema = {.name = "network",
+               .about = "nodes joined by conductances and radiation",
+               .fields = network_fields,
+               .size = sizeof(network_model),
+               .check = check_network},
+    .describe = describe_network,
+    .complete = complete_nodes,
+    .inspect = inspect,
+};

@@ -1,4 +1,5 @@
 /* The peridynamic model's part of the document. */
+#include "host/models/peridynamic/peridynamic.h"
 #include "host/problem/fields.h"
 
 enum { MAX_SHAPES = 1000 };
@@ -49,7 +50,7 @@ static const field a_hole = {.read = read_object, .members = hole_fields};
 static const field a_crack = {.read = read_object, .members = crack_fields, .check = check_crack};
 
 #define AT(member) offsetof(peridynamic_model, member)
-const field peridynamic_fields[] = {
+static const field peridynamic_fields[] = {
     TYPE_FIELD,
     {"conductivity", read_quantity, AT(conductivity), "the thermal conductivity", true,
      &quantity_conductivity, 1e-9, 1e12},
@@ -67,9 +68,30 @@ const field peridynamic_fields[] = {
     {0},
 };
 
-bool check_peridynamic(reader *in, void *target) {
+static bool check_peridynamic(reader *in, void *target) {
     (void)in;
     peridynamic_model *m = target;
     m->horizon = isnan(m->horizon) ? default_horizon : m->horizon;
     return true;
 }
+
+static void inspect(const domain *d, traits *t) {
+    (void)d;
+    t->nonsymmetric = t->far_from_symmetric = true;
+    t->has_elements = false;
+}
+
+const model_type model_peridynamic = {
+    .schema = {.name = "peridynamic",
+               .about = "a 3-D body with holes and cracks",
+               .fields = peridynamic_fields,
+               .size = sizeof(peridynamic_model),
+               .check = check_peridynamic,
+               .probe_coordinates = 3,
+               .steady_only = true},
+    .describe = describe_lattice,
+    .complete = complete_lattice,
+    .inspect = inspect,
+    HUGE_BODY,
+    ADVISE_UNITS,
+};

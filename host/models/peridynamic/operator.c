@@ -6,7 +6,7 @@
  * normal derivative half a spacing out: without that, nothing makes a free face insulated.
  * Nodes with the same neighbourhood share a row, which is computed once. */
 #include "host/assembly/equations.h"
-#include "host/mesh/lattice.h"
+#include "host/models/peridynamic/peridynamic.h"
 #include "host/support/lookup.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
@@ -57,8 +57,7 @@ static void survey_column(builder *b, int i, int j) {
     for (int bond = 0; b->uncut && bond < b->side * b->side; bond++) {
         const point far =
             lattice_column(l, i + bond % b->side - b->reach, j + bond / b->side - b->reach);
-        const bool whole =
-            !crack_between(&b->d->problem->peridynamic, lattice_column(l, i, j), far);
+        const bool whole = !crack_between(b->d->problem->model, lattice_column(l, i, j), far);
         b->uncut[((size_t)j * (size_t)l->size[0] + (size_t)i) * (size_t)b->side +
                  (size_t)(bond / b->side)] |= (neighbour_row)(whole << bond % b->side);
     }
@@ -170,7 +169,7 @@ static int runs_in_row(const builder *b) {
 }
 
 static void make_pattern(const builder *b, int pattern, pattern_matrix *a) {
-    const peridynamic_model *m = &b->d->problem->peridynamic;
+    const peridynamic_model *m = b->d->problem->model;
     const int *size = b->d->lattice.size;
     neighbourhood rows;
     neighbours_of(b, b->example.item[pattern], rows);
@@ -236,7 +235,7 @@ static bool make_patterns(const builder *b, int threads, pattern_matrix *a) {
 }
 
 bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a) {
-    const peridynamic_model *m = &d->problem->peridynamic;
+    const peridynamic_model *m = d->problem->model;
     const lattice *l = &d->lattice;
     const int reach = (int)ceil(m->horizon) - 1,
               side = 2 * reach + 1; /* the weight is 0 at the horizon */

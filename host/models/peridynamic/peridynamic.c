@@ -1,4 +1,4 @@
-#include "host/mesh/lattice.h"
+#include "host/models/peridynamic/peridynamic.h"
 
 #include "host/mesh/cells.h"
 #include "host/support/sets.h"
@@ -9,9 +9,9 @@
 static const double slack = 1e-6; /* of a spacing */
 
 bool describe_lattice(const problem *p, domain *d, fault *f) {
-    const peridynamic_model *m = &p->peridynamic;
+    const peridynamic_model *m = p->model;
     lattice *l = &d->lattice;
-    d->kind = ON_LATTICE;
+    d->shape = SHAPE_LATTICE;
     d->nodes = 1;
     l->spacing = m->spacing;
     for (int k = 0; k < 3; k++) {
@@ -37,6 +37,7 @@ bool describe_lattice(const problem *p, domain *d, fault *f) {
     }
     d->dofs = d->nodes + 2 * LATTICE_MARGIN;
     d->entries = d->nodes * 4.2 * pow(m->horizon, 3);
+    d->surrogate_entries = 7 * d->nodes;
     return add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(box)) ||
            OUT_OF_MEMORY(f);
 }
@@ -130,7 +131,7 @@ void for_each_face(const domain *d, void (*visit)(void *, int, int), void *conte
         for (int i = 0; i < l->size[0]; i++)
             for (int side = 0; side < 3; side++) {
                 const int di = side == 0, dj = side == 1, dk = side == 2;
-                if (crack_between(&d->problem->peridynamic, lattice_column(l, i, j),
+                if (crack_between(d->problem->model, lattice_column(l, i, j),
                                   lattice_column(l, i + di, j + dj)))
                     continue;
                 for (int k = 0; k < l->size[2]; k++)
@@ -182,7 +183,7 @@ static bool is_in_body(const peridynamic_model *m, const double *at) {
 static bool locate(const domain *d, const double *at, probe_site *site) {
     const lattice *l = &d->lattice;
     double sum = 0;
-    for (int corner = 0; corner < 8 && is_in_body(&d->problem->peridynamic, at); corner++) {
+    for (int corner = 0; corner < 8 && is_in_body(d->problem->model, at); corner++) {
         int index[3];
         double weight = 1;
         for (int k = 0; k < 3; k++) {
@@ -191,7 +192,7 @@ static bool locate(const domain *d, const double *at, probe_site *site) {
             weight *= 1 - fabs(position - index[k]);
         }
         if (!lattice_has(l, index[0], index[1], index[2]) ||
-            crack_between(&d->problem->peridynamic, (point){at[0], at[1]},
+            crack_between(d->problem->model, (point){at[0], at[1]},
                           lattice_column(l, index[0], index[1])))
             continue;
         site->dof[site->count] = lattice_dof(l, index[0], index[1], index[2]);
@@ -203,10 +204,15 @@ static bool locate(const domain *d, const double *at, probe_site *site) {
 }
 
 bool complete_lattice(domain *d, fault *f) {
-    const peridynamic_model *m = &d->problem->peridynamic;
+    const peridynamic_model *m = d->problem->model;
     if (!(d->lattice.is_node = array_new(dof_count(d), 1)))
         return OUT_OF_MEMORY(f);
     mark_nodes(d, m);
+    for (size_t p = 0, end = 0; p < dof_count(d); p = end + 1) {
+        end = p + strnlen((const char *)d->lattice.is_node + p, dof_count(d) - p);
+        if (end > p && !add_node_run(d, p, end - p))
+            return OUT_OF_MEMORY(f);
+    }
     if (!constrain_boundaries(d, m, f) || !check_parts(d, f))
         return false;
     for (size_t k = 0; k < d->problem->probes.count; k++)

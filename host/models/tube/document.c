@@ -1,4 +1,5 @@
 /* The finned_tube model's part of the document. */
+#include "host/models/tube/tube.h"
 #include "host/problem/fields.h"
 
 #define GEOMETRY(member) #member, read_quantity, offsetof(struct tube_geometry, member)
@@ -42,7 +43,7 @@ static const field tube_mesh_fields[] = {
     {0},
 };
 
-const field finned_tube_fields[] = {
+static const field finned_tube_fields[] = {
     TYPE_FIELD,
     {"geometry", read_object, offsetof(finned_tube, geometry), "the tube's dimensions", true,
      .members = geometry_fields},
@@ -105,7 +106,7 @@ static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fa
                            "half_gap", f);
 }
 
-bool check_finned_tube(reader *in, void *target) {
+static bool check_finned_tube(reader *in, void *target) {
     finned_tube *tube = target;
     fault *f = in->f;
     for (int k = 0; k < TUBE_MATERIALS; k++)
@@ -118,9 +119,27 @@ bool check_finned_tube(reader *in, void *target) {
                       "thickness, or 0 for a bonded fin.");
     if (isnan(g->layer_thickness))
         g->layer_thickness = 0;
+    if (g->layer_thickness == 0) /* no cell has this material, so it needs no capacity */
+        tube->materials[LAYER_MATERIAL].density = tube->materials[LAYER_MATERIAL].specific_heat =
+            (property){.constant = 1};
     if (g->layer_thickness > 0 && !has_layer_material)
         return REFUSE(f, "/model/materials/layer",
                       "materials.layer is missing: a layer of %g m needs a conductivity.",
                       g->layer_thickness);
     return check_geometry(g, f) && check_mesh(g, &tube->mesh, f);
 }
+
+const model_type model_tube = {
+    .schema = {.name = "finned_tube",
+               .about = "a tube with annular fins",
+               .fields = finned_tube_fields,
+               .size = sizeof(finned_tube),
+               .check = check_finned_tube,
+               .probe_coordinates = 2,
+               .refinable = true},
+    .describe = describe_tube,
+    .complete = complete_grid,
+    .measure = measure_fin,
+    .huge_extent = 3,
+    ADVISE_UNITS,
+};

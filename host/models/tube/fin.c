@@ -1,23 +1,26 @@
 /* The finned tube's own figures. */
 #include "host/models/tube/tube.h"
-#include "host/solve/figures.h"
 
-static double temperature_at(const result *r, int along_r, int along_z) {
-    const bool transposed = r->domain->grid.transposed;
-    return r->temperature[layout_dof(&r->domain->layout, transposed ? along_z : along_r,
-                                     transposed ? along_r : along_z)];
+static double temperature_at(const domain *d, const double *temperature, int along_r, int along_z) {
+    const bool transposed = d->grid.transposed;
+    return temperature[layout_dof(&d->layout, transposed ? along_z : along_r,
+                                  transposed ? along_r : along_z)];
 }
 
 /* The mean temperature through the fin's thickness, where a surface starts. */
-static place across_fin(const result *r, tube_segment which, double time) {
-    const tensor_grid *b = &r->domain->grid;
+static place across_fin(const domain *d, const double *temperature, tube_segment which,
+                        double time) {
+    const tensor_grid *b = &d->grid;
     const axis *radius = grid_axis(b, 0), *z = grid_axis(b, 1);
     const int edge = b->transposed ? b->segments.item[which].y0 : b->segments.item[which].x0,
               node = radius->node[edge], cells = z->node[1];
-    const double middle = temperature_at(r, node, 0);
+    const double middle = temperature_at(d, temperature, node, 0);
     double excess = 0;
     for (int j = 0; j < cells; j++)
-        excess += (temperature_at(r, node, j) + temperature_at(r, node, j + 1)) / 2 - middle;
+        excess += (temperature_at(d, temperature, node, j) +
+                   temperature_at(d, temperature, node, j + 1)) /
+                      2 -
+                  middle;
     return (place){radius->edge[edge], z->edge[1], time, middle + excess / cells};
 }
 
@@ -33,17 +36,22 @@ static double flux_at(const condition *c, const place *at) {
     return h + h_radiative > 0 && fabs(flux) > 1e-12 * (h + h_radiative) * t ? flux : NAN;
 }
 
-fin_figures measure_fin(const result *r, const surface_flow *flows, double time) {
-    const finned_tube *tube = &r->domain->problem->tube;
+figure_group measure_fin(const domain *d, const double *temperature, const surface_flow *flows,
+                         double time) {
+    const finned_tube *tube = d->problem->model;
     const struct tube_geometry *g = &tube->geometry;
-    const place under_fin = across_fin(r, LAYER_EDGE, time), root = across_fin(r, FIN_FACE, time);
+    const place under_fin = across_fin(d, temperature, LAYER_EDGE, time),
+                root = across_fin(d, temperature, FIN_FACE, time);
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
     const double fin_area = flows[FIN_FACE].area + flows[FIN_TIP].area;
     const double footprint = M_PI * g->outer_radius * g->fin_thickness;
-    return (fin_figures){
-        .efficiency = fin_heat / (fin_area * flux_at(&tube->outside, &root)),
-        .effectiveness = fin_heat / (footprint * flux_at(&tube->outside, &under_fin)),
-        .heat_per_length = r->heat_flow[r->domain->surfaces.item[FIN_FACE].flow] / g->fin_pitch,
-        .contact_temperature_drop = fabs(root.temperature - under_fin.temperature),
-    };
+    const double outside = fin_heat + flows[BARE_TUBE].watts + flows[LAYER_EDGE].watts;
+    return (figure_group){
+        "fin",
+        {
+            {"efficiency", fin_heat / (fin_area * flux_at(&tube->outside, &root))},
+            {"effectiveness", fin_heat / (footprint * flux_at(&tube->outside, &under_fin))},
+            {"heat_per_length", d->flow_factor * outside / g->fin_pitch},
+            {"contact_temperature_drop", fabs(root.temperature - under_fin.temperature)},
+        }};
 }

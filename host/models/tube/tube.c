@@ -1,7 +1,5 @@
 #include "host/models/tube/tube.h"
 
-#include "host/mesh/domain.h"
-
 enum { DEFAULT_NODES = 100000 };
 
 static long cells_of_size(double length, double size) {
@@ -53,11 +51,12 @@ static int extend(axis *a, int from, double to, long cells) {
 }
 
 static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *f) {
-    const struct tube_mesh *mesh = &p->tube.mesh;
-    *d = mesh->divisions.wall >= 0
-             ? mesh->divisions
-             : divisions_for(&p->tube.geometry,
-                             mesh->nodes < 0 ? DEFAULT_NODES : (double)mesh->nodes);
+    const finned_tube *tube = p->model;
+    const struct tube_mesh *mesh = &tube->mesh;
+    *d =
+        mesh->divisions.wall >= 0
+            ? mesh->divisions
+            : divisions_for(&tube->geometry, mesh->nodes < 0 ? DEFAULT_NODES : (double)mesh->nodes);
     const int k = p->refinement;
     *d = (struct tube_divisions){d->wall << k, d->layer << k, d->fin << k,
                                  d->fin_half_thickness << k, d->half_gap << k};
@@ -67,7 +66,7 @@ static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *
 }
 
 bool describe_tube(const problem *p, domain *d, fault *f) {
-    const finned_tube *tube = &p->tube;
+    const finned_tube *tube = p->model;
     const struct tube_geometry *g = &tube->geometry;
     tensor_grid *b = &d->grid;
     struct tube_divisions cells;
@@ -88,6 +87,7 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
 
     d->axisymmetric = true;
     d->flow_factor = 2;
+    d->flow_unit = "W a pitch";
     d->materials = tube->materials;
     d->material_count = TUBE_MATERIALS;
     /* Where fins touch, their face is a plane of symmetry and no surface. */

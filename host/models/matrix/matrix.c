@@ -1,0 +1,74 @@
+/* The user's own linear system. */
+#include "host/formats/matrix_market.h"
+#include "host/models/model.h"
+#include "host/problem/fields.h"
+#include "kernels/memory.h"
+
+typedef struct {
+    file_content matrix, rhs;
+} matrix_model;
+
+#define MATRIX(member) #member, read_file, offsetof(matrix_model, member)
+static const field matrix_fields[] = {
+    TYPE_FIELD,
+    {MATRIX(matrix), "a square matrix, as a Matrix Market file", true},
+    {MATRIX(rhs), "the right-hand side, likewise; all ones by default"},
+    {0},
+};
+
+static bool describe(const problem *p, domain *d, fault *f) {
+    const matrix_model *m = p->model;
+    d->shape = SHAPE_ROWS;
+    d->flow_unit = NULL;
+    if (!market_read_matrix(m->matrix.data, m->matrix.length, "/model/matrix", &d->matrix, f))
+        return false;
+    d->nodes = d->dofs = d->matrix.rows;
+    d->entries = d->matrix.start[d->matrix.rows];
+    if (!(d->rhs = array_new(dof_count(d), sizeof(double))))
+        return OUT_OF_MEMORY(f);
+    for (int i = 0; !m->rhs.data && i < d->matrix.rows; i++)
+        d->rhs[i] = 1;
+    return !m->rhs.data ||
+           market_read_vector(m->rhs.data, m->rhs.length, "/model/rhs", d->matrix.rows, d->rhs, f);
+}
+
+static bool complete(domain *d, fault *f) {
+    return add_node_run(d, 0, dof_count(d)) || OUT_OF_MEMORY(f);
+}
+
+static bool is_symmetric(const csr *a) {
+    for (int i = 0; i < a->rows; i++)
+        for (int k = a->start[i]; k < a->start[i + 1]; k++) {
+            const int mirror = csr_find(a, a->column[k], i);
+            if (fabs(a->value[k] - (mirror < 0 ? 0 : a->value[mirror])) > 1e-13 * fabs(a->value[k]))
+                return false;
+        }
+    return true;
+}
+
+static void inspect(const domain *d, traits *t) {
+    const csr *a = &d->matrix;
+    int positive = 0, negative = 0;
+    for (int i = 0; i < a->rows; i++) {
+        const int k = csr_find(a, i, i);
+        positive += k >= 0 && a->value[k] > 0;
+        negative += k >= 0 && a->value[k] < 0;
+    }
+    t->mixed_diagonal = positive < a->rows && negative < a->rows;
+    t->zero_diagonal = positive + negative < a->rows;
+    t->nonsymmetric = t->far_from_symmetric = !is_symmetric(a);
+    t->needs_factors = t->nonsymmetric || t->mixed_diagonal;
+    t->is_thermal = t->has_elements = false;
+}
+
+const model_type model_matrix = {
+    .schema = {.name = "matrix",
+               .about = "a linear system from Matrix Market files",
+               .fields = matrix_fields,
+               .size = sizeof(matrix_model),
+               .probe_coordinates = -1,
+               .steady_only = true},
+    .describe = describe,
+    .complete = complete,
+    .inspect = inspect,
+};

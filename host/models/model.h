@@ -1,0 +1,53 @@
+/* What a kind of model is. Each has a folder here, and a row in models.c. */
+#pragma once
+
+#include "host/assembly/traits.h"
+
+/* What crosses one of a domain's surfaces. */
+typedef struct {
+    double watts; /* into the body */
+    double area;
+} surface_flow;
+
+enum { MAX_OWN_FIGURES = 8 };
+
+/* Figures that only one kind of model has, as a member of the result. */
+typedef struct {
+    const char *name; /* NULL when there are none */
+    struct {
+        const char *name; /* NULL past the last */
+        double value;
+    } figure[MAX_OWN_FIGURES + 1];
+} figure_group;
+
+typedef struct {
+    model_schema schema;
+
+    /* The two steps of host/mesh/domain.h. */
+    bool (*describe)(const problem *p, domain *d, fault *f);
+    bool (*complete)(domain *d, fault *f);
+
+    /* Each of these may be NULL. */
+    void (*release)(void *own);                  /* frees the domain's `own` */
+    void (*inspect)(const domain *d, traits *t); /* adds what its properties do not tell */
+    figure_group (*measure)(const domain *d, const double *temperature, const surface_flow *flows,
+                            double time);
+
+    /* A body past this size, in metres, is more likely in millimetres; and what to do then. */
+    double huge_extent;
+    const char *scale_advice;
+} model_type;
+
+#define HUGE_BODY .huge_extent = 50
+#define ADVISE_UNITS .scale_advice = "write them with their unit, as \"15 mm\""
+
+/* Each starts a model_type. Ends with NULL. */
+extern const model_schema *const model_schemas[];
+
+static inline const model_type *model_of(const domain *d) {
+    return (const model_type *)d->problem->schema;
+}
+
+/* Describes the problem's model, and finds its traits. Release the domain whatever the outcome. */
+bool model_describe(const problem *p, domain *d, traits *kind, fault *f);
+void model_release(domain *d);
