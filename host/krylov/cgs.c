@@ -1,5 +1,7 @@
 /* Conjugate gradients squared (Sonneveld, 1989): BiCG's residual polynomial applied twice. */
 #include "host/krylov/method.h"
+#include "host/support/random.h"
+#include "kernels/memory.h"
 
 enum { RHO = FIRST_METHOD_SCALAR, RHO_OLD, SIGMA };
 enum { SHADOW, U, P, Q, V, HAT, WORK_VECTORS };
@@ -9,12 +11,27 @@ static krylov_cost cost(method_shape shape, bool preconditioned) {
     return (krylov_cost){WORK_VECTORS - !preconditioned, 2};
 }
 
+/* The polynomial is kept small only where the shadow has weight. An incomplete factorization has a
+ * few outlying eigenvalues that a smooth residual all but lacks, and there the square grows until
+ * no digit is left. A shadow of noise has weight everywhere. */
+static void set_shadow(const krylov *k) {
+    double *noise = k->m ? array_unset(k->be->length, sizeof(double)) : NULL;
+    uint64_t seed = 0;
+    for (size_t p = 0; noise && p < k->be->length; p++)
+        noise[p] = random_signed(&seed);
+    if (noise)
+        k->be->ops->store(k->be, noise, work(k, SHADOW));
+    else
+        vec_copy(k, work(k, SHADOW), k->r);
+    array_free(noise);
+}
+
 static void start(const krylov *k) {
-    vec_copy(k, work(k, SHADOW), k->r);
+    set_shadow(k);
     vec_zero(k, work(k, P));
     vec_zero(k, work(k, Q));
-    let(k, RHO, value_of(RR));
-    let(k, RHO_OLD, value_of(RR));
+    vec_dot(k, work(k, SHADOW), k->r, RHO);
+    let(k, RHO_OLD, value_of(RHO));
 }
 
 static void iterate(const krylov *k) {

@@ -3,11 +3,7 @@
 
 #include "host/assembly/equations.h"
 #include "host/models/tube/tube.h"
-
-#include <stdint.h>
-
-/* Uniform in (-1, 1), by SplitMix64. */
-double random_signed(uint64_t *state);
+#include "host/support/random.h"
 
 /* A steady problem, assembled. Do not move it, and free it whatever the outcome. */
 typedef struct {
