@@ -17,10 +17,11 @@ static void gather(const stencil *a, size_t *dof, dense_matrix *d) {
             int n = d->count++;
             dof[n] = layout_dof(grid, i, j);
             d->row_sum[n] = s.row_sum;
-            for (int m = 0; m < n; m++)
-                for (int k = 0; k < 4; k++) /* the three western neighbours, and the southern */
-                    if (dof[m] == layout_dof(grid, i - 1 + k / 3, j - 1 + k % 3))
-                        d->c[m][n] += s.c[k / 3][k % 3];
+            for (int m = 0; m < n; m++) {
+                const size_t west =
+                    dof[m] - layout_dof(grid, i - 1, j - 1); /* 0 to 2 if it is one */
+                d->c[m][n] = (west < 3 ? s.c[0][west] : 0) + (dof[m] + 1 == dof[n] ? s.c[1][0] : 0);
+            }
         }
 }
 
@@ -34,6 +35,8 @@ static void factor(dense_matrix *d) {
         if (!(d->pivot[k] > 0))
             d->pivot[k] = INFINITY; /* singular: leave this mode alone */
         for (int i = k + 1; i < d->count; i++) {
+            if (d->c[k][i] == 0)
+                continue;
             double share = d->c[k][i] / d->pivot[k];
             d->row_sum[i] += share * d->row_sum[k];
             for (int j = i + 1; j < d->count; j++)
@@ -44,17 +47,24 @@ static void factor(dense_matrix *d) {
 }
 
 void invert_last_level(const stencil *a, multigrid *hierarchy) {
-    dense_matrix d = {0};
+    dense_matrix d; /* which is filled as far as it is used */
+    d.count = 0;
     gather(a, hierarchy->direct_dof, &d);
     factor(&d);
     /* L' X = D^-1 L^-1 is lower triangular, which gives X from its last row upwards. */
     const int n = hierarchy->direct_count = d.count;
     double *x = hierarchy->direct_inverse;
-    for (int i = n - 1; i >= 0; i--)
-        for (int j = n - 1; j >= i; j--) {
-            double sum = i == j ? 1 / d.pivot[i] : 0;
-            for (int k = i + 1; k < n; k++)
-                sum += d.c[i][k] * x[j * n + k];
-            x[i * n + j] = x[j * n + i] = sum;
+    for (int i = n - 1; i >= 0; i--) {
+        double *row = x + i * n;
+        for (int j = i; j < n; j++)
+            row[j] = 0;
+        for (int k = i + 1; k < n; k++)
+            for (int j = i + 1; d.c[i][k] != 0 && j < n; j++) /* L is banded */
+                row[j] += d.c[i][k] * x[k * n + j];
+        row[i] = 1 / d.pivot[i];
+        for (int j = i + 1; j < n; j++) {
+            row[i] += d.c[i][j] * row[j];
+            x[j * n + i] = row[j];
         }
+    }
 }

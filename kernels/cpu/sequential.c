@@ -19,13 +19,15 @@ void solve_csr_factors(const csr *factors, const double *x, double *y) {
 }
 
 void solve_last_level(const multigrid *hierarchy, const float *b, float *x) {
-    int n = hierarchy->direct_count;
-    for (int i = 0; i < n; i++) {
-        double sum = 0;
-        for (int j = 0; j < n; j++)
-            sum += hierarchy->direct_inverse[i * n + j] * b[hierarchy->direct_dof[j]];
-        x[hierarchy->direct_dof[i]] = (float)sum;
+    const int n = hierarchy->direct_count;
+    double sum[MULTIGRID_MAX_DIRECT] = {0};
+    for (int j = 0; j < n; j++) { /* by rows, as the inverse is symmetric */
+        const double weight = b[hierarchy->direct_dof[j]];
+        for (int i = 0; i < n; i++)
+            sum[i] += hierarchy->direct_inverse[j * n + i] * weight;
     }
+    for (int i = 0; i < n; i++)
+        x[hierarchy->direct_dof[i]] = (float)sum[i];
 }
 
 void solve_last_aggregates(const algebraic *hierarchy, const float *b, float *x) {
