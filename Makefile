@@ -42,6 +42,10 @@ ISAS := baseline $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null ||
 ISA_FLAGS_avx2 := -mavx2 -mfma
 ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512vl -mavx512dq -mprefer-vector-width=512
 
+# The element loop is unrolled and vectorised by hand. -O3 would try both again, for minutes.
+$(foreach name,assemble tuned/assemble.* tuned/unrolled.*,$(BUILD)/obj/kernels/cpu/$(subst *,%,$(name)).o): \
+	override CFLAGS := $(patsubst -g,-g1,$(CFLAGS:-O3=-O2)) $(if $(findstring clang,$(CC)),,-fno-tree-loop-distribute-patterns)
+
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 TUNED_OBJECTS := $(foreach isa,$(ISAS),\
 	$(patsubst %.c,$(BUILD)/obj/%.$(isa).o,$(wildcard kernels/cpu/tuned/*.c)))

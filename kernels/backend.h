@@ -1,4 +1,4 @@
-/* The one table of operations that every Krylov method is written over.
+/* The one table of operations that the assembler and every Krylov method are written over.
  *
  * A back end is opened for vectors of one length. Its vectors, scalars and maps may live on a
  * device, and an operation may return before it has run: only those that involve host memory wait.
@@ -8,6 +8,7 @@
 
 #include "kernels/maps.h"
 #include "kernels/scalars.h"
+#include "kernels/weak_form.h"
 
 #include <stdio.h>
 
@@ -28,6 +29,15 @@ typedef struct {
     scalar cross;  /* receives with . y */
     scalar square; /* receives y . y, unless NO_SCALAR */
 } fused_dots;
+
+/* All but x start blocks. r_hat may be r. */
+typedef struct {
+    vector x, r_hat, r, u;
+} polynomial_blocks;
+
+typedef struct {
+    double least, greatest;
+} value_range;
 
 typedef enum { NORM_EUCLIDEAN, NORM_MAX } norm_kind;
 
@@ -63,8 +73,11 @@ typedef struct {
     void (*fetch)(backend *be, vector v, double *host);
     /* The entries of v at `count` dofs. */
     void (*pick)(backend *be, vector v, const int *dofs, int count, double *host);
-    /* The source's arrays must outlive the map, and not change. NULL on failure. */
+    void (*put)(backend *be, const double *host, const int *dofs, int count, vector v);
+    /* The source's arrays must outlive the map. NULL on failure. */
     linear_map *(*map_new)(backend *be, map_source source);
+    /* After the values of a stencil or of compressed rows have been rewritten in place. */
+    void (*map_refresh)(backend *be, linear_map *map, map_source source);
     void (*map_delete)(backend *be, linear_map *map); /* takes NULL */
 
     void (*assign)(backend *be, scalar to, coefficient value);
@@ -82,11 +95,18 @@ typedef struct {
      * as empty dofs; both are 0 when nothing else is there. */
     void (*extent)(backend *be, vector x, scalar first);
 
+    /* Integrates a weak form at u, into `residual` or into the pass's matrix, whose arrays are on
+     * the host. Any vector may be NULL, as kernels/weak_form.h says. */
+    void (*assemble)(backend *be, const weak_form *form, const assembly *pass, vector u,
+                     vector datum, vector residual);
+
     /* With v_0 .. v_count the vectors of a block from `first` on, the gamma_1 .. gamma_count that
      * minimise |v_0 - sum gamma_j v_j|, into the scalars from `gamma` on. count <= MAX_DEGREE. */
     void (*least_squares)(backend *be, vector first, int count, scalar gamma);
-    /* y += sign * sum of gamma_j v_j over `count` vectors of a block, of which y is none. */
-    void (*add_block)(backend *be, vector y, double sign, vector first, int count, scalar gamma);
+    /* With j from 1 to `count`, in one pass:  x += sum of gamma_j r^_(j-1),  r_0 -= sum of gamma_j
+     * r_j and  u_0 -= sum of gamma_j u_j;  with both dots on the new r_0. */
+    void (*polynomial_step)(backend *be, const polynomial_blocks *v, int count, scalar gamma,
+                            fused_dots dots);
 
     /* host[j] = v_j . w, and y += sum of host[j] v_j, over `count` vectors of a block. */
     void (*project)(backend *be, vector first, int count, vector w, double *host);
@@ -126,4 +146,19 @@ static inline void backend_lacks_memory(backend *be) {
 
 static inline vector vector_at(const backend *be, vector block, int index) {
     return (vector)((double *)block + (size_t)index * be->stride);
+}
+
+/* y = a x + b z */
+static inline void vec_sum(backend *be, vector y, double a, vector x, double b, vector z) {
+    const term terms[] = {{{a, {0, 0}, {0, 0}}, x}, {{b, {0, 0}, {0, 0}}, z}};
+    be->ops->combine(be, y, 2, terms);
+}
+
+/* As `extent` gives it, and NaN after a failure. It waits, and overwrites PROBE. */
+static inline value_range extent_of_vector(backend *be, vector x) {
+    double range[2] = {NAN, NAN};
+    be->ops->extent(be, x, PROBE);
+    be->ops->read(be, PROBE, 2, range);
+    const value_range found = {range[0], range[1]};
+    return found;
 }

@@ -1,6 +1,8 @@
 /* A square sparse matrix in compressed rows, with each row's columns ascending. */
 #pragma once
 
+#include "kernels/portable.h"
+
 #include <stdbool.h>
 
 typedef struct {
@@ -21,7 +23,7 @@ bool csr_symmetric_part(csr *part, const csr *a); /* (A + A') / 2 */
 void csr_free(csr *a);
 
 /* The index of an entry, or -1 when it is not stored. */
-static inline int csr_find(const csr *a, int row, int column) {
+static inline ON_EITHER_SIDE int csr_find(const csr *a, int row, int column) {
     int low = a->start[row], count = a->start[row + 1] - low;
     if (count == 0)
         return -1;

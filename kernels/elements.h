@@ -24,6 +24,8 @@ typedef struct {
     double *row_sum;
 } element_matrix;
 
+void element_matrix_free(element_matrix *a);
+
 /* M^-1 = S G_1' ... G_n' D G_n ... G_1 S, where G_e acts on the dofs of element e alone. */
 typedef struct {
     const element_order *order;

@@ -41,12 +41,6 @@ row_range layout_swept_rows(row_range nodes) {
                        (nodes.last / LINE_ALIGNMENT + 1) * LINE_ALIGNMENT};
 }
 
-static row_range hull(row_range a, row_range b) {
-    if (a.first == a.last || b.first == b.last)
-        return a.first == a.last ? b : a;
-    return (row_range){a.first < b.first ? a.first : b.first, a.last > b.last ? a.last : b.last};
-}
-
 void layout_place(grid_layout *layout) {
     grid_line *line = layout->line;
     for (int i = 0; i < layout->lines; i++)
@@ -57,8 +51,7 @@ void layout_place(grid_layout *layout) {
     line[-1].origin = line[-1].shared = LINE_ALIGNMENT;
     ptrdiff_t next = LINE_ALIGNMENT + ghost, spared = 0;
     for (int i = 0; i < layout->lines; i++) {
-        /* A line stores every row that a sweep along a neighbour reads. */
-        row_range stored = hull(line[i].swept, hull(line[i - 1].swept, line[i + 1].swept));
+        const row_range stored = stored_rows(&line[i]);
         line[i].origin = next - stored.first;
         next += stored.last - stored.first;
         line[i].shared = line[i].repeats ? line[i - 1].shared : line[i].origin - spared;
@@ -78,20 +71,6 @@ int layout_split(const grid_layout *layout, int part, int parts) {
     while (low < high) {
         int middle = low + (high - low) / 2;
         if (layout->line[middle].origin + layout->line[middle].swept.first < dof)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-int layout_line_of(const grid_layout *layout, size_t dof) {
-    int low = 0, high = layout->lines - 1;
-    while (low < high) {
-        int middle = low + (high - low) / 2;
-        const grid_line *line = &layout->line[middle];
-        row_range stored = hull(line->swept, hull(line[-1].swept, line[1].swept));
-        if (line->origin + stored.last <= (ptrdiff_t)dof)
             low = middle + 1;
         else
             high = middle;

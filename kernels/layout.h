@@ -9,6 +9,8 @@
  * once, so they stay in cache, and all that is built from them is built once. */
 #pragma once
 
+#include "kernels/portable.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -44,8 +46,33 @@ row_range layout_swept_rows(row_range nodes);
 /* The first line of part `part` when the dofs are shared evenly among `parts`. */
 int layout_split(const grid_layout *layout, int part, int parts);
 
+static inline ON_EITHER_SIDE row_range row_hull(row_range a, row_range b) {
+    if (a.first == a.last || b.first == b.last)
+        return a.first == a.last ? b : a;
+    a.first = a.first < b.first ? a.first : b.first;
+    a.last = a.last > b.last ? a.last : b.last;
+    return a;
+}
+
+/* A line stores every row that a sweep along it or along a neighbour reads. */
+static inline ON_EITHER_SIDE row_range stored_rows(const grid_line *line) {
+    return row_hull(line->swept, row_hull(line[-1].swept, line[1].swept));
+}
+
 /* The line that holds the node in a dof. */
-int layout_line_of(const grid_layout *layout, size_t dof);
+static inline ON_EITHER_SIDE int layout_line_of(const grid_layout *layout, size_t dof) {
+    int low = 0, high = layout->lines - 1;
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        const grid_line *line = &layout->line[middle];
+        row_range stored = stored_rows(line);
+        if (line->origin + stored.last <= (ptrdiff_t)dof)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
 
 static inline size_t layout_dof(const grid_layout *layout, int line, int row) {
     return (size_t)(layout->line[line].origin + row);

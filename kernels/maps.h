@@ -22,6 +22,7 @@ typedef enum {
     MAP_ELEMENTS,
     MAP_ELEMENT_FACTORS,
     MAP_PATTERNS,
+    MAP_NONSYMMETRIC_STENCIL,
     MAP_KINDS
 } map_kind;
 
@@ -29,6 +30,7 @@ typedef struct {
     map_kind kind;
     union {
         const stencil *on_grid;
+        const nonsymmetric_stencil *whole_grid;
         const csr *sparse;
         const double *diagonal;
         const multigrid *hierarchy;
@@ -43,6 +45,8 @@ typedef struct {
 static inline size_t map_rows(map_source a) {
     if (a.kind == MAP_STENCIL)
         return a.on_grid->layout->dofs;
+    if (a.kind == MAP_NONSYMMETRIC_STENCIL)
+        return a.whole_grid->symmetric->layout->dofs;
     return (size_t)(a.kind == MAP_CSR        ? a.sparse->rows
                     : a.kind == MAP_ELEMENTS ? a.elements->rows
                                              : a.patterns->rows);

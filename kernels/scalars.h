@@ -3,19 +3,17 @@
  */
 #pragma once
 
+#include "kernels/portable.h"
+
 #include <math.h>
 #include <stdbool.h>
-
-#ifdef __CUDACC__
-#define ON_EITHER_SIDE __host__ __device__
-#else
-#define ON_EITHER_SIDE
-#endif
 
 /* An index into the back end's SCALAR_COUNT numbers. Number 0 always holds 1, so as a factor it
  * is the same as none, and as a destination it means "not wanted". */
 typedef int scalar;
 enum { NO_SCALAR = 0, SCALAR_COUNT = 64, MAX_DEGREE = 8 };
+/* This and the next are for whoever wants a number for a moment. */
+enum { PROBE = 2 };
 
 /* factor * above[0] * above[1] / (below[0] * below[1]), evaluated by the kernel that uses it.
  * When that is not finite the kernel does nothing and the loop halts with HALT_BREAKDOWN. */

@@ -23,6 +23,20 @@ void stencil_free(stencil *a) {
     *a = (stencil){0};
 }
 
+bool nonsymmetric_stencil_init(nonsymmetric_stencil *a, const stencil *symmetric) {
+    const size_t stride = array_stride(symmetric->layout->dofs);
+    float *block = array_new(stride, 9 * sizeof(float));
+    *a = (nonsymmetric_stencil){.symmetric = symmetric};
+    for (size_t k = 0; block && k < 9; k++)
+        a->rest[k / 3][k % 3] = block + k * stride;
+    return block != NULL;
+}
+
+void nonsymmetric_stencil_free(nonsymmetric_stencil *a) {
+    array_free(a->rest[0][0]);
+    *a = (nonsymmetric_stencil){0};
+}
+
 double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {
     if (di < 0 || (di == 0 && dj < 0)) { /* the earlier node of the two stores it */
         line += di;
@@ -30,11 +44,15 @@ double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {
         di = -di;
         dj = -dj;
     }
-    double *eastward[] = {a->south_east, a->east, a->north_east};
-    return (di == 0 ? a->north : eastward[dj + 1]) + layout_coefficient(a->layout, line, row);
+    return stencil_couplings(a, di, dj) + layout_coefficient(a->layout, line, row);
 }
 
 bool csr_from_stencil(csr *rows, const stencil *a) {
+    return csr_from_nonsymmetric_stencil(rows, &(nonsymmetric_stencil){.symmetric = a});
+}
+
+bool csr_from_nonsymmetric_stencil(csr *rows, const nonsymmetric_stencil *whole) {
+    const stencil *a = whole->symmetric;
     const grid_layout *grid = a->layout;
     *rows = (csr){0};
     if (grid->dofs > INT_MAX / 9 || !csr_init(rows, (int)grid->dofs, 9 * (int)grid->dofs))
@@ -44,6 +62,8 @@ bool csr_from_stencil(csr *rows, const stencil *a) {
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++) {
             stencil_row row = stencil_row_at(a, i, j);
             row.c[1][1] = -stencil_diagonal(&row);
+            for (int k = 0; whole->rest[0][0] && k < 9; k++)
+                row.c[k / 3][k % 3] -= whole->rest[k / 3][k % 3][layout_dof(grid, i, j)];
             for (int k = 0; k < 9; k++)
                 if (row.c[k / 3][k % 3] != 0) {
                     rows->column[count] = (int)layout_dof(grid, i + k / 3 - 1, j + k % 3 - 1);

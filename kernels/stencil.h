@@ -22,8 +22,20 @@ typedef struct {
 bool stencil_init(stencil *a, const grid_layout *layout);
 void stencil_free(stencil *a);
 
+/* A symmetric stencil and a small correction, as Newton's matrix is. rest[1 + di][1 + dj] holds, by
+ * dof, what is added to the entry of node (i + di, j + dj) in the row of node (i, j). Float is
+ * enough, as the matrix only finds corrections. No line repeats. */
+typedef struct {
+    const stencil *symmetric; /* borrowed */
+    float *rest[3][3];
+} nonsymmetric_stencil;
+
+bool nonsymmetric_stencil_init(nonsymmetric_stencil *a, const stencil *symmetric);
+void nonsymmetric_stencil_free(nonsymmetric_stencil *a);
+
 /* The same matrix in compressed rows, one for each dof. False when it is too large. */
 bool csr_from_stencil(csr *rows, const stencil *a);
+bool csr_from_nonsymmetric_stencil(csr *rows, const nonsymmetric_stencil *a);
 
 /* One row of a stencil: c[1 + di][1 + dj] couples node (i, j) to (i + di, j + dj). */
 typedef struct {
@@ -44,6 +56,11 @@ static inline stencil_row stencil_row_at(const stencil *a, int line, int row) {
     return STENCIL_ROW(a, p, w);
 }
 
+/* Its diagonal entry. */
+#define STENCIL_DIAGONAL(a, p, w)                                                                  \
+    ((a).row_sum[p] + ((a).north_east[(w)-1] + (a).east[w] + (a).south_east[(w) + 1]) +            \
+     ((a).north[(p)-1] + (a).north[p]) + ((a).south_east[p] + (a).east[p] + (a).north_east[p]))
+
 /* The sum of the couplings to the line on one side: 0 west, 1 its own, 2 east. */
 static inline double stencil_side(const stencil_row *s, int side) {
     return s->c[side][0] + s->c[side][1] + s->c[side][2];
@@ -58,6 +75,11 @@ static inline double stencil_l1_norm(const stencil_row *s) {
     return fabs(stencil_diagonal(s)) + (fabs(s->c[0][0]) + fabs(s->c[0][1]) + fabs(s->c[0][2])) +
            (fabs(s->c[1][0]) + fabs(s->c[1][2])) +
            (fabs(s->c[2][0]) + fabs(s->c[2][1]) + fabs(s->c[2][2]));
+}
+
+/* The array of the couplings to a later neighbour: di is 1, or di is 0 and dj is 1. */
+static inline ON_EITHER_SIDE double *stencil_couplings(const stencil *a, int di, int dj) {
+    return di == 0 ? a->north : dj < 0 ? a->south_east : dj == 0 ? a->east : a->north_east;
 }
 
 /* Where the coupling of (line, row) to (line + di, row + dj) is stored; di and dj not both 0. */

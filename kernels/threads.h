@@ -14,11 +14,39 @@ static inline int threads_for(size_t entries, int available) {
 }
 
 typedef struct {
+    int part, parts;
+} thread_share;
+
+/* Runs a statement on so many threads, each with its share as `own`. One thread does not enter
+ * OpenMP at all, which would cost as much as a pass over a few thousand entries. */
+#define ON_THREADS(count, ...)                                                                     \
+    do {                                                                                           \
+        const int wanted_threads = (count);                                                        \
+        if (wanted_threads > 1) {                                                                  \
+            _Pragma("omp parallel num_threads(wanted_threads)") {                                  \
+                const thread_share own = {omp_get_thread_num(), omp_get_num_threads()};            \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
+        } else {                                                                                   \
+            const thread_share own = {0, 1};                                                       \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
+    } while (0)
+
+typedef struct {
+    size_t first, last;
+} index_range;
+
+static inline index_range share_of(size_t count, thread_share own) {
+    return (index_range){count * (size_t)own.part / (size_t)own.parts,
+                         count * (size_t)(own.part + 1) / (size_t)own.parts};
+}
+
+typedef struct {
     int first, last;
 } line_range;
 
-/* The lines that fall to the calling thread of a parallel region. */
-static inline line_range thread_lines(const grid_layout *layout) {
-    int part = omp_get_thread_num(), parts = omp_get_num_threads();
-    return (line_range){layout_split(layout, part, parts), layout_split(layout, part + 1, parts)};
+static inline line_range thread_lines(const grid_layout *layout, thread_share own) {
+    return (line_range){layout_split(layout, own.part, own.parts),
+                        layout_split(layout, own.part + 1, own.parts)};
 }

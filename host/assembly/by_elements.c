@@ -93,14 +93,6 @@ static bool arrange(const collection *c, element_matrix *a) {
     return true;
 }
 
-void element_matrix_free(element_matrix *a) {
-    array_free(a->order.group_start);
-    array_free(a->order.dof);
-    array_free(a->entry);
-    array_free(a->row_sum);
-    *a = (element_matrix){0};
-}
-
 bool equations_by_elements(equations *eq, instant now, bool natural_order, fault *f) {
     const domain *d = eq->domain;
     now.newton = false;

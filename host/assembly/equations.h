@@ -55,7 +55,6 @@ bool assemble_plain_grid(const domain *d, const instant *now, int threads, const
 bool lay_out_rows(const domain *d, int threads, csr *rows);
 bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a);
 bool assemble_lattice_faces(const domain *d, csr *rows);
-void element_matrix_free(element_matrix *a);
 
 /* Moves what element row i takes from fixed nodes to its leak and load. */
 void cut_fixed_nodes(const equations *eq, const element *e, element_arrays *a);

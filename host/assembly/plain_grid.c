@@ -131,7 +131,8 @@ bool assemble_plain_grid(const domain *d, const instant *now, int threads, const
     {
         layer *own = layers + 2 * (size_t)omp_get_thread_num() * rows + 1;
         profile beside[2] = {{-1, own}, {-1, own + rows}};
-        const line_range lines = thread_lines(&d->layout);
+        const line_range lines =
+            thread_lines(&d->layout, (thread_share){omp_get_thread_num(), omp_get_num_threads()});
         for (int i = lines.first; i < lines.last; i++) {
             side x[2];
             for (int k = 0; k < 2; k++) {

@@ -1,6 +1,7 @@
 #include "host/device/gpu.h"
 
 #include "host/support/text.h"
+#include "kernels/cpu/cpu.h"
 
 #include <dlfcn.h>
 #include <limits.h>
@@ -78,7 +79,7 @@ void gpu_doubt(gpu *g) {
 
 static backend *open_on_gpu(const void *context, size_t length, int threads) {
     const gpu *g = context;
-    return g->plugin->open(g->index % g->count, length, threads);
+    return g->plugin->open(g->index % g->count, length, threads, cpu_assemble);
 }
 
 backend_source gpu_backends(const gpu *g) {

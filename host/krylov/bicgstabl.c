@@ -60,7 +60,8 @@ static void bicg_step(const krylov *k, const cycle_vectors *v, int j) {
     for (int i = 0; k->m && i < j; i++)
         vec_add(k, v->r_hat[i], v->r_hat[i], minus(alpha), v->u_hat[i + 1]);
     precondition(k, k->m, v->r[j], v->r_hat[j]);
-    map_apply(k, k->a, v->r_hat[j], v->r[j + 1], dot_with(v->shadow, RHO)); /* r_(j+1) = B r_j */
+    map_apply(k, k->a, v->r_hat[j], v->r[j + 1], /* r_(j+1) = B r_j */
+              j + 1 < k->shape.degree ? dot_with(v->shadow, RHO) : no_dots());
 }
 
 static void iterate(const krylov *k) {
@@ -71,12 +72,9 @@ static void iterate(const krylov *k) {
         bicg_step(k, &v, j);
 
     be->ops->least_squares(be, v.r[0], l, GAMMA);
-    be->ops->add_block(be, k->x, 1, v.r_hat[0], l, GAMMA); /* x += sum gamma_j r^_(j-1) */
-    be->ops->add_block(be, v.r[0], -1, v.r[1], l, GAMMA);  /* r -= sum gamma_j r_j      */
-    be->ops->add_block(be, v.u[0], -1, v.u[1], l, GAMMA);  /* u -= sum gamma_j u_j      */
     let(k, RHO_OLD, minus(times(value_of(GAMMA + l - 1), value_of(RHO_OLD))));
-    vec_dot(k, v.r[0], v.shadow, RHO);
-    vec_dot(k, v.r[0], v.r[0], RR);
+    be->ops->polynomial_step(be, &(polynomial_blocks){k->x, v.r_hat[0], v.r[0], v.u[0]}, l, GAMMA,
+                             (fused_dots){v.shadow, RHO, RR});
 }
 
 const krylov_method method_bicgstabl = {

@@ -26,7 +26,7 @@ typedef struct {
 
 /* r . r, which every iteration leaves up to date. A method numbers its own scalars from
  * FIRST_METHOD_SCALAR. */
-enum { RR = 1, PROBE, FIRST_METHOD_SCALAR = PROBE + 2 };
+enum { RR = 1, FIRST_METHOD_SCALAR = PROBE + 2 };
 
 typedef struct {
     int work_vectors;

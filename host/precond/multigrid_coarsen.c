@@ -44,7 +44,8 @@ static void measure(const multigrid_level *level, int parts, size_t stride, floa
         row_strength[k] = FLT_MAX;
 #pragma omp parallel num_threads(parts)
     {
-        const line_range own = thread_lines(grid);
+        const line_range own =
+            thread_lines(grid, (thread_share){omp_get_thread_num(), omp_get_num_threads()});
         float *own_rows = row_strength + (size_t)omp_get_thread_num() * stride;
         for (int i = own.first; i < own.last; i++)
             line_strength[i] = i > own.first && grid->line[i].repeats

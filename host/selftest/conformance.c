@@ -56,7 +56,11 @@ static void polynomial(side *s) {
     backend *be = s->k.be;
     int degree = be->length > 100 ? MAX_DEGREE : 1;
     be->ops->least_squares(be, s->v[0], degree, GAMMA);
-    be->ops->add_block(be, s->v[LAST], -1, s->v[1], degree, GAMMA);
+    degree = degree > 3 ? 3 : degree; /* to leave room for three blocks */
+    be->ops->polynomial_step(be, &(polynomial_blocks){s->v[LAST], s->v[0], s->v[0], s->v[4]},
+                             degree, GAMMA, (fused_dots){s->v[8], A, B});
+    be->ops->polynomial_step(be, &(polynomial_blocks){s->v[LAST], s->v[6], s->v[0], s->v[3]}, 1,
+                             GAMMA, (fused_dots){s->v[8], C, RR});
 }
 
 /* What comes back to the host is compared as scalars. */
@@ -66,6 +70,8 @@ static void exchanges(side *s) {
     be->ops->project(be, s->v[0], MAX_DEGREE - 1, s->v[LAST], values);
     be->ops->accumulate(be, s->v[LAST], s->v[1], MAX_DEGREE - 1, values);
     be->ops->pick(be, s->v[LAST], (int[]){(int)be->length - 1, 0, (int)be->length / 2}, 3, values);
+    be->ops->put(be, values, (int[]){(int)be->length - 1, 0}, be->length > 1 ? 2 : 1,
+                 s->v[LAST - 1]);
     for (int j = 0; j < MAX_DEGREE; j++)
         let(&s->k, GAMMA + j, constant(values[j]));
 }

@@ -85,6 +85,18 @@ static void pick(backend *be, vector v, const int *dofs, int count, double *host
         host[k] = values(v)[dofs[k]];
 }
 
+static void put(backend *be, const double *host, const int *dofs, int count, vector v) {
+    for (int k = 0; k < count && !backend_failed(be); k++)
+        values(v)[dofs[k]] = host[k];
+}
+
+static void assemble(backend *be, const weak_form *form, const assembly *pass, vector u,
+                     vector datum, vector residual) {
+    if (!backend_failed(be))
+        cpu(be)->kernels->assemble(form, pass, values(u), values(datum), values(residual),
+                                   be->threads);
+}
+
 static void add_level(backend *be, linear_map *map, int level, size_t length) {
     const size_t stride = array_stride(length);
     float *block = own(be, map, stride, 3 * sizeof(float));
@@ -110,11 +122,19 @@ static linear_map *map_new(backend *be, map_source source) {
     map->source = source;
     if (source.kind == MAP_STENCIL)
         map->line_dots = own(be, map, (size_t)source.on_grid->layout->lines, sizeof(dot_pair));
+    if (source.kind == MAP_NONSYMMETRIC_STENCIL)
+        map->line_dots =
+            own(be, map, (size_t)source.whole_grid->symmetric->layout->lines, sizeof(dot_pair));
     if (source.kind == MAP_MULTIGRID)
         prepare_cycle(be, map);
     for (int l = 0; source.kind == MAP_ALGEBRAIC && l < source.aggregates->count; l++)
         add_level(be, map, l, in_whole_slices(source.aggregates->level[l].rows));
     return backend_failed(be) ? NULL : map;
+}
+
+/* A map here is the host's own arrays. */
+static void map_refresh(backend *be, linear_map *map, map_source source) {
+    (void)be, (void)map, (void)source;
 }
 
 static void map_delete(backend *be, linear_map *map) {
@@ -217,16 +237,20 @@ static void least_squares(backend *be, vector first, int count, scalar gamma) {
     solve_normal_equations(gram, count, &cpu(be)->scalars[gamma]);
 }
 
-static void add_block(backend *be, vector y, double sign, vector first, int count, scalar gamma) {
-    double weight[MAX_DEGREE + 1] = {1};
-    const double *x[MAX_DEGREE + 1] = {values(y)};
-    for (int k = 0; k < count; k++) {
-        weight[k + 1] = evaluate(be, (coefficient){.factor = sign, .above = {gamma + k}});
-        x[k + 1] = values(vector_at(be, first, k));
-    }
+static void polynomial_step(backend *be, const polynomial_blocks *v, int count, scalar gamma,
+                            fused_dots dots) {
+    const vector first[] = {v->r_hat, vector_at(be, v->r, 1), vector_at(be, v->u, 1)};
+    polynomial_update p = {.count = count, .y = {values(v->x), values(v->r), values(v->u)}};
+    for (int k = 0; k < POLYNOMIAL_SUMS; k++)
+        for (int j = 0; j <= count; j++) {
+            p.x[k][j] = j == 0 ? p.y[k] : values(vector_at(be, first[k], j - 1));
+            p.weight[k][j] = j == 0 ? 1
+                                    : evaluate(be, (coefficient){.factor = k == 0 ? 1 : -1,
+                                                                 .above = {gamma + j - 1}});
+        }
     team t = team_of(be);
     if (!idle(be))
-        cpu(be)->kernels->combine(&t, values(y), count + 1, weight, x);
+        set_dots(be, dots, cpu(be)->kernels->polynomial_step(&t, &p, values(dots.with)));
 }
 
 static void project(backend *be, vector first, int count, vector w, double *host) {
@@ -287,7 +311,9 @@ static const backend_ops cpu_ops = {
     .store = store,
     .fetch = fetch,
     .pick = pick,
+    .put = put,
     .map_new = map_new,
+    .map_refresh = map_refresh,
     .map_delete = map_delete,
     .assign = assign,
     .read = read_scalars,
@@ -296,8 +322,9 @@ static const backend_ops cpu_ops = {
     .step = step,
     .apply = apply,
     .extent = extent,
+    .assemble = assemble,
     .least_squares = least_squares,
-    .add_block = add_block,
+    .polynomial_step = polynomial_step,
     .project = project,
     .accumulate = accumulate,
     .loop = loop,

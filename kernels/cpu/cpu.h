@@ -19,3 +19,11 @@ backend_source cpu_backends(const cpu_kernels *kernels);
 
 /* y = A x, once. False when memory is short. */
 bool cpu_multiply(map_source a, int threads, double *x, double *y);
+
+/* The tuned element loop, on the host's own arrays. */
+host_assembler cpu_assemble;
+
+/* The symmetric part of each element's matrix in a run, [element][i][j], with the row sums in place
+ * of the diagonal. Constraints are left in. */
+void cpu_element_matrices(const weak_form *form, const element_run *run, const assembly *pass,
+                          const double *u, double *matrices);

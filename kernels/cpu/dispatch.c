@@ -37,3 +37,8 @@ bool cpu_multiply(map_source a, int threads, double *x, double *y) {
         be->ops->close(be);
     return map != NULL;
 }
+
+void cpu_assemble(const weak_form *form, const assembly *pass, const double *u, const double *datum,
+                  double *residual, int threads) {
+    cpu_tuned_kernels(0)->assemble(form, pass, u, datum, residual, threads);
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/cpu.h"
+#include "kernels/threads.h"
 
 /* Sums are taken over fixed pieces (blocks of a vector, lines of a grid) and the pieces added in
  * order, so that they do not depend on which thread took which piece. */
@@ -13,10 +14,6 @@ enum { CYCLE_SCRATCH_LINES = 20, CYCLE_SCRATCH_MARGIN = 16 };
 typedef struct {
     double cross, square;
 } dot_pair;
-
-typedef struct {
-    double least, greatest;
-} value_range;
 
 typedef struct {
     size_t length;
@@ -39,6 +36,15 @@ struct linear_map {
 typedef dot_pair map_kernel(const team *t, const linear_map *map, const double *x, double *y,
                             const double *with);
 
+/* Three sums y = sum of weight[j] * x[j], for j from 0 to `count`, whose x[0] is y itself. */
+enum { POLYNOMIAL_SUMS = 3 };
+typedef struct {
+    int count;
+    double *y[POLYNOMIAL_SUMS];
+    const double *x[POLYNOMIAL_SUMS][MAX_DEGREE + 1];
+    double weight[POLYNOMIAL_SUMS][MAX_DEGREE + 1];
+} polynomial_update;
+
 struct cpu_kernels {
     const char *name;
     /* y = sum of weight[k] * x[k], for count <= MAX_DEGREE + 1; y may be among the first three */
@@ -48,6 +54,8 @@ struct cpu_kernels {
     /* x += alpha d, r -= alpha q. Returns with . r and r . r; `with` may be NULL. */
     dot_pair (*step)(const team *t, double alpha, const double *d, const double *q, double *x,
                      double *r, const double *with);
+    /* Takes the sums in order. Returns with . y and y . y of the second. */
+    dot_pair (*polynomial_step)(const team *t, const polynomial_update *p, const double *with);
     /* Over the nonzero entries: infinity down to minus infinity when there are none. */
     value_range (*extent)(const team *t, const double *x);
     /* The lower triangle of gram[i * count + j] = x[i] . x[j] */
@@ -56,6 +64,7 @@ struct cpu_kernels {
     void (*dots)(const team *t, int count, const double *const *x, const double *w,
                  double *products);
     map_kernel *apply[MAP_KINDS];
+    host_assembler *assemble;
 };
 
 static inline size_t block_count(size_t length) {
@@ -65,6 +74,11 @@ static inline size_t block_count(size_t length) {
 static inline size_t cycle_scratch_stride(const grid_layout *layout) {
     return ((size_t)layout->rows / CYCLE_SCRATCH_MARGIN + 3) * CYCLE_SCRATCH_MARGIN;
 }
+
+/* Before the element loop, a share of what it adds to; and after it. */
+void clear_targets(const weak_form *form, const assembly *pass, double *residual, thread_share own);
+void remove_constrained(const weak_form *form, const assembly *pass, double *residual);
+host_assembler reference_assemble;
 
 /* Sequential by nature, so the reference and the tuned sets share them. */
 void solve_csr_factors(const csr *factors, const double *x, double *y);

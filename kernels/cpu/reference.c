@@ -34,6 +34,12 @@ static dot_pair step(const team *t, double alpha, const double *d, const double 
     return dots_on(t, r, with);
 }
 
+static dot_pair polynomial_step(const team *t, const polynomial_update *p, const double *with) {
+    for (int k = 0; k < POLYNOMIAL_SUMS; k++)
+        combine(t, p->y[k], p->count + 1, p->weight[k], p->x[k]);
+    return dots_on(t, p->y[1], with);
+}
+
 static value_range extent(const team *t, const double *x) {
     value_range range = {INFINITY, -INFINITY};
     for (size_t i = 0; i < t->length; i++)
@@ -61,6 +67,19 @@ static dot_pair apply_stencil(const team *t, const linear_map *map, const double
                 for (int dj = -1; dj <= 1; dj++)
                     y[p] += s.c[1 + di][1 + dj] * (x[p] - x[layout_dof(grid, i + di, j + dj)]);
         }
+    return dots_on(t, y, with);
+}
+
+static dot_pair apply_nonsymmetric_stencil(const team *t, const linear_map *map, const double *x,
+                                           double *y, const double *with) {
+    const nonsymmetric_stencil *a = map->source.whole_grid;
+    const grid_layout *grid = a->symmetric->layout;
+    (void)apply_stencil(t, &(linear_map){.source.on_grid = a->symmetric}, x, y, NULL);
+    for (int i = 0; i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++)
+            for (int k = 0; k < 9; k++)
+                y[layout_dof(grid, i, j)] += a->rest[k / 3][k % 3][layout_dof(grid, i, j)] *
+                                             x[layout_dof(grid, i + k / 3 - 1, j + k % 3 - 1)];
     return dots_on(t, y, with);
 }
 
@@ -186,6 +205,7 @@ const cpu_kernels reference_kernels = {
     .combine = combine,
     .dot = dot,
     .step = step,
+    .polynomial_step = polynomial_step,
     .extent = extent,
     .gram = gram,
     .dots = dots,
@@ -198,5 +218,7 @@ const cpu_kernels reference_kernels = {
               [MAP_ALGEBRAIC] = apply_algebraic,
               [MAP_ELEMENTS] = apply_elements,
               [MAP_ELEMENT_FACTORS] = apply_element_factors,
-              [MAP_PATTERNS] = apply_patterns},
+              [MAP_PATTERNS] = apply_patterns,
+              [MAP_NONSYMMETRIC_STENCIL] = apply_nonsymmetric_stencil},
+    .assemble = reference_assemble,
 };

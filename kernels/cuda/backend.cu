@@ -44,6 +44,10 @@ void cuda_backend::clear(void *device, size_t bytes) {
         (void)CALL(*this, cudaMemsetAsync, device, 0, bytes, stream);
 }
 
+void linear_map::refresh(cuda_backend &be, map_source /*source*/) {
+    be.fail("this operator", "its values cannot be rewritten");
+}
+
 namespace {
 
 // A failure here changes nothing: the answer is out, or its own failure is known.
@@ -97,6 +101,7 @@ void read_scalars(backend *base, scalar first, int count, double *host) {
 map_maker *maker_for(map_kind kind) {
     switch (kind) {
     case MAP_STENCIL:
+    case MAP_NONSYMMETRIC_STENCIL:
         return stencil_map;
     case MAP_CSR:
         return csr_map;
@@ -131,6 +136,32 @@ linear_map *map_new(backend *base, map_source source) {
     return be.wait() ? map : nullptr;
 }
 
+void map_refresh(backend *be, linear_map *map, map_source source) {
+    if (cuda(be).ok())
+        map->refresh(cuda(be), source);
+    cuda(be).wait();
+}
+
+// The element loop runs on the host, on copies of the vectors.
+void assemble(backend *base, const weak_form *form, const assembly *pass, vector u, vector datum,
+              vector residual) {
+    cuda_backend &be = cuda(base);
+    be.guarded([&] { be.mirror.resize(3 * be.length); });
+    if (!be.ok())
+        return;
+    double *host_u = be.mirror.data(), *host_datum = host_u + be.length,
+           *host_residual = host_datum + be.length;
+    if (u)
+        fetch(base, u, host_u);
+    if (datum)
+        fetch(base, datum, host_datum);
+    if (be.ok())
+        be.assemble_on_host(form, pass, u ? host_u : nullptr, datum ? host_datum : nullptr,
+                            residual ? host_residual : nullptr, be.threads);
+    if (residual)
+        store(base, host_residual, residual);
+}
+
 void map_delete(backend *base, linear_map *map) {
     cuda_backend &be = cuda(base);
     if (!map || !be.wait())
@@ -160,7 +191,9 @@ constexpr backend_ops table() {
     ops.store = store;
     ops.fetch = fetch;
     ops.pick = cuda_pick;
+    ops.put = cuda_put;
     ops.map_new = map_new;
+    ops.map_refresh = map_refresh;
     ops.map_delete = map_delete;
     ops.assign = cuda_assign;
     ops.read = read_scalars;
@@ -169,8 +202,9 @@ constexpr backend_ops table() {
     ops.step = cuda_step;
     ops.apply = apply;
     ops.extent = cuda_extent;
+    ops.assemble = assemble;
     ops.least_squares = cuda_least_squares;
-    ops.add_block = cuda_add_block;
+    ops.polynomial_step = cuda_polynomial_step;
     ops.project = cuda_project;
     ops.accumulate = cuda_accumulate;
     ops.loop = cuda_loop;
@@ -180,11 +214,12 @@ constexpr backend_ops table() {
 
 const backend_ops cuda_ops = table();
 
-backend *open_backend(int index, size_t length, int threads) {
+backend *open_backend(int index, size_t length, int threads, host_assembler *assembler) {
     auto *be = new (std::nothrow) cuda_backend();
     if (!be)
         return nullptr;
     be->ops = &cuda_ops;
+    be->assemble_on_host = assembler;
     be->length = length;
     be->stride = (length + WARP - 1) / WARP * WARP;
     be->most_threads = be->threads = threads;

@@ -22,6 +22,7 @@ struct possession {
 struct linear_map : possession {
     virtual void apply(cuda_backend &be, const double *x, double *y, const double *with,
                        dot_targets to) = 0;
+    virtual void refresh(cuda_backend &be, map_source source);
 };
 
 struct loop_state {
@@ -53,6 +54,8 @@ struct cuda_backend : backend {
         size_t bytes;
     } staging = {};
     std::vector<std::unique_ptr<possession>> possessions;
+    host_assembler *assemble_on_host = nullptr;
+    std::vector<double> mirror; // of the vectors of an assembly
 
     bool ok() const {
         return !backend_failed(this);
@@ -81,6 +84,10 @@ struct cuda_backend : backend {
         auto *array = static_cast<T *>(allocate_bytes(count, sizeof(T)));
         copy(array, host, count * sizeof(T), cudaMemcpyHostToDevice);
         return array;
+    }
+
+    template <class T> void rewrite(const T *device, const T *host, size_t count) {
+        copy(const_cast<T *>(device), host, count * sizeof(T), cudaMemcpyHostToDevice);
     }
 
     template <class T> T *upload(const std::vector<T> &temporary) {
@@ -152,12 +159,14 @@ void cuda_step(backend *be, coefficient alpha, vector d, vector q, vector x, vec
                fused_dots dots);
 void cuda_extent(backend *be, vector x, scalar first);
 void cuda_pick(backend *be, vector v, const int *dofs, int count, double *host);
+void cuda_put(backend *be, const double *host, const int *dofs, int count, vector v);
 // y = x with dots. The vendor's routines cannot see a halt, so their output comes through here.
 void deliver(cuda_backend &be, const double *x, double *y, const double *with, dot_targets to);
 
 // dense.cu
 void cuda_least_squares(backend *be, vector first, int count, scalar gamma);
-void cuda_add_block(backend *be, vector y, double sign, vector first, int count, scalar gamma);
+void cuda_polynomial_step(backend *be, const polynomial_blocks *v, int count, scalar gamma,
+                          fused_dots dots);
 void cuda_project(backend *be, vector first, int count, vector w, double *host);
 void cuda_accumulate(backend *be, vector y, vector first, int count, const double *host);
 

@@ -29,6 +29,6 @@ typedef struct {
     int (*count)(char cause[CUDA_CAUSE_SIZE]);
     bool (*describe)(int index, cuda_device *device, char cause[CUDA_CAUSE_SIZE]);
     /* NULL when host memory is short; any other failure is in the back end. */
-    backend *(*open)(int index, size_t length, int threads);
+    backend *(*open)(int index, size_t length, int threads, host_assembler *assembler);
     const cuda_baseline *baseline;
 } cuda_plugin;

@@ -6,9 +6,10 @@ namespace {
 
 struct device_stencil {
     const double *row_sum, *north, *east, *north_east, *south_east;
+    const float *rest[9]; // of a nonsymmetric stencil, or NULL
 };
 
-// 17 bytes a node for x, y and the table, and 40 on a line that does not repeat.
+// 17 bytes a node for x, y and the table, 40 on a line that does not repeat, and 36 for a rest.
 __global__ void stencil_kernel(device_state *state, device_grid grid, device_stencil a,
                                const double *__restrict__ x, double *__restrict__ y,
                                const double *with, dot_targets to) {
@@ -16,7 +17,10 @@ __global__ void stencil_kernel(device_state *state, device_grid grid, device_ste
         return;
     pair sums = {0, 0};
     for_each_node(grid, [&](size_t p, node n) {
-        add_dots(&sums, with, p, y[p] = row_of_product(a, n, [=](address q) { return x[q.dof]; }));
+        double sum = row_of_product(a, n, [=](address q) { return x[q.dof]; });
+        for (int k = 0; k < 9; k++)
+            sum += a.rest[0] ? a.rest[k][p] * x[n.at(k / 3 - 1, k % 3 - 1).dof] : 0;
+        add_dots(&sums, with, p, y[p] = sum);
     });
     finish_dots(state, sums, to);
 }
@@ -77,17 +81,35 @@ struct pattern_product : linear_map {
     }
 };
 
+const stencil &symmetric_part(map_source source) {
+    return source.kind == MAP_STENCIL ? *source.on_grid : *source.whole_grid->symmetric;
+}
+
 struct stencil_product : linear_map {
     device_grid grid;
-    device_stencil a;
+    device_stencil a = {};
 
-    stencil_product(cuda_backend &be, const stencil *host)
-        : grid(upload_grid(be, *host->layout)),
-          a{be.upload(host->row_sum, host->layout->coefficients),
-            be.upload(host->north, host->layout->coefficients),
-            be.upload(host->east, host->layout->coefficients),
-            be.upload(host->north_east, host->layout->coefficients),
-            be.upload(host->south_east, host->layout->coefficients)} {}
+    stencil_product(cuda_backend &be, map_source source)
+        : grid(upload_grid(be, *symmetric_part(source).layout)) {
+        const size_t stored = symmetric_part(source).layout->coefficients;
+        for (const double **array : {&a.row_sum, &a.north, &a.east, &a.north_east, &a.south_east})
+            *array = static_cast<double *>(be.allocate_bytes(stored, sizeof(double)));
+        for (int k = 0; source.kind != MAP_STENCIL && k < 9; k++)
+            a.rest[k] = static_cast<float *>(be.allocate_bytes(grid.dofs, sizeof(float)));
+        stencil_product::refresh(be, source);
+    }
+
+    void refresh(cuda_backend &be, map_source source) override {
+        const stencil &host = symmetric_part(source);
+        const size_t stored = host.layout->coefficients;
+        be.rewrite(a.row_sum, host.row_sum, stored);
+        be.rewrite(a.north, host.north, stored);
+        be.rewrite(a.east, host.east, stored);
+        be.rewrite(a.north_east, host.north_east, stored);
+        be.rewrite(a.south_east, host.south_east, stored);
+        for (int k = 0; source.kind != MAP_STENCIL && k < 9; k++)
+            be.rewrite(a.rest[k], source.whole_grid->rest[k / 3][k % 3], grid.dofs);
+    }
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {
@@ -99,6 +121,13 @@ struct csr_product : linear_map {
     device_csr a;
 
     csr_product(cuda_backend &be, const csr *host) : a(upload_csr(be, *host)) {}
+
+    void refresh(cuda_backend &be, map_source source) override {
+        const csr &host = *source.sparse;
+        be.rewrite(a.value, host.value, static_cast<size_t>(host.start[host.rows]));
+        if (host.row_sum)
+            be.rewrite(a.row_sum, host.row_sum, be.length);
+    }
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {
@@ -120,7 +149,7 @@ struct diagonal_product : linear_map {
 } // namespace
 
 linear_map *stencil_map(cuda_backend &be, map_source source) {
-    return be.make<stencil_product>(source.on_grid);
+    return be.make<stencil_product>(source);
 }
 
 linear_map *csr_map(cuda_backend &be, map_source source) {

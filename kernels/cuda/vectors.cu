@@ -92,6 +92,12 @@ __global__ void pick_kernel(device_state * /*state*/, size_t n, const double *x,
         picked[k] = x[dofs[k]];
 }
 
+__global__ void put_kernel(device_state * /*state*/, size_t n, const double *given, const int *dofs,
+                           double *x) {
+    for (size_t k = first_entry(); k < n; k += entry_stride())
+        x[dofs[k]] = given[k];
+}
+
 } // namespace
 
 void cuda_assign(backend *be, scalar to, coefficient value) {
@@ -138,5 +144,18 @@ void cuda_pick(backend *base, vector v, const int *dofs, int count, double *host
     be.copy(which, dofs, n * sizeof(int), cudaMemcpyHostToDevice);
     be.launch(pick_kernel, n, n, values(v), which, picked);
     be.copy(host, picked, n * sizeof(double), cudaMemcpyDeviceToHost);
+    be.wait();
+}
+
+void cuda_put(backend *base, const double *host, const int *dofs, int count, vector v) {
+    cuda_backend &be = cuda(base);
+    const auto n = static_cast<size_t>(count);
+    auto *given = static_cast<double *>(be.stage(n * (sizeof(double) + sizeof(int))));
+    if (!given || n == 0)
+        return;
+    int *which = reinterpret_cast<int *>(given + n);
+    be.rewrite(given, host, n);
+    be.rewrite(which, dofs, n);
+    be.launch(put_kernel, n, n, given, which, values(v));
     be.wait();
 }

@@ -254,20 +254,25 @@ static void ascend(const pass *p, int first, int last) {
     }
 }
 
+typedef void line_sweeper(const pass *p, int first, int last);
+
+static void run_share(pass p, const grid_layout *split, line_sweeper *over_lines,
+                      thread_share own) {
+    const line_range lines = thread_lines(split, own);
+    p.scratch += (size_t)own.part * CYCLE_SCRATCH_LINES * p.stride;
+    p.stride = cycle_scratch_stride(&p.level->layout);
+    /* A NaN left by a diverged solve would survive a zero coefficient. */
+    if (p.input && over_lines == descend)
+        memset(p.scratch, 0, CYCLE_SCRATCH_LINES * p.stride * sizeof(float));
+    if (lines.first < lines.last)
+        over_lines(&p, lines.first, lines.last);
+}
+
 /* Shares the lines of `split` among the threads. */
-static void run_pass(const team *t, const pass *shared, const grid_layout *split,
-                     void (*over_lines)(const pass *, int, int)) {
-#pragma omp parallel num_threads(threads_for(shared->level->layout.dofs, t->threads))
-    {
-        const line_range lines = thread_lines(split);
-        pass own = *shared;
-        own.stride = cycle_scratch_stride(&own.level->layout);
-        own.scratch += (size_t)omp_get_thread_num() * CYCLE_SCRATCH_LINES * own.stride;
-        /* A NaN left by a diverged solve would survive a zero coefficient. */
-        memset(own.scratch, 0, CYCLE_SCRATCH_LINES * own.stride * sizeof(float));
-        if (lines.first < lines.last)
-            over_lines(&own, lines.first, lines.last);
-    }
+static void run_pass(const team *t, const pass *p, const grid_layout *split,
+                     line_sweeper *over_lines) {
+    ON_THREADS(threads_for(p->level->layout.dofs, t->threads),
+               run_share(*p, split, over_lines, own));
 }
 
 dot_pair TUNED(apply_multigrid)(const team *t, const linear_map *map, const double *x, double *y,
@@ -276,8 +281,10 @@ dot_pair TUNED(apply_multigrid)(const team *t, const linear_map *map, const doub
     const int last = hierarchy->count - 1;
     pass passes[MULTIGRID_MAX_LEVELS];
     for (int l = 0; l < last; l++) {
-        passes[l] = (pass){&hierarchy->level[l], &map->level[l], l == 0 ? x : NULL, with,
-                           l == 0 ? y : NULL,    map->line_dots, map->scratch,      0};
+        passes[l] = (pass){&hierarchy->level[l], &map->level[l],
+                           l == 0 ? x : NULL,    with,
+                           l == 0 ? y : NULL,    map->line_dots,
+                           map->scratch,         cycle_scratch_stride(&hierarchy->level[0].layout)};
         run_pass(t, &passes[l], &hierarchy->level[l].half, descend);
     }
     solve_last_level(hierarchy, map->level[last].b, map->level[last].x);

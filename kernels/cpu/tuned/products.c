@@ -31,27 +31,58 @@ static inline __attribute__((always_inline)) void stencil_lines(stencil a, const
         dots[k] = (dot_pair){sum_of_lanes(cross[k]), sum_of_lanes(square[k])};
 }
 
+/* Groups do not depend on the threads, so neither does the rounding. */
+static void stencil_share(const linear_map *map, const double *x, double *y, const double *with,
+                          thread_share own) {
+    const stencil *a = map->source.on_grid;
+    const grid_layout *grid = a->layout;
+    const int size = grid->lines < 16 * GROUP ? 1 : GROUP;
+    const line_range lines = thread_lines(grid, own);
+    for (int first = (lines.first + size - 1) / size * size; first < lines.last; first += size) {
+        if (size == GROUP && layout_repeats(grid, first, first + GROUP - 1))
+            stencil_lines(*a, &grid->line[first], GROUP, x, y, with, &map->line_dots[first]);
+        else
+            for (int i = first; i < first + size && i < grid->lines; i++)
+                stencil_lines(*a, &grid->line[i], 1, x, y, with, &map->line_dots[i]);
+    }
+}
+
 /* 16 bytes a node for x and y, and 40 for the coefficients of a line that does not repeat */
 dot_pair TUNED(apply_stencil)(const team *t, const linear_map *map, const double *x, double *y,
                               const double *with) {
-    const stencil *a = map->source.on_grid;
-    const grid_layout *grid = a->layout;
-#pragma omp parallel num_threads(threads_for(t->length, t->threads))
-    {
-        /* Groups do not depend on the threads, so neither does the rounding. */
-        const int size = grid->lines < 16 * GROUP ? 1 : GROUP;
-        const line_range lines = thread_lines(grid);
-        for (int first = (lines.first + size - 1) / size * size; first < lines.last;
-             first += size) {
-            if (size == GROUP && layout_repeats(grid, first, first + GROUP - 1))
-                stencil_lines(*a, &grid->line[first], GROUP, x, y, with ? with : x,
-                              &map->line_dots[first]);
-            else
-                for (int i = first; i < first + size && i < grid->lines; i++)
-                    stencil_lines(*a, &grid->line[i], 1, x, y, with ? with : x, &map->line_dots[i]);
+    ON_THREADS(threads_for(t->length, t->threads), stencil_share(map, x, y, with ? with : x, own));
+    return sum_in_order(map->line_dots, (size_t)map->source.on_grid->layout->lines);
+}
+
+static void nonsymmetric_share(const linear_map *map, const double *x, double *y,
+                               const double *with, thread_share own) {
+    typedef float narrow __attribute__((vector_size(SIMD_BYTES / 2), aligned(sizeof(float))));
+    const nonsymmetric_stencil whole = *map->source.whole_grid;
+    const stencil a = *whole.symmetric;
+    const line_range lines = thread_lines(a.layout, own);
+    for (int i = lines.first; i < lines.last; i++) {
+        const grid_line *line = &a.layout->line[i];
+        const ptrdiff_t here = line->origin, west = line[-1].origin, last = line->swept.last;
+        const double *from[3] = {x + west, x + here, x + line[1].origin};
+        for (ptrdiff_t j = line->swept.first; j < last; j += DOUBLE_LANES) {
+            doubles row = STENCIL_PRODUCT(DOUBLES, a, here, west, from[0], from[1], from[2], j);
+#pragma GCC unroll 9
+            for (int k = 0; k < 9; k++)
+                row += __builtin_convertvector(
+                           *(const narrow *)(whole.rest[k / 3][k % 3] + here + j), doubles) *
+                       DOUBLES(from[k / 3], j + k % 3 - 1);
+            DOUBLES(y + here, j) = row;
         }
+        map->line_dots[i] =
+            dots_over(y, with, (size_t)(here + line->swept.first), (size_t)(here + last));
     }
-    return sum_in_order(map->line_dots, (size_t)grid->lines);
+}
+
+/* 92 bytes a node */
+dot_pair TUNED(apply_nonsymmetric_stencil)(const team *t, const linear_map *map, const double *x,
+                                           double *y, const double *with) {
+    ON_THREADS(threads_for(t->length, t->threads), nonsymmetric_share(map, x, y, with, own));
+    return sum_in_order(map->line_dots, (size_t)map->source.whole_grid->symmetric->layout->lines);
 }
 
 enum { ENTRIES_AHEAD = 512 };

@@ -8,6 +8,7 @@ const cpu_kernels TUNED(kernels) = {
     .combine = TUNED(combine),
     .dot = TUNED(dot),
     .step = TUNED(step),
+    .polynomial_step = TUNED(polynomial_step),
     .extent = TUNED(extent),
     .gram = TUNED(gram),
     .dots = TUNED(dots),
@@ -20,5 +21,7 @@ const cpu_kernels TUNED(kernels) = {
               [MAP_ALGEBRAIC] = TUNED(apply_algebraic),
               [MAP_ELEMENTS] = TUNED(apply_elements),
               [MAP_ELEMENT_FACTORS] = TUNED(apply_element_factors),
-              [MAP_PATTERNS] = TUNED(apply_patterns)},
+              [MAP_PATTERNS] = TUNED(apply_patterns),
+              [MAP_NONSYMMETRIC_STENCIL] = TUNED(apply_nonsymmetric_stencil)},
+    .assemble = TUNED(assemble),
 };

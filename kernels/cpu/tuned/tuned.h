@@ -17,6 +17,7 @@ void TUNED(combine)(const team *t, double *y, int count, const double *weight,
 double TUNED(dot)(const team *t, const double *x, const double *y);
 dot_pair TUNED(step)(const team *t, double alpha, const double *d, const double *q, double *x,
                      double *r, const double *with);
+dot_pair TUNED(polynomial_step)(const team *t, const polynomial_update *p, const double *with);
 value_range TUNED(extent)(const team *t, const double *x);
 void TUNED(gram)(const team *t, int count, const double *const *x, double *gram);
 void TUNED(dots)(const team *t, int count, const double *const *x, const double *w,
@@ -27,7 +28,8 @@ dot_pair TUNED(dots_on)(const team *t, const double *y, const double *with);
 map_kernel TUNED(apply_stencil), TUNED(apply_csr), TUNED(apply_diagonal),
     TUNED(apply_stencil_factors), TUNED(apply_csr_factors), TUNED(apply_multigrid),
     TUNED(apply_algebraic), TUNED(apply_elements), TUNED(apply_element_factors),
-    TUNED(apply_patterns);
+    TUNED(apply_patterns), TUNED(apply_nonsymmetric_stencil);
+host_assembler TUNED(assemble);
 
 #if defined(__AVX512F__)
 #define SIMD_BYTES 64
@@ -58,6 +60,12 @@ static inline block_range block_at(const team *t, size_t block) {
     size_t first = block * BLOCK_LENGTH, last = first + BLOCK_LENGTH;
     return (block_range){first, last < t->length ? last : t->length};
 }
+
+/* Runs a statement for each `block` of the team's vectors. */
+#define FOR_EACH_BLOCK(t, ...)                                                                     \
+    ON_THREADS(threads_for((t)->length, (t)->threads),                                             \
+               const index_range blocks = share_of(block_count((t)->length), own);                 \
+               for (size_t block = blocks.first; block < blocks.last; block++) __VA_ARGS__)
 
 static inline dot_pair sum_in_order(const dot_pair *piece, size_t count) {
     dot_pair sum = {0, 0};

@@ -35,9 +35,7 @@ static void combine_block(block_range b, double *y, int count, const double *wei
 /* 8 (count + 1) bytes an entry */
 void TUNED(combine)(const team *t, double *y, int count, const double *weight,
                     const double *const *x) {
-#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t block = 0; block < block_count(t->length); block++)
-        combine_block(block_at(t, block), y, count, weight, x);
+    FOR_EACH_BLOCK(t, combine_block(block_at(t, block), y, count, weight, x));
 }
 
 static double dot_block(block_range b, const double *x, const double *y) {
@@ -48,47 +46,59 @@ static double dot_block(block_range b, const double *x, const double *y) {
     return sum;
 }
 
+/* Entry k of each block's `width` partial sums, added in order. */
+static double sum_of_blocks(const team *t, size_t width, int k) {
+    double sum = 0;
+    for (size_t block = 0; block < block_count(t->length); block++)
+        sum += t->partial[block * width + (size_t)k];
+    return sum;
+}
+
 /* 16 bytes an entry */
 double TUNED(dot)(const team *t, const double *x, const double *y) {
-    size_t blocks = block_count(t->length);
-#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t block = 0; block < blocks; block++)
-        t->partial[block] = dot_block(block_at(t, block), x, y);
-    double sum = 0;
-    for (size_t block = 0; block < blocks; block++)
-        sum += t->partial[block];
-    return sum;
+    FOR_EACH_BLOCK(t, t->partial[block] = dot_block(block_at(t, block), x, y));
+    return sum_of_blocks(t, 1, 0);
+}
+
+static dot_pair step_block(block_range b, double alpha, const double *d, const double *q, double *x,
+                           double *r, const double *with) {
+    double square = 0;
+#pragma omp simd reduction(+ : square)
+    for (size_t i = b.first; i < b.last; i++) {
+        double next = r[i] - alpha * q[i];
+        x[i] += alpha * d[i];
+        r[i] = next;
+        square += next * next;
+    }
+    return (dot_pair){with ? dot_block(b, with, r) : 0, square};
 }
 
 /* 48 bytes an entry, and 8 for `with` */
 dot_pair TUNED(step)(const team *t, double alpha, const double *d, const double *q, double *x,
                      double *r, const double *with) {
     dot_pair *partial = (dot_pair *)t->partial;
-    size_t blocks = block_count(t->length);
-#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t block = 0; block < blocks; block++) {
-        block_range b = block_at(t, block);
-        double square = 0;
-#pragma omp simd reduction(+ : square)
-        for (size_t i = b.first; i < b.last; i++) {
-            double next = r[i] - alpha * q[i];
-            x[i] += alpha * d[i];
-            r[i] = next;
-            square += next * next;
-        }
-        partial[block] = (dot_pair){with ? dot_block(b, with, r) : 0, square};
-    }
-    return sum_in_order(partial, blocks);
+    FOR_EACH_BLOCK(t, partial[block] = step_block(block_at(t, block), alpha, d, q, x, r, with));
+    return sum_in_order(partial, block_count(t->length));
 }
 
-/* 8 bytes an entry */
-value_range TUNED(extent)(const team *t, const double *x) {
+static dot_pair polynomial_block(block_range b, const polynomial_update *p, const double *with) {
+    for (int k = 0; k < POLYNOMIAL_SUMS; k++)
+        combine_block(b, p->y[k], p->count + 1, p->weight[k], p->x[k]);
+    return dots_over(p->y[1], with, b.first, b.last);
+}
+
+/* 16 count + 56 bytes an entry with no preconditioner: the three sums share their blocks in cache.
+ */
+dot_pair TUNED(polynomial_step)(const team *t, const polynomial_update *p, const double *with) {
+    dot_pair *partial = (dot_pair *)t->partial;
+    FOR_EACH_BLOCK(t, partial[block] = polynomial_block(block_at(t, block), p, with));
+    return sum_in_order(partial, block_count(t->length));
+}
+
+static value_range extent_block(block_range b, const double *x) {
     double least = INFINITY, greatest = -INFINITY;
-#pragma omp parallel for simd schedule(static) reduction(min                                       \
-                                                         : least) reduction(max                    \
-                                                                            : greatest)            \
-    num_threads(threads_for(t->length, t->threads))
-    for (size_t i = 0; i < t->length; i++) {
+#pragma omp simd reduction(min : least) reduction(max : greatest)
+    for (size_t i = b.first; i < b.last; i++) {
         double low = x[i] != 0 ? x[i] : INFINITY, high = x[i] != 0 ? x[i] : -INFINITY;
         least = low < least ? low : least;
         greatest = high > greatest ? high : greatest;
@@ -96,36 +106,41 @@ value_range TUNED(extent)(const team *t, const double *x) {
     return (value_range){least, greatest};
 }
 
+/* 8 bytes an entry */
+value_range TUNED(extent)(const team *t, const double *x) {
+    value_range *partial = (value_range *)t->partial, all = {INFINITY, -INFINITY};
+    FOR_EACH_BLOCK(t, partial[block] = extent_block(block_at(t, block), x));
+    for (size_t block = 0; block < block_count(t->length); block++)
+        all = (value_range){fmin(all.least, partial[block].least),
+                            fmax(all.greatest, partial[block].greatest)};
+    return all;
+}
+
+static void dots_block(block_range b, int count, const double *const *x, const double *w,
+                       double *products) {
+    for (int k = 0; k < count; k++)
+        products[k] = dot_block(b, x[k], w);
+}
+
+static void gram_block(block_range b, int count, const double *const *x, double *gram) {
+    for (int i = 0; i < count; i++)
+        dots_block(b, i + 1, x, x[i], gram + i * count);
+}
+
 /* 8 count bytes an entry: a block of every vector stays in cache for all its products. */
 void TUNED(gram)(const team *t, int count, const double *const *x, double *gram) {
-    size_t blocks = block_count(t->length);
-#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t block = 0; block < blocks; block++)
-        for (int i = 0; i < count; i++)
-            for (int j = 0; j <= i; j++)
-                t->partial[block * GRAM_ENTRIES + (size_t)(i * count + j)] =
-                    dot_block(block_at(t, block), x[i], x[j]);
+    FOR_EACH_BLOCK(t, gram_block(block_at(t, block), count, x, t->partial + block * GRAM_ENTRIES));
     for (int i = 0; i < count; i++)
-        for (int j = 0; j <= i; j++) {
-            gram[i * count + j] = 0;
-            for (size_t block = 0; block < blocks; block++)
-                gram[i * count + j] += t->partial[block * GRAM_ENTRIES + (size_t)(i * count + j)];
-        }
+        for (int j = 0; j <= i; j++)
+            gram[i * count + j] = sum_of_blocks(t, GRAM_ENTRIES, i * count + j);
 }
 
 /* 8 (count + 1) bytes an entry */
 void TUNED(dots)(const team *t, int count, const double *const *x, const double *w,
                  double *products) {
-    size_t blocks = block_count(t->length);
-#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t block = 0; block < blocks; block++)
-        for (int k = 0; k < count; k++)
-            t->partial[block * MAX_DEGREE + (size_t)k] = dot_block(block_at(t, block), x[k], w);
-    for (int k = 0; k < count; k++) {
-        products[k] = 0;
-        for (size_t block = 0; block < blocks; block++)
-            products[k] += t->partial[block * MAX_DEGREE + (size_t)k];
-    }
+    FOR_EACH_BLOCK(t, dots_block(block_at(t, block), count, x, w, t->partial + block * MAX_DEGREE));
+    for (int k = 0; k < count; k++)
+        products[k] = sum_of_blocks(t, MAX_DEGREE, k);
 }
 
 dot_pair TUNED(dots_on)(const team *t, const double *y, const double *with) {

@@ -1,0 +1,86 @@
+/* What comes before and after the element loop on the CPU, and the serial reference for it. */
+#include "kernels/cpu/kernels.h"
+#include "kernels/element_loop/loop.h"
+
+static void clear(void *array, size_t size, size_t length, thread_share own) {
+    const index_range range = share_of(length, own);
+    memset((char *)array + range.first * size, 0, (range.last - range.first) * size);
+}
+
+void clear_targets(const weak_form *form, const assembly *pass, double *residual,
+                   thread_share own) {
+    const matrix_target none = {0}, *to = pass->matrix ? pass->matrix : &none;
+    const csr *const sparse[] = {to->rows, to->whole_rows};
+    if (residual)
+        clear(residual, sizeof(double), form->dofs, own);
+    if (pass->totals)
+        clear(pass->totals, sizeof(run_totals), form->runs, own);
+    for (int k = 4; to->grid && k < 9; k++) /* the node itself, and its later neighbours */
+        clear(k == 4 ? to->grid->row_sum : stencil_couplings(to->grid, k / 3 - 1, k % 3 - 1),
+              sizeof(double), form->layout->coefficients, own);
+    for (int k = 0; to->whole_grid && k < 9; k++)
+        clear(to->whole_grid->rest[k / 3][k % 3], sizeof(float), form->dofs, own);
+    for (int k = 0; k < 2 && sparse[k]; k++) {
+        clear(sparse[k]->row_sum, sizeof(double), form->dofs, own);
+        clear(sparse[k]->value, sizeof(double), (size_t)sparse[k]->start[form->dofs], own);
+    }
+}
+
+/* In difference form, a coupling to a node whose value is zero is a part of the row's sum. Lines
+ * that repeat share their coefficients, so all of these are read before any is cleared. */
+static void cut_stencil(const weak_form *form, const matrix_target *to, bool clearing) {
+    const grid_layout *grid = form->layout;
+    for (size_t c = 0; c < form->constraints; c++) {
+        const int dof = form->constrained[c], line = layout_line_of(grid, (size_t)dof),
+                  row = (int)(dof - grid->line[line].origin);
+        for (int k = 0; k < 9; k++) {
+            const int di = k / 3 - 1, dj = k % 3 - 1;
+            double *row_sum = &to->grid->row_sum[layout_coefficient(grid, line + di, row + dj)];
+            double *coupling = k == 4 ? row_sum : stencil_coupling(to->grid, line, row, di, dj);
+            if (!clearing && k != 4 && !grid->line[line + di].repeats)
+                *row_sum += *coupling;
+            if (clearing)
+                *coupling = 0;
+            if (clearing && to->whole_grid)
+                to->whole_grid->rest[1 + di][1 + dj][dof] =
+                    to->whole_grid->rest[1 - di][1 - dj][layout_dof(grid, line + di, row + dj)] = 0;
+        }
+    }
+}
+
+void remove_constrained(const weak_form *form, const assembly *pass, double *residual) {
+    for (size_t c = 0; residual && c < form->constraints; c++)
+        residual[form->constrained[c]] = 0;
+    if (pass->matrix && pass->matrix->grid) {
+        cut_stencil(form, pass->matrix, false);
+        cut_stencil(form, pass->matrix, true);
+    }
+}
+
+static void integrate_run(const loop_task *task, const element_run *run) {
+    integrate_run_as(task, run, shape_of_run(task, run));
+}
+
+void reference_assemble(const weak_form *form, const assembly *pass, const double *u,
+                        const double *datum, double *residual, int threads) {
+    (void)threads;
+    const loop_task task = {.form = form,
+                            .pass = pass,
+                            .u = u,
+                            .datum = datum,
+                            .residual = residual,
+                            .last = (int)form->dofs};
+    clear_targets(form, pass, residual, (thread_share){0, 1});
+    for (size_t k = 0; k < form->runs; k++)
+        integrate_run(&task, &form->run[k]);
+    remove_constrained(form, pass, residual);
+}
+
+void cpu_element_matrices(const weak_form *form, const element_run *run, const assembly *pass,
+                          const double *u, double *matrices) {
+    const int nodes = form->set[run->set].basis->nodes;
+    memset(matrices, 0, (size_t)(run->count * nodes * nodes) * sizeof *matrices);
+    integrate_run(
+        &(loop_task){.form = form, .pass = pass, .u = u, .datum = u, .element_matrices = matrices},
+        run);
+}

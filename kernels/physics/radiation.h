@@ -1,0 +1,33 @@
+/* Radiation, by the law of Stefan and Boltzmann. */
+#pragma once
+
+#include "kernels/physics/integrand.h"
+
+#define STEFAN_BOLTZMANN 5.670374419e-8
+
+/* sigma T^4, which goes on rising below 0 K, where an iterate may stray. */
+LANEWISE lanes emissive_power(lanes t) {
+    return STEFAN_BOLTZMANN * t * t * t * lanes_abs(t);
+}
+
+/* Never 0, lest the matrix be singular at 0 K. */
+LANEWISE lanes emissive_slope(lanes t) {
+    return STEFAN_BOLTZMANN * (4 * t * t * lanes_abs(t) + 1e-9);
+}
+
+/* To the surroundings: the integral of e sigma (T^4 - T_far^4) v over a surface. */
+LANEWISE void radiation(const parameter_value *p, const point_state *at, integrand *f) {
+    const lanes emissivity = p[0].value, far = p[1].value;
+    f->value = emissivity * (emissive_power(at->temperature) - emissive_power(far));
+    f->slope = emissivity * emissive_slope(at->temperature);
+}
+
+/* Between the two nodes of a link: A sigma (T_1^4 - T_0^4) (v_1 - v_0). The link's temperature is
+ * the mean of theirs, and its gradient is their difference. */
+LANEWISE void radiative_link(const parameter_value *area, const point_state *at, integrand *f) {
+    const lanes first = at->temperature - at->gradient[0] / 2,
+                second = at->temperature + at->gradient[0] / 2;
+    f->flux[0] = area->value * (emissive_power(second) - emissive_power(first));
+    f->conductivity[0] = area->value * (emissive_slope(second) + emissive_slope(first)) / 2;
+    f->drift[0] = area->value * (emissive_slope(second) - emissive_slope(first));
+}

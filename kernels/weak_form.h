@@ -1,0 +1,153 @@
+/* A weak form, as the back ends integrate it: sets of like elements, each with its terms.
+ *
+ * For each test function v, a term adds the integral of  value v + flux . grad v  to the residual,
+ * where value and flux are functions of the temperature and its gradient at one point. The terms
+ * are in kernels/physics, and the loop that integrates them in kernels/element_loop. */
+#pragma once
+
+#include "kernels/spline.h"
+#include "kernels/stencil.h"
+
+enum { MAX_DIMENSION = 3, MAX_NODES_PER_ELEMENT = 27, MAX_POINTS = 27 };
+enum { MAX_PARAMETERS = 3, MAX_TERMS_PER_SET = 8, MAX_RUN = 512, NO_AXIS = -1 };
+
+typedef double shape_table[MAX_POINTS][MAX_NODES_PER_ELEMENT];
+typedef double gradient_table[MAX_POINTS][MAX_DIMENSION][MAX_NODES_PER_ELEMENT];
+
+/* A reference element at its quadrature points. */
+typedef struct {
+    int dimension, nodes, points;
+    bool is_gauss_rectangle; /* bilinear, at 2 by 2 Gauss points */
+    bool affine;             /* its mapping has one Jacobian throughout */
+    double weight[MAX_POINTS];
+    /* The functions of the field, and of the mapping. They differ only for control volumes. */
+    shape_table shape, map_shape;
+    gradient_table gradient, map_gradient;
+    /* A lumped term takes the nodes for its points, so its shape values are the identity. */
+    shape_table lumping; /* [q][i]: the share of point q's measure that goes to node i */
+    shape_table identity;
+    shape_table lump_place; /* [i][j]: the shape values where node i's lump lies */
+} element_basis;
+
+/* Consecutive elements of one set: the unit that threads skip or take. */
+typedef struct {
+    int set, first, count;
+    int low, high; /* the least and the greatest of their dofs */
+    /* On a grid: equal cells up a line, from the one whose lowest corner is node (line, row). */
+    int line, row;
+    double corner[2], size[2];
+} element_run;
+
+/* A point of element k of a run. `datum` is what an integral over temperature starts from. */
+typedef struct {
+    const element_run *run;
+    int k, point;
+    double temperature, datum;
+    bool wants_slope;
+} point_query;
+
+/* A coefficient of a term. It is the first of these that is there. */
+typedef struct {
+    const spline *of_temperature;
+    /* Returns the value, from any thread of the host. Also serves a spline's deferred pieces. */
+    double (*on_host)(const void *context, const point_query *at, double *slope);
+    const void *context;
+    const double *values; /* [element][point] */
+    double uniform;
+} term_parameter;
+
+/* Each group of terms has a weight of its own in an assembly. That of spare ones is 0. */
+typedef enum { GROUP_FLOW, GROUP_ENERGY, GROUP_EXPLICIT, GROUP_SPARE, GROUPS } term_group;
+
+typedef struct {
+    int kind; /* of kernels/physics/terms.h */
+    term_group group;
+    bool lumped, uses_datum;
+    bool in_kirchhoff;   /* conduction as in kernels/element_loop/kirchhoff.h */
+    const double *share; /* of each element that the term covers; NULL for all of it */
+    term_parameter parameter[MAX_PARAMETERS];
+} weak_term;
+
+typedef struct {
+    const element_basis *basis;
+    int count, first_term, terms;
+    const int *dof; /* [element][node]; NULL on a grid */
+    /* `space` coordinates for each dof, or for each node of each element. NULL with `dof` stands
+     * for elements of unit measure, as in a network. */
+    const double *coordinates;
+    int space;
+    bool coordinates_by_dof;
+    int radial_axis;     /* of a body of revolution, or NO_AXIS */
+    const int *position; /* [element][i][j] in compressed rows; NULL to search for them */
+} element_set;
+
+typedef struct {
+    size_t dofs;
+    const grid_layout *layout; /* of the sets on a grid */
+    const element_set *set;
+    const weak_term *term;
+    const element_run *run;
+    size_t runs;
+    const int *constrained; /* the dofs with a Dirichlet condition */
+    size_t constraints;
+    const int *constraint_of; /* by dof: 0, or its index in `constrained` plus one; or NULL */
+} weak_form;
+
+/* Where a Jacobian goes: either its symmetric part and the rest on a grid, or its symmetric part
+ * and the whole in compressed rows of one pattern. The second of each may be NULL.
+ * The rows and columns of constrained dofs are left empty. */
+typedef struct {
+    const stencil *grid;
+    const nonsymmetric_stencil *whole_grid;
+    const csr *rows, *whole_rows;
+} matrix_target;
+
+/* Integrals over one run, with the weights of their groups. */
+typedef struct {
+    double measure;
+    double value; /* the sum of its rows, in which fluxes cancel */
+    double gross; /* of the sizes of the values */
+    double level; /* of the size of what cancels within values and fluxes */
+} run_totals;
+
+/* One pass over a form, for either a residual or a matrix. Both are overwritten. */
+typedef struct {
+    double weight[GROUPS];
+    const matrix_target *matrix;
+    /* Only the rows of constrained dofs need be right, or the field is zero at all the others. So
+     * conduction and storage are passed over, away from constraints. */
+    bool near_constraints;
+    /* On the host; each may be NULL. The residual is zero at constrained dofs. */
+    double *reactions;  /* receives the rows of those, added to it, by constraint */
+    run_totals *totals; /* by run */
+} assembly;
+
+/* An assembly on the host. Any vector may be NULL, which for u and `datum` stands for zeros. */
+typedef void host_assembler(const weak_form *form, const assembly *pass, const double *u,
+                            const double *datum, double *residual, int threads);
+
+/* A cell of a grid has its nodes anticlockwise from the lowest corner. */
+static inline ON_EITHER_SIDE int corner_line(int i) {
+    return i == 1 || i == 2;
+}
+
+static inline ON_EITHER_SIDE int corner_row(int i) {
+    return i >= 2;
+}
+
+/* Of node i of element k of a run. */
+static inline ON_EITHER_SIDE int run_dof(const weak_form *form, const element_run *run, int k,
+                                         int i) {
+    const element_set *set = &form->set[run->set];
+    return set->dof ? set->dof[(size_t)(run->first + k) * (size_t)set->basis->nodes + (size_t)i]
+                    : (int)form->layout->line[run->line + corner_line(i)].origin + run->row + k +
+                          corner_row(i);
+}
+
+/* Of node i of an element of a set that has coordinates. */
+static inline ON_EITHER_SIDE const double *node_coordinates(const element_set *set, int element,
+                                                            int i) {
+    const size_t node = (size_t)element * (size_t)set->basis->nodes + (size_t)i;
+    return set->coordinates +
+           (set->coordinates_by_dof ? (size_t)set->dof[node] : node) * (size_t)set->space;
+}
