@@ -12,7 +12,7 @@ static const struct tube_divisions case_4 = {385, 28, 1107, 90, 320},
 static const double tolerance = 1e-5, first_guess = 273.15;
 
 typedef struct {
-    fixture system;
+    fixture tube;
     csr rows; /* the same matrix, over the same dofs */
     double *x;
     backend *be;
@@ -20,10 +20,10 @@ typedef struct {
 
 static bool rig_open(rig *r, const gpu *g, struct tube_divisions cells, fault *f) {
     *r = (rig){0};
-    bool ok = fixture_tube(gpu_is_emulated(g) ? token : cells, false, &r->system, f) &&
-              csr_from_stencil(&r->rows, &r->system.eq.grid);
-    r->x = ok ? array_new(r->system.domain.layout.dofs, sizeof(double)) : NULL;
-    r->be = r->x ? gpu_backends(g).open(g, r->system.domain.layout.dofs, 1) : NULL;
+    bool ok = fixture_tube(gpu_is_emulated(g) ? token : cells, false, &r->tube, f) &&
+              csr_from_stencil(&r->rows, r->tube.system.matrix.grid);
+    r->x = ok ? array_new(r->tube.domain.layout.dofs, sizeof(double)) : NULL;
+    r->be = r->x ? gpu_backends(g).open(g, r->tube.domain.layout.dofs, 1) : NULL;
     return r->be || OUT_OF_MEMORY(f);
 }
 
@@ -34,7 +34,7 @@ static bool rig_close(rig *r, bool ok, fault *f) {
         r->be->ops->close(r->be);
     array_free(r->x);
     csr_free(&r->rows);
-    fixture_free(&r->system);
+    fixture_free(&r->tube);
     return ok;
 }
 
@@ -80,9 +80,9 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
         {{"vector update", .bytes = 24 * n}, UPDATE},
         {{"dot product", .bytes = 16 * n}, DOT},
         {{"fused step", .bytes = 48 * n}, STEP},
-        {{"stencil product", .bytes = 17 * n + 40 * (double)r->system.domain.layout.coefficients},
+        {{"stencil product", .bytes = 17 * n + 40 * (double)r->tube.domain.layout.coefficients},
          PRODUCT,
-         be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &r->system.eq.grid})},
+         be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = r->tube.system.matrix.grid})},
         {{"sparse product", .bytes = sparse},
          PRODUCT,
          be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &r->rows})},
@@ -109,11 +109,11 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
 bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
     rig r;
     preconditioner m[2] = {0};
-    const map_source a = {MAP_STENCIL, .on_grid = &r.system.eq.grid};
     const precond_settings settings = {1, INFINITY};
     table->count = 0;
-    bool ok = rig_open(&r, g, beyond_caches, f) && precond_jacobi.build(a, &settings, &m[0], f) &&
-              precond_multigrid.build(a, &settings, &m[1], f);
+    bool ok = rig_open(&r, g, beyond_caches, f) &&
+              precond_jacobi.build(r.tube.system.matrix.a, &settings, &m[0], f) &&
+              precond_multigrid.build(r.tube.system.matrix.a, &settings, &m[1], f);
     if (ok)
         time_kernels(g, &r, m, table);
     ok = rig_close(&r, ok, f);
@@ -125,16 +125,16 @@ bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
 /* With set-up, copies and the error estimate. */
 static bool time_own_cg(rig *r, backend_source where, const precond_type *type, int cores,
                         speed_row *row, fault *f) {
-    const solver_choice choice = {
-        {&method_cg, type, .max_iterations = 100000, .threads = cores, .tolerance = tolerance},
-        &precond_multigrid};
+    const solver_choice choice = {.options = {&method_cg, type, .max_iterations = 100000,
+                                              .threads = cores, .tolerance = tolerance},
+                                  .strong = &precond_multigrid};
     const goal aim = goal_of(&choice.options);
     linear_solver solver;
     guess(r);
     double start = clock_seconds();
-    bool ok = linear_open(&solver, r->be->length, r->system.eq.b, r->x,
+    bool ok = linear_open(&solver, r->be->length, r->tube.b, r->x,
                           (solve_settings){&choice, .memory = INFINITY, .backends = where}, f) &&
-              operators_set(&solver.operators, equations_system(&r->system.eq, false), false, f);
+              operators_set(&solver.operators, r->tube.system.matrix, false, f);
     if (ok)
         krylov_begin(&solver.run);
     ok = ok && linear_reach(&solver, aim, f) && linear_collect(&solver, aim, f);
@@ -154,7 +154,7 @@ static bool time_vendor_cg(const gpu *g, rig *r, speed_row *row, fault *f) {
     linear_map *a = g->plugin->baseline->sparse_map(be, &r->rows);
     vector all = be->ops->vectors_new(be, 5);
     if (all) {
-        be->ops->store(be, r->system.eq.b, all);
+        be->ops->store(be, r->tube.b, all);
         be->ops->store(be, r->x, vector_at(be, all, 1));
         row->iterations = g->plugin->baseline->cg(be, a, all, tolerance, 100000);
         be->ops->fetch(be, vector_at(be, all, 1), r->x);

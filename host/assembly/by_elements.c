@@ -1,5 +1,7 @@
-/* A domain's matrix as element arrays that are never added up, in natural order or in colours. */
-#include "host/assembly/equations.h"
+/* A weak form's matrix as element arrays that are never added up, in natural order or in colours.
+ */
+#include "host/assembly/matrix.h"
+#include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
 
 #include <stdint.h>
@@ -18,8 +20,8 @@ typedef struct {
 } node_colours;
 
 typedef struct {
-    equations *eq;
-    const instant *now;
+    const domain *d;
+    const weak_form *form;
     node_colours *colours; /* NULL for natural order */
     LIST(kept_element) kept;
     int groups;
@@ -43,29 +45,27 @@ static int choose_colour(node_colours *colours, const int *dof) {
     return colour;
 }
 
-/* An element that couples nothing, as an explicit one, is all in the leak. */
-static void collect(void *context, const element *e) {
-    collection *c = context;
-    element_arrays a;
-    element_arrays_of(c->eq->domain, e, c->now, &a);
-    cut_fixed_nodes(c->eq, e, &a);
-    kept_element kept = {{NO_DOF, NO_DOF, NO_DOF, NO_DOF}};
+/* An element that couples nothing, as an explicit one, is all in the row sums. */
+static void collect(collection *c, const element_run *run, int k, const double *entry) {
+    const int nodes = c->form->set[run->set].basis->nodes;
+    kept_element kept = {.dof = {NO_DOF, NO_DOF, NO_DOF, NO_DOF}};
     int order[ELEMENT_NODES], count = 0; /* of its free nodes, by dof, as the factors want them */
-    for (int i = 0; i < e->count; i++) {
-        if (is_constrained(c->eq->domain, e->dof[i]))
+    for (int i = 0; i < nodes; i++) {
+        const int dof = run_dof(c->form, run, k, i);
+        if (is_constrained(c->d, dof))
             continue;
-        c->eq->elements.row_sum[e->dof[i]] += a.row_sum[i];
         int at = count++;
-        for (; at > 0 && e->dof[order[at - 1]] > e->dof[i]; at--)
+        for (; at > 0 && kept.dof[at - 1] > dof; at--) {
             order[at] = order[at - 1];
+            kept.dof[at] = kept.dof[at - 1];
+        }
         order[at] = i;
+        kept.dof[at] = dof;
     }
     bool couples = false;
-    for (int i = 0; i < count; i++) {
-        kept.dof[i] = e->dof[order[i]];
+    for (int i = 0; i < count; i++)
         for (int j = 0; j < count; j++)
-            couples |= (kept.entry[i][j] = i == j ? 0 : a.entry[order[i]][order[j]]) != 0;
-    }
+            couples |= (kept.entry[i][j] = i == j ? 0 : entry[order[i] * nodes + order[j]]) != 0;
     if (!couples)
         return;
     kept.colour = c->colours ? choose_colour(c->colours, kept.dof) : 0;
@@ -93,20 +93,36 @@ static bool arrange(const collection *c, element_matrix *a) {
     return true;
 }
 
-bool equations_by_elements(equations *eq, instant now, bool natural_order, fault *f) {
-    const domain *d = eq->domain;
-    now.newton = false;
-    element_matrix_free(&eq->elements);
-    eq->elements =
-        (element_matrix){(int)d->dofs, .row_sum = array_new(dof_count(d), sizeof(double))};
-    collection c = {eq, &now, natural_order ? NULL : array_new(dof_count(d), sizeof(node_colours))};
-    bool ok = eq->elements.row_sum && (natural_order || c.colours);
-    if (ok) {
-        for_each_cell(d, 0, (int)d->dofs, collect, &c);
-        for_each_other_element(d, collect, &c);
+static void copy_row_sums(const form_matrix *m, double *to) {
+    const grid_layout *grid = m->grid.layout;
+    if (!grid)
+        memcpy(to, m->rows.row_sum, (size_t)m->rows.rows * sizeof *to);
+    for (int i = 0; grid && i < grid->lines; i++)
+        for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++)
+            to[layout_dof(grid, i, j)] = m->grid.row_sum[layout_coefficient(grid, i, j)];
+}
+
+bool matrix_by_elements(form_matrix *m, const domain *d, const weak_form *form,
+                        const assembly *pass, const double *u, bool natural_order) {
+    element_matrix_free(&m->elements);
+    m->elements =
+        (element_matrix){.rows = (int)form->dofs, .row_sum = array_new(form->dofs, sizeof(double))};
+    collection c = {.d = d,
+                    .form = form,
+                    .colours = natural_order ? NULL : array_new(form->dofs, sizeof(node_colours))};
+    double *entries = array_unset(MAX_RUN, sizeof(element_block));
+    bool ok = entries && m->elements.row_sum && (natural_order || c.colours);
+    for (const element_run *run = form->run; ok && run < form->run + form->runs; run++) {
+        const int nodes = form->set[run->set].basis->nodes;
+        cpu_element_matrices(form, run, pass, u, entries);
+        for (int k = 0; k < run->count; k++)
+            collect(&c, run, k, entries + k * nodes * nodes);
     }
-    ok = ok && !c.failed && arrange(&c, &eq->elements);
+    ok = ok && !c.failed && arrange(&c, &m->elements);
+    if (ok)
+        copy_row_sums(m, m->elements.row_sum);
+    array_free(entries);
     array_free(c.colours);
     free(c.kept.item);
-    return ok || OUT_OF_MEMORY(f);
+    return ok;
 }

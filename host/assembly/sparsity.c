@@ -1,5 +1,5 @@
-/* Which entries a domain's matrix has, in compressed rows. */
-#include "host/assembly/equations.h"
+/* Which entries a weak form's matrix has, in compressed rows. */
+#include "host/assembly/matrix.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
 
@@ -9,22 +9,29 @@
 
 /* Every element's nodes in every row of it, repeats and all. */
 typedef struct {
-    const domain *d;
+    const weak_form *form;
     long *end; /* of each row so far; its length while they are only counted */
     int *column;
     int first, last;
 } draft;
 
-static void note_element(void *context, const element *e) {
-    const draft *own = context;
-    for (int i = 0; i < e->count; i++) {
-        const int p = e->dof[i];
-        if (p < own->first || p >= own->last || is_constrained(own->d, p))
-            continue;
-        for (int j = 0; own->column && j < e->count; j++)
-            own->column[own->end[p] + j] = is_constrained(own->d, e->dof[j]) ? p : e->dof[j];
-        own->end[p] += e->count;
-    }
+static bool is_free(const weak_form *form, int dof) {
+    return !form->constraint_of || !form->constraint_of[dof];
+}
+
+static void note_run(const draft *own, const element_run *run) {
+    const element_set *set = &own->form->set[run->set];
+    const int nodes = set->basis->nodes;
+    const int *dof = set->dof + (size_t)run->first * (size_t)nodes;
+    for (int k = 0; k < run->count; k++, dof += nodes)
+        for (int i = 0; i < nodes; i++) {
+            const int p = dof[i];
+            if (p < own->first || p >= own->last || !is_free(own->form, p))
+                continue;
+            for (int j = 0; own->column && j < nodes; j++)
+                own->column[own->end[p] + j] = is_free(own->form, dof[j]) ? dof[j] : p;
+            own->end[p] += nodes;
+        }
 }
 
 static void note_all(draft all, int threads) {
@@ -33,9 +40,10 @@ static void note_all(draft all, int threads) {
         draft own = all;
         own.first = (int)((long)all.last * omp_get_thread_num() / omp_get_num_threads());
         own.last = (int)((long)all.last * (omp_get_thread_num() + 1) / omp_get_num_threads());
-        for_each_cell(all.d, own.first, own.last, note_element, &own);
+        for (const element_run *run = all.form->run; run < all.form->run + all.form->runs; run++)
+            if (run->high >= own.first && run->low < own.last)
+                note_run(&own, run);
     }
-    for_each_other_element(all.d, note_element, &all);
 }
 
 static int ascending(const void *a, const void *b) {
@@ -78,11 +86,11 @@ static bool compact(const draft *all, int threads, int *length, csr *rows) {
     return true;
 }
 
-bool lay_out_rows(const domain *d, int threads, csr *rows) {
-    threads = threads_for(dof_count(d), threads);
-    long *ends = array_new(dof_count(d) + 1, sizeof(long)), total = 0;
-    int *length = array_unset(dof_count(d), sizeof(int));
-    draft all = {d, ends ? ends + 1 : NULL, NULL, 0, (int)d->dofs};
+bool lay_out_rows(const weak_form *form, int threads, csr *rows) {
+    threads = threads_for(form->dofs, threads);
+    long *ends = array_new(form->dofs + 1, sizeof(long)), total = 0;
+    int *length = array_unset(form->dofs, sizeof(int));
+    draft all = {form, ends ? ends + 1 : NULL, NULL, 0, (int)form->dofs};
     if (ends && length) {
         note_all(all, threads);
         for (int p = 0; p < all.last; p++) {

@@ -2,19 +2,15 @@
  * then K is at most a diagonal matrix, whose ratio to M bounds the eigenvalues. */
 #include "host/assembly/stability.h"
 
+#include "host/assembly/weak_system.h"
+#include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
-
-#include <string.h>
 
 enum { N = ELEMENT_NODES, SQUARINGS = 16 };
 
 typedef struct {
-    const domain *d;
-    instant conduction, capacity;
-    double *stiffness, *mass; /* by dof */
-    double dt;
-    bool *is_explicit;
-    size_t explicit_count;
+    double *stiffness, *mass;  /* by dof, for the bound */
+    double dt, explicit_cells; /* or for the partition */
 } survey;
 
 /* The greatest eigenvalue of b, as a root of the trace of a high power. */
@@ -38,65 +34,94 @@ static double spectral_radius(element_block b) {
     return radius;
 }
 
-static double cell_rate(const element *e, const element_arrays *k, const element_arrays *m) {
+/* k and m are as cpu_element_matrices gives them. */
+static double cell_rate(int nodes, const double *k, const double *m) {
     element_block b = {{0}};
-    for (int i = 0; i < e->count; i++) {
-        b[i][i] = k->row_sum[i] / m->row_sum[i];
-        for (int j = 0; j < e->count; j++) {
-            b[i][j] += j == i ? 0 : k->entry[i][j] / m->row_sum[i];
-            b[i][i] -= j == i ? 0 : k->entry[i][j] / m->row_sum[i];
+    for (int i = 0; i < nodes; i++)
+        for (int j = 0; j < nodes; j++) {
+            const double entry = k[i * nodes + j] / m[i * nodes + i];
+            b[i][j] += entry;
+            b[i][i] -= j == i ? 0 : entry;
         }
-    }
     return spectral_radius(b);
 }
 
-static void visit(void *context, const element *e) {
-    survey *s = context;
-    element_arrays k, m;
-    element_arrays_of(s->d, e, &s->conduction, &k);
-    element_arrays_of(s->d, e, &s->capacity, &m);
-    const double rate = e->kind == CELL ? cell_rate(e, &k, &m) : 0;
-    if (s->is_explicit) {
-        s->explicit_count += s->is_explicit[e->index] = rate * s->dt <= 2;
-        return;
+static void survey_element(const heat_system *s, const element_run *run, int e, const double *k,
+                           const double *m, survey *out) {
+    const weak_form *form = &form_of(s)->weak;
+    const set_notes *notes = &((weak_system *)s->own)->of_domain.notes.item[run->set];
+    const int nodes = form->set[run->set].basis->nodes;
+    const double rate = notes->is_cells ? cell_rate(nodes, k, m) : 0;
+    if (!out->mass && notes->is_cells) {
+        out->explicit_cells += notes->explicit_share[run->first + e] = rate * out->dt <= 2;
+        notes->implicit_share[run->first + e] = 1 - notes->explicit_share[run->first + e];
     }
-    for (int i = 0; i < e->count; i++) {
-        double size = k.row_sum[i];
-        for (int j = 0; j < e->count; j++)
-            size += j == i ? 0
-                           : (is_constrained(s->d, e->dof[j]) ? 0 : fabs(k.entry[i][j])) -
-                                 k.entry[i][j];
-        s->stiffness[e->dof[i]] += e->kind == CELL ? rate * m.row_sum[i] : size;
-        s->mass[e->dof[i]] += m.row_sum[i];
+    for (int i = 0; out->mass && i < nodes; i++, k += nodes, m += nodes) {
+        double size = k[i];
+        for (int j = 0; j < nodes; j++)
+            size +=
+                j == i
+                    ? 0
+                    : (is_constrained(s->domain, run_dof(form, run, e, j)) ? 0 : fabs(k[j])) - k[j];
+        out->stiffness[run_dof(form, run, e, i)] += notes->is_cells ? rate * m[i] : size;
+        out->mass[run_dof(form, run, e, i)] += m[i];
     }
 }
 
-static survey survey_at(const domain *d, instant now) {
-    return (survey){d,
-                    {now.time, 1, 0, now.temperature},
-                    {now.time, 0, 1, now.temperature, now.temperature, .lumped = true}};
+static bool survey_elements(heat_system *s, vector u, double time, survey *out, fault *f) {
+    static const assembly conduction = {.weight = {[GROUP_FLOW] = 1, [GROUP_EXPLICIT] = 1}},
+                          storage = {.weight[GROUP_ENERGY] = 1};
+    const weak_form *form = &form_of(s)->weak;
+    const double *on_host = weak_fetch(s, u, time, f);
+    double *k = on_host ? array_unset(MAX_RUN, 2 * sizeof(element_block)) : NULL;
+    if (!k)
+        return on_host && OUT_OF_MEMORY(f);
+    double *m = k + MAX_RUN * N * N;
+    for (const element_run *run = form->run; run < form->run + form->runs; run++) {
+        const int entries = form->set[run->set].basis->nodes * form->set[run->set].basis->nodes;
+        cpu_element_matrices(form, run, &conduction, on_host, k);
+        cpu_element_matrices(form, run, &storage, on_host, m);
+        for (int e = 0; e < run->count; e++)
+            survey_element(s, run, e, k + e * entries, m + e * entries, out);
+    }
+    array_free(k);
+    return form_check(form_of(s), f);
 }
 
-bool fastest_rate(const equations *eq, instant now, double *rate, fault *f) {
-    const domain *d = eq->domain;
-    survey s = survey_at(d, now);
-    if (!(s.stiffness = array_new(dof_count(d), 2 * sizeof(double))))
+bool fastest_rate(heat_system *s, vector u, double time, double *rate, fault *f) {
+    const domain *d = s->domain;
+    survey found = {.stiffness = array_new(dof_count(d), 2 * sizeof(double))};
+    if (!found.stiffness)
         return OUT_OF_MEMORY(f);
-    s.mass = s.stiffness + dof_count(d);
-    for_each_cell(d, 0, (int)d->dofs, visit, &s);
-    for_each_other_element(d, visit, &s);
+    found.mass = found.stiffness + dof_count(d);
+    const bool ok = survey_elements(s, u, time, &found, f);
     *rate = 0;
     for (int p = 0; p < d->dofs; p++)
-        if (s.stiffness[p] > 0 && !is_constrained(d, p))
-            *rate = fmax(*rate, s.stiffness[p] / s.mass[p]);
-    array_free(s.stiffness);
-    return true;
+        if (found.stiffness[p] > 0 && !is_constrained(d, p))
+            *rate = fmax(*rate, found.stiffness[p] / found.mass[p]);
+    array_free(found.stiffness);
+    return ok;
 }
 
-size_t flag_explicit_cells(const domain *d, instant now, double dt, bool *is_explicit) {
-    survey s = survey_at(d, now);
-    s.dt = dt;
-    s.is_explicit = is_explicit;
-    for_each_cell(d, 0, (int)d->dofs, visit, &s);
-    return s.explicit_count;
+bool partition_cells(heat_system *s, vector u, double time, double dt, double *count, fault *f) {
+    survey found = {.dt = dt};
+    ((weak_system *)s->own)->is_current = false;
+    const bool ok = survey_elements(s, u, time, &found, f);
+    *count = found.explicit_cells;
+    return ok;
+}
+
+bool set_explicit_flow(heat_system *s, vector predicted, double time, fault *f) {
+    weak_system *own = s->own;
+    const size_t constraints = s->domain->constraints.count;
+    if (!own->explicit_flow) {
+        own->explicit_flow = s->be->ops->vectors_new(s->be, 1);
+        own->explicit_reactions = form_array(form_of(s), constraints, sizeof(double));
+    }
+    if (!own->explicit_reactions)
+        return OUT_OF_MEMORY(f);
+    memset(own->explicit_reactions, 0, constraints * sizeof(double));
+    return weak_pass(s,
+                     (assembly){.weight[GROUP_EXPLICIT] = 1, .reactions = own->explicit_reactions},
+                     predicted, time, own->explicit_flow, f);
 }

@@ -44,7 +44,6 @@ static void note_temperatures(traits *t, property p) {
 static void note(void *context, property p, property_role role) {
     traits *t = context;
     const unsigned depends = dependence(p);
-    const bool in_cells = role == CONDUCTIVITY || role == CAPACITY || role == SOURCE;
     const bool on_right = role == SOURCE || role == FLUX || role == AMBIENT || role == DIRICHLET;
     const bool radiates = (role == EMISSION || role == RADIATIVE_LINK) && is_active(p);
     t->radiates |= radiates;
@@ -56,9 +55,9 @@ static void note(void *context, property p, property_role role) {
     t->load_varies |= on_right && (depends & OF_TIME);
     t->dirichlet_varies |= role == DIRICHLET && (depends & OF_TIME);
     t->uniform &= on_right || !(depends & OF_PLACE);
-    t->plain_cells &= !(in_cells && depends & (OF_PLACE | OF_TEMPERATURE));
-    t->has_formulas |= in_cells && (depends & FORMULA);
-    t->has_sources |= role == SOURCE && is_active(p);
+    if (depends & OF_PLACE && (role == CONDUCTIVITY || role == CAPACITY || role == SOURCE))
+        t->properties_of_place += t->properties_of_place < 4;
+    t->capacity_varies |= role == CAPACITY && (depends & OF_TEMPERATURE);
     t->has_massless_nodes |= role == CAPACITY && !is_active(p);
     if (role == DIRICHLET || role == AMBIENT)
         note_temperatures(t, p);
@@ -68,7 +67,7 @@ traits traits_of(const domain *d) {
     traits t = {.is_thermal = true,
                 .has_elements = true,
                 .uniform = true,
-                .plain_cells = true,
+
                 .least = INFINITY,
                 .most = -INFINITY};
     for_each_property(d, note, &t);

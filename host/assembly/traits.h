@@ -15,9 +15,9 @@ typedef struct {
     bool matrix_varies; /* with time */
     bool load_varies, dirichlet_varies; /* with time: anything on the right; a fixed temperature */
     bool uniform;                       /* nothing in the matrix depends on place or temperature */
-    bool plain_cells;  /* no property of a material depends on place or temperature */
-    bool has_formulas; /* in cells, which must then be taken on one thread */
-    bool has_sources, has_massless_nodes;
+    bool capacity_varies;               /* with temperature */
+    bool has_massless_nodes;
+    int properties_of_place;            /* that a cell may keep for each of its quadrature points */
     bool mixed_diagonal, zero_diagonal; /* of a given matrix: not all of one sign; zero somewhere */
     double least, most; /* of the constant and tabled temperatures that the document names */
 } traits;

@@ -32,25 +32,32 @@ void clear_work(const krylov *space) {
 }
 
 double largest_entry(const krylov *space, vector v) {
-    double range[2] = {NAN, NAN};
-    space->be->ops->extent(space->be, v, PROBE);
-    space->be->ops->read(space->be, PROBE, 2, range);
-    return fmax(fabs(range[0]), fabs(range[1]));
+    const value_range range = extent_of_vector(space->be, v);
+    return fmax(fabs(range.least), fabs(range.greatest));
+}
+
+double vec_norm(const krylov *space, vector v) {
+    double square = NAN;
+    vec_dot(space, v, v, RR);
+    space->be->ops->read(space->be, RR, 1, &square);
+    return sqrt(square);
+}
+
+void measure_residual(krylov_run *run) {
+    const krylov *k = &run->space;
+    run->r_is_current = true;
+    run->r_norm = vec_norm(k, k->r);
+    if (run->criterion != BY_RELATIVE_RESIDUAL && isfinite(run->r_norm))
+        run->residual = largest_entry(
+            k, precondition(k, run->criterion == BY_MAX_CHANGE ? k->m : NULL, k->r, work(k, 0)));
+    else
+        run->residual = run->r_norm == 0 ? 0 : run->r_norm / run->b_norm;
 }
 
 void recompute_residual(krylov_run *run, vector x) {
     const krylov *k = &run->space;
-    double square = NAN;
     map_apply(k, k->a, x, k->r, no_dots());
     vec_add(k, k->r, run->b, constant(-1), k->r);
-    vec_dot(k, k->r, k->r, RR);
-    k->be->ops->read(k->be, RR, 1, &square);
     run->products++;
-    run->r_is_current = true;
-    run->r_norm = sqrt(square);
-    if (run->criterion != BY_RELATIVE_RESIDUAL && isfinite(square))
-        run->residual = largest_entry(
-            k, precondition(k, run->criterion == BY_MAX_CHANGE ? k->m : NULL, k->r, work(k, 0)));
-    else
-        run->residual = square == 0 ? 0 : run->r_norm / run->b_norm;
+    measure_residual(run);
 }

@@ -17,7 +17,9 @@ void pass_finish(const pass *p);
 /* A pass that failed may leave NaN in any work vector. */
 void clear_work(const krylov *space);
 
-/* space.r = b - A x, and its norms into the run. */
+/* The norms of space.r into the run; and the same after setting it to b - A x. */
+void measure_residual(krylov_run *run);
 void recompute_residual(krylov_run *run, vector x);
 
+double vec_norm(const krylov *space, vector v); /* overwrites RR */
 double largest_entry(const krylov *space, vector v);

@@ -58,19 +58,27 @@ static void report(krylov_run *run, double residual) {
 
 static void count_iteration(krylov_run *run, double residual) {
     run->iterations++;
+    run->recurrence = residual;
     run->products += cost_of(&run->space, run->method).products;
     report(run, residual);
 }
 
 void krylov_begin(krylov_run *run) {
     const krylov *k = &run->space;
-    double square = NAN;
-    vec_dot(k, run->b, run->b, RR);
-    k->be->ops->read(k->be, RR, 1, &square);
-    run->b_norm = sqrt(square);
-    if (square == 0) /* x = 0 is the answer, and no other x has a relative residual */
+    run->b_norm = vec_norm(k, run->b);
+    if (run->b_norm == 0) /* x = 0 is the answer, and no other x has a relative residual */
         vec_zero(k, run->solution);
     recompute_residual(run, run->solution);
+    krylov_report_start(run);
+}
+
+void krylov_begin_correction(krylov_run *run) {
+    vec_copy(&run->space, run->space.r, run->b);
+    measure_residual(run);
+    run->starts_from_zero = true;
+}
+
+void krylov_report_start(krylov_run *run) {
     if (!run->history || run->history->count == 0)
         report(run, run->residual);
 }
@@ -131,6 +139,12 @@ static stop_reason iterate_pass(krylov_run *run, double unit) {
     return reason;
 }
 
+static void make_start_real(krylov_run *run) {
+    if (run->starts_from_zero)
+        vec_zero(&run->space, run->solution);
+    run->starts_from_zero = false;
+}
+
 static stop_reason run_pass(krylov_run *run, double target) {
     const krylov *k = &run->space;
     const double before = run->residual,
@@ -141,9 +155,13 @@ static stop_reason run_pass(krylov_run *run, double target) {
     pass_start(&p, run->r_norm, run->criterion, target * unit, divergence * before * unit);
     stop_reason reason = iterate_pass(run, unit * p.scale);
     pass_finish(&p);
-    if (run->measures_change)
-        run->change = largest_entry(k, k->x) / p.scale;
-
+    if (run->starts_from_zero && reason == STOP_TOLERANCE) {
+        vec_scale(k, run->solution, constant(1 / p.scale), k->x);
+        run->residual = run->recurrence;
+        run->starts_from_zero = run->r_is_current = false;
+        return reason;
+    }
+    make_start_real(run);
     vec_add(k, k->x, run->solution, constant(1 / p.scale), k->x);
     recompute_residual(run, k->x);
     bool cut_short = reason == STOP_BREAKDOWN || reason == STOP_DIVERGED;
@@ -177,7 +195,7 @@ static bool nudge(krylov_run *run) {
     return true;
 }
 
-stop_reason krylov_converge(krylov_run *run, double tolerance) {
+static stop_reason run_passes(krylov_run *run, double tolerance) {
     double depth = deepest_pass, lowest = run->residual;
     stop_reason reason = STOP_FAILED;
     for (int fruitless = 0, nudges = 0; !(run->residual <= tolerance);) {
@@ -202,4 +220,10 @@ stop_reason krylov_converge(krylov_run *run, double tolerance) {
             return reason == STOP_TOLERANCE ? STOP_STAGNATED : reason;
     }
     return backend_failed(run->space.be) ? STOP_FAILED : STOP_TOLERANCE;
+}
+
+stop_reason krylov_converge(krylov_run *run, double tolerance) {
+    const stop_reason reason = run_passes(run, tolerance);
+    make_start_real(run);
+    return reason;
 }

@@ -37,15 +37,15 @@ typedef struct {
     double deadline; /* on clock_seconds; 0 for none */
     double margin;   /* the method aims this share below the tolerance */
     monitor watcher;
-    event where; /* what the residuals are told with */
-    bool measures_change;
+    event where;          /* what the residuals are told with */
     number_list *history; /* receives each residual, in the criterion's measure; may be NULL */
 
     /* Kept by the run. */
     long iterations, products;
     double b_norm, r_norm, residual; /* the last in the criterion's measure */
-    double change;     /* the largest entry of the last pass's correction, if asked for */
-    bool r_is_current; /* space.r still holds b - A x */
+    double recurrence;               /* the residual that the method last told */
+    bool starts_from_zero;           /* x is zero, whatever its vector holds */
+    bool r_is_current;               /* space.r still holds b - A x */
 } krylov_run;
 
 /* Allocates x, r and the work vectors of `space`: enough for both methods. */
@@ -55,6 +55,11 @@ void krylov_free(krylov *space);
 
 /* Computes the residual of the first guess, and reports it unless the history has begun. */
 void krylov_begin(krylov_run *run);
+
+/* Instead, for a correction that the caller will check: x starts from zero, b_norm is the caller's
+ * to set, and a first pass that reaches its target is believed. */
+void krylov_begin_correction(krylov_run *run);
+void krylov_report_start(krylov_run *run);
 
 /* Iterates until the residual is at most `tolerance`. May be called again with a lower one. */
 stop_reason krylov_converge(krylov_run *run, double tolerance);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WORTH_SORTING = 20000 };
+enum { WORTH_SORTING = 3000 };
 
 /* A stable counting sort: place[k] receives where item k goes. `key` and `place` may be one. */
 static bool places_by_key(const int *key, size_t count, size_t keys, int *position) {

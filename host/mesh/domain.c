@@ -78,6 +78,26 @@ bool refuse_probe(const domain *d, size_t index, fault *f) {
     return REFUSE(f, pointer, "The probe at (%s) m is outside the body%s.", where, span);
 }
 
+temperature_range range_of_nodes(const domain *d, const double *temperature) {
+    double least = INFINITY, most = -INFINITY;
+    for (size_t run = 0; run < d->node_runs.count; run++) {
+        const double *t = temperature + d->node_runs.item[run].first;
+#pragma omp simd reduction(min : least) reduction(max : most)
+        for (size_t k = 0; k < d->node_runs.item[run].count; k++) {
+            least = t[k] < least ? t[k] : least;
+            most = t[k] > most ? t[k] : most;
+        }
+    }
+    return (temperature_range){least, most};
+}
+
+point domain_node(const domain *d, size_t dof) {
+    if (!has_stencil(d))
+        return d->mesh.points.item ? d->mesh.points.item[dof] : (point){0, 0};
+    const int line = layout_line_of(&d->layout, dof);
+    return grid_node(&d->grid, line, (int)((ptrdiff_t)dof - d->layout.line[line].origin));
+}
+
 void gather_nodes(const domain *d, const double *by_dof, double *by_node) {
     for (size_t k = 0; !d->mesh.dof_of_node && k < d->node_runs.count; k++) {
         const dof_range run = d->node_runs.item[k];
@@ -102,8 +122,6 @@ void domain_free(domain *d) {
     free(d->mesh.cells.item);
     array_free(d->mesh.dof_of_node);
     array_free(d->lattice.is_node);
-    csr_free(&d->matrix);
-    array_free(d->rhs);
     free(d->flow_names.item);
     free(d->surfaces.item);
     free(d->edges.item);

@@ -102,8 +102,6 @@ typedef struct {
     grid_layout layout;
     cell_mesh mesh;
     lattice lattice;
-    csr matrix;
-    double *rhs;
 
     /* Once it is complete. */
     LIST(surface_edge) edges;
@@ -128,6 +126,13 @@ static inline bool is_constrained(const domain *d, int dof) {
 static inline double revolution(const domain *d, double x) {
     return d->axisymmetric ? 2 * M_PI * x : 1;
 }
+
+typedef struct {
+    double min, max;
+} temperature_range;
+
+temperature_range range_of_nodes(const domain *d, const double *temperature);
+point domain_node(const domain *d, size_t dof);
 
 /* The nodes in the order that users see: a mesh file's own, or else that of the dofs. */
 void gather_nodes(const domain *d, const double *by_dof, double *by_node);

@@ -1,13 +1,7 @@
 /* What a kind of model is. Each has a folder here, and a row in models.c. */
 #pragma once
 
-#include "host/assembly/traits.h"
-
-/* What crosses one of a domain's surfaces. */
-typedef struct {
-    double watts; /* into the body */
-    double area;
-} surface_flow;
+#include "host/assembly/system.h"
 
 enum { MAX_OWN_FIGURES = 8 };
 
@@ -26,6 +20,7 @@ typedef struct {
     /* The two steps of host/mesh/domain.h. */
     bool (*describe)(const problem *p, domain *d, fault *f);
     bool (*complete)(domain *d, fault *f);
+    const system_ops *equations;
 
     /* Each of these may be NULL. */
     void (*release)(void *own);                  /* frees the domain's `own` */

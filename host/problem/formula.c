@@ -1,20 +1,28 @@
 #include "host/problem/formula.h"
 
 #include "host/support/text.h"
+#include "kernels/memory.h"
 
 #include <muParserDLL.h>
+#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-struct formula {
+/* A parser holds the addresses of its variables, so each thread needs its own. */
+typedef struct {
     muParserHandle_t parser;
     place now;
+} evaluator;
+
+struct formula {
+    const char *text;
     const field *spec;
-    unsigned depends;
+    unsigned allowed, depends;
     char pointer[POINTER_SIZE];
+    evaluator *of_thread[MAX_THREADS]; /* each made when it is first needed */
 };
 
-static void define_names(struct formula *e, unsigned allowed) {
+static void define_names(evaluator *e, unsigned allowed) {
     if (allowed & OF_PLACE) {
         mupDefineVar(e->parser, "x", &e->now.x);
         mupDefineVar(e->parser, "r", &e->now.x);
@@ -49,7 +57,7 @@ static const char *misuse_in(const char *text) {
     return NULL;
 }
 
-static unsigned dependence_of(struct formula *e) {
+static unsigned dependence_of(evaluator *e) {
     unsigned depends = FORMULA;
     for (int k = mupGetExprVarNum(e->parser) - 1; k >= 0; k--) {
         const char *name = NULL;
@@ -62,6 +70,22 @@ static unsigned dependence_of(struct formula *e) {
     return depends;
 }
 
+/* NULL when memory is short. */
+static evaluator *evaluator_of(struct formula *formula, int thread) {
+    if (formula->of_thread[thread])
+        return formula->of_thread[thread];
+    evaluator *e = array_new(1, sizeof *e); /* on a cache line of its own */
+#pragma omp critical
+    if (e && (e->parser = mupCreate(muBASETYPE_FLOAT))) {
+        define_names(e, formula->allowed);
+        mupSetExpr(e->parser, formula->text);
+        formula->of_thread[thread] = e;
+    }
+    if (!formula->of_thread[thread])
+        array_free(e);
+    return formula->of_thread[thread];
+}
+
 bool formula_compile(reader *in, const field *spec, const char *text, varying *v) {
     const unsigned allowed = spec->may_vary & ~in->fixed_in;
     if (strlen(text) > MAX_FORMULA_BYTES)
@@ -70,13 +94,16 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
         return COMPLAIN(in, "is past the limit of %d formulas in a document.", MAX_FORMULAS);
     if (misuse_in(text))
         return COMPLAIN(in, "cannot be read: %s.", misuse_in(text));
-    struct formula *e = v->formula = calloc(1, sizeof *e);
-    if (!e || !(e->parser = mupCreate(muBASETYPE_FLOAT)))
+    struct formula *formula = v->formula = calloc(1, sizeof *formula);
+    if (!formula)
         return OUT_OF_MEMORY(in->f);
-    e->spec = spec;
-    text_format(e->pointer, sizeof e->pointer, "%s", in->pointer);
-    define_names(e, allowed);
-    mupSetExpr(e->parser, text);
+    formula->text = text;
+    formula->spec = spec;
+    formula->allowed = allowed;
+    text_format(formula->pointer, sizeof formula->pointer, "%s", in->pointer);
+    evaluator *e = evaluator_of(formula, 0);
+    if (!e)
+        return OUT_OF_MEMORY(in->f);
     int results = 0;
     (void)mupEvalMulti(e->parser, &results);
     if (mupError(e->parser))
@@ -86,17 +113,20 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
                         allowed & OF_TEMPERATURE ? " T" : "");
     if (results != 1)
         return COMPLAIN(in, "cannot be read: numbers take a decimal point, and no commas.");
-    v->depends = e->depends = dependence_of(e);
+    v->depends = formula->depends = dependence_of(e);
     return true;
 }
 
 void formula_free(struct formula *formula) {
-    if (formula && formula->parser)
-        mupRelease(formula->parser);
+    for (int k = 0; formula && k < MAX_THREADS; k++) {
+        if (formula->of_thread[k])
+            mupRelease(formula->of_thread[k]->parser);
+        array_free(formula->of_thread[k]);
+    }
     free(formula);
 }
 
-static void note_trouble(const struct formula *e, double value, const place *at) {
+static void describe_error(const struct formula *e, double value, const place *at) {
     char where[160] = "";
     if (e->depends & OF_PLACE)
         text_append(where, sizeof where, " at (%g, %g) m", at->x, at->y);
@@ -104,22 +134,30 @@ static void note_trouble(const struct formula *e, double value, const place *at)
         text_append(where, sizeof where, " at t = %g s", at->time);
     if (e->depends & OF_TEMPERATURE)
         text_append(where, sizeof where, " at T = %g K", at->temperature);
-    reader in = {&at->trouble->why};
+    reader in = {.f = &at->error->why};
     text_format(in.pointer, sizeof in.pointer, "%s", e->pointer);
     complain(&in, "gives %s%s; %s must be %sfrom %g to %g %s.",
              isnan(value) ? "NaN" : numeral_of(value).text, where, e->spec->kind->noun,
              e->spec->least > 0 ? "positive, " : "", e->spec->least, e->spec->most,
              e->spec->kind->si_unit);
-    at->trouble->found = true;
+}
+
+/* A formula may pass through all that lies between zero and the least constant. */
+bool formula_allows(const struct formula *formula, double value) {
+    const field *spec = formula->spec;
+    return value <= spec->most && value >= (spec->or_zero ? 0 : spec->least);
 }
 
 double formula_at(struct formula *formula, const place *at) {
-    formula->now = *at;
-    const double value = mupEval(formula->parser);
-    const field *spec = formula->spec;
-    /* A formula may pass through all that lies between zero and the least constant. */
-    bool in_range = value <= spec->most && value >= (spec->or_zero ? 0 : spec->least);
-    if (!in_range && at->trouble && !at->trouble->found)
-        note_trouble(formula, value, at);
+    evaluator *e = evaluator_of(formula, omp_get_thread_num());
+    if (e)
+        e->now = *at;
+    const double value = e ? mupEval(e->parser) : NAN;
+    if (formula_allows(formula, value) || !at->error || atomic_exchange(&at->error->found, true))
+        return value;
+    if (e)
+        describe_error(formula, value, at);
+    else
+        (void)OUT_OF_MEMORY(&at->error->why);
     return value;
 }

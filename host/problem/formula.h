@@ -9,5 +9,7 @@
 bool formula_compile(reader *in, const field *spec, const char *text, varying *v);
 void formula_free(struct formula *formula);
 
-/* A value outside the field's range is noted as trouble, and returned all the same. */
+bool formula_allows(const struct formula *formula, double value);
+
+/* A value outside the field's range is noted as the place's error, and returned all the same. */
 double formula_at(struct formula *formula, const place *at);

@@ -3,8 +3,6 @@
 
 #include "host/problem/schema.h"
 
-#define STEFAN_BOLTZMANN 5.670374419e-8
-
 typedef struct {
     double x, y; /* r and z when the body is axisymmetric */
 } point;

@@ -6,7 +6,7 @@
 #include "host/precond/precond.h"
 #include "host/problem/physics.h"
 
-enum { MAX_NODES = 100000000, MAX_PROBES = 10000, MAX_THREADS = 1024 };
+enum { MAX_NODES = 100000000, MAX_PROBES = 10000 };
 enum { MAX_STEPS = 10000000, MAX_SNAPSHOTS = 10000, MAX_RUNS = 1000 };
 
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } backend_choice;
@@ -82,7 +82,7 @@ typedef struct {
     ITEMS(probe) probes;
     bool wants_condition_number, wants_system;
     cold_number cold;
-    int refinement; /* how many times the cells are halved */
+    int refinement; /* how many times the cells are halved; or if it is negative, doubled */
 
     /* Of a variant: the new value in SI, if it is a quantity. */
     double varied_value;

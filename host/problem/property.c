@@ -38,20 +38,26 @@ double property_slope(property p, const place *at) {
     place above = *at, below = *at;
     above.temperature += step;
     below.temperature -= step;
-    above.trouble = below.trouble = NULL;
+    above.error = below.error = NULL;
     const double slope = (varying_at(p.varies, &above) - varying_at(p.varies, &below)) / (2 * step);
     return isfinite(slope) ? slope : 0;
+}
+
+bool is_in_range(property p, double value) {
+    return !(dependence(p) & FORMULA) || formula_allows(p.varies->formula, value);
+}
+
+double table_row_after(property p, double after) {
+    const size_t row = dependence(p) == OF_TEMPERATURE ? row_after(p.varies, after) : 0;
+    return dependence(p) == OF_TEMPERATURE && row < p.varies->rows ? p.varies->at[row] : INFINITY;
 }
 
 /* Where a piece of the integral must end: at a table's next row, or for a formula, on a lattice
  * that does not move with the limits. */
 static double piece_end(property p, double from, double to, double width) {
-    if (!(dependence(p) & OF_TEMPERATURE))
-        return to;
-    if (p.varies->formula)
-        return fmin(to, (floor(from / width + 1e-9) + 1) * width);
-    const size_t after = row_after(p.varies, from);
-    return after < p.varies->rows ? fmin(to, p.varies->at[after]) : to;
+    const bool is_formula = dependence(p) & OF_TEMPERATURE && p.varies->formula;
+    return fmin(to,
+                is_formula ? (floor(from / width + 1e-9) + 1) * width : table_row_after(p, from));
 }
 
 /* Two Gauss points a piece, which is exact for two tables. */

@@ -4,9 +4,11 @@
 #include "host/support/fault.h"
 
 #include <math.h>
+#include <stdatomic.h>
 
 enum { OF_PLACE = 1, OF_TIME = 2, OF_TEMPERATURE = 4, FORMULA = 8 };
 enum { MAX_TABLE_ROWS = 1000000, MAX_FORMULA_BYTES = 2000, MAX_FORMULAS = 2000 };
+enum { MAX_THREADS = 1024 };
 
 typedef struct varying {
     unsigned depends; /* on which of the above */
@@ -21,15 +23,21 @@ typedef struct {
     const varying *varies;
 } property;
 
-/* The first formula whose value was out of range. */
+/* The first formula whose value was out of range. Threads may share one. */
 typedef struct {
-    bool found;
+    atomic_bool found;
     fault why;
-} trouble;
+} range_error;
+
+static inline bool in_range(const range_error *error, fault *f) {
+    if (error->found)
+        *f = error->why;
+    return !error->found;
+}
 
 typedef struct {
     double x, y, time, temperature;
-    trouble *trouble;
+    range_error *error; /* may be NULL */
 } place;
 
 static inline bool is_given(property p) {
@@ -45,13 +53,19 @@ static inline unsigned dependence(property p) {
     return p.varies ? p.varies->depends : 0;
 }
 
-/* Only one thread at a time may evaluate a formula. */
+/* From any thread of one OpenMP team. */
 double varying_at(const varying *v, const place *at);
 
 /* What the document left out adds nothing. */
 static inline double property_at(property p, const place *at) {
     return p.varies ? varying_at(p.varies, at) : isnan(p.constant) ? 0 : p.constant;
 }
+
+/* Whether a value that it gave is one that its key allows. */
+bool is_in_range(property p, double value);
+
+/* The first temperature of a table's rows above `after`; infinite if there is none. */
+double table_row_after(property p, double after);
 
 /* The derivative with respect to temperature. */
 double property_slope(property p, const place *at);

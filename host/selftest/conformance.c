@@ -1,5 +1,6 @@
 #include "host/selftest/conformance.h"
 
+#include "host/assembly/weak_system.h"
 #include "host/krylov/method.h"
 #include "host/selftest/fixtures.h"
 #include "kernels/cpu/cpu.h"
@@ -9,12 +10,13 @@
 enum { VECTORS = MAX_DEGREE + 2, LAST = VECTORS - 1, SCALARS = 24, LOOP_ITERATIONS = 7 };
 enum { A = FIRST_METHOD_SCALAR, B, C, GAMMA };
 
-static const double in_double = 1e-11, in_float = 2e-4;
+static const double in_double = 1e-11, in_float = 2e-4, rest_in_float = 1e-6;
 
 /* One side of a comparison. The methods' algebra serves as shorthand. */
 typedef struct {
     krylov k;
     vector v[VECTORS];
+    const fixture *assembled; /* for the element loop, or NULL */
 } side;
 
 typedef struct {
@@ -22,6 +24,7 @@ typedef struct {
     size_t length;
     const csr *rows; /* whose empty rows are dofs that must stay zero, or NULL */
     const map_source *map;
+    const fixture *assembled;
     int passed;
     fault *f;
 } trial;
@@ -82,6 +85,28 @@ static void product(side *s) {
     map_apply(&s->k, s->k.a, s->v[5], s->v[LAST], no_dots());
 }
 
+/* A residual and a Jacobian at a random field, which spans several pieces of every spline. The
+ * matrix is compared by a product, after its values have been rewritten in place. */
+static void element_loop(side *s) {
+    backend *be = s->k.be;
+    weak_system *own = s->assembled->system.own;
+    heat_form *form = &own->of_domain.form;
+    matrix_target target;
+    if (!matrix_prepare(&own->jacobian, form, true, true, 1, &target)) {
+        backend_lacks_memory(be);
+        return;
+    }
+    const map_source whole = matrix_view(&own->jacobian, true, false).a;
+    linear_map *a = be->ops->map_new(be, whole);
+    assembly pass = {.weight = {[GROUP_FLOW] = 1, [GROUP_ENERGY] = 0.3}};
+    vec_scale(&s->k, s->v[0], constant(900), s->v[0]);
+    be->ops->assemble(be, &form->weak, &pass, s->v[0], s->v[1], s->v[2]);
+    pass.matrix = &target;
+    be->ops->assemble(be, &form->weak, &pass, s->v[0], s->v[1], NULL);
+    be->ops->map_refresh(be, a, whole);
+    map_apply(&s->k, a, s->v[3], s->v[LAST], no_dots());
+}
+
 static void halve_residual(void *context) {
     const krylov *k = context;
     vec_copy(k, work(k, 0), k->r);
@@ -126,6 +151,8 @@ static void loop_to_breakdown(side *s) {
 }
 
 static bool is_unknown(const trial *t, size_t dof) {
+    if (t->assembled && has_stencil(&t->assembled->domain))
+        return diagonal_entry(&t->assembled->system.matrix, dof) != 0;
     const int k = t->rows ? csr_find(t->rows, (int)dof, (int)dof) : 0;
     return !t->rows || (k >= 0 && t->rows->value[k] != 0);
 }
@@ -147,6 +174,7 @@ static bool play(const trial *t, backend *be, void (*script)(side *), double *ou
         fill(t, &seed, out);
         be->ops->store(be, out, s.v[i]);
     }
+    s.assembled = t->assembled;
     s.k.x = s.v[0];
     s.k.r = s.v[1];
     if (!backend_failed(be))
@@ -243,14 +271,15 @@ static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside
     fixture s;
     csr rows = {0};
     bool ok = fixture_tube(cells, fixed_outside, &s, t->f) &&
-              (csr_from_stencil(&rows, &s.eq.grid) || OUT_OF_MEMORY(t->f));
+              (csr_from_stencil(&rows, s.system.matrix.grid) || OUT_OF_MEMORY(t->f));
     t->length = dof_count(&s.domain);
     t->rows = &rows;
-    ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid});
+    ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = s.system.matrix.grid});
     if (in_every_form)
         ok = ok && check_maps(t, (map_source){MAP_CSR, .sparse = &rows}) &&
-             equations_by_elements(&s.eq, (instant){.flow_weight = 1}, false, t->f) &&
-             check_maps(t, (map_source){MAP_ELEMENTS, .elements = &s.eq.elements});
+             s.system.ops->jacobian(&s.system, NULL,
+                                    (linearization){.flow_weight = 1, .by_elements = true}, t->f) &&
+             check_maps(t, s.system.matrix.a);
     t->rows = NULL;
     csr_free(&rows);
     fixture_free(&s);
@@ -261,10 +290,21 @@ static bool check_plate(trial *t, int length) {
     fixture s;
     bool ok = fixture_plate(length, &s, t->f);
     t->length = dof_count(&s.domain);
-    t->rows = &s.eq.rows;
-    ok = ok && check_maps(t, (map_source){MAP_PATTERNS, .patterns = &s.eq.patterns}) &&
-         check_maps(t, (map_source){MAP_CSR, .sparse = &s.eq.rows});
+    t->rows = s.system.matrix.rows;
+    ok = ok && check_maps(t, s.system.matrix.a) &&
+         check_maps(t, (map_source){MAP_CSR, .sparse = t->rows});
     t->rows = NULL;
+    fixture_free(&s);
+    return ok;
+}
+
+static bool check_element_loop(trial *t, fixture_kind kind, int cells) {
+    fixture s;
+    bool ok = fixture_nonlinear(kind, cells, &s, t->f);
+    t->length = dof_count(&s.domain);
+    t->assembled = &s;
+    ok = ok && check(t, "the element loop", element_loop, rest_in_float);
+    t->assembled = NULL;
     fixture_free(&s);
     return ok;
 }
@@ -284,5 +324,7 @@ int conformance_run(backend_source candidate, conformance_depth depth, fault *f)
     ok = ok && (whole || check_tube(&t, tubes[5], true, true));
     for (int k = 0; ok && k < (whole ? 2 : 1); k++)
         ok = check_plate(&t, k ? 301 : 11);
+    for (int k = 0; ok && k < (whole ? 2 * FIXTURE_KINDS : 1); k++)
+        ok = check_element_loop(&t, (fixture_kind)(k % FIXTURE_KINDS), k < FIXTURE_KINDS ? 11 : 61);
     return ok ? t.passed : -1;
 }

@@ -1,16 +1,27 @@
 #include "host/selftest/fixtures.h"
 
 #include "host/support/text.h"
+#include "kernels/cpu/cpu.h"
+#include "kernels/memory.h"
 
 #include <string.h>
 
 bool fixture_assemble(fixture *s, fault *f) {
+    const domain *d = &s->domain;
+    heat_system *system = &s->system;
     traits kind;
-    return model_describe(&s->problem, &s->domain, &kind, f) &&
-           model_of(&s->domain)->complete(&s->domain, f) &&
-           equations_init(&s->eq, &s->domain, kind, 1, f) &&
-           (s->domain.shape == SHAPE_ROWS ||
-            equations_assemble(&s->eq, (instant){.flow_weight = 1}, f));
+    if (!model_describe(&s->problem, &s->domain, &kind, f) ||
+        !model_of(d)->complete(&s->domain, f) ||
+        !system_open(system, model_of(d)->equations, d, kind, f))
+        return false;
+    backend *be = system->be = cpu_backend_open(cpu_tuned_kernels(0), dof_count(d), 1);
+    vector scratch = be ? be->ops->vectors_new(be, 1) : NULL;
+    if (!scratch || !(s->b = array_new(dof_count(d), sizeof(double))))
+        return OUT_OF_MEMORY(f);
+    if (!kind.is_thermal)
+        return memcpy(s->b, system->rhs, dof_count(d) * sizeof(double));
+    return system->ops->jacobian(system, NULL, (linearization){.flow_weight = 1}, f) &&
+           system->ops->load(system, 0, 0, scratch, be->ops->share(be, s->b), f);
 }
 
 bool fixture_from_text(const char *document, fixture *s, fault *f) {
@@ -20,7 +31,10 @@ bool fixture_from_text(const char *document, fixture *s, fault *f) {
 }
 
 void fixture_free(fixture *s) {
-    equations_free(&s->eq);
+    if (s->system.be)
+        s->system.be->ops->close(s->system.be);
+    system_close(&s->system);
+    array_free(s->b);
     model_release(&s->domain);
     problem_free(&s->problem);
 }
@@ -57,6 +71,29 @@ bool fixture_plate(int length, fixture *s, fault *f) {
         "'cracks': [{'from': [8, -1], 'to': [8, 3]}], 'boundaries': [{'name': 'end', 'min': [0, 0, "
         "0], 'max': [1, 7, 3], 'temperature': 300}]}}",
         length);
+    return from_single_quotes(text, s, f);
+}
+
+/* A contact along part of a grid line makes the cells a list. */
+bool fixture_nonlinear(fixture_kind kind, int cells, fixture *s, fault *f) {
+    char text[1200];
+    text_format(text, sizeof text,
+                "{'model': {'type': 'blocks', 'coordinates': 'axisymmetric', 'discretization': "
+                "'%s', 'materials': {"
+                "'a': {'conductivity': {'table': [[1, 9], [90, 2], [400, 30]]}, 'density': 2, "
+                "'specific_heat': {'table': [[10, 5], [200, 90], [300, 4]]}}, "
+                "'b': {'conductivity': {'x': 3, 'y': {'table': [[0, 1], [500, 8]]}}, 'density': 3, "
+                "'specific_heat': 9, 'heat_source': {'formula': '900*x'}}}, "
+                "'blocks': [{'material': 'a', 'x': [1, 2], 'y': [0, 1]}, {'material': 'b', 'x': "
+                "[2, 3], 'y': [0, 0.6]}], 'mesh': {'size': %g}, "
+                "'contacts': [{'from': [2, 0], 'to': [2, %g], 'resistance': 0.1}], 'boundaries': ["
+                "{'name': 'a', 'from': [1, 0], 'to': [1, 1], 'temperature': 300}, {'name': 'b', "
+                "'from': [1, 0], 'to': [3, 0], "
+                "'heat_flux': 50, 'convection': {'h': 9, 'temperature': 400}, 'radiation': "
+                "{'emissivity': 1, 'temperature': 500}}]}, "
+                "'analysis': {'type': 'transient', 'initial_temperature': 300, 'end_time': 1}}",
+                kind == WITH_CONTROL_VOLUMES ? "control_volume" : "fem", 2.0 / cells,
+                kind == WITH_LISTED_CELLS ? 0.3 : 0.6);
     return from_single_quotes(text, s, f);
 }
 

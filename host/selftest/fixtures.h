@@ -1,7 +1,6 @@
 /* Seeded systems of awkward shapes, for holding one back end against another. */
 #pragma once
 
-#include "host/assembly/equations.h"
 #include "host/models/tube/tube.h"
 #include "host/support/random.h"
 
@@ -9,7 +8,8 @@
 typedef struct {
     problem problem;
     domain domain;
-    equations eq;
+    heat_system system; /* on a CPU back end of its own */
+    double *b;
 } fixture;
 
 bool fixture_assemble(fixture *s, fault *f); /* once its problem is there */
@@ -21,6 +21,15 @@ bool fixture_tube(struct tube_divisions cells, bool fixed_outside, fixture *s, f
 
 /* A peridynamic plate with a hole and a crack, so many nodes long. */
 bool fixture_plate(int length, fixture *s, fault *f);
+
+/* A transient with every term of a body, so many cells across. */
+typedef enum {
+    WITH_RECTANGLES,
+    WITH_CONTROL_VOLUMES,
+    WITH_LISTED_CELLS,
+    FIXTURE_KINDS
+} fixture_kind;
+bool fixture_nonlinear(fixture_kind kind, int cells, fixture *s, fault *f);
 
 /* A nonsymmetric matrix with a dominant diagonal and rows of very different lengths. */
 bool fixture_sparse(int rows, uint64_t seed, csr *a);

@@ -86,7 +86,9 @@ static void fill_defaults(solver_options *s, int cores, warning_list *warnings) 
 
 bool choose_solver(const domain *d, const traits *kind, const solver_options *asked, int cores,
                    solver_choice *choice, warning_list *warnings, fault *f) {
-    *choice = (solver_choice){*asked, strongest_for(d, kind),
+    *choice = (solver_choice){.options = *asked,
+                              .asked = *asked,
+                              .strong = strongest_for(d, kind),
                               .automatic = !asked->method && !asked->preconditioner};
     solver_options *s = &choice->options;
     if (!s->preconditioner && s->method == &method_sor)
@@ -148,18 +150,23 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
     const double rows = 13 * d->entries + 12 * d->dofs;
     const int own = s->method->cost(shape_of(s), s->preconditioner->build != NULL).work_vectors;
     const double vectors = 4 /* b, T, x, r */ + fmax(own, choice->nonsymmetric ? 6 : 2) +
-                           (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 18 : 0) +
-                           (keeps_basis(d, choice) ? 38 : 0) + (d->constraints.count > 0);
-    const double matrix = has_stencil(d)             ? 40 * d->dofs * share_stored(d)
-                          : d->surrogate_entries > 0 ? 120 * d->dofs
-                                                     : rows + 16 * d->dofs + 20 * d->elements;
+                           (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 21 : 0) +
+                           (keeps_basis(d, kind, choice) ? 38 : 0) + (d->constraints.count > 0);
+    const double matrix =
+        has_stencil(d) ? 40 * d->dofs * share_stored(d)
+        : d->surrogate_entries > 0
+            ? 120 * d->dofs
+            : rows + 16 * d->dofs +
+                  (kind->nonlinear || kind->matrix_varies ? 100 : 40) * d->elements;
     double bytes = matrix * (p->analysis.transient ? 2 : 1) + 8 * vectors * d->dofs +
                    preconditioner_bytes(d, choice->strong);
     if (s->preconditioner != choice->strong)
         bytes += preconditioner_bytes(d, s->method == &method_sor ? &precond_sor_sweep
                                                                   : s->preconditioner);
-    bytes += rows * ((choice->nonsymmetric && kind->has_elements) +
-                     (choice->nonsymmetric && s->method->needs_transpose) + 2 * p->wants_system);
+    bytes +=
+        choice->nonsymmetric && kind->has_elements ? (has_stencil(d) ? 36 * d->dofs : rows) : 0;
+    bytes += 32 * kind->properties_of_place * d->elements;
+    bytes += rows * ((choice->nonsymmetric && s->method->needs_transpose) + 2 * p->wants_system);
     bytes += p->wants_condition_number ? preconditioner_bytes(d, choice->strong) + 80 * d->dofs +
                                              2 * rows * choice->nonsymmetric
                                        : 0;

@@ -5,7 +5,8 @@
 #include "host/mesh/domain.h"
 
 typedef struct {
-    solver_options options;     /* with every `auto` and default filled in, the tolerance aside */
+    solver_options options; /* with every `auto` and default filled in, the tolerance aside */
+    solver_options asked;
     const precond_type *strong; /* for the error estimate, whatever was chosen */
     bool automatic;             /* neither method nor preconditioner was named */
     bool nonsymmetric;          /* the matrix will be, at least at times */
@@ -32,7 +33,8 @@ double preconditioner_bytes(const domain *d, const precond_type *type);
 
 /* Whether a transient's guesses are projected, which takes some 40 vectors. A weak preconditioner
  * was named to be studied, and is left to show what it can do from the predictor. */
-static inline bool keeps_basis(const domain *d, const solver_choice *choice) {
-    return d->problem->analysis.transient && choice->options.preconditioner->strong &&
-           d->nodes <= 4e6;
+static inline bool keeps_basis(const domain *d, const traits *kind, const solver_choice *choice) {
+    const analysis *a = &d->problem->analysis;
+    return a->transient && a->theta != 0 && !a->implicit_explicit && !kind->nonlinear &&
+           !kind->matrix_varies && choice->options.preconditioner->strong && d->nodes <= 4e6;
 }

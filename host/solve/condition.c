@@ -84,7 +84,8 @@ static bool open_on(linear_solver *s, linear_system system, double *b, solve_set
 }
 
 bool condition_number(linear_system system, solve_settings settings, double *estimate, fault *f) {
-    solver_choice choice = {settings.choice->options, settings.choice->strong,
+    solver_choice choice = {.options = settings.choice->options,
+                            .strong = settings.choice->strong,
                             .nonsymmetric = !system.symmetric};
     choice.options.method =
         system.symmetric && choice.strong->needs_symmetry ? &method_cg : &method_gmres;

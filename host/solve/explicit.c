@@ -1,33 +1,26 @@
-/* Forward differencing, T += dt w / C, and its stability.
+/* Forward differencing, E += dt w, with lumped capacities C; and its stability.
  *
  * In the exponential form each node relaxes towards its neighbours as if they stood still:
  * T += (1 - exp(-dt G / C)) w / G, where G is the sum of its conductances. That is stable for any
  * dt. */
 #include "host/assembly/stability.h"
-#include "host/krylov/pass.h"
-#include "host/solve/march.h"
+#include "host/solve/integrator.h"
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
-typedef struct {
-    equations capacity;
-    double dt;    /* that `gain` is for */
-    double *gain; /* of T, for a unit of w */
-    linear_map *map;
-} explicit_state;
+enum { MOST_ROUNDS = 100 };
 
-bool check_stability(march *m, fault *f) {
+bool check_stability(integrator *m, fault *f) {
     const analysis *a = m->asked;
     const schedule *s = &m->schedule;
     double rate = 0;
     if (!(a->theta < 0.5) || a->scheme == SCHEME_EXPONENTIAL)
         return true;
-    if (m->solving->plan->traits.has_massless_nodes)
+    if (m->state->plan->traits.has_massless_nodes)
         return REFUSE(f, "/analysis",
                       "A node with no capacitance has a stability limit of 0 s for explicit steps. "
                       "Use a theta of 0.5 or more, or the exponential_forward scheme.");
-    if (!fetch_field(m, m->start, m->time, m->field, f) ||
-        !fastest_rate(m->solving->eq, (instant){m->time, .temperature = m->field}, &rate, f))
+    if (!fastest_rate(m->system, m->start, m->time, &rate, f))
         return false;
     m->stability_limit = 2 / ((1 - 2 * a->theta) * rate);
     for (size_t k = s->run + (s->run < a->steps.count && s->done == a->steps.item[s->run].count);
@@ -49,94 +42,106 @@ bool check_stability(march *m, fault *f) {
     return true;
 }
 
-bool explicit_open(march *m, fault *f) {
-    const equations *eq = m->solving->eq;
-    explicit_state *own = m->state = array_new(1, sizeof *own);
-    if (!own || !(own->gain = array_new(dof_count(eq->domain), sizeof(double))))
-        return OUT_OF_MEMORY(f);
-    return equations_init(&own->capacity, eq->domain, eq->traits, eq->threads, f);
-}
-
-void explicit_close(march *m) {
-    explicit_state *own = m->state;
-    equations_free(&own->capacity);
-    array_free(own->gain);
-    array_free(own);
-}
-
-static double diagonal_at(const equations *eq, size_t dof) {
-    if (!eq->grid.row_sum) {
-        const int k = csr_find(&eq->rows, (int)dof, (int)dof);
-        return k < 0 ? 0 : eq->rows.value[k];
-    }
-    const int line = layout_line_of(eq->grid.layout, dof);
-    const stencil_row row =
-        stencil_row_at(&eq->grid, line, (int)((ptrdiff_t)dof - eq->grid.layout->line[line].origin));
-    return stencil_diagonal(&row);
-}
-
-static void set_gains(void *context, size_t first, size_t count) {
-    const march *m = context;
-    explicit_state *own = m->state;
-
-    for (size_t p = first; p < first + count; p++) {
-        const double g =
-            m->asked->scheme == SCHEME_EXPONENTIAL ? diagonal_at(m->solving->eq, p) : 0;
-        const double capacity = diagonal_at(&own->capacity, p);
-        own->gain[p] = g > 0          ? -expm1(-own->dt * g / capacity) / g
-                       : capacity > 0 ? own->dt / capacity
-                                      : 0;
-    }
-}
-
-static bool make_gains(march *m, double dt, fault *f) {
-    explicit_state *own = m->state;
-    backend *be = space_of(m)->be;
-    const double *temperature = m->solving->plan->traits.nonlinear ? m->field : NULL;
-    own->dt = dt;
-    be->ops->map_delete(be, own->map);
-    own->map = NULL;
-    if (!fetch_field(m, m->start, m->time, m->field, f) ||
-        !equations_assemble(&own->capacity,
-                            (instant){m->time, 0, 1, temperature, temperature, .lumped = true}, f))
+static bool make_gains(integrator *m, double dt, fault *f) {
+    heat_system *s = m->system;
+    const domain *d = s->domain;
+    const bool relaxes = m->asked->scheme == SCHEME_EXPONENTIAL;
+    m->gain_dt = dt;
+    if (!scaling_prepare(m, &m->gain, f))
         return false;
-    for (size_t k = 0; k < own->capacity.domain->node_runs.count; k++)
-        set_gains(m, own->capacity.domain->node_runs.item[k].first,
-                  own->capacity.domain->node_runs.item[k].count);
-    own->map = be->ops->map_new(be, (map_source){MAP_DIAGONAL, .diagonal = own->gain});
-    return backend_healthy(be, f);
+    for (int pass = 0; pass <= relaxes; pass++) { /* the diagonal of C, and then of G */
+        const linearization wanted = {.time = m->time, .flow_weight = pass, .shift = !pass};
+        if (!s->ops->jacobian(s, m->start, wanted, f))
+            return false;
+        for (size_t k = 0; k < d->node_runs.count; k++)
+            for (size_t p = d->node_runs.item[k].first, end = p + d->node_runs.item[k].count;
+                 p < end; p++) {
+                const double entry = diagonal_entry(&s->matrix, p),
+                             capacity = m->field[p] = pass ? m->field[p] : entry;
+                m->gain.entry[p] = pass && entry > 0 ? -expm1(-dt * entry / capacity) / entry
+                                   : capacity > 0    ? dt / capacity
+                                                     : 0;
+            }
+    }
+    return scaling_present(m, &m->gain, f);
 }
 
-static bool update_rate(march *m, double time, fault *f) {
-    const explicit_state *own = m->state;
-    const traits *kind = &m->solving->plan->traits;
-    krylov_run *run = &m->solving->solver.run;
-    if (!own->map || kind->nonlinear || kind->matrix_varies || kind->load_varies)
-        return find_heat_rate(m, time, f);
-    recompute_residual(run, run->solution);
-    return true;
+/* Where capacities vary, u must be moved until each node holds the energy that it has gained, C
+ * times its change so far. That is a root in one unknown a node, found by the Illinois method.
+ * m->field holds C. */
+static bool settle_energy(integrator *m, double time, fault *f) {
+    backend *be = m->system->be;
+    const size_t length = be->length;
+    double *u = m->state->result->temperature, *other = array_new(length, 5 * sizeof(double));
+    if (!other)
+        return OUT_OF_MEMORY(f);
+    double *other_miss = other + length, *last = other + 2 * length,
+           *last_miss = other + 3 * length, *gained = other + 4 * length;
+    be->ops->fetch(be, m->start, last);
+    be->ops->fetch(be, m->newton.u, u);
+    for (size_t p = 0; p < length; p++) {
+        m->field[p] *= u[p] - last[p];
+        other[p] = last[p];
+        other_miss[p] = last_miss[p] = -m->field[p];
+    }
+    bool ok = true, settled = false;
+    for (int round = 0; ok && !settled && round < MOST_ROUNDS; round++) {
+        ok = m->system->ops->energy(m->system, m->newton.u, time, m->energy, f);
+        vec_sum(be, m->load, 1, m->energy, -1, m->start_energy);
+        be->ops->fetch(be, m->load, gained);
+        settled = true;
+        for (size_t p = 0; p < length; p++) {
+            const double miss = gained[p] - m->field[p];
+            const bool keeps_other = miss * last_miss[p] > 0 && miss * other_miss[p] < 0;
+            other[p] = keeps_other ? other[p] : last[p];
+            other_miss[p] = keeps_other ? other_miss[p] / 2 : last_miss[p];
+            last[p] = u[p];
+            last_miss[p] = miss;
+            const double move = miss * (u[p] - other[p]) / (other_miss[p] - miss);
+            const bool moves = isfinite(move) && fabs(move) > 1e-14 * fabs(u[p]);
+            u[p] += moves ? move : 0;
+            settled &= !moves;
+        }
+        be->ops->store(be, u, m->newton.u);
+    }
+    array_free(other);
+    return ok;
 }
 
 /* The error is half of what the rate at the step's end would have changed. */
-bool explicit_step(march *m, double dt, double until, fault *f) {
-    const explicit_state *own = m->state;
+bool explicit_stage(integrator *m, double dt, double until, fault *f) {
     const krylov *k = space_of(m);
-    const traits *kind = &m->solving->plan->traits;
-    linear_solver *s = &m->solving->solver;
+    const traits *kind = &m->system->traits;
+    const bool varies = kind->nonlinear || kind->matrix_varies;
     if ((kind->matrix_varies && !kind->nonlinear && !check_stability(m, f)) ||
-        !update_rate(m, m->time, f))
+        ((dt != m->gain_dt || varies) && !make_gains(m, dt, f)))
         return false;
-    if ((dt != own->dt || kind->nonlinear || kind->matrix_varies) && !make_gains(m, dt, f))
+    map_apply(k, m->gain.map, m->rate[0], m->error, (fused_dots){.square = RR});
+    double square = NAN;
+    k->be->ops->read(k->be, RR, 1, &square);
+    m->state->solver.reason = isfinite(square) ? STOP_TOLERANCE : STOP_DIVERGED;
+    m->newton.eq.time = until;
+    vec_add(k, m->newton.u, m->start, constant(1), m->error);
+    if (!system_constrain(m->system, until, m->newton.u, f) ||
+        (kind->capacity_varies && !settle_energy(m, until, f)) ||
+        !find_rate(m, m->newton.u, until, m->rate[1], f))
         return false;
-    map_apply(k, own->map, k->r, m->predictor, no_dots());
-    vec_add(k, s->run.solution, m->start, constant(1), m->predictor);
-    s->reason = isfinite(s->run.r_norm) ? STOP_TOLERANCE : STOP_DIVERGED;
-    if (m->asked->steps.count > 0)
-        return true;
-    if (!update_rate(m, until, f))
-        return false;
-    map_apply(k, own->map, k->r, m->scratch, no_dots());
-    k->be->ops->combine(k->be, m->scratch, 2,
-                        (term[]){{constant(0.5), m->scratch}, {constant(-0.5), m->predictor}});
+    if (m->asked->steps.count == 0) {
+        vec_sum(k->be, m->load, 0.5, m->rate[1], -0.5, m->rate[0]);
+        map_apply(k, m->gain.map, m->load, m->error, no_dots());
+    }
     return true;
+}
+
+/* The predicted T is T + (1 - theta) dt v, where v is what the last corrector found. */
+bool prepare_partition(integrator *m, double dt, double until, fault *f) {
+    const traits *kind = &m->system->traits;
+    const double carried = m->step > 0 ? (1 - m->scheme.gamma) * dt / (m->last_theta * m->dt) : 0;
+    vec_sum(m->system->be, m->predicted, 1 + carried, m->start, -carried, m->last_predicted);
+    const bool changes = dt != m->partition_dt || kind->nonlinear || kind->matrix_varies;
+    m->partition_dt = dt;
+    m->newton.is_stale |= changes;
+    return (!changes || partition_cells(m->system, m->start, m->time, dt,
+                                        &m->state->result->history.explicit_cells, f)) &&
+           set_explicit_flow(m->system, m->predicted, until, f);
 }

@@ -68,6 +68,7 @@ bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_se
         .watcher = settings.watcher,
         .where = {EVENT_RESIDUAL, settings.run},
     };
+    s->state = s->run.solution;
     /* The back end keeps the cause of a failure. */
     (void)krylov_allocate(&s->run.space, options->method, options->preconditioner->build != NULL,
                           estimating_method(settings.choice, !settings.choice->nonsymmetric));
@@ -103,12 +104,15 @@ static bool converge_adaptively(linear_solver *s, double tolerance, fault *f) {
         const bool at_limit = s->reason == STOP_ITERATION_LIMIT,
                    failed = s->reason == STOP_BREAKDOWN || s->reason == STOP_DIVERGED;
         const bool is_rounding = run->r_norm <= 100 * DBL_EPSILON * run->b_norm;
-        if (run->iterations >= granted || !(at_limit || failed) || is_rounding)
+        if (run->iterations >= granted || !(at_limit || failed))
             break;
-        if (at_limit && run->residual < (*fill < MOST_FILL ? good_gain : 0.9) * before) {
-            s->iteration_limit += LIMIT_STEP;
+        const bool was_gaining =
+            at_limit && run->residual < (*fill < MOST_FILL ? good_gain : 0.9) * before;
+        s->iteration_limit += was_gaining ? LIMIT_STEP : 0;
+        if (is_rounding)
+            break;
+        if (was_gaining)
             continue;
-        }
         if (*fill >= MOST_FILL)
             break;
         *fill = *fill + FILL_STEP < MOST_FILL ? *fill + FILL_STEP : MOST_FILL;
@@ -157,10 +161,9 @@ static estimator estimator_for(const linear_solver *s, linear_map *m) {
 
 bool linear_estimate_error(linear_solver *s, fault *f) {
     backend *be = backend_of(s);
-    double range[2] = {0, 0};
-    be->ops->extent(be, s->run.solution, PROBE);
-    be->ops->read(be, PROBE, 2, range);
-    s->range = (temperature_range){fmin(range[0], s->known.min), fmax(range[1], s->known.max)};
+    const value_range range = extent_of_vector(be, s->state);
+    s->range =
+        (temperature_range){fmin(range.least, s->known.min), fmax(range.greatest, s->known.max)};
     s->error = s->run.r_norm == 0 ? 0 : NAN;
     linear_map *m = NULL;
     if (s->reason == STOP_CANCELLED || s->error == 0 || !isfinite(s->run.r_norm))

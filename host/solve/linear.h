@@ -26,6 +26,7 @@ typedef struct {
     solve_settings settings;
     double *b, *x; /* on the host; run.b and run.solution may be this very memory */
     krylov_run run;
+    vector state; /* whose span the error is judged by: x, unless x is a correction */
     operators operators;
     long iteration_limit;    /* of a solver that adapts */
     double rate;             /* by which an iteration lowered the residual, lately */

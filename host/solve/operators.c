@@ -1,46 +1,48 @@
 #include "host/solve/operators.h"
 
 #include "kernels/memory.h"
+#include "kernels/threads.h"
 
 /* How far a diagonal entry may move, as a factor, before the preconditioner is built anew. */
 static const double usual_drift = 1.3, network_drift = 2;
 enum { NETWORK_AGE = 10 };
 
-bool backend_healthy(const backend *be, fault *f) {
-    if (!backend_failed(be))
-        return true;
-    if (be->out_of_memory)
-        return OUT_OF_MEMORY(f);
-    return FAIL(f, FAULT_DEVICE, "The GPU failed in %s.", be->failure);
+static bool has_drifted(double kept, double value, double factor) {
+    return (fabs(value) > factor * fabs(kept)) | (fabs(kept) > factor * fabs(value));
 }
 
-static bool has_drifted(double *kept, double value, double factor) {
-    if (factor == 0)
-        *kept = value;
-    return fabs(value) > factor * fabs(*kept) || fabs(*kept) > factor * fabs(value);
-}
-
-/* With a factor of 0, keeps the diagonal instead of comparing it. */
-static bool diagonal_drifted(const operators *o, double factor) {
-    const linear_system *s = &o->system;
-    double *kept = o->diagonal;
-    const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
-    bool drifted = false;
-    double row_sum = 0;
-    for (int i = 0; !a && s->grid && i < s->grid->layout->lines; i++)
-        for (int j = s->grid->layout->line[i].nodes.first; j < s->grid->layout->line[i].nodes.last;
-             j++) {
-            const stencil_row row = stencil_row_at(s->grid, i, j);
-            drifted |= has_drifted(&kept[layout_dof(s->grid->layout, i, j)], stencil_diagonal(&row),
-                                   factor);
-            row_sum += row.row_sum;
-        }
-    for (int i = 0; a && i < a->rows; i++) {
-        const int k = csr_find(a, i, i);
-        drifted |= has_drifted(&kept[i], k < 0 ? 0 : a->value[k], factor);
-        row_sum += a->row_sum[i];
+/* With a factor of 0, each of these keeps the diagonal instead of comparing it. */
+static bool line_drifted(const stencil *a, const grid_line *line, float *kept, double factor) {
+    const ptrdiff_t here = line->shared, west = line[-1].shared;
+    double drifted = 0;
+#pragma omp simd reduction(+ : drifted)
+    for (ptrdiff_t j = line->nodes.first; j < line->nodes.last; j++) {
+        const double entry = STENCIL_DIAGONAL(*a, here + j, west + j);
+        drifted += has_drifted(kept[here + j], entry, factor) ? 1.0 : 0.0;
+        kept[here + j] = factor == 0 ? (float)entry : kept[here + j];
     }
-    return has_drifted(&kept[o->space->be->length], row_sum, factor) || drifted;
+    return drifted > 0;
+}
+
+static bool diagonal_drifted(operators *o, double factor) {
+    const linear_system *s = &o->system;
+    const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
+    const int count = a ? a->rows : s->grid->layout->lines;
+    const double total = total_of_entries(a ? &(linear_system){.rows = a} : s);
+    bool drifted = has_drifted(o->total, total, factor);
+    o->total = factor == 0 ? total : o->total;
+#pragma omp parallel for schedule(static) reduction(|                                              \
+                                                    : drifted)                                     \
+    num_threads(threads_for(o->space->be->length, o->space->be->threads))
+    for (int i = 0; i < count; i++) {
+        const double entry = a ? diagonal_entry(&(linear_system){.rows = a}, (size_t)i) : 0;
+        drifted |= a ? has_drifted(o->diagonal[i], entry, factor)
+                     : !s->grid->layout->line[i].repeats &&
+                           line_drifted(s->grid, &s->grid->layout->line[i], o->diagonal, factor);
+        if (a && factor == 0)
+            o->diagonal[i] = (float)entry;
+    }
+    return drifted;
 }
 
 static void drop(backend *be, inverse *m) {
@@ -60,7 +62,7 @@ void operators_drop_preconditioners(operators *o) {
     o->is_ready = false;
 }
 
-static bool is_stale(const operators *o) {
+static bool is_stale(operators *o) {
     if (o->choice->adapts && o->age >= NETWORK_AGE)
         return true;
     return diagonal_drifted(o, o->choice->adapts ? network_drift : usual_drift);
@@ -74,7 +76,12 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
     const bool follows_matrix = method == &method_sor || o->choice->by_elements;
     if (k->a_transposed != k->a)
         be->ops->map_delete(be, k->a_transposed);
-    be->ops->map_delete(be, k->a);
+    const bool in_place = k->a && system.a.kind == o->system.a.kind &&
+                          system.a.sparse == o->system.a.sparse && system.a.kind != MAP_ELEMENTS;
+    if (in_place)
+        be->ops->map_refresh(be, k->a, system.a);
+    else
+        be->ops->map_delete(be, k->a);
     csr_free(&o->converted);
     csr_free(&o->transposed);
     o->system = system;
@@ -84,8 +91,8 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
         drop(be, &o->chosen);
         k->m = k->m_transposed = NULL;
     }
-    k->a = k->a_transposed = be->ops->map_new(be, system.a);
-    if (may_change && !o->diagonal && !(o->diagonal = array_new(be->length + 1, sizeof(double))))
+    k->a = k->a_transposed = in_place ? k->a : be->ops->map_new(be, system.a);
+    if (may_change && !o->diagonal && !(o->diagonal = array_new(be->length, sizeof(float))))
         return OUT_OF_MEMORY(f);
     if (method->needs_transpose && !system.symmetric) {
         const csr *rows = rows_of(system.a, &o->converted);

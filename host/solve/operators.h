@@ -2,7 +2,7 @@
  * the preconditioners are built when first needed, and kept while it stays near theirs. */
 #pragma once
 
-#include "host/assembly/equations.h"
+#include "host/assembly/system.h"
 #include "host/krylov/method.h"
 #include "host/solve/choice.h"
 
@@ -20,8 +20,9 @@ typedef struct {
     inverse chosen, spare;
     bool is_ready;
     long builds;
-    double *diagonal; /* of the matrix that they were built from, then the sum of its entries */
-    int age;          /* in Newton iterations or time steps */
+    float *diagonal; /* of the matrix that they were built from */
+    double total;    /* of its entries */
+    int age;         /* in Newton iterations or time steps */
 } operators;
 
 /* `may_change` tells that more matrices will follow. Each function is false on a fault. */
@@ -35,6 +36,3 @@ bool operators_strong(operators *o, linear_map **map, fault *f);
 
 /* After the back end is closed. */
 void operators_free(operators *o);
-
-/* Sets the fault from a back end's failure, if it has one. */
-bool backend_healthy(const backend *be, fault *f);

@@ -1,6 +1,6 @@
 /* The host's own word on an answer that was found elsewhere. */
 #include "host/krylov/pass.h"
-#include "host/solve/linear.h"
+#include "host/solve/newton.h"
 #include "kernels/cpu/cpu.h"
 
 #include <float.h>
@@ -13,6 +13,13 @@ static double rounding_noise(const krylov *k, const double *x, double *noise) {
     map_apply(k, k->a, k->be->ops->share(k->be, noise), k->r, (fused_dots){.square = RR});
     k->be->ops->read(k->be, RR, 1, &square);
     return sqrt(square);
+}
+
+static bool agrees(double hosts, double devices, double noise, fault *f) {
+    return fabs(hosts - devices) <= 0.01 * hosts + 100 * noise ||
+           FAIL(f, FAULT_DEVICE,
+                "The GPU's answer failed the host's check: its residual is %.3g, not %.3g.", hosts,
+                devices);
 }
 
 bool recheck_on_host(linear_solver *s, fault *f) {
@@ -31,10 +38,7 @@ bool recheck_on_host(linear_solver *s, fault *f) {
         krylov_begin(&host);
         double noise =
             rounding_noise(&host.space, s->x, (double *)host.space.x) + DBL_EPSILON * host.b_norm;
-        ok = fabs(host.r_norm - run->r_norm) <= 0.01 * host.r_norm + 100 * noise ||
-             FAIL(f, FAULT_DEVICE,
-                  "The GPU's answer failed the host's check: its residual is %.3g, not %.3g.",
-                  host.r_norm, run->r_norm);
+        ok = agrees(host.r_norm, run->r_norm, noise, f);
         run->b_norm = host.b_norm;
         run->r_norm = host.r_norm;
         run->residual = host.residual;
@@ -42,4 +46,21 @@ bool recheck_on_host(linear_solver *s, fault *f) {
     }
     be->ops->close(be);
     return ok;
+}
+
+/* The element loop runs on the host, on the very u that is fetched. What is left to check is the
+ * device's sum with the load, and its norm. */
+bool recheck_newton(newton *n, fault *f) {
+    heat_system *s = n->state->system;
+    const krylov_run *run = &n->state->solver.run;
+    double *residual = n->from_on_host, *load = n->state->b, square = 0;
+    if (!s->ops->residual(s, n->u, n->eq.time, n->eq.shift, run->space.x, f))
+        return false;
+    s->be->ops->fetch(s->be, run->space.x, residual);
+    if (n->eq.load)
+        s->be->ops->fetch(s->be, n->eq.load, load);
+    for (size_t p = 0; p < s->be->length; p++)
+        square += pow(residual[p] - (n->eq.load ? load[p] : 0), 2);
+    return backend_healthy(s->be, f) &&
+           (!isfinite(square) || agrees(sqrt(square), run->r_norm, DBL_EPSILON * run->b_norm, f));
 }

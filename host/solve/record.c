@@ -1,9 +1,9 @@
 /* What is kept of each step: the probes, and the field at the times of snapshots. */
-#include "host/solve/march.h"
+#include "host/solve/integrator.h"
 #include "kernels/memory.h"
 
-bool record_init(march *m, fault *f) {
-    const domain *d = m->solving->eq->domain;
+bool record_init(integrator *m, fault *f) {
+    const domain *d = m->system->domain;
     const size_t count = d->problem->probes.count;
     m->probe_dofs = array_new(count, SITE_NODES * sizeof(int));
     m->probe_values = array_new(count, SITE_NODES * sizeof(double));
@@ -14,40 +14,34 @@ bool record_init(march *m, fault *f) {
     return record_step(m, f);
 }
 
-bool record_probes(march *m, fault *f) {
-    equations *eq = m->solving->eq;
-    const domain *d = eq->domain;
-    time_history *h = &m->solving->result->history;
+bool record_probes(integrator *m, fault *f) {
+    const domain *d = m->system->domain;
+    time_history *h = &m->state->result->history;
     const size_t count = d->problem->probes.count;
-    if (eq->traits.dirichlet_varies && !equations_hold(eq, m->time, f))
-        return false;
-    for (size_t k = 0; k < count * SITE_NODES; k++)
-        if (is_constrained(d, m->probe_dofs[k]))
-            m->probe_values[k] = eq->held[d->constraint_of[m->probe_dofs[k]] - 1];
     bool ok = LIST_PUSH(&h->time, m->time);
     for (size_t k = 0; ok && k < count; k++)
         ok = LIST_PUSH(&h->probes,
                        interpolate_site(&d->probes[k], m->probe_values + k * SITE_NODES));
     if (ok && m->step > 0)
-        monitor_tell(&m->solving->settings.watcher,
-                     (event){EVENT_STEP, m->solving->settings.run, m->step, .time = m->time,
+        monitor_tell(&m->state->settings.watcher,
+                     (event){EVENT_STEP, m->state->settings.run, m->step, .time = m->time,
                              .probes = count ? h->probes.item + h->probes.count - count : NULL,
                              .probe_count = count});
     return ok || OUT_OF_MEMORY(f);
 }
 
 /* Infinite when only the end is left, which is the result's own field. */
-static double next_snapshot(const march *m) {
+static double next_snapshot(const integrator *m) {
     const analysis *a = m->asked;
-    const size_t taken = m->solving->result->history.snapshots.count;
-    const long intervals = snapshot_intervals(m->solving->eq->domain);
+    const size_t taken = m->state->result->history.snapshots.count;
+    const long intervals = snapshot_intervals(m->system->domain);
     const double time = taken < a->snapshot_times.count ? a->snapshot_times.item[taken]
                         : (long)taken < intervals ? a->end_time * (double)taken / (double)intervals
                                                   : INFINITY;
     return time < a->end_time * (1 - 1e-9) ? time : INFINITY;
 }
 
-long steps_to_coast(const march *m) {
+long equal_steps_ahead(const integrator *m) {
     const schedule *s = &m->schedule;
     if (m->asked->steps.count == 0)
         return 0;
@@ -55,14 +49,15 @@ long steps_to_coast(const march *m) {
                       (next_snapshot(m) - m->time) / m->dt - 0.01);
 }
 
-bool record_step(march *m, fault *f) {
-    const domain *d = m->solving->eq->domain;
-    time_history *h = &m->solving->result->history;
+bool record_step(integrator *m, fault *f) {
+    const domain *d = m->system->domain;
+    time_history *h = &m->state->result->history;
     while (next_snapshot(m) <= m->time * (1 + 1e-12)) { /* between steps, it is interpolated */
         const double time = next_snapshot(m);
-        vec_add(space_of(m), m->scratch, m->start, constant(time - m->time), m->slope);
-        if (!fetch_field(m, m->scratch, time, m->field, f))
+        vec_add(space_of(m), m->error, m->start, constant(time - m->time), m->slope);
+        if (!system_constrain(m->system, time, m->error, f))
             return false;
+        m->system->be->ops->fetch(m->system->be, m->error, m->field);
         if (!LIST_PUSH(&h->snapshots, time) ||
             !LIST_RESERVE(&h->frames, h->frames.count + (size_t)d->nodes))
             return OUT_OF_MEMORY(f);

@@ -20,10 +20,6 @@ typedef struct {
 } solver_report;
 
 typedef struct {
-    double min, max;
-} temperature_range;
-
-typedef struct {
     number_list time, probes; /* at each time, all the probes */
     number_list snapshots,
         frames; /* at each snapshot, all the nodes, as gather_nodes orders them */

@@ -1,5 +1,5 @@
 /* The lengths of the steps: as they were given, or by error control. */
-#include "host/solve/march.h"
+#include "host/solve/integrator.h"
 
 #include <stdlib.h>
 
@@ -28,13 +28,13 @@ static int ascending(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-bool schedule_init(march *m, fault *f) {
+bool schedule_init(integrator *m, fault *f) {
     const analysis *a = m->asked;
     knot_search search = {&m->schedule.knots};
     if (a->steps.count > 0)
         return true;
     m->schedule.proposal = first_step * a->end_time;
-    for_each_property(m->solving->eq->domain, add_knots, &search);
+    for_each_property(m->system->domain, add_knots, &search);
     for (size_t k = 0; k <= a->snapshot_times.count; k++)
         search.failed |= !LIST_PUSH(
             search.knots, k < a->snapshot_times.count ? a->snapshot_times.item[k] : a->end_time);
@@ -44,7 +44,7 @@ bool schedule_init(march *m, fault *f) {
     return true;
 }
 
-bool next_step(march *m, double *dt, double *until) {
+bool next_step(integrator *m, double *dt, double *until) {
     const analysis *a = m->asked;
     schedule *s = &m->schedule;
     if (a->steps.count > 0) {
@@ -72,7 +72,7 @@ bool next_step(march *m, double *dt, double *until) {
     return true;
 }
 
-bool judge_step(march *m, double dt, double error) {
+bool judge_step(integrator *m, double dt, double error) {
     schedule *s = &m->schedule;
     const double shortest = shortest_step * m->asked->end_time, factor = safety / sqrt(error);
     if (m->asked->steps.count > 0)

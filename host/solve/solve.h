@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/device/gpu.h"
-#include "host/solve/solving.h"
+#include "host/solve/state.h"
 
 typedef struct {
     resources available;

@@ -6,61 +6,50 @@
 static const double default_imbalance = 5e-7;
 /* Below the first, a tangent of T^4 is nearly flat, and would anchor nothing. */
 static const double coldest_start = 50, room_temperature = 300;
-
-static const instant steady = {.flow_weight = 1};
-
-static double sum_of(const double *values, ptrdiff_t count) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (ptrdiff_t k = 0; k < count; k++)
-        sum += values[k];
-    return sum;
-}
+/* What a step from a coarser grid's answer is expected to leave of its residual. */
+static const double coarse_nonlinearity = 1e-4;
 
 /* The uniform temperature at which the body's heat balances: of all uniform fields, the nearest to
  * the answer. */
-static double balanced_temperature(const equations *eq) {
-    const grid_layout *grid = eq->grid.layout;
-    const double load = sum_of(eq->b, (ptrdiff_t)dof_count(eq->domain));
-    double row_sum = grid ? 0 : sum_of(eq->rows.row_sum, eq->rows.rows), on_line = 0;
-    for (int i = 0; grid && i < grid->lines; row_sum += on_line, i++) {
-        const grid_line *line = &grid->line[i];
-        if (!line->repeats)
-            on_line = sum_of(eq->grid.row_sum + line->shared + line->nodes.first,
-                             line->nodes.last - line->nodes.first);
-    }
-    return row_sum > 0 ? load / row_sum : 0;
+static double balanced_temperature(const solve_state *s) {
+    const double conductance = total_of_entries(&s->system->matrix);
+    return conductance > 0 ? sum_of(s->b, (ptrdiff_t)dof_count(s->system->domain)) / conductance
+                           : 0;
 }
 
-static void guess(const solving *s) {
+static void guess(const solve_state *s) {
     const traits *kind = &s->plan->traits;
     double value = s->settings.choice->options.initial_guess;
     if (isnan(value) && !kind->nonlinear && kind->has_elements)
-        value = balanced_temperature(s->eq);
+        value = balanced_temperature(s);
     else if (isnan(value))
         value = kind->least <= kind->most ? (kind->least + kind->most) / 2 : room_temperature;
     /* Properties may mean nothing outside the temperatures that the document names. */
     if (kind->nonlinear)
         value = fmax(fmin(value, fmax(kind->most, room_temperature)),
                      kind->least <= kind->most && !kind->radiates ? kind->least : coldest_start);
-    fill_unknowns(s, value, s->start.guess);
+    fill_nodes(s, value, s->start.guess);
 }
 
-static bool measure(solving *s, fault *f) {
+static bool measure(solve_state *s, fault *f) {
     result *r = s->result;
     r->solver = linear_report(&s->solver);
-    set_fixed_nodes(s->eq, true, r->temperature);
-    return measure_result(s->eq, steady, r, f);
+    show_constrained(s, true);
+    return measure_result(s->system, &(solved_field){.u = r->temperature}, r, f);
 }
 
-static bool reach(solving *s, newton *n, goal aim, fault *f) {
-    set_fixed_nodes(s->eq, false, s->result->temperature);
-    return n ? newton_solve(n, aim, f)
-             : linear_reach(&s->solver, aim, f) && linear_collect(&s->solver, aim, f);
+static bool reach(solve_state *s, newton *n, goal aim, fault *f) {
+    if (!n) {
+        show_constrained(s, false);
+        return linear_reach(&s->solver, aim, f) && linear_collect(&s->solver, aim, f);
+    }
+    const bool ok = newton_solve(n, (equations){.aim = aim}, f);
+    s->system->be->ops->fetch(s->system->be, n->u, s->result->temperature);
+    return ok && backend_healthy(s->system->be, f);
 }
 
 /* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
-static bool reach_and_balance(solving *s, newton *n, fault *f) {
+static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
     const goal aim = goal_of(&s->settings.choice->options);
     const result *r = s->result;
     const bool must_balance = !isnan(aim.accuracy) && s->plan->traits.has_elements;
@@ -79,27 +68,40 @@ static bool reach_and_balance(solving *s, newton *n, fault *f) {
     return ok;
 }
 
-static bool solve_nonlinear(solving *s, fault *f) {
-    newton n;
-    guess(s);
-    bool ok = newton_init(&n, s, f) && open_solver(s, f);
-    n.now = steady;
-    ok = ok && reach_and_balance(s, &n, f);
+static bool solve_nonlinear(solve_state *s, fault *f) {
+    newton n = {0};
+    const bool is_near = start_from_coarser_grid(s);
+    if (!is_near)
+        guess(s);
+    bool ok = newton_init(&n, s, f);
+    n.nonlinearity = is_near ? coarse_nonlinearity : n.nonlinearity;
+    ok = ok && reach_and_balance(s, &n, f) && newton_export(&n, f);
     s->result->solver.newton_iterations = n.iterations;
     newton_free(&n);
     return ok;
 }
 
-bool solve_steady(solving *s, fault *f) {
-    if (s->plan->traits.nonlinear)
-        return solve_nonlinear(s, f);
-    const bool is_assembled = s->eq->grid.row_sum || s->eq->rows.start;
-    if ((!is_assembled || s->settings.choice->by_elements) && !assemble_at(s, steady, f))
+static bool solve_linear(solve_state *s, fault *f) {
+    krylov_run *run = &s->solver.run;
+    backend *be = backend_of(&s->solver);
+    if (!present_matrix(s, NULL, (linearization){.flow_weight = 1}, f) ||
+        !s->system->ops->load(s->system, 0, 0, run->space.x, run->b, f))
         return false;
+    be->ops->fetch(be, run->b, s->b);
+    charge_time(s, &s->result->timing.assembly);
     guess(s);
-    if (!open_solver(s, f) || !present_matrix(s, f) || !operators_prepare(&s->solver.operators, f))
+    show_constrained(s, false);
+    be->ops->store(be, s->result->temperature, run->solution);
+    if (!operators_prepare(&s->solver.operators, f))
         return false;
     charge_time(s, &s->result->timing.setup);
-    krylov_begin(&s->solver.run);
+    krylov_begin(run);
     return reach_and_balance(s, NULL, f);
+}
+
+bool solve_steady(solve_state *s, fault *f) {
+    if (!open_solver(s, f))
+        return false;
+    charge_time(s, &s->result->timing.setup);
+    return s->plan->traits.nonlinear ? solve_nonlinear(s, f) : solve_linear(s, f);
 }

@@ -133,7 +133,7 @@ static solver_options with_defaults(solver_options own, const solver_options *sh
 /* The answer that is shown is the one with the least error. */
 static bool compare(inquiry *q, fault *f) {
     const problem *p = &q->base->problem;
-    equations shared = {0};
+    heat_system shared = {0};
     bool ok = true;
     for (size_t k = 0; ok && k < p->study.solvers.count && !q->cancelled; k++) {
         const solver_options asked = with_defaults(p->study.solvers.item[k], &p->solver);
@@ -149,7 +149,7 @@ static bool compare(inquiry *q, fault *f) {
                      t->result.solver.error_estimate < q->shown->result.solver.error_estimate);
         q->base->plan.seconds = 0;
     }
-    equations_free(&shared);
+    system_close(&shared);
     return ok || OUT_OF_MEMORY(f);
 }
 

@@ -17,9 +17,6 @@ const char *cpu_kernels_name(const cpu_kernels *kernels);
 backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads);
 backend_source cpu_backends(const cpu_kernels *kernels);
 
-/* y = A x, once. False when memory is short. */
-bool cpu_multiply(map_source a, int threads, double *x, double *y);
-
 /* The tuned element loop, on the host's own arrays. */
 host_assembler cpu_assemble;
 

@@ -28,16 +28,6 @@ backend_source cpu_backends(const cpu_kernels *kernels) {
     return (backend_source){open_on_cpu, kernels};
 }
 
-bool cpu_multiply(map_source a, int threads, double *x, double *y) {
-    backend *be = cpu_backend_open(cpu_tuned_kernels(0), map_rows(a), threads);
-    linear_map *map = be ? be->ops->map_new(be, a) : NULL;
-    if (map)
-        be->ops->apply(be, map, be->ops->share(be, x), be->ops->share(be, y), (fused_dots){0});
-    if (be)
-        be->ops->close(be);
-    return map != NULL;
-}
-
 void cpu_assemble(const weak_form *form, const assembly *pass, const double *u, const double *datum,
                   double *residual, int threads) {
     cpu_tuned_kernels(0)->assemble(form, pass, u, datum, residual, threads);

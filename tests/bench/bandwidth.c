@@ -45,12 +45,13 @@ int main(void) {
     fault f;
     const bool made =
         fixture_tube((struct tube_divisions){1000, 100, 3900, 1000, 5000}, false, &s, &f) &&
-        csr_from_stencil(&rows, &s.eq.grid);
+        csr_from_stencil(&rows, s.system.matrix.grid);
     backend *be =
         made ? cpu_backend_open(cpu_tuned_kernels(0), dof_count(&s.domain), THREADS) : NULL;
     if (!be)
         return 1;
-    krylov k = {be, be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = &s.eq.grid}),
+    krylov k = {be,
+                be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = s.system.matrix.grid}),
                 .x = be->ops->vectors_new(be, 4)};
     linear_map *sparse = be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &rows});
     const bool failed = backend_failed(be);

@@ -77,9 +77,7 @@ int main(int argc, char **argv) {
     fault f = {.detail = "Cannot assemble. Usage: peer DOCUMENT [PETSc options]"};
     bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) &&
               problem_from_bundle(&bundle, model_schemas, &s.problem, &f) &&
-              fixture_assemble(&s, &f) &&
-              keep_system(equations_system(&s.eq, false).a, s.domain.rhs ? s.domain.rhs : s.eq.b,
-                          &system);
+              fixture_assemble(&s, &f) && keep_system(s.system.matrix.a, s.b, &system);
     if (!ok)
         (void)fprintf(stderr, "%s\n", f.detail);
     ok = ok && !PetscInitialize(&argc, &argv, NULL, NULL) && !measure(&s.problem.solver, &system) &&

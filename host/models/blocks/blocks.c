@@ -184,7 +184,7 @@ static bool add_boundary(const domain *d, size_t index, const ruler *r, tensor_g
 static bool divide(axis *a, double size, int refinement) {
     for (int k = 0; k < a->intervals; k++) {
         double cells = fmax(1, ceil((a->edge[k + 1] - a->edge[k]) / size - 1e-6));
-        cells = axis_is_gap(a, k) ? 1 : ldexp(cells, refinement);
+        cells = axis_is_gap(a, k) ? 1 : ceil(ldexp(cells, refinement));
         if (a->node[k] + cells > MAX_NODES)
             return false;
         a->node[k + 1] = a->node[k] + (int)cells;

@@ -122,6 +122,7 @@ const model_type model_blocks = {
                .refinable = true},
     .describe = describe_blocks,
     .complete = complete_grid,
+    .equations = &weak_form_system,
     HUGE_BODY,
     ADVISE_UNITS,
 };

@@ -8,6 +8,11 @@ typedef struct {
     file_content matrix, rhs;
 } matrix_model;
 
+typedef struct {
+    csr matrix;
+    double *rhs;
+} given_system;
+
 #define MATRIX(member) #member, read_file, offsetof(matrix_model, member)
 static const field matrix_fields[] = {
     TYPE_FIELD,
@@ -20,16 +25,19 @@ static bool describe(const problem *p, domain *d, fault *f) {
     const matrix_model *m = p->model;
     d->shape = SHAPE_ROWS;
     d->flow_unit = NULL;
-    if (!market_read_matrix(m->matrix.data, m->matrix.length, "/model/matrix", &d->matrix, f))
-        return false;
-    d->nodes = d->dofs = d->matrix.rows;
-    d->entries = d->matrix.start[d->matrix.rows];
-    if (!(d->rhs = array_new(dof_count(d), sizeof(double))))
+    given_system *own = d->own = array_new(1, sizeof *own);
+    if (!own)
         return OUT_OF_MEMORY(f);
-    for (int i = 0; !m->rhs.data && i < d->matrix.rows; i++)
-        d->rhs[i] = 1;
-    return !m->rhs.data ||
-           market_read_vector(m->rhs.data, m->rhs.length, "/model/rhs", d->matrix.rows, d->rhs, f);
+    if (!market_read_matrix(m->matrix.data, m->matrix.length, "/model/matrix", &own->matrix, f))
+        return false;
+    d->nodes = d->dofs = own->matrix.rows;
+    d->entries = own->matrix.start[own->matrix.rows];
+    if (!(own->rhs = array_new(dof_count(d), sizeof(double))))
+        return OUT_OF_MEMORY(f);
+    for (int i = 0; !m->rhs.data && i < own->matrix.rows; i++)
+        own->rhs[i] = 1;
+    return !m->rhs.data || market_read_vector(m->rhs.data, m->rhs.length, "/model/rhs",
+                                              own->matrix.rows, own->rhs, f);
 }
 
 static bool complete(domain *d, fault *f) {
@@ -47,7 +55,7 @@ static bool is_symmetric(const csr *a) {
 }
 
 static void inspect(const domain *d, traits *t) {
-    const csr *a = &d->matrix;
+    const csr *a = &((const given_system *)d->own)->matrix;
     int positive = 0, negative = 0;
     for (int i = 0; i < a->rows; i++) {
         const int k = csr_find(a, i, i);
@@ -61,6 +69,23 @@ static void inspect(const domain *d, traits *t) {
     t->is_thermal = t->has_elements = false;
 }
 
+static void release(void *own) {
+    csr_free(&((given_system *)own)->matrix);
+    array_free(((given_system *)own)->rhs);
+    array_free(own);
+}
+
+static bool open_system(heat_system *s, fault *f) {
+    (void)f;
+    const given_system *own = s->domain->own;
+    s->rhs = own->rhs;
+    s->matrix = (linear_system){.a = {.kind = MAP_CSR, .sparse = &own->matrix},
+                                .symmetric = !s->traits.nonsymmetric};
+    return true;
+}
+
+static const system_ops matrix_system = {.open = open_system};
+
 const model_type model_matrix = {
     .schema = {.name = "matrix",
                .about = "a linear system from Matrix Market files",
@@ -70,5 +95,7 @@ const model_type model_matrix = {
                .steady_only = true},
     .describe = describe,
     .complete = complete,
+    .equations = &matrix_system,
+    .release = release,
     .inspect = inspect,
 };

@@ -56,6 +56,7 @@ const model_type model_mesh = {
                .refinable = true},
     .describe = describe_mesh,
     .complete = complete_cells,
+    .equations = &weak_form_system,
     HUGE_BODY,
     .scale_advice = "set model.scale to 0.001",
 };

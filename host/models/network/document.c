@@ -100,5 +100,6 @@ const model_type model_network = {
                .check = check_network},
     .describe = describe_network,
     .complete = complete_nodes,
+    .equations = &weak_form_system,
     .inspect = inspect,
 };

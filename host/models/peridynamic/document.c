@@ -91,6 +91,7 @@ const model_type model_peridynamic = {
                .steady_only = true},
     .describe = describe_lattice,
     .complete = complete_lattice,
+    .equations = &peridynamic_system,
     .inspect = inspect,
     HUGE_BODY,
     ADVISE_UNITS,

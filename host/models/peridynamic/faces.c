@@ -1,6 +1,5 @@
 /* Finite volumes on a peridynamic body's nodes. Both stand for the same conduction, and differ only
  * over a few spacings, so multigrid on this small symmetric matrix preconditions the large one. */
-#include "host/assembly/equations.h"
 #include "host/models/peridynamic/peridynamic.h"
 #include "kernels/memory.h"
 

@@ -5,7 +5,6 @@
  * row is the Laplacian of that fit. Where it lacks a face neighbour, the fit is held to a zero
  * normal derivative half a spacing out: without that, nothing makes a free face insulated.
  * Nodes with the same neighbourhood share a row, which is computed once. */
-#include "host/assembly/equations.h"
 #include "host/models/peridynamic/peridynamic.h"
 #include "host/support/lookup.h"
 #include "kernels/memory.h"

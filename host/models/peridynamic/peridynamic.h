@@ -34,3 +34,9 @@ bool crack_between(const peridynamic_model *m, point a, point b);
 
 /* Hands over each pair of nodes that share a face with no crack in it. */
 void for_each_face(const domain *d, void (*visit)(void *context, int a, int b), void *context);
+
+/* The operator, and the finite volumes that precondition it. False when memory is short. */
+bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a);
+bool assemble_lattice_faces(const domain *d, csr *rows);
+
+extern const system_ops peridynamic_system;

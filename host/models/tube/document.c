@@ -139,6 +139,7 @@ const model_type model_tube = {
                .refinable = true},
     .describe = describe_tube,
     .complete = complete_grid,
+    .equations = &weak_form_system,
     .measure = measure_fin,
     .huge_extent = 3,
     ADVISE_UNITS,

@@ -1,5 +1,6 @@
 /* The finned tube's own figures. */
 #include "host/models/tube/tube.h"
+#include "kernels/physics/radiation.h"
 
 static double temperature_at(const domain *d, const double *temperature, int along_r, int along_z) {
     const bool transposed = d->grid.transposed;
@@ -21,7 +22,7 @@ static place across_fin(const domain *d, const double *temperature, tube_segment
                    temperature_at(d, temperature, node, j + 1)) /
                       2 -
                   middle;
-    return (place){radius->edge[edge], z->edge[1], time, middle + excess / cells};
+    return (place){radius->edge[edge], z->edge[1], time, middle + excess / cells, NULL};
 }
 
 /* The flux into a surface at the place's temperature: NaN when it is nothing to compare with. */

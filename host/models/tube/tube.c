@@ -57,9 +57,9 @@ static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *
         mesh->divisions.wall >= 0
             ? mesh->divisions
             : divisions_for(&tube->geometry, mesh->nodes < 0 ? DEFAULT_NODES : (double)mesh->nodes);
-    const int k = p->refinement;
-    *d = (struct tube_divisions){d->wall << k, d->layer << k, d->fin << k,
-                                 d->fin_half_thickness << k, d->half_gap << k};
+    long *const counts[] = {&d->wall, &d->layer, &d->fin, &d->fin_half_thickness, &d->half_gap};
+    for (size_t k = 0; k < sizeof counts / sizeof *counts; k++)
+        *counts[k] = (long)ceil(ldexp((double)*counts[k], p->refinement));
     return node_count(*d) <= MAX_NODES ||
            REFUSE(f, "/model/mesh", "The mesh has %.0f nodes; the limit is %d.", node_count(*d),
                   MAX_NODES);

@@ -1,7 +1,8 @@
-/* The user's own matrix. With `auto`, a solver that fails hands over to a stronger one. */
+/* A linear system of which nothing is known but its entries. With `auto`, a solver that fails hands
+ * over to a stronger one. */
 #include "host/precond/matching.h"
 #include "host/solve/figures.h"
-#include "host/solve/solving.h"
+#include "host/solve/state.h"
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
@@ -22,13 +23,16 @@ static const attempt attempts[] = {
 };
 enum { ATTEMPTS = sizeof attempts / sizeof *attempts, ITERATIONS_AN_ATTEMPT = 2000 };
 
-static bool try_solver(solving *s, linear_system system, fault *f) {
+static bool try_solver(solve_state *s, linear_system system, fault *f) {
     const solver_options *options = &s->settings.choice->options;
     const goal aim = goal_of(options);
     result *r = s->result;
     linear_close(&s->solver);
     r->residuals.count = 0;
-    fill_unknowns(s, isnan(options->initial_guess) ? 0 : options->initial_guess, s->start.guess);
+    for (size_t p = 0; p < dof_count(r->domain); p++)
+        r->temperature[p] = s->start.guess                  ? s->start.guess[p]
+                            : isnan(options->initial_guess) ? 0
+                                                            : options->initial_guess;
     if (!open_solver(s, f) || !operators_set(&s->solver.operators, system, false, f) ||
         !operators_prepare(&s->solver.operators, f))
         return false;
@@ -42,11 +46,11 @@ static bool try_solver(solving *s, linear_system system, fault *f) {
     return ok;
 }
 
-static bool fits(const solving *s, const attempt *next) {
+static bool fits(const solve_state *s, const attempt *next) {
     return 16.0 * (double)next->restart * s->plan->domain.dofs < s->settings.memory / 2;
 }
 
-static bool try_in_turn(solving *s, linear_system system, solver_choice *choice, fault *f) {
+static bool try_in_turn(solve_state *s, linear_system system, solver_choice *choice, fault *f) {
     const solver_options asked = choice->options;
     const traits *kind = &s->plan->traits;
     for (int k = kind->nonsymmetric || kind->mixed_diagonal;; k++) {
@@ -74,24 +78,26 @@ static bool try_in_turn(solving *s, linear_system system, solver_choice *choice,
     }
 }
 
-bool solve_matrix(solving *s, fault *f) {
-    const domain *d = s->eq->domain;
+bool solve_algebraic(solve_state *s, fault *f) {
+    const domain *d = s->system->domain;
     const solver_choice *planned = s->settings.choice;
     solver_choice choice = *planned;
-    linear_system system = equations_system(s->eq, false);
+    linear_system system = s->system->matrix;
     csr matched = {0};
-    memcpy(s->eq->b, d->rhs, dof_count(d) * sizeof(double));
+    const double *rhs = s->system->rhs;
+    memcpy(s->b, rhs, dof_count(d) * sizeof(double));
     /* Equations may be taken in any order: neither x nor the size of the residual changes. */
     const bool reorders = s->plan->traits.zero_diagonal && !choice.options.method->needs_symmetry &&
                           choice.options.preconditioner->build &&
                           !choice.options.preconditioner->needs_symmetry;
-    bool ok = !reorders || match_rows(&d->matrix, d->rhs, &matched, s->eq->b) || OUT_OF_MEMORY(f);
+    bool ok = !reorders || match_rows(system.a.sparse, rhs, &matched, s->b) || OUT_OF_MEMORY(f);
     if (reorders)
         system = (linear_system){{MAP_CSR, .sparse = &matched}};
     choice.nonsymmetric |= reorders;
     s->settings.choice = &choice;
     ok = ok && (choice.automatic ? try_in_turn(s, system, &choice, f) : try_solver(s, system, f));
     s->settings.choice = s->solver.settings.choice = s->solver.operators.choice = planned;
+    memcpy(s->b, rhs, dof_count(d) * sizeof(double)); /* in its own order, for export */
     csr_free(&matched);
     return ok;
 }

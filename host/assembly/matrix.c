@@ -1,0 +1,91 @@
+#include "host/assembly/matrix.h"
+
+#include "kernels/memory.h"
+#include "kernels/threads.h"
+
+static bool keep_positions(heat_form *form, const csr *rows, int threads) {
+    const weak_form *weak = &form->weak;
+    for (element_set *set = form->sets.item; set < form->sets.item + form->sets.count; set++)
+        set->position = form_array(form, (size_t)set->count,
+                                   (size_t)(set->basis->nodes * set->basis->nodes) * sizeof(int));
+    if (form->failed)
+        return false;
+#pragma omp parallel for schedule(dynamic, 8) num_threads(threads_for(weak->dofs, threads))
+    for (size_t r = 0; r < weak->runs; r++) {
+        const element_run *run = &weak->run[r];
+        const int nodes = weak->set[run->set].basis->nodes;
+        int *position =
+            (int *)weak->set[run->set].position + (size_t)run->first * (size_t)(nodes * nodes);
+        for (int k = 0; k < run->count; k++)
+            for (int i = 0; i < nodes; i++)
+                for (int j = 0; j < nodes; j++)
+                    *position++ =
+                        csr_find(rows, run_dof(weak, run, k, i), run_dof(weak, run, k, j));
+    }
+    return true;
+}
+
+static bool prepare_rows(form_matrix *m, heat_form *form, bool whole, bool again, int threads) {
+    if (!m->rows.row_sum && !(lay_out_rows(&form->weak, threads, &m->rows) &&
+                              (!again || keep_positions(form, &m->rows, threads))))
+        return false;
+    if (!whole || m->whole_rows.value)
+        return true;
+    m->whole_rows = m->rows;
+    m->whole_rows.value = form_array(form, (size_t)m->rows.start[m->rows.rows], sizeof(double));
+    m->whole_rows.row_sum = form_array(form, form->weak.dofs, sizeof(double));
+    return !form->failed;
+}
+
+bool matrix_prepare(form_matrix *m, heat_form *form, bool whole, bool again, int threads,
+                    matrix_target *target) {
+    if (!form->weak.layout) {
+        *target = (matrix_target){.rows = &m->rows, .whole_rows = whole ? &m->whole_rows : NULL};
+        return prepare_rows(m, form, whole, again, threads);
+    }
+    *target = (matrix_target){.grid = &m->grid, .whole_grid = whole ? &m->whole_grid : NULL};
+    return (m->grid.row_sum || stencil_init(&m->grid, form->weak.layout)) &&
+           (!whole || m->whole_grid.rest[0][0] ||
+            nonsymmetric_stencil_init(&m->whole_grid, &m->grid));
+}
+
+void matrix_free(form_matrix *m) {
+    stencil_free(&m->grid);
+    nonsymmetric_stencil_free(&m->whole_grid);
+    csr_free(&m->rows);
+    element_matrix_free(&m->elements);
+}
+
+void matrix_damp(const matrix_target *target, double share) {
+    const stencil *a = target->grid;
+    for (int i = 0; a && i < a->layout->lines; i++)
+        for (int j = a->layout->line[i].nodes.first; j < a->layout->line[i].nodes.last; j++) {
+            const stencil_row row = stencil_row_at(a, i, j);
+            a->row_sum[layout_coefficient(a->layout, i, j)] += share * stencil_diagonal(&row);
+        }
+    const csr *const both[] = {target->rows, target->whole_rows};
+    for (int i = 0; !a && i < both[0]->rows; i++) {
+        const int k = csr_find(both[0], i, i);
+        const double added = k < 0 ? 0 : share * both[0]->value[k];
+        for (int which = 0; k >= 0 && which < 2 && both[which]; which++) {
+            both[which]->value[k] += added;
+            both[which]->row_sum[i] += added;
+        }
+    }
+}
+
+linear_system matrix_view(const form_matrix *m, bool whole, bool by_elements) {
+    linear_system s = {.symmetric = !whole,
+                       .grid = m->grid.row_sum ? &m->grid : NULL,
+                       .rows = m->grid.row_sum ? NULL : &m->rows,
+                       .elements = by_elements ? &m->elements : NULL};
+    if (by_elements && !whole)
+        s.a = (map_source){.kind = MAP_ELEMENTS, .elements = s.elements};
+    else if (s.rows)
+        s.a = (map_source){.kind = MAP_CSR, .sparse = whole ? &m->whole_rows : s.rows};
+    else if (whole)
+        s.a = (map_source){.kind = MAP_NONSYMMETRIC_STENCIL, .whole_grid = &m->whole_grid};
+    else
+        s.a = (map_source){.kind = MAP_STENCIL, .on_grid = s.grid};
+    return s;
+}

@@ -1,0 +1,111 @@
+/* All that a solver knows of a problem:  d/dt energy(u) + residual(u, t) = 0.
+ *
+ * Vectors live with the back end. A state u holds the temperatures of the constrained dofs too. An
+ * energy, a residual and a correction are zero there, and a matrix's rows and columns are empty. */
+#pragma once
+
+#include "host/assembly/traits.h"
+#include "kernels/backend.h"
+
+/* A matrix, and the forms of its symmetric part that preconditioners are built from. */
+typedef struct {
+    map_source a;
+    bool symmetric;
+    const stencil *grid; /* each may be NULL */
+    const csr *rows;
+    const element_matrix *elements;
+} linear_system;
+
+/* Which matrix is wanted:  flow_weight d residual/du + shift d energy/du. */
+typedef struct {
+    double time, flow_weight, shift;
+    bool whole;     /* and not only its symmetric part */
+    double damping; /* this share of the diagonal is added to it */
+    bool by_elements, natural_order;
+} linearization;
+
+/* What crosses one of a domain's surfaces. */
+typedef struct {
+    double watts; /* into the body */
+    double area;
+} surface_flow;
+
+/* A field on the host. In a transient, also those at its start and a step of dt ago. */
+typedef struct {
+    const double *u, *initial, *before;
+    double time, dt;
+} solved_field;
+
+/* The caller gives the arrays, and zeroes all. */
+typedef struct {
+    surface_flow *flows; /* by surface, without the reactions */
+    double *reactions;   /* by constraint */
+    double source, stored;
+    double storing; /* at the constrained dofs */
+    double gross;   /* the flows and sources, added by size */
+    double level;   /* the size of what cancels within those */
+} heat_balance;
+
+typedef struct heat_system heat_system;
+
+/* Each function is false on a fault. */
+typedef struct {
+    bool (*open)(heat_system *s, fault *f);
+    void (*close)(heat_system *s);
+
+    /* These are NULL when the unknowns are not temperatures. Opening then sets `matrix` and `rhs`.
+     */
+    /* Sets `matrix`, written over the values of the last one. u is NULL for a linear system. */
+    bool (*jacobian)(heat_system *s, vector u, linearization wanted, fault *f);
+    /* Of a linear system: b, such that  residual + shift energy = matrix u - b. */
+    bool (*load)(heat_system *s, double time, double shift, vector scratch, vector b, fault *f);
+    bool (*balance)(heat_system *s, const solved_field *at, heat_balance *out, fault *f);
+
+    /* The rest are NULL for a system that is always steady and linear. */
+    bool (*energy)(heat_system *s, vector u, double time, vector e, fault *f);
+    /* r = residual + shift energy */
+    bool (*residual)(heat_system *s, vector u, double time, double shift, vector r, fault *f);
+    /* On the host: bends a long step of Newton's method to follow the properties. */
+    void (*bend_step)(heat_system *s, const double *from, double *to);
+    /* Turns to the form of conduction in kernels/element_loop/kirchhoff.h, or back. Returns whether
+     * that changed the equations. */
+    bool (*use_kirchhoff)(heat_system *s, bool wanted);
+} system_ops;
+
+struct heat_system {
+    const system_ops *ops;
+    const domain *domain;
+    traits traits;
+    backend *be;
+    void *own; /* for the operations */
+
+    linear_system matrix;
+    const double *rhs;
+    long matrices; /* rises whenever its values change */
+    /* Some energy is measured from the state `datum`, which the caller then keeps near u. */
+    bool uses_datum;
+    vector datum;
+    int *constrained;  /* the dofs, by constraint */
+    double *dirichlet; /* their temperatures at `dirichlet_time` */
+    double dirichlet_time;
+};
+
+/* For a domain's own weak form. */
+extern const system_ops weak_form_system;
+
+/* Close it whatever the outcome, and do not move it. Set `be` before any operation. */
+bool system_open(heat_system *s, const system_ops *ops, const domain *d, traits kind, fault *f);
+void system_close(heat_system *s);
+
+/* Brings `dirichlet` to a time, and puts it in u unless that is NULL. */
+bool system_constrain(heat_system *s, double time, vector u, fault *f);
+void system_zero_constrained(const heat_system *s, vector v);
+
+/* Sets the fault from a back end's failure, if it has one. */
+bool backend_healthy(const backend *be, fault *f);
+
+/* The sum of all the entries of a symmetric part that has row sums; and one of its diagonal. */
+double total_of_entries(const linear_system *s);
+double diagonal_entry(const linear_system *s, size_t dof);
+
+double sum_of(const double *values, ptrdiff_t count);

@@ -1,0 +1,134 @@
+/* A domain's equations, by the element loop. */
+#include "host/assembly/weak_system.h"
+
+#include "kernels/memory.h"
+
+static bool open_system(heat_system *s, fault *f) {
+    const analysis *asked = &s->domain->problem->analysis;
+    weak_system *own = s->own = array_new(1, sizeof *own);
+    if (!own || !domain_form_init(&own->of_domain, s->domain, s->constrained))
+        return OUT_OF_MEMORY(f);
+    s->uses_datum = form_of(s)->uses_datum;
+    if (asked->transient && !s->traits.nonlinear && !s->traits.matrix_varies &&
+        !asked->implicit_explicit)
+        s->ops = &linear_transient_system;
+    return true;
+}
+
+void weak_close(heat_system *s) {
+    weak_system *own = s->own;
+    matrix_free(&own->jacobian);
+    matrix_free(&own->mass);
+    domain_form_free(&own->of_domain);
+    array_free(own);
+}
+
+static bool update_form(heat_system *s, vector u, double time, fault *f) {
+    value_range range = {1, 1};
+    if (u && form_of(s)->has_formula_splines)
+        range = extent_of_vector(s->be, u);
+    return backend_healthy(s->be, f) &&
+           form_update(form_of(s), time, range.least, range.greatest, s->be->threads, f);
+}
+
+bool weak_pass(heat_system *s, assembly pass, vector u, double time, vector out, fault *f) {
+    if (!update_form(s, u, time, f))
+        return false;
+    s->be->ops->assemble(s->be, &form_of(s)->weak, &pass, u, s->uses_datum ? s->datum : NULL, out);
+    return backend_healthy(s->be, f) && form_check(form_of(s), f);
+}
+
+const double *weak_fetch(heat_system *s, vector u, double time, fault *f) {
+    weak_system *own = s->own;
+    if (!own->field && !(own->field = form_array(form_of(s), s->be->length, sizeof(double))))
+        (void)OUT_OF_MEMORY(f);
+    else if (u)
+        s->be->ops->fetch(s->be, u, own->field);
+    return own->field && update_form(s, u, time, f) ? own->field : NULL;
+}
+
+static bool energy(heat_system *s, vector u, double time, vector e, fault *f) {
+    return weak_pass(s, (assembly){.weight[GROUP_ENERGY] = 1}, u, time, e, f);
+}
+
+static void add_explicit_flow(const heat_system *s, double sign, vector r) {
+    const weak_system *own = s->own;
+    if (own->explicit_flow)
+        vec_sum(s->be, r, 1, r, sign, own->explicit_flow);
+}
+
+static bool residual(heat_system *s, vector u, double time, double shift, vector r, fault *f) {
+    const bool ok = weak_pass(s, (assembly){.weight = {[GROUP_FLOW] = 1, [GROUP_ENERGY] = shift}},
+                              u, time, r, f);
+    add_explicit_flow(s, 1, r);
+    return ok;
+}
+
+bool weak_load(heat_system *s, double time, double flow_weight, double shift, vector scratch,
+               vector b, fault *f) {
+    vector constraints_alone = s->domain->constraints.count > 0 ? scratch : NULL;
+    if (constraints_alone)
+        s->be->ops->combine(s->be, constraints_alone, 0, NULL);
+    const assembly pass = {.weight = {[GROUP_FLOW] = -flow_weight, [GROUP_ENERGY] = -shift},
+                           .near_constraints = !s->uses_datum};
+    return system_constrain(s, time, constraints_alone, f) &&
+           weak_pass(s, pass, constraints_alone, time, b, f);
+}
+
+static bool load(heat_system *s, double time, double shift, vector scratch, vector b, fault *f) {
+    const bool ok = weak_load(s, time, 1, shift, scratch, b, f);
+    add_explicit_flow(s, -1, b);
+    return ok;
+}
+
+bool weak_matrix(heat_system *s, form_matrix *m, vector u, linearization wanted, fault *f) {
+    const bool again = s->traits.nonlinear || s->traits.matrix_varies;
+    matrix_target target;
+    const assembly pass = {
+        .weight = {[GROUP_FLOW] = wanted.flow_weight, [GROUP_ENERGY] = wanted.shift},
+        .matrix = &target};
+    if (!matrix_prepare(m, form_of(s), wanted.whole, again, s->be->threads, &target))
+        return OUT_OF_MEMORY(f);
+    if (!weak_pass(s, pass, u, wanted.time, NULL, f))
+        return false;
+    if (wanted.damping > 0)
+        matrix_damp(&target, wanted.damping);
+    if (!wanted.by_elements)
+        return true;
+    const double *on_host = weak_fetch(s, u, wanted.time, f);
+    return on_host && (matrix_by_elements(m, s->domain, &form_of(s)->weak, &pass, on_host,
+                                          wanted.natural_order) ||
+                       OUT_OF_MEMORY(f));
+}
+
+static bool is_assembled(const heat_system *s, linearization wanted) {
+    const weak_system *own = s->own;
+    const linearization *last = &own->assembled;
+    return own->is_current && !s->traits.nonlinear &&
+           (!s->traits.matrix_varies || wanted.time == last->time) &&
+           wanted.flow_weight == last->flow_weight && wanted.shift == last->shift &&
+           wanted.by_elements == last->by_elements && wanted.natural_order == last->natural_order;
+}
+
+bool weak_jacobian(heat_system *s, vector u, linearization wanted, fault *f) {
+    weak_system *own = s->own;
+    if (is_assembled(s, wanted))
+        return true;
+    own->assembled = wanted;
+    own->is_current = weak_matrix(s, &own->jacobian, u, wanted, f);
+    s->matrix = matrix_view(&own->jacobian, wanted.whole, wanted.by_elements);
+    s->matrices++;
+    return own->is_current;
+}
+
+const system_ops weak_form_system = {
+    .open = open_system,
+    .close = weak_close,
+    .jacobian = weak_jacobian,
+    .load = load,
+    .balance = weak_balance,
+    .energy = energy,
+    .residual = residual,
+    .bend_step = weak_bend_step,
+    .use_kirchhoff = weak_use_kirchhoff,
+};

@@ -1,0 +1,50 @@
+/* What the files behind `weak_form_system` share. */
+#pragma once
+
+#include "host/assembly/matrix.h"
+#include "host/assembly/sets.h"
+
+typedef struct {
+    domain_form of_domain;
+    form_matrix jacobian;
+    linearization assembled; /* what `jacobian` holds, if `is_current` */
+    bool is_current;
+    double *field; /* on the host, made when first needed */
+
+    /* Of the implicit-explicit partition: the heat that leaves through the explicit cells. */
+    vector explicit_flow;
+    double *explicit_reactions;
+
+    /* Of a linear transient. */
+    form_matrix mass;
+    linear_map *mass_map, *jacobian_map;
+    long mapped;            /* the count of matrices when `jacobian_map` was made */
+    vector flow_load, lift; /* the second is the energy that varying constraints give */
+    double load_time;
+} weak_system;
+
+/* For equations whose matrices are constant: products with those take the place of the loop. */
+extern const system_ops linear_transient_system;
+
+/* One pass of the element loop on the back end. u and `out` may be NULL. */
+bool weak_pass(heat_system *s, assembly pass, vector u, double time, vector out, fault *f);
+
+/* The pass that makes b, or the part of it that has these weights, from the constraints alone. */
+bool weak_load(heat_system *s, double time, double flow_weight, double shift, vector scratch,
+               vector b, fault *f);
+
+/* Into any storage. */
+bool weak_matrix(heat_system *s, form_matrix *m, vector u, linearization wanted, fault *f);
+
+bool weak_jacobian(heat_system *s, vector u, linearization wanted, fault *f);
+bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fault *f);
+void weak_bend_step(heat_system *s, const double *from, double *to);
+bool weak_use_kirchhoff(heat_system *s, bool wanted);
+void weak_close(heat_system *s);
+
+/* A copy of u on the host, with the form's parameters ready for it. NULL on a fault. */
+const double *weak_fetch(heat_system *s, vector u, double time, fault *f);
+
+static inline heat_form *form_of(const heat_system *s) {
+    return &((weak_system *)s->own)->of_domain.form;
+}

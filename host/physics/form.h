@@ -1,0 +1,56 @@
+/* A weak form whose parameters are bound to a problem's properties.
+ *
+ * A property is evaluated as seldom as its dependence allows: once if it is constant, once for each
+ * time and point if it depends on those, and into a spline if it depends on temperature alone. Only
+ * a formula of temperature and of something else is evaluated within the element loop. */
+#pragma once
+
+#include "host/physics/tabulate.h"
+#include "host/support/list.h"
+#include "kernels/physics/terms.h"
+
+typedef struct heat_form heat_form;
+
+/* A parameter that is not constant. */
+typedef struct binding {
+    tabulation of; /* its properties, whether or not they can be tabulated */
+    unsigned depends;
+    heat_form *form;
+    int term, index; /* of the parameter */
+    bool lumped;
+    double *values;
+    struct binding *next;
+} binding;
+
+/* Zero-initialise one, and do not move it. */
+struct heat_form {
+    weak_form weak; /* once it is finished */
+    LIST(element_set) sets;
+    LIST(weak_term) terms;
+    LIST(element_run) runs;
+    LIST(void *) arrays; /* that it owns */
+    binding *bindings;
+    bool swaps_axes;  /* the runs of its grid have the problem's y first */
+    unsigned depends; /* all that its parameters do */
+    bool has_formula_splines, uses_datum;
+    bool failed; /* memory ran short */
+
+    double time; /* that the parameters are for, once they are `current` */
+    bool current;
+    range_error error;
+};
+
+/* Building. Each does nothing once the form has failed. Terms and parameters go to the latest set,
+ * and a parameter is the product of two properties, or the integral of that over temperature. */
+void *form_array(heat_form *form, size_t count, size_t size);
+void form_add_set(heat_form *form, element_set set);
+void form_add_term(heat_form *form, weak_term t);
+void form_bind(heat_form *form, int index, property a, property b, bool integrated);
+void form_free(heat_form *form);
+
+/* Brings the parameters to a time, and the splines of formulas over a range of temperatures. */
+bool form_update(heat_form *form, double time, double coldest, double hottest, int threads,
+                 fault *f);
+
+/* After a pass: false when a formula gave a value out of its range. */
+bool form_check(heat_form *form, fault *f);

@@ -1,0 +1,95 @@
+#include "host/physics/terms.h"
+
+static const property one = {.constant = 1};
+
+/* A term whose parameters are these properties, if the first is ever other than zero. */
+static void add_term(heat_form *form, weak_term t, int count, const property *parameters) {
+    if (!is_active(parameters[0]))
+        return;
+    form_add_term(form, t);
+    for (int k = 0; k < count; k++)
+        form_bind(form, k, parameters[k], one, false);
+}
+
+/* A capacity that changes with time stores c dT, not d(c T), and one that the host must integrate
+ * is quick only over a short stretch. So those measure their heat from a datum. */
+static void add_storage(heat_form *form, weak_term t, property a, property b) {
+    const unsigned depends = dependence(a) | dependence(b);
+    t.kind = depends & OF_TEMPERATURE ? TERM_ENTHALPY : TERM_CAPACITY;
+    t.group = GROUP_ENERGY;
+    t.uses_datum = depends & OF_TIME || (depends & OF_TEMPERATURE && depends & OF_PLACE);
+    form_add_term(form, t);
+    form_bind(form, 0, a, b, t.kind == TERM_ENTHALPY);
+}
+
+static void add_conduction(heat_form *form, weak_term t, const property *k) {
+    const bool isotropic =
+        k[0].varies ? k[0].varies == k[1].varies : k[0].constant == k[1].constant;
+    t.kind = isotropic ? TERM_CONDUCTION : TERM_ORTHOTROPIC_CONDUCTION;
+    const property along[] = {k[form->swaps_axes], k[!form->swaps_axes]};
+    add_term(form, t, isotropic ? 1 : 2, along);
+    if (t.group != GROUP_FLOW || !((dependence(k[0]) | dependence(k[1])) & OF_TEMPERATURE))
+        return;
+    t.group = GROUP_SPARE; /* its twin, for host/assembly/kirchhoff.c */
+    t.in_kirchhoff = true;
+    form_add_term(form, t);
+    for (int a = 0; a < (isotropic ? 1 : 2); a++)
+        form_bind(form, a, along[a], one, true);
+}
+
+void add_material_terms(heat_form *form, const material *m, cell_treatment how) {
+    const bool lumped = how.lumped || how.control_volumes;
+    add_conduction(form, (weak_term){.share = how.implicit_share}, m->conductivity);
+    add_term(form, (weak_term){.kind = TERM_SOURCE, .lumped = how.control_volumes}, 1,
+             &m->heat_source);
+    if (how.transient)
+        add_storage(form, (weak_term){.lumped = lumped, .share = how.implicit_share}, m->density,
+                    m->specific_heat);
+    if (!how.explicit_share)
+        return;
+    add_conduction(form, (weak_term){.group = GROUP_EXPLICIT, .share = how.explicit_share},
+                   m->conductivity);
+    add_storage(form, (weak_term){.lumped = true, .share = how.explicit_share}, m->density,
+                m->specific_heat);
+}
+
+void add_condition_terms(heat_form *form, const condition *c) {
+    const exchange *film = &c->convection, *glow = &c->radiation;
+    add_term(form, (weak_term){.kind = TERM_SOURCE}, 1, &c->heat_flux);
+    add_term(form, (weak_term){.kind = TERM_FILM}, 2,
+             (property[]){film->coefficient, film->temperature});
+    add_term(form, (weak_term){.kind = TERM_RADIATION}, 2,
+             (property[]){glow->coefficient, glow->temperature});
+}
+
+/* A term with one parameter, which item k has at `first` + index[k] `stride`. */
+static void add_term_of_items(heat_form *form, weak_term t, const property *first, size_t stride,
+                              const int *index) {
+    const int count = form->failed ? 0 : form->sets.item[form->sets.count - 1].count;
+#define ITEM(k) (*(const property *)((const char *)first + (size_t)index[k] * stride))
+    if (count == 1 && t.group == GROUP_ENERGY)
+        add_storage(form, t, ITEM(0), one);
+    else if (count == 1)
+        add_term(form, t, 1, &ITEM(0));
+    double *values = count > 1 ? form_array(form, (size_t)count, sizeof(double)) : NULL;
+    bool any = false;
+    for (int k = 0; values && k < count; k++)
+        any |= (values[k] = property_at(ITEM(k), NULL)) != 0;
+    t.parameter[0].values = values;
+    if (any)
+        form_add_term(form, t);
+}
+
+void add_link_terms(heat_form *form, const thermal_link *links, const int *index) {
+    add_term_of_items(form, (weak_term){.kind = TERM_CONDUCTION}, &links->conductance,
+                      sizeof *links, index);
+    add_term_of_items(form, (weak_term){.kind = TERM_RADIATIVE_LINK}, &links->radiative_area,
+                      sizeof *links, index);
+}
+
+void add_node_terms(heat_form *form, const lumped_node *nodes, const int *index, bool transient) {
+    add_term_of_items(form, (weak_term){.kind = TERM_SOURCE}, &nodes->heat, sizeof *nodes, index);
+    if (transient)
+        add_term_of_items(form, (weak_term){.kind = TERM_CAPACITY, .group = GROUP_ENERGY},
+                          &nodes->capacitance, sizeof *nodes, index);
+}

@@ -1,0 +1,21 @@
+/* The terms that a material, a boundary condition, a link and a node each put in a weak form. They
+ * go to the form's latest set. The terms themselves are in kernels/physics. */
+#pragma once
+
+#include "host/mesh/domain.h"
+#include "host/physics/form.h"
+
+/* How the cells of a set are treated. */
+typedef struct {
+    bool transient, lumped, control_volumes;
+    /* For the implicit-explicit partition, each cell's share in either; otherwise NULL. */
+    const double *implicit_share, *explicit_share;
+} cell_treatment;
+
+void add_material_terms(heat_form *form, const material *m, cell_treatment how);
+void add_condition_terms(heat_form *form, const condition *c);
+
+/* For the set's elements, which are those at `index` among the domain's. Unless there is only one,
+ * their properties must be constants. */
+void add_link_terms(heat_form *form, const thermal_link *links, const int *index);
+void add_node_terms(heat_form *form, const lumped_node *nodes, const int *index, bool transient);
