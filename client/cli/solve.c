@@ -1,4 +1,5 @@
 /* krytherm solve, validate and schema */
+#include "host/solve/solve.h"
 #include "client/cli/files.h"
 #include "client/cli/follow.h"
 #include "client/cli/interrupt.h"
@@ -10,6 +11,7 @@
 #include "host/problem/json_schema.h"
 #include "host/study/solution.h"
 #include "host/support/crowding.h"
+#include "host/support/machine.h"
 #include "server/support/problem_details.h"
 
 #include <stdlib.h>
@@ -32,8 +34,11 @@ static void on_event(void *context, const event *news) {
 static bool solve_here(const arguments *args, const byte_list *bundle, solution *out, fault *f) {
     catch_interrupt();
     terminal own = {progress_start()};
-    solve_context context = {
-        machine_resources(), &(gpu){0}, {on_event, threads_allowed, &own}, fault_to_json};
+    solve_context context = {machine_resources(),
+                             solve_problem,
+                             &(gpu){0},
+                             {on_event, threads_allowed, &own},
+                             fault_to_json};
     bool ok = solve_bundle(
         bundle, &context,
         (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);

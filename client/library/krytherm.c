@@ -3,7 +3,9 @@
 #include "host/output/to_json.h"
 #include "host/problem/beside.h"
 #include "host/problem/bundle.h"
+#include "host/solve/solve.h"
 #include "host/study/solution.h"
+#include "host/support/machine.h"
 #include "host/version.h"
 #include "server/support/problem_details.h"
 
@@ -43,6 +45,7 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
         return KRYTHERM_FAILED;
     l.callers = uselocale(l.own);
     const solve_context context = {machine_resources(),
+                                   solve_problem,
                                    &(gpu){0},
                                    {l.progress ? tell : NULL, threads_allowed, &l},
                                    fault_to_json};

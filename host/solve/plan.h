@@ -3,7 +3,11 @@
 
 #include "host/models/model.h"
 #include "host/solve/choice.h"
-#include "host/support/machine.h"
+
+typedef struct {
+    int cores;
+    double memory; /* bytes that can still be allocated */
+} resources;
 
 /* What a queue must know. */
 typedef struct {

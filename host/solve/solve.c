@@ -43,6 +43,7 @@ static bool takes_gpu(const plan *planned, gpu *g, char reason[REASON_SIZE]) {
 
 bool solve_problem(const plan *planned, const solve_context *context, result *r, fault *f) {
     const solver_options *options = &planned->solver.options;
+    gpu *card = context->device;
     const double start = clock_seconds() - planned->seconds, limit = options->time_limit;
     const bool insists = options->backend == BACKEND_CUDA;
     solve_settings settings = {&planned->solver, context->watcher, isnan(limit) ? 0 : start + limit,
@@ -51,16 +52,16 @@ bool solve_problem(const plan *planned, const solve_context *context, result *r,
                                .run = context->run};
     char reason[REASON_SIZE] = "";
     *r = (result){0};
-    bool on_gpu = takes_gpu(planned, context->gpu, reason), fell_back = false, ok = false;
+    bool on_gpu = takes_gpu(planned, card, reason), fell_back = false, ok = false;
     if (!on_gpu && insists)
         return REFUSE(f, "/solver/backend", "solver.backend is cuda, but %s. Use auto or cpu.",
                       reason);
     if (on_gpu) {
-        settings.backends = gpu_backends(context->gpu);
+        settings.backends = gpu_backends(card);
         settings.distrusted = true;
         ok = analyse(planned, settings, context->start, r, f);
         if (!ok && f->kind == FAULT_DEVICE) {
-            gpu_doubt(context->gpu);
+            gpu_doubt(card);
             fell_back = !insists;
         }
     }
@@ -75,11 +76,11 @@ bool solve_problem(const plan *planned, const solve_context *context, result *r,
         ok = analyse(planned, settings, context->start, r, f);
         text_format(r->backend_reason, sizeof r->backend_reason, "%s", reason);
     } else {
-        text_format(r->device, sizeof r->device, "%s", context->gpu->device.name);
+        text_format(r->device, sizeof r->device, "%s", card->device.name);
     }
     if (fell_back)
         warn(&r->warnings, "%s The solve was done again on the CPU.", reason);
-    else if (!on_gpu && context->gpu->count > 0 && context->gpu->state == GPU_UNUSABLE &&
+    else if (!on_gpu && card->count > 0 && card->state == GPU_UNUSABLE &&
              options->backend == BACKEND_AUTO)
         warn(&r->warnings, "The solve ran on the CPU, because %s.", reason);
     r->timing.assembly += planned->seconds;

@@ -1,7 +1,7 @@
 /* From a document to its answer: one solve, or a study of several. */
 #pragma once
 
-#include "host/solve/solve.h"
+#include "host/study/context.h"
 
 typedef struct {
     char *json;

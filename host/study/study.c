@@ -112,7 +112,7 @@ bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f) {
     t->problem.wants_system |= base->wants_system;
     ran = ran && plan_problem(&t->problem, context.available, &t->plan, &why);
     context.start.guess = ran ? guess_from_last(q, &t->plan.domain) : NULL;
-    ran = ran && solve_problem(&t->plan, &context, &t->result, &why);
+    ran = ran && context.solve(&t->plan, &context, &t->result, &why);
     const bool ok = record(q, t, value, &base->solver, ran ? NULL : &why);
     consider(q, t, ran, true);
     return ok || OUT_OF_MEMORY(f);
@@ -142,7 +142,7 @@ static bool compare(inquiry *q, fault *f) {
         trial *t = calloc(1, sizeof *t);
         fault why;
         const bool ran = t && plan_solver(&q->base->plan, &asked, &why) &&
-                         solve_problem(&q->base->plan, &context, &t->result, &why);
+                         context.solve(&q->base->plan, &context, &t->result, &why);
         ok = t && record(q, t, NULL, &asked, ran ? NULL : &why);
         consider(q, t, ran,
                  ran && q->shown &&

@@ -1,10 +1,7 @@
 /* The cores and memory that this process may really use, inside a container too. */
 #pragma once
 
-typedef struct {
-    int cores;
-    double memory; /* bytes that can still be allocated */
-} resources;
+#include "host/solve/plan.h"
 
 resources machine_resources(void);
 

@@ -1,8 +1,10 @@
 #include "server/jobs/worker.h"
 
 #include "host/output/to_json.h"
+#include "host/solve/solve.h"
 #include "host/study/solution.h"
 #include "host/support/clock.h"
+#include "host/support/machine.h"
 #include "host/support/text.h"
 #include "server/jobs/protocol.h"
 #include "server/support/problem_details.h"
@@ -49,7 +51,7 @@ static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     solution out;
     fault f;
     solve_context context = {
-        machine_resources(), &c->gpu, {on_event, threads_allowed, c}, fault_to_json};
+        machine_resources(), solve_problem, &c->gpu, {on_event, threads_allowed, c}, fault_to_json};
     c->sent_at = 0;
     const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;

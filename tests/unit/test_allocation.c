@@ -1,6 +1,7 @@
 /* Every allocation fails in turn. Each must give an error, and none a crash or a leak. */
 #include "host/output/files.h"
 #include "host/problem/bundle.h"
+#include "host/solve/solve.h"
 #include "host/study/solution.h"
 #include "server/support/problem_details.h"
 #include "tests/unit/unit.h"
@@ -63,7 +64,8 @@ static bool attempt(const byte_list *bundle) {
     solution found;
     saved_field saved;
     fault f = {0};
-    const solve_context context = {{1, 1e9}, &(gpu){0}, .fault_to_json = fault_to_json};
+    const solve_context context = {
+        {1, 1e9}, solve_problem, &(gpu){0}, .fault_to_json = fault_to_json};
     bool ok = solve_bundle(bundle, &context, WANTS_FIELD, &found, &f);
     if (!ok && f.kind != FAULT_NO_MEMORY)
         fail_msg("want of memory was told as: %s", f.detail);
