@@ -49,8 +49,8 @@ $(foreach name,assemble tuned/assemble.* tuned/unrolled.*,$(BUILD)/obj/kernels/c
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 TUNED_OBJECTS := $(foreach isa,$(ISAS),\
 	$(patsubst %.c,$(BUILD)/obj/%.$(isa).o,$(wildcard kernels/cpu/tuned/*.c)))
-HOST_OBJECTS := $(call objects,kernels/*.c kernels/cpu/*.c host/*/*.c host/models/*/*.c) $(TUNED_OBJECTS)
-PROGRAM_OBJECTS := $(call objects,server/*.c server/*/*.c client/cli/*.c) $(BUILD)/obj/embedded.o
+HOST_OBJECTS := $(call objects,kernels/*.c kernels/cpu/*.c host/*/*.c host/models/*/*.c machine/*.c) $(TUNED_OBJECTS)
+PROGRAM_OBJECTS := $(call objects,server/*.c server/*/*.c client/cli/*.c client/files/*.c) $(BUILD)/obj/embedded.o
 
 .PHONY: all run clean
 all: $(BUILD)/krytherm

@@ -6,7 +6,7 @@ LIBRARY := libkrytherm.so.0
 TO = $(DESTDIR)$(PREFIX)
 FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|'
 
-$(BUILD)/$(LIBRARY): $(call objects,client/library/*.c server/support/problem_details.c) $(HOST_OBJECTS)
+$(BUILD)/$(LIBRARY): $(call objects,client/library/*.c client/files/*.c server/support/problem_details.c) $(HOST_OBJECTS)
 	@echo "LD $@"
 	@$(LINK) -shared -Wl,-soname,$(LIBRARY) $^ $(SHARED_LIBRARIES) -o $@
 all: $(BUILD)/$(LIBRARY)

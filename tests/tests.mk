@@ -57,7 +57,7 @@ include tests/cuda/shim.mk
 test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation $(BUILD)/fuzz/fuzz $(BUILD)/races/krytherm) | needs-test
 	@$(PYTEST) $(if $(SANITIZE),tests/unit tests/api)
 
-SOURCES = $(shell find kernels host server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
+SOURCES = $(shell find kernels host machine server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
 # The benchmark's peer needs PETSc's headers, so it is linted where it is built.
 TIDY_SOURCES = $(filter-out tests/bench/peer.c,$(filter %.c %.cu,$(SOURCES)))
 
@@ -92,7 +92,7 @@ format: $(TOOLS)/bin/ruff | needs-lint
 
 PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I petsc mpi-c))
 
-$(BUILD)/peer: tests/bench/peer.c $(HOST_OBJECTS) | needs-bench
+$(BUILD)/peer: tests/bench/peer.c $(call objects,client/files/*.c) $(HOST_OBJECTS) | needs-bench
 	@echo "CC $<"
 	@$(COMPILE) $(PETSC_INCLUDES) $^ $(shell pkg-config --libs petsc mpi-c) $(HOST_LIBRARIES) -o $@
 

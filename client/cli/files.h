@@ -2,8 +2,8 @@
 #pragma once
 
 #include "client/cli/command.h"
-#include "host/problem/beside.h"
-#include "host/support/input.h"
+#include "client/files/beside.h"
+#include "client/files/input.h"
 #include "server/http/keys.h"
 
 #include <limits.h>

@@ -1,8 +1,8 @@
 #include "client/cli/command.h"
-#include "host/device/gpu.h"
 #include "host/support/text.h"
 #include "host/version.h"
 #include "kernels/cpu/cpu.h"
+#include "machine/gpu.h"
 #include "server/jobs/protocol.h"
 #include "server/jobs/worker.h"
 

@@ -1,7 +1,7 @@
 /* krytherm selftest */
 #include "client/cli/command.h"
 #include "client/cli/speed.h"
-#include "host/support/machine.h"
+#include "machine/resources.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,4 @@
 /* krytherm solve, validate and schema */
-#include "host/solve/solve.h"
 #include "client/cli/files.h"
 #include "client/cli/follow.h"
 #include "client/cli/interrupt.h"
@@ -10,8 +9,9 @@
 #include "host/output/files.h"
 #include "host/problem/json_schema.h"
 #include "host/study/solution.h"
-#include "host/support/crowding.h"
-#include "host/support/machine.h"
+#include "machine/crowding.h"
+#include "machine/dispatch.h"
+#include "machine/resources.h"
 #include "server/support/problem_details.h"
 
 #include <stdlib.h>

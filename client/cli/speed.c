@@ -1,10 +1,10 @@
 #include "client/cli/speed.h"
 
-#include "host/selftest/fixtures.h"
 #include "host/solve/linear.h"
 #include "host/support/clock.h"
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
+#include "machine/fixtures.h"
 
 static const struct tube_divisions case_4 = {385, 28, 1107, 90, 320},
                                    beyond_caches = {1540, 112, 4428, 360, 1280},

@@ -1,7 +1,7 @@
 /* How fast a proven GPU is: each kernel against the bandwidth, and whole solves against peers. */
 #pragma once
 
-#include "host/device/gpu.h"
+#include "machine/gpu.h"
 
 enum { MAX_SPEED_ROWS = 16 };
 

@@ -1,12 +1,12 @@
 #include "client/library/krytherm.h"
 
+#include "client/files/beside.h"
 #include "host/output/to_json.h"
-#include "host/problem/beside.h"
 #include "host/problem/bundle.h"
-#include "host/solve/solve.h"
 #include "host/study/solution.h"
-#include "host/support/machine.h"
 #include "host/version.h"
+#include "machine/dispatch.h"
+#include "machine/resources.h"
 #include "server/support/problem_details.h"
 
 #include <locale.h>

@@ -1,7 +1,7 @@
 /* Pictures of a posted body, and of a job's field. */
-#include "host/output/view.h"
 #include "server/http/intake.h"
 #include "server/http/routes.h"
+#include "server/views/view.h"
 
 #include <stdlib.h>
 

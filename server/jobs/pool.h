@@ -3,7 +3,7 @@
  * when its memory is free. */
 #pragma once
 
-#include "host/support/machine.h"
+#include "machine/resources.h"
 #include "server/jobs/live.h"
 #include "server/store/queue.h"
 

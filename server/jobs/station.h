@@ -1,7 +1,7 @@
 /* One process's part in the queue: its store, its workers, and a thread for the chores. */
 #pragma once
 
-#include "host/device/gpu.h"
+#include "machine/gpu.h"
 #include "server/jobs/pool.h"
 
 typedef struct {

@@ -1,11 +1,11 @@
 #include "server/jobs/worker.h"
 
 #include "host/output/to_json.h"
-#include "host/solve/solve.h"
 #include "host/study/solution.h"
 #include "host/support/clock.h"
-#include "host/support/machine.h"
 #include "host/support/text.h"
+#include "machine/dispatch.h"
+#include "machine/resources.h"
 #include "server/jobs/protocol.h"
 #include "server/support/problem_details.h"
 

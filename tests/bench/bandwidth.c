@@ -1,9 +1,9 @@
 /* The bytes a second that each kernel moves at 10 million nodes, beside a STREAM triad, as one line
  * of JSON. Bytes are counted as STREAM does: each array once, with nothing for write-allocation. */
 #include "host/krylov/method.h"
-#include "host/selftest/fixtures.h"
 #include "host/support/clock.h"
 #include "kernels/cpu/cpu.h"
+#include "machine/fixtures.h"
 
 #include <stdio.h>
 

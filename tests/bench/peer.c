@@ -4,9 +4,9 @@
  *
  * The document gives the tolerance and the first guess. The time is set-up plus solve, of the
  * second of two solves: assembly and warming up are left out, in the peer's favour. */
-#include "host/problem/beside.h"
-#include "host/selftest/fixtures.h"
+#include "client/files/beside.h"
 #include "host/solve/figures.h"
+#include "machine/fixtures.h"
 
 #include <petscksp.h>
 

@@ -1,7 +1,7 @@
 /* Makes each CUDA call of a solve fail in turn, and looks at the safety nets.
  * KRYTHERM_CUDA_PLUGIN names the emulation. */
-#include "host/solve/solve.h"
 #include "host/support/text.h"
+#include "machine/dispatch.h"
 #include "tests/cuda/control.h"
 #include "tests/unit/unit.h"
 

@@ -1,8 +1,8 @@
 /* Every allocation fails in turn. Each must give an error, and none a crash or a leak. */
 #include "host/output/files.h"
 #include "host/problem/bundle.h"
-#include "host/solve/solve.h"
 #include "host/study/solution.h"
+#include "machine/dispatch.h"
 #include "server/support/problem_details.h"
 #include "tests/unit/unit.h"
 

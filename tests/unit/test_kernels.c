@@ -1,7 +1,7 @@
 /* The tuned kernels of every instruction set that this processor runs, against the reference. */
-#include "host/selftest/conformance.h"
 #include "kernels/cpu/kernels.h"
 #include "kernels/memory.h"
+#include "machine/conformance.h"
 #include "tests/unit/unit.h"
 
 TEST(tuned_kernels_conform) {

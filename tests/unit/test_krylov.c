@@ -1,7 +1,7 @@
 /* The methods on general matrices, judged by residuals that are computed here. */
 #include "host/krylov/run.h"
-#include "host/selftest/fixtures.h"
 #include "kernels/cpu/cpu.h"
+#include "machine/fixtures.h"
 #include "tests/unit/unit.h"
 
 enum { SIDE = 17, N = SIDE * SIDE };

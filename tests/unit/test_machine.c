@@ -1,6 +1,6 @@
 /* Control groups, as a container's files show them. */
-#include "host/support/machine.h"
 #include "host/support/text.h"
+#include "machine/resources.h"
 #include "tests/unit/unit.h"
 
 #include <ftw.h>

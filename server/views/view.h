@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "host/output/raster.h"
+#include "server/views/raster.h"
 
 enum { MOST_PIXELS_A_SIDE = 2048, MOST_LISTED_NODES = 2000 };
 

@@ -1,4 +1,4 @@
-#include "host/output/raster.h"
+#include "server/views/raster.h"
 
 #include "host/mesh/cells.h"
 #include "host/mesh/lattice.h"

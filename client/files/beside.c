@@ -1,8 +1,8 @@
-#include "host/problem/beside.h"
+#include "client/files/beside.h"
 
+#include "client/files/input.h"
 #include "host/problem/bundle.h"
 #include "host/problem/document.h"
-#include "host/support/input.h"
 #include "host/support/json.h"
 #include "host/support/text.h"
 

@@ -1,4 +1,4 @@
-#include "host/support/input.h"
+#include "client/files/input.h"
 
 #include "host/support/text.h"
 

@@ -1,4 +1,4 @@
-#include "host/selftest/fixtures.h"
+#include "machine/fixtures.h"
 
 #include "host/support/text.h"
 #include "kernels/cpu/cpu.h"

@@ -1,10 +1,10 @@
-#include "host/selftest/conformance.h"
+#include "machine/conformance.h"
 
 #include "host/assembly/weak_system.h"
 #include "host/krylov/method.h"
-#include "host/selftest/fixtures.h"
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
+#include "machine/fixtures.h"
 
 /* Each script writes to the last vector, past whose end a memory checker can see. */
 enum { VECTORS = MAX_DEGREE + 2, LAST = VECTORS - 1, SCALARS = 24, LOOP_ITERATIONS = 7 };

@@ -1,4 +1,4 @@
-#include "host/support/crowding.h"
+#include "machine/crowding.h"
 
 #include "host/support/clock.h"
 

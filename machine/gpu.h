@@ -1,8 +1,8 @@
 /* A process's hold on one GPU: finding the plug-in, proving the card, and giving up on it. */
 #pragma once
 
-#include "host/selftest/conformance.h"
 #include "kernels/cuda/plugin.h"
+#include "machine/conformance.h"
 
 typedef enum { GPU_UNTRIED, GPU_FOUND, GPU_PROVEN, GPU_UNUSABLE } gpu_state;
 

@@ -1,4 +1,4 @@
-#include "host/device/gpu.h"
+#include "machine/gpu.h"
 
 #include "host/support/text.h"
 #include "kernels/cpu/cpu.h"

@@ -1,4 +1,4 @@
-#include "host/support/machine.h"
+#include "machine/resources.h"
 
 #include "host/support/text.h"
 

@@ -1,4 +1,4 @@
-#include "host/output/view.h"
+#include "server/views/view.h"
 
 #include "host/support/base64.h"
 #include "host/support/json.h"

@@ -1,4 +1,4 @@
-#include "host/solve/solve.h"
+#include "machine/dispatch.h"
 
 #include "host/support/clock.h"
 #include "host/support/text.h"
