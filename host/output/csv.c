@@ -37,18 +37,18 @@ static void write_point(void *context, const double xyz[3]) {
 }
 
 bool field_write_csv(const saved_field *saved, size_t frame, FILE *out) {
-    static const char *const headings[] = {"x,y,temperature", "x,y,temperature", "node,temperature",
-                                           "x,y,z,temperature", "row,value"};
+    const shape_type *shape = shape_of_field(saved);
     const double *values = field_frame(saved, frame);
     const char *name = saved->names;
-    (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : headings[saved->shape]);
-    for_each_saved_point(saved, write_point,
-                         &(point_rows){out, values, saved->shape == SHAPE_LATTICE});
+    (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : shape->csv_heading);
+    if (shape->for_each_point)
+        shape->for_each_point(saved, write_point,
+                              &(point_rows){out, values, shape->coordinates == 3});
     for (size_t k = 0; name && k < saved->nodes; k++, name += strlen(name) + 1) {
         write_text("", name, out);
         (void)fprintf(out, ",%.17g\n", values[k]);
     }
-    for (size_t k = 0; saved->shape == SHAPE_ROWS && k < saved->nodes; k++)
+    for (size_t k = 0; !shape->coordinates && !saved->names && k < saved->nodes; k++)
         (void)fprintf(out, "%zu,%.17g\n", k + 1, values[k]);
     return true;
 }

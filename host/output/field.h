@@ -33,10 +33,34 @@ static inline const double *field_frame(const saved_field *saved, size_t frame) 
     return saved->values + frame * saved->nodes;
 }
 
-/* The nodes of a body, in order. */
-void for_each_saved_point(const saved_field *saved,
-                          void (*visit)(void *context, const double xyz[3]), void *context);
+/* Bytes that are being read. */
+typedef struct {
+    char *at;
+    size_t left;
+    size_t count; /* of the latest array */
+    bool damaged;
+} unpacker;
 
-/* Corners are indices of nodes. False when memory is short. */
-bool for_each_saved_cell(const saved_field *saved, void (*visit)(void *context, const cell *c),
-                         void *context);
+#define ANY_COUNT SIZE_MAX
+
+typedef void point_visitor(void *context, const double xyz[3]);
+typedef void cell_visitor(void *context, const cell *c);
+
+/* How the nodes of one shape_kind are stored and gone through. Any function may be NULL. */
+typedef struct {
+    const char *csv_heading;
+    int coordinates;                                  /* of a node; 0 where nodes have no places */
+    bool (*pack)(byte_list *packed, const domain *d); /* false when memory is short */
+    void (*unpack)(unpacker *u, saved_field *saved);
+    void (*for_each_point)(const saved_field *saved, point_visitor *visit, void *context);
+    /* Corners are indices of nodes. False when memory is short. */
+    bool (*for_each_cell)(const saved_field *saved, cell_visitor *visit, void *context);
+} shape_type;
+
+const shape_type *shape_of_field(const saved_field *saved);
+
+/* For the shapes. The first starts an array of that many bytes, and returns the zeroed room for it.
+ */
+void *add_room(byte_list *packed, size_t bytes);
+bool add_array(byte_list *packed, const void *items, size_t count, size_t size);
+void *take(unpacker *u, size_t count, size_t size);

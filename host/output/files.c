@@ -36,7 +36,7 @@ const field_format *field_format_named(const char *name) {
 }
 
 bool field_format_suits(const field_format *format, const saved_field *saved, fault *f) {
-    if (format->needs_points && (saved->shape == SHAPE_NAMES || saved->shape == SHAPE_ROWS))
+    if (format->needs_points && !shape_of_field(saved)->coordinates)
         return REFUSE(f, "",
                       "This model has no geometry, so it has no VTU file. Ask for .csv or .mtx.");
     return !format->needs_system || saved->matrix.start ||

@@ -60,7 +60,7 @@ static bool write_by_cell(vtu_writer *s, const saved_field *saved, const char *a
                           size_t bytes, void (*visit)(void *, const cell *)) {
     open_array(s, attributes, bytes);
     s->corners = 0;
-    const bool ok = for_each_saved_cell(saved, visit, s);
+    const bool ok = shape_of_field(saved)->for_each_cell(saved, visit, s);
     close_array(s);
     return ok;
 }
@@ -72,7 +72,7 @@ static const char connectivity[] = "type=\"Int32\" Name=\"connectivity\"",
 static bool write_cells(vtu_writer *s, const saved_field *saved) {
     const size_t count = saved->cell_count;
     bool ok =
-        for_each_saved_cell(saved, count_corners, s) &&
+        shape_of_field(saved)->for_each_cell(saved, count_corners, s) &&
         write_by_cell(s, saved, connectivity, (size_t)s->corners * sizeof(int32_t), put_corners) &&
         write_by_cell(s, saved, offsets, count * sizeof(int32_t), put_offset) &&
         write_by_cell(s, saved, types, count, put_type);
@@ -101,7 +101,7 @@ static bool write_vertices(vtu_writer *s, size_t count) {
 
 bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
     vtu_writer s = {{out}};
-    const bool only_points = saved->shape == SHAPE_LATTICE;
+    const bool only_points = !shape_of_field(saved)->for_each_cell;
     (void)fprintf(out,
                   "<?xml version=\"1.0\"?>\n"
                   "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" "
@@ -109,7 +109,7 @@ bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
                   "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n",
                   saved->nodes, only_points ? saved->nodes : saved->cell_count);
     open_array(&s, "type=\"Float64\" NumberOfComponents=\"3\"", saved->nodes * sizeof(double[3]));
-    for_each_saved_point(saved, put_point, &s);
+    shape_of_field(saved)->for_each_point(saved, put_point, &s);
     close_array(&s);
     (void)fputs("</Points>\n<Cells>\n", out);
     if (!(only_points ? write_vertices(&s, saved->nodes) : write_cells(&s, saved)))

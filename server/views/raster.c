@@ -11,22 +11,25 @@ static void include(window *w, point at) {
 
 static const window nothing = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 
-window field_bounds(const saved_field *saved) {
+static window grid_bounds(const saved_field *saved) {
     const tensor_grid *b = &saved->grid;
-    const lattice *l = &saved->lattice;
-    if (saved->shape == SHAPE_GRID)
-        return (window){
-            grid_swap_axes(b, (point){b->x.edge[0], b->y.edge[0]}),
-            grid_swap_axes(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
-    const point corner = {l->origin[0] - l->spacing / 2, l->origin[1] - l->spacing / 2};
-    window all =
-        saved->shape == SHAPE_LATTICE
-            ? (window){corner,
-                       {corner.x + l->spacing * l->size[0], corner.y + l->spacing * l->size[1]}}
-            : nothing;
-    for (size_t k = 0; saved->shape == SHAPE_CELLS && k < saved->nodes; k++)
+    return (window){
+        grid_swap_axes(b, (point){b->x.edge[0], b->y.edge[0]}),
+        grid_swap_axes(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
+}
+
+static window cell_bounds(const saved_field *saved) {
+    window all = nothing;
+    for (size_t k = 0; k < saved->nodes; k++)
         include(&all, saved->points[k]);
     return all;
+}
+
+static window lattice_bounds(const saved_field *saved) {
+    const lattice *l = &saved->lattice;
+    const point corner = {l->origin[0] - l->spacing / 2, l->origin[1] - l->spacing / 2};
+    return (window){corner,
+                    {corner.x + l->spacing * l->size[0], corner.y + l->spacing * l->size[1]}};
 }
 
 static point centre_of(const raster *r, int i, int j) {
@@ -84,7 +87,8 @@ static size_t nodes_on(const tensor_grid *b, int line) {
     return count;
 }
 
-static void paint_grid(const tensor_grid *b, const double *values, const raster *r) {
+static bool paint_grid(const saved_field *saved, const double *values, const raster *r) {
+    const tensor_grid *b = &saved->grid;
     const bool turned = b->transposed;
     line_cursor start = {0};
     for (int i = 0, x_interval = 0; i < (turned ? r->height : r->width); i++) {
@@ -104,6 +108,7 @@ static void paint_grid(const tensor_grid *b, const double *values, const raster 
                                    : 0);
         }
     }
+    return true;
 }
 
 /* The first pixel whose centre is not before `at`. */
@@ -132,6 +137,12 @@ static void paint_cell(const saved_field *saved, const cell *c, const double *va
         }
 }
 
+static bool paint_cells(const saved_field *saved, const double *values, const raster *r) {
+    for (size_t k = 0; k < saved->cell_count; k++)
+        paint_cell(saved, &saved->cells[k], values, r);
+    return true;
+}
+
 /* Each node fills its cube. */
 static bool paint_lattice(const saved_field *saved, const double *values, const raster *r) {
     const lattice *l = &saved->lattice;
@@ -156,13 +167,23 @@ static bool paint_lattice(const saved_field *saved, const double *values, const 
     return true;
 }
 
+/* For each shape whose nodes have places. */
+static const struct {
+    window (*bounds)(const saved_field *saved);
+    bool (*paint)(const saved_field *saved, const double *values, const raster *r);
+} painters[] = {
+    [SHAPE_GRID] = {grid_bounds, paint_grid},
+    [SHAPE_CELLS] = {cell_bounds, paint_cells},
+    [SHAPE_LATTICE] = {lattice_bounds, paint_lattice},
+};
+
+window field_bounds(const saved_field *saved) {
+    return painters[saved->shape].bounds(saved);
+}
+
 bool paint(const saved_field *saved, const double *values, const raster *r) {
     for (int j = 0; j < r->height; j++)
         for (int i = 0; i < r->width; i++)
             set_pixel(r, i, j, NO_MATERIAL, NAN);
-    if (saved->shape == SHAPE_GRID)
-        paint_grid(&saved->grid, values, r);
-    for (size_t k = 0; saved->shape == SHAPE_CELLS && k < saved->cell_count; k++)
-        paint_cell(saved, &saved->cells[k], values, r);
-    return saved->shape != SHAPE_LATTICE || paint_lattice(saved, values, r);
+    return painters[saved->shape].paint(saved, values, r);
 }

@@ -53,7 +53,7 @@ static void add_picture(json root, const saved_field *saved, const double *value
     json_flag(root, "axisymmetric", saved->axisymmetric);
     add_window(root, "bounds", bounds);
     add_window(root, "window", r.shown);
-    if (saved->shape == SHAPE_LATTICE) {
+    if (l->size[2] > 0) {
         json slice = json_object(root, "slice");
         json_number(slice, "index", r.slice);
         json_number(slice, "count", l->size[2]);
@@ -82,22 +82,22 @@ char *view_to_json(const saved_field *saved, size_t frame, raster wanted) {
     wanted.base = add_range(root, saved->values, saved->frames * saved->nodes);
     (void)add_range(json_object(root, "frame"), field_frame(saved, frame), saved->nodes);
     json_number(root, "nodes", (double)saved->nodes);
-    if (saved->shape == SHAPE_NAMES || saved->shape == SHAPE_ROWS)
+    if (!shape_of_field(saved)->coordinates)
         add_list(root, saved, field_frame(saved, frame));
     else
         add_picture(root, saved, field_frame(saved, frame), wanted);
     return json_finish(root);
 }
 
-/* A lattice's fixed nodes are lines of no length. Many lines are thinned evenly. */
+/* With no edges, the constrained nodes are lines of no length. Many lines are thinned evenly. */
 static void add_boundaries(json root, const domain *d) {
-    const size_t count = d->shape == SHAPE_LATTICE ? d->constraints.count : d->edges.count,
+    const size_t count = d->edges.count == 0 ? d->constraints.count : d->edges.count,
                  stride = count / MOST_PREVIEW_LINES + 1;
     json names = json_array(root, "boundaries"), lines = json_array(root, "lines");
     for (size_t k = 0; k < d->flow_names.count; k++)
         json_text(names, NULL, d->flow_names.item[k]);
     for (size_t k = 0; k < count; k += stride) {
-        const constraint *node = d->shape == SHAPE_LATTICE ? &d->constraints.item[k] : NULL;
+        const constraint *node = d->edges.count == 0 ? &d->constraints.item[k] : NULL;
         const surface_edge edge =
             node ? (surface_edge){.surface = node->surface, {node->at, node->at}}
                  : d->edges.item[k];
@@ -135,7 +135,7 @@ char *preview_to_json(const domain *d) {
     bool failed = false;
     json root = json_start(&failed);
     json_number(root, "nodes", d->nodes);
-    if (d->shape != SHAPE_NAMES && d->shape != SHAPE_ROWS)
+    if (shape_of_field(&(saved_field){.shape = d->shape})->coordinates)
         add_body(root, d);
     return json_finish(root);
 }

@@ -72,7 +72,7 @@ static bool attempt(const byte_list *bundle) {
     if (ok && !found.converged && !strstr(found.json, "out of memory"))
         fail_msg("want of memory was not told: %s", found.json);
     ok = ok && field_open(&found.field, &saved, &f);
-    if (ok && saved.shape != SHAPE_NAMES && saved.shape != SHAPE_ROWS) {
+    if (ok && shape_of_field(&saved)->coordinates) {
         FILE *nowhere = fopen("/dev/null", "we");
         ok = field_write_vtu(&saved, 0, nowhere);
         (void)fclose(nowhere);
