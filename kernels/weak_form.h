@@ -126,6 +126,16 @@ typedef struct {
 typedef void host_assembler(const weak_form *form, const assembly *pass, const double *u,
                             const double *datum, double *residual, int threads);
 
+/* Which entries the matrix of a form with no grid has. False when memory is short. */
+bool lay_out_rows(const weak_form *form, int threads, csr *rows);
+
+/* Adds a share of the symmetric part's diagonal to the diagonal. */
+void matrix_damp(const matrix_target *target, double share);
+
+static inline bool is_constrained_dof(const weak_form *form, int dof) {
+    return form->constraint_of && form->constraint_of[dof];
+}
+
 /* A cell of a grid has its nodes anticlockwise from the lowest corner. */
 static inline ON_EITHER_SIDE int corner_line(int i) {
     return i == 1 || i == 2;

@@ -19,14 +19,4 @@ bool matrix_prepare(form_matrix *m, heat_form *form, bool whole, bool again, int
                     matrix_target *target);
 void matrix_free(form_matrix *m);
 
-/* Adds a share of the symmetric part's diagonal to the diagonal. */
-void matrix_damp(const matrix_target *target, double share);
-
-/* The symmetric part again, element by element, once it is assembled. u is on the host. */
-bool matrix_by_elements(form_matrix *m, const domain *d, const weak_form *form,
-                        const assembly *pass, const double *u, bool natural_order);
-
 linear_system matrix_view(const form_matrix *m, bool whole, bool by_elements);
-
-/* Which entries the matrix has. The rows of constrained dofs have none. */
-bool lay_out_rows(const weak_form *form, int threads, csr *rows);

@@ -1,6 +1,7 @@
 /* A domain's equations, by the element loop. */
 #include "host/assembly/weak_system.h"
 
+#include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
 
 static bool open_system(heat_system *s, fault *f) {
@@ -96,8 +97,8 @@ bool weak_matrix(heat_system *s, form_matrix *m, vector u, linearization wanted,
     if (!wanted.by_elements)
         return true;
     const double *on_host = weak_fetch(s, u, wanted.time, f);
-    return on_host && (matrix_by_elements(m, s->domain, &form_of(s)->weak, &pass, on_host,
-                                          wanted.natural_order) ||
+    return on_host && (cpu_assemble_by_elements(&form_of(s)->weak, &pass, on_host,
+                                                wanted.natural_order, &m->elements) ||
                        OUT_OF_MEMORY(f));
 }
 

@@ -24,3 +24,8 @@ host_assembler cpu_assemble;
  * of the diagonal. Constraints are left in. */
 void cpu_element_matrices(const weak_form *form, const element_run *run, const assembly *pass,
                           const double *u, double *matrices);
+
+/* The symmetric part of the pass's matrix again, once it is assembled, element by element. False
+ * when memory is short. */
+bool cpu_assemble_by_elements(const weak_form *form, const assembly *pass, const double *u,
+                              bool natural_order, element_matrix *a);

@@ -1,11 +1,9 @@
 /* A weak form's matrix as element arrays that are never added up, in natural order or in colours.
  */
-#include "host/assembly/matrix.h"
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
 
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -20,12 +18,11 @@ typedef struct {
 } node_colours;
 
 typedef struct {
-    const domain *d;
     const weak_form *form;
     node_colours *colours; /* NULL for natural order */
-    LIST(kept_element) kept;
+    kept_element *kept;    /* with room for every element */
+    size_t count;
     int groups;
-    bool failed;
 } collection;
 
 /* The first that is free. On a grid that gives four colours for the cells. */
@@ -52,7 +49,7 @@ static void collect(collection *c, const element_run *run, int k, const double *
     int order[ELEMENT_NODES], count = 0; /* of its free nodes, by dof, as the factors want them */
     for (int i = 0; i < nodes; i++) {
         const int dof = run_dof(c->form, run, k, i);
-        if (is_constrained(c->d, dof))
+        if (is_constrained_dof(c->form, dof))
             continue;
         int at = count++;
         for (; at > 0 && kept.dof[at - 1] > dof; at--) {
@@ -70,11 +67,11 @@ static void collect(collection *c, const element_run *run, int k, const double *
         return;
     kept.colour = c->colours ? choose_colour(c->colours, kept.dof) : 0;
     c->groups = kept.colour < c->groups ? c->groups : kept.colour + 1;
-    c->failed |= !LIST_PUSH(&c->kept, kept);
+    c->kept[c->count++] = kept;
 }
 
 static bool arrange(const collection *c, element_matrix *a) {
-    const size_t count = c->kept.count;
+    const size_t count = c->count;
     a->order = (element_order){(int)count, c->groups, array_new((size_t)c->groups + 2, sizeof(int)),
                                array_unset(count, sizeof *a->order.dof), !c->colours};
     a->entry = array_unset(count, sizeof *a->entry);
@@ -82,47 +79,50 @@ static bool arrange(const collection *c, element_matrix *a) {
     if (!start || !a->order.dof || !a->entry)
         return false;
     for (size_t k = 0; k < count; k++)
-        start[c->kept.item[k].colour + 2]++;
+        start[c->kept[k].colour + 2]++;
     for (int group = 0; group < c->groups; group++)
         start[group + 2] += start[group + 1];
     for (size_t k = 0; k < count; k++) {
-        const int to = start[c->kept.item[k].colour + 1]++;
-        memcpy(a->order.dof[to], c->kept.item[k].dof, sizeof *a->order.dof);
-        memcpy(a->entry[to], c->kept.item[k].entry, sizeof *a->entry);
+        const int to = start[c->kept[k].colour + 1]++;
+        memcpy(a->order.dof[to], c->kept[k].dof, sizeof *a->order.dof);
+        memcpy(a->entry[to], c->kept[k].entry, sizeof *a->entry);
     }
     return true;
 }
 
-static void copy_row_sums(const form_matrix *m, double *to) {
-    const grid_layout *grid = m->grid.layout;
+static void copy_row_sums(const matrix_target *m, double *to) {
+    const grid_layout *grid = m->grid ? m->grid->layout : NULL;
     if (!grid)
-        memcpy(to, m->rows.row_sum, (size_t)m->rows.rows * sizeof *to);
+        memcpy(to, m->rows->row_sum, (size_t)m->rows->rows * sizeof *to);
     for (int i = 0; grid && i < grid->lines; i++)
         for (int j = grid->line[i].nodes.first; j < grid->line[i].nodes.last; j++)
-            to[layout_dof(grid, i, j)] = m->grid.row_sum[layout_coefficient(grid, i, j)];
+            to[layout_dof(grid, i, j)] = m->grid->row_sum[layout_coefficient(grid, i, j)];
 }
 
-bool matrix_by_elements(form_matrix *m, const domain *d, const weak_form *form,
-                        const assembly *pass, const double *u, bool natural_order) {
-    element_matrix_free(&m->elements);
-    m->elements =
+bool cpu_assemble_by_elements(const weak_form *form, const assembly *pass, const double *u,
+                              bool natural_order, element_matrix *a) {
+    size_t elements = 0;
+    for (size_t k = 0; k < form->runs; k++)
+        elements += (size_t)form->run[k].count;
+    element_matrix_free(a);
+    *a =
         (element_matrix){.rows = (int)form->dofs, .row_sum = array_new(form->dofs, sizeof(double))};
-    collection c = {.d = d,
-                    .form = form,
+    collection c = {.form = form,
+                    .kept = array_unset(elements, sizeof(kept_element)),
                     .colours = natural_order ? NULL : array_new(form->dofs, sizeof(node_colours))};
     double *entries = array_unset(MAX_RUN, sizeof(element_block));
-    bool ok = entries && m->elements.row_sum && (natural_order || c.colours);
+    bool ok = entries && c.kept && a->row_sum && (natural_order || c.colours);
     for (const element_run *run = form->run; ok && run < form->run + form->runs; run++) {
         const int nodes = form->set[run->set].basis->nodes;
         cpu_element_matrices(form, run, pass, u, entries);
         for (int k = 0; k < run->count; k++)
             collect(&c, run, k, entries + k * nodes * nodes);
     }
-    ok = ok && !c.failed && arrange(&c, &m->elements);
+    ok = ok && arrange(&c, a);
     if (ok)
-        copy_row_sums(m, m->elements.row_sum);
+        copy_row_sums(pass->matrix, a->row_sum);
     array_free(entries);
     array_free(c.colours);
-    free(c.kept.item);
+    array_free(c.kept);
     return ok;
 }

@@ -1,7 +1,7 @@
 /* Which entries a weak form's matrix has, in compressed rows. */
-#include "host/assembly/matrix.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
+#include "kernels/weak_form.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -15,10 +15,6 @@ typedef struct {
     int first, last;
 } draft;
 
-static bool is_free(const weak_form *form, int dof) {
-    return !form->constraint_of || !form->constraint_of[dof];
-}
-
 static void note_run(const draft *own, const element_run *run) {
     const element_set *set = &own->form->set[run->set];
     const int nodes = set->basis->nodes;
@@ -26,10 +22,10 @@ static void note_run(const draft *own, const element_run *run) {
     for (int k = 0; k < run->count; k++, dof += nodes)
         for (int i = 0; i < nodes; i++) {
             const int p = dof[i];
-            if (p < own->first || p >= own->last || !is_free(own->form, p))
+            if (p < own->first || p >= own->last || is_constrained_dof(own->form, p))
                 continue;
             for (int j = 0; own->column && j < nodes; j++)
-                own->column[own->end[p] + j] = is_free(own->form, dof[j]) ? dof[j] : p;
+                own->column[own->end[p] + j] = !is_constrained_dof(own->form, dof[j]) ? dof[j] : p;
             own->end[p] += nodes;
         }
 }
