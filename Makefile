@@ -23,9 +23,8 @@ endif
 .SECONDARY:
 
 CFLAGS ?= $(if $(SANITIZE),-O1 -g,-O3 -g)
-# Initialisers leave out the trailing members that are zero.
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 \
-	-Wno-missing-field-initializers $(if $(WERROR),-Werror)
+	$(if $(WERROR),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 # No code reads errno or the flags after arithmetic. Sums keep their order: no -ffast-math.

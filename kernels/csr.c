@@ -5,9 +5,10 @@
 #include <limits.h>
 
 bool csr_init(csr *a, int rows, int entries) {
-    *a = (csr){rows, array_new((size_t)rows + 1, sizeof(int)),
-               array_unset((size_t)entries, sizeof(int)),
-               array_unset((size_t)entries, sizeof(double))};
+    *a = (csr){.rows = rows,
+               .start = array_new((size_t)rows + 1, sizeof(int)),
+               .column = array_unset((size_t)entries, sizeof(int)),
+               .value = array_unset((size_t)entries, sizeof(double))};
     if (a->start && a->column && a->value)
         return true;
     csr_free(a);

@@ -22,7 +22,8 @@ bool rows_begin(row_builder *b, int rows, int parts) {
         return false;
     }
     for (int k = 0; k < parts; k++)
-        b->part[k] = (row_part){(int)((long)rows * k / parts), (int)((long)rows * (k + 1) / parts)};
+        b->part[k] = (row_part){.first = (int)((long)rows * k / parts),
+                                .last = (int)((long)rows * (k + 1) / parts)};
     return true;
 }
 

@@ -124,8 +124,13 @@ static void run_loop(side *s, norm_kind norm, double divisor) {
     double first = norm == NORM_MAX ? fmax(-start[0], start[1]) : sqrt(start[0]);
     let(&s->k, A, constant(1));
     let(&s->k, B, constant(divisor));
-    be->ops->loop(be, &(loop_rule){halve_residual, &s->k, s->k.r, RR, norm,
-                                   1.5 * ldexp(first, -LOOP_ITERATIONS), INFINITY});
+    be->ops->loop(be, &(loop_rule){.body = halve_residual,
+                                   .context = &s->k,
+                                   .residual = s->k.r,
+                                   .residual_square = RR,
+                                   .norm = norm,
+                                   .target = 1.5 * ldexp(first, -LOOP_ITERATIONS),
+                                   .ceiling = INFINITY});
     batch done = {0};
     double count = 0, sum = 0;
     while (done.halted == HALT_NONE && count < 100 && !backend_failed(be)) {
@@ -167,7 +172,7 @@ static bool play(const trial *t, backend *be, void (*script)(side *), double *ou
     if (!be)
         return OUT_OF_MEMORY(t->f);
     vector all = be->ops->vectors_new(be, VECTORS);
-    side s = {{be, t->map ? be->ops->map_new(be, *t->map) : NULL}};
+    side s = {.k = {.be = be, .a = t->map ? be->ops->map_new(be, *t->map) : NULL}};
     uint64_t seed = t->length;
     for (int i = 0; i < VECTORS && !backend_failed(be); i++) {
         s.v[i] = vector_at(be, all, i);
@@ -261,7 +266,7 @@ static bool check_length(trial *t, int length) {
     ok = ok && check(t, "a loop in the maximum norm", loop_in_max_norm, in_double) &&
          check(t, "a loop that breaks down", loop_to_breakdown, in_double) &&
          (fixture_sparse(length, t->length, &a) || OUT_OF_MEMORY(t->f)) &&
-         check_maps(t, (map_source){MAP_CSR, .sparse = &a});
+         check_maps(t, (map_source){.kind = MAP_CSR, .sparse = &a});
     csr_free(&a);
     return ok;
 }
@@ -274,9 +279,9 @@ static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside
               (csr_from_stencil(&rows, s.system.matrix.grid) || OUT_OF_MEMORY(t->f));
     t->length = dof_count(&s.domain);
     t->rows = &rows;
-    ok = ok && check_maps(t, (map_source){MAP_STENCIL, .on_grid = s.system.matrix.grid});
+    ok = ok && check_maps(t, (map_source){.kind = MAP_STENCIL, .on_grid = s.system.matrix.grid});
     if (in_every_form)
-        ok = ok && check_maps(t, (map_source){MAP_CSR, .sparse = &rows}) &&
+        ok = ok && check_maps(t, (map_source){.kind = MAP_CSR, .sparse = &rows}) &&
              s.system.ops->jacobian(&s.system, NULL,
                                     (linearization){.flow_weight = 1, .by_elements = true}, t->f) &&
              check_maps(t, s.system.matrix.a);
@@ -292,7 +297,7 @@ static bool check_plate(trial *t, int length) {
     t->length = dof_count(&s.domain);
     t->rows = s.system.matrix.rows;
     ok = ok && check_maps(t, s.system.matrix.a) &&
-         check_maps(t, (map_source){MAP_CSR, .sparse = t->rows});
+         check_maps(t, (map_source){.kind = MAP_CSR, .sparse = t->rows});
     t->rows = NULL;
     fixture_free(&s);
     return ok;
@@ -316,7 +321,7 @@ int conformance_run(backend_source candidate, conformance_depth depth, fault *f)
         {2, 1, 3, 40, 263}, {7, 8, 15, 7, 8}, {97, 5, 131, 26, 77},
     };
     bool whole = depth == CONFORMANCE_WHOLE, ok = true;
-    trial t = {candidate, .f = f};
+    trial t = {.candidate = candidate, .f = f};
     for (size_t k = 0; ok && k < (whole ? sizeof lengths / sizeof *lengths : 1); k++)
         ok = check_length(&t, lengths[k]);
     for (size_t k = 0; ok && k < (whole ? sizeof tubes / sizeof *tubes : 1); k++)

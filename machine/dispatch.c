@@ -46,8 +46,11 @@ bool solve_problem(const plan *planned, const solve_context *context, result *r,
     gpu *card = context->device;
     const double start = clock_seconds() - planned->seconds, limit = options->time_limit;
     const bool insists = options->backend == BACKEND_CUDA;
-    solve_settings settings = {&planned->solver, context->watcher, isnan(limit) ? 0 : start + limit,
-                               context->available.memory - planned->demands.memory +
+    solve_settings settings = {.choice = &planned->solver,
+                               .watcher = context->watcher,
+                               .deadline = isnan(limit) ? 0 : start + limit,
+                               .memory =
+                                   context->available.memory - planned->demands.memory +
                                    preconditioner_bytes(&planned->domain, planned->solver.strong),
                                .run = context->run};
     char reason[REASON_SIZE] = "";
@@ -68,7 +71,8 @@ bool solve_problem(const plan *planned, const solve_context *context, result *r,
     if (fell_back) {
         text_format(reason, sizeof reason, "%s", f->detail);
         result_free(r);
-        monitor_tell(&context->watcher, (event){EVENT_RESTART, context->run, .text = reason});
+        monitor_tell(&context->watcher,
+                     (event){.kind = EVENT_RESTART, .run = context->run, .text = reason});
     }
     if (!on_gpu || fell_back) {
         settings.backends = cpu_backends(cpu_tuned_kernels(0));

@@ -44,10 +44,12 @@ static void take_line(event_reader *in) {
         return;
     cJSON *news = in->progress.on_terminal ? cJSON_Parse(in->line.item) : NULL;
     if (cJSON_HasObjectItem(news, "iteration"))
-        progress_show(&in->progress,
-                      &(event){EVENT_RESIDUAL, count_in(news, "run"), count_in(news, "step"),
-                               count_in(news, "newton"), count_in(news, "iteration"),
-                               number(news, "residual")});
+        progress_show(&in->progress, &(event){.kind = EVENT_RESIDUAL,
+                                              .run = count_in(news, "run"),
+                                              .step = count_in(news, "step"),
+                                              .newton = count_in(news, "newton"),
+                                              .iteration = count_in(news, "iteration"),
+                                              .residual = number(news, "residual")});
     cJSON_Delete(news);
     in->line.count = 0;
 }
@@ -91,7 +93,7 @@ static int show_last_event(const remote *server, byte_list *line) {
 
 /* A stream that is `resumable` is asked for again while the server is away or busy. */
 static int follow(const remote *server, call c, bool resumable) {
-    event_reader in = {progress_start()};
+    event_reader in = {.progress = progress_start()};
     char resume[48];
     c.receive = take_events;
     c.context = &in;
@@ -122,8 +124,9 @@ static int follow(const remote *server, call c, bool resumable) {
 int watch_job(const remote *server, const char *id) {
     job_path path;
     fault f;
-    return path_of_job(id, "/events", &path, &f) ? follow(server, (call){"GET", path.text}, true)
-                                                 : report_fault(&f, server->as_json);
+    return path_of_job(id, "/events", &path, &f)
+               ? follow(server, (call){.method = "GET", .path = path.text}, true)
+               : report_fault(&f, server->as_json);
 }
 
 int submit_job(const remote *server, const arguments *args, cJSON **job) {
@@ -138,7 +141,7 @@ int submit_job(const remote *server, const arguments *args, cJSON **job) {
     char path[48], header[288];
     text_format(path, sizeof path, "/v1/jobs?priority=%ld", priority);
     text_format(header, sizeof header, "Idempotency-Key: %s", key ? key : "");
-    call c = {"POST", path, &bundle, {key ? header : NULL}};
+    call c = {.method = "POST", .path = path, .bundle = &bundle, .headers = {key ? header : NULL}};
     int code = ok ? remote_expect(server, &c) : report_fault(&f, server->as_json);
     *job = code == EXIT_SUCCESS ? cJSON_Parse(c.body.item) : NULL;
     if (code == EXIT_SUCCESS && !cJSON_IsString(cJSON_GetObjectItem(*job, "id")))
@@ -173,7 +176,7 @@ static int download(void *job, const char *format, long frame, FILE *out) {
     text_format(rest, sizeof rest, "/%s", format);
     if (frame != LAST_FRAME)
         text_append(rest, sizeof rest, "?frame=%ld", frame);
-    call c = {"GET", .receive = take_bytes, .context = out};
+    call c = {.method = "GET", .receive = take_bytes, .context = out};
     const int code = download_part(job, rest, &c);
     free(c.body.item);
     return code;
@@ -182,7 +185,7 @@ static int download(void *job, const char *format, long frame, FILE *out) {
 int download_files(const remote *server, const char *id, const arguments *args) {
     remote_job job = {*server, id};
     job.server.as_json = false; /* the result is on standard output already */
-    call c = {"GET"};
+    call c = {.method = "GET"};
     int code = wants_files(args) ? download_part(&job, "/result", &c) : EXIT_SUCCESS;
     if (code == EXIT_SUCCESS)
         code = write_outputs(args, (output_source){download, &job, c.body.item});
@@ -202,7 +205,7 @@ static int solve_as_job(const remote *server, const arguments *args) {
         code = watch_job(server, id);
         release_interrupt();
         int fetched = code <= EXIT_NOT_CONVERGED ? download_files(server, id, args) : EXIT_SUCCESS;
-        call removal = {"DELETE", path.text};
+        call removal = {.method = "DELETE", .path = path.text};
         if (fetched == EXIT_SUCCESS)
             (void)remote_call(server, &removal, &f);
         else
@@ -220,9 +223,11 @@ int solve_remotely(const arguments *args) {
     fault f;
     const bool as_job = wants_files(args);
     bool ok = remote_open(args, &server, &f) && (as_job || read_bundle(args->operand, &bundle, &f));
-    int code = !ok      ? report_fault(&f, server.as_json)
-               : as_job ? solve_as_job(&server, args)
-                        : follow(&server, (call){"POST", "/v1/solve", &bundle}, false);
+    int code =
+        !ok      ? report_fault(&f, server.as_json)
+        : as_job ? solve_as_job(&server, args)
+                 : follow(&server, (call){.method = "POST", .path = "/v1/solve", .bundle = &bundle},
+                          false);
     free(bundle.item);
     remote_close(&server);
     return code;

@@ -6,11 +6,16 @@
 #include <stdio.h>
 
 #define OUTPUT_FLAGS                                                                               \
-    {"output", "FILE", "write the field: .vtu, .csv, .mtx, or a .pvd series; may be repeated"},    \
-        {"history", "FILE", "write a transient's probes as CSV"},                                  \
-        {"runs", "FILE", "write a study's runs as CSV"},                                           \
-        {"matrix", "FILE", "write the assembled matrix, in Matrix Market form"}, {                 \
-        "rhs", "FILE", "write its right-hand side"                                                 \
+    {.name = "output",                                                                             \
+     .value = "FILE",                                                                              \
+     .about = "write the field: .vtu, .csv, .mtx, or a .pvd series; may be repeated"},             \
+        {.name = "history", .value = "FILE", .about = "write a transient's probes as CSV"},        \
+        {.name = "runs", .value = "FILE", .about = "write a study's runs as CSV"},                 \
+        {.name = "matrix",                                                                         \
+         .value = "FILE",                                                                          \
+         .about = "write the assembled matrix, in Matrix Market form"},                            \
+    {                                                                                              \
+        .name = "rhs", .value = "FILE", .about = "write its right-hand side"                       \
     }
 
 bool wants_field(const arguments *args);

@@ -62,7 +62,7 @@ static int list(const remote *server, const arguments *args) {
     char path[96];
     text_format(path, sizeof path, "/v1/jobs?limit=%ld&state=%.20s", limit,
                 state[strspn(state, "abcdefghijklmnopqrstuvwxyz")] ? "unknown" : state);
-    call c = {"GET", path};
+    call c = {.method = "GET", .path = path};
     int code = remote_expect(server, &c);
     if (code == EXIT_SUCCESS && c.body.item && server->as_json)
         (void)fputs(c.body.item, stdout);
@@ -89,7 +89,7 @@ static int call_job(const remote *server, const char *id, const char *rest, call
 
 static int end_job(const remote *server, const char *id, const char *method, const char *rest,
                    const char *done) {
-    call c = {method};
+    call c = {.method = method};
     int code = call_job(server, id, rest, &c);
     if (code == EXIT_SUCCESS && server->as_json)
         (void)fputs(c.body.item ? c.body.item : "{}\n", stdout);
@@ -108,7 +108,7 @@ static int delete_job(const remote *server, const arguments *args) {
 }
 
 static int fetch(const remote *server, const arguments *args) {
-    call c = {"GET"};
+    call c = {.method = "GET"};
     int code = call_job(server, args->operand, "/result", &c);
     if (code == EXIT_SUCCESS)
         code = show_result(server, c.body.item);
@@ -125,12 +125,16 @@ static int fetch(const remote *server, const arguments *args) {
     const command action##_command = {name, operand, about, action##_flags, run_##action}
 
 REMOTE_COMMAND(submit, "submit", "FILE", "Queue a problem on a daemon, and print the job's id.",
-               {"priority", "N", "from -1000 to 1000; higher goes first"},
-               {"idempotency-key", "KEY", "submitting again with this key gives the same job"},
-               {"wait", NULL, "then watch the job to its end"}, {0});
+               {.name = "priority", .value = "N", .about = "from -1000 to 1000; higher goes first"},
+               {.name = "idempotency-key",
+                .value = "KEY",
+                .about = "submitting again with this key gives the same job"},
+               {.name = "wait", .about = "then watch the job to its end"}, {0});
 REMOTE_COMMAND(list, "jobs", NULL, "List your jobs, newest first.",
-               {"state", "STATE", "queued, running, succeeded, failed or cancelled"},
-               {"limit", "N", "how many; 50 by default"}, {0});
+               {.name = "state",
+                .value = "STATE",
+                .about = "queued, running, succeeded, failed or cancelled"},
+               {.name = "limit", .value = "N", .about = "how many; 50 by default"}, {0});
 REMOTE_COMMAND(watch, "watch", "ID", "Follow a job, and print its result.", {0});
 REMOTE_COMMAND(fetch, "fetch", "ID", "Print a finished job's result, and save its field.",
                OUTPUT_FLAGS, {0});

@@ -99,7 +99,7 @@ static bool prepare(transfer *t, const remote *server) {
 }
 
 bool remote_call(const remote *server, call *c, fault *f) {
-    transfer t = {curl_easy_init(), c};
+    transfer t = {.easy = curl_easy_init(), .call = c};
     c->status = 0;
     c->body.count = 0;
     CURLcode code = t.easy && prepare(&t, server) ? curl_easy_perform(t.easy) : CURLE_OUT_OF_MEMORY;

@@ -9,7 +9,7 @@
 #define REMOTE_FLAGS                                                                               \
     {"api-key-file", "FILE", "holds the API key, unless KRYTHERM_API_KEY does", true},             \
         {"ca-file", "FILE", "the certificate to trust, for https", true}, {                        \
-        "json", NULL, "print the answer, or the error, as JSON"                                    \
+        "json", NULL, "print the answer, or the error, as JSON", false                             \
     }
 #define SERVER_FLAG                                                                                \
     { "server", "URL", "the daemon; http://127.0.0.1:8080 by default", true }

@@ -32,7 +32,7 @@ static int run(const arguments *args) {
     fault f;
     if (!flag_count(args, "device", 0, 1023, &index, &f))
         return report_fault(&f, false);
-    gpu g = {(int)index};
+    gpu g = {.index = (int)index};
     bool ok =
         (!gpu_find(&g) || index < g.count ||
          REFUSE(&f, "", "--device is %ld, but the last GPU is number %d.", index, g.count - 1)) &&
@@ -43,7 +43,7 @@ static int run(const arguments *args) {
     return passed >= 0 && print_speeds(&g, &f) ? EXIT_SUCCESS : report_fault(&f, false);
 }
 
-static const flag flags[] = {{"device", "N", "which GPU, from 0"}, {0}};
+static const flag flags[] = {{.name = "device", .value = "N", .about = "which GPU, from 0"}, {0}};
 
 const command selftest_command = {"selftest", NULL, "Compare the GPU with the CPU, and measure it.",
                                   flags, run};

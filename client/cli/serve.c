@@ -32,7 +32,8 @@ static bool read_station(const arguments *args, long least_workers, char folder[
                          station_options *o, fault *f) {
     const char *address = flag_text(args, "store", NULL);
     default_folder(folder);
-    *o = (station_options){{address, flag_text(args, "data", folder), 15, 5}, -1, .grace = 5};
+    *o = (station_options){
+        .store = {address, flag_text(args, "data", folder), 15, 5}, .workers = -1, .grace = 5};
     if (address && strncmp(address, "postgresql://", 13) != 0 &&
         strncmp(address, "postgres://", 11) != 0)
         return REFUSE(f, "", "--store must start with postgresql://. For SQLite, use --data DIR.");
@@ -65,11 +66,15 @@ static int run_serve(const arguments *args) {
     char folder[PATH_MAX];
     key_list keys = {0};
     byte_list certificate = {0}, private_key = {0};
-    serve_options options = {
-        flag_text(args, "listen", "127.0.0.1:8080"), flag_is_set(args, "allow-unauthenticated"),
-        .http = {&keys, flag_text(args, "allow-host", ""), .most_body_bytes = 256 << 20,
-                 .most_queued = 10000, .most_connections = 1000, .most_streams = 500,
-                 .idle_seconds = 60}};
+    serve_options options = {.listen = flag_text(args, "listen", "127.0.0.1:8080"),
+                             .allow_unauthenticated = flag_is_set(args, "allow-unauthenticated"),
+                             .http = {.keys = &keys,
+                                      .allowed_hosts = flag_text(args, "allow-host", ""),
+                                      .most_body_bytes = 256 << 20,
+                                      .most_queued = 10000,
+                                      .most_connections = 1000,
+                                      .most_streams = 500,
+                                      .idle_seconds = 60}};
     fault f;
     bool ok = read_station(args, 0, folder, &options.station, &f) &&
               read_limits(args, &options.http, &f) &&

@@ -7,6 +7,7 @@
 #include "client/cli/summary.h"
 #include "host/models/model.h"
 #include "host/output/files.h"
+#include "host/output/to_json.h"
 #include "host/problem/json_schema.h"
 #include "host/study/solution.h"
 #include "machine/crowding.h"
@@ -33,12 +34,12 @@ static void on_event(void *context, const event *news) {
 /* The first Ctrl-C ends the solve with what it has; a second ends the program. */
 static bool solve_here(const arguments *args, const byte_list *bundle, solution *out, fault *f) {
     catch_interrupt();
-    terminal own = {progress_start()};
-    solve_context context = {machine_resources(),
-                             solve_problem,
-                             &(gpu){0},
-                             {on_event, threads_allowed, &own},
-                             fault_to_json};
+    terminal own = {.line = progress_start()};
+    solve_context context = {.available = machine_resources(),
+                             .solve = solve_problem,
+                             .device = &(gpu){0},
+                             .watcher = {on_event, threads_allowed, &own},
+                             .fault_to_json = fault_to_json};
     bool ok = solve_bundle(
         bundle, &context,
         (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);
@@ -118,7 +119,7 @@ const command schema_command = {"schema", NULL,
 
 static const flag solve_flags[] = {
     OUTPUT_FLAGS,
-    {"server", "URL", "solve on that daemon"},
+    {.name = "server", .value = "URL", .about = "solve on that daemon"},
     REMOTE_FLAGS,
     {0},
 };
@@ -128,7 +129,8 @@ const command solve_command = {
     "Solve a problem, here or on a daemon.\nFILE is a JSON document, or - for standard input.",
     solve_flags, run_solve};
 
-static const flag validate_flags[] = {{"json", NULL, "print the answer as JSON"}, {0}};
+static const flag validate_flags[] = {
+    {.name = "json", .value = NULL, .about = "print the answer as JSON"}, {0}};
 
 const command validate_command = {"validate", "FILE",
                                   "Check a problem and tell its size, without solving it.",

@@ -76,23 +76,25 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
         cycle += 63 * (double)m[1].hierarchy->level[l].layout.dofs +
                  104 * (double)m[1].hierarchy->level[l].layout.coefficients;
     const kernel_trial trials[] = {
-        {{"copy, by the driver", .bytes = 16 * n}, COPY},
-        {{"vector update", .bytes = 24 * n}, UPDATE},
-        {{"dot product", .bytes = 16 * n}, DOT},
-        {{"fused step", .bytes = 48 * n}, STEP},
-        {{"stencil product", .bytes = 17 * n + 40 * (double)r->tube.domain.layout.coefficients},
+        {.row = {.name = "copy, by the driver", .bytes = 16 * n}, .operation = COPY},
+        {.row = {.name = "vector update", .bytes = 24 * n}, .operation = UPDATE},
+        {.row = {.name = "dot product", .bytes = 16 * n}, .operation = DOT},
+        {.row = {.name = "fused step", .bytes = 48 * n}, .operation = STEP},
+        {{.name = "stencil product",
+          .bytes = 17 * n + 40 * (double)r->tube.domain.layout.coefficients},
          PRODUCT,
-         be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = r->tube.system.matrix.grid})},
-        {{"sparse product", .bytes = sparse},
+         be->ops->map_new(
+             be, (map_source){.kind = MAP_STENCIL, .on_grid = r->tube.system.matrix.grid})},
+        {{.name = "sparse product", .bytes = sparse},
          PRODUCT,
-         be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &r->rows})},
-        {{"sparse product, by cuSPARSE", .bytes = sparse},
+         be->ops->map_new(be, (map_source){.kind = MAP_CSR, .sparse = &r->rows})},
+        {{.name = "sparse product, by cuSPARSE", .bytes = sparse},
          PRODUCT,
          g->plugin->baseline->sparse_map(be, &r->rows)},
-        {{"Jacobi", .bytes = 24 * n}, PRODUCT, be->ops->map_new(be, m[0].map)},
-        {{"multigrid cycle", .bytes = cycle}, PRODUCT, be->ops->map_new(be, m[1].map)},
+        {{.name = "Jacobi", .bytes = 24 * n}, PRODUCT, be->ops->map_new(be, m[0].map)},
+        {{.name = "multigrid cycle", .bytes = cycle}, PRODUCT, be->ops->map_new(be, m[1].map)},
     };
-    krylov k = {be};
+    krylov k = {.be = be};
     if (!krylov_allocate(&k, &method_cg, true, &method_cg))
         return;
     guess(r);
@@ -109,7 +111,7 @@ static void time_kernels(const gpu *g, rig *r, const preconditioner m[2], speed_
 bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
     rig r;
     preconditioner m[2] = {0};
-    const precond_settings settings = {1, INFINITY};
+    const precond_settings settings = {.threads = 1, .memory = INFINITY};
     table->count = 0;
     bool ok = rig_open(&r, g, beyond_caches, f) &&
               precond_jacobi.build(r.tube.system.matrix.a, &settings, &m[0], f) &&
@@ -125,15 +127,19 @@ bool measure_kernels(const gpu *g, speed_table *table, fault *f) {
 /* With set-up, copies and the error estimate. */
 static bool time_own_cg(rig *r, backend_source where, const precond_type *type, int cores,
                         speed_row *row, fault *f) {
-    const solver_choice choice = {.options = {&method_cg, type, .max_iterations = 100000,
-                                              .threads = cores, .tolerance = tolerance},
+    const solver_choice choice = {.options = {.method = &method_cg,
+                                              .preconditioner = type,
+                                              .max_iterations = 100000,
+                                              .threads = cores,
+                                              .tolerance = tolerance},
                                   .strong = &precond_multigrid};
     const goal aim = goal_of(&choice.options);
     linear_solver solver;
     guess(r);
     double start = clock_seconds();
-    bool ok = linear_open(&solver, r->be->length, r->tube.b, r->x,
-                          (solve_settings){&choice, .memory = INFINITY, .backends = where}, f) &&
+    bool ok = linear_open(
+                  &solver, r->be->length, r->tube.b, r->x,
+                  (solve_settings){.choice = &choice, .memory = INFINITY, .backends = where}, f) &&
               operators_set(&solver.operators, r->tube.system.matrix, false, f);
     if (ok)
         krylov_begin(&solver.run);
@@ -166,11 +172,11 @@ static bool time_vendor_cg(const gpu *g, rig *r, speed_row *row, fault *f) {
 
 bool measure_solves(const gpu *g, int cores, speed_table *table, fault *f) {
     *table = (speed_table){5,
-                           {{"CG, GPU"},
-                            {"CG, CPU"},
-                            {"CG, cuSPARSE and cuBLAS"},
-                            {"multigrid CG, GPU"},
-                            {"multigrid CG, CPU"}}};
+                           {{.name = "CG, GPU"},
+                            {.name = "CG, CPU"},
+                            {.name = "CG, cuSPARSE and cuBLAS"},
+                            {.name = "multigrid CG, GPU"},
+                            {.name = "multigrid CG, CPU"}}};
     const backend_source card = gpu_backends(g), host = cpu_backends(cpu_tuned_kernels(0));
     speed_row *row = table->row;
     rig r;

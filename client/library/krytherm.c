@@ -44,11 +44,11 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
     if (!(l.own = newlocale(LC_ALL_MASK, "C", (locale_t)0)))
         return KRYTHERM_FAILED;
     l.callers = uselocale(l.own);
-    const solve_context context = {machine_resources(),
-                                   solve_problem,
-                                   &(gpu){0},
-                                   {l.progress ? tell : NULL, threads_allowed, &l},
-                                   fault_to_json};
+    const solve_context context = {.available = machine_resources(),
+                                   .solve = solve_problem,
+                                   .device = &(gpu){0},
+                                   .watcher = {l.progress ? tell : NULL, threads_allowed, &l},
+                                   .fault_to_json = fault_to_json};
     byte_list bundle = {0};
     solution found = {0};
     fault f;
@@ -72,13 +72,14 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
 
 krytherm_status krytherm_solve(const char *document, size_t length, krytherm_progress *progress,
                                void *context, char **answer_json) {
-    return solve(NULL, (bundle_part){"", "", document, length}, (listener){progress, context},
-                 answer_json);
+    return solve(NULL, (bundle_part){"", "", document, length},
+                 (listener){.progress = progress, .context = context}, answer_json);
 }
 
 krytherm_status krytherm_solve_file(const char *path, krytherm_progress *progress, void *context,
                                     char **answer_json) {
-    return solve(path, (bundle_part){0}, (listener){progress, context}, answer_json);
+    return solve(path, (bundle_part){0}, (listener){.progress = progress, .context = context},
+                 answer_json);
 }
 
 void krytherm_free(char *answer_json) {

@@ -345,9 +345,9 @@ static bool read_section(gmsh_reader *r, word name) {
         const char *name;
         bool (*read)(gmsh_reader *r);
         bool always_text;
-    } sections[] = {{"$MeshFormat", read_format, true}, {"$PhysicalNames", read_names, true},
-                    {"$Entities", read_entities},       {"$Nodes", read_nodes},
-                    {"$Elements", read_elements},       {0}};
+    } sections[] = {{"$MeshFormat", read_format, true},  {"$PhysicalNames", read_names, true},
+                    {"$Entities", read_entities, false}, {"$Nodes", read_nodes, false},
+                    {"$Elements", read_elements, false}, {0}};
     scanner *s = &r->s;
     char closing[sizeof name.text + 4];
     text_format(closing, sizeof closing, "$End%s", name.text + 1);

@@ -52,7 +52,7 @@ static bool starts(const scanner *s, const char *mark, size_t length) {
 }
 
 bool scanner_open(scanner *s, const char *data, size_t length, const char *pointer, fault *f) {
-    *s = (scanner){data, data + length, .pointer = pointer, .f = f};
+    *s = (scanner){.at = data, .end = data + length, .pointer = pointer, .f = f};
     if (starts(s, "\x1F\x8B", 2) && !unpack(s))
         return false;
     if (starts(s, "\xFF\xFE", 2) || starts(s, "\xFE\xFF", 2) ||

@@ -6,7 +6,7 @@ enum { SHADOW_R, D, SHADOW_D, Q, WORK_VECTORS };
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
     (void)shape, (void)preconditioned;
-    return (krylov_cost){WORK_VECTORS, 2};
+    return (krylov_cost){.work_vectors = WORK_VECTORS, .products = 2};
 }
 
 static void start(const krylov *k) {
@@ -35,5 +35,10 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_bicg = {
-    "bicg", "BiCG", .needs_transpose = true, .cost = cost, .start = start, .iterate = iterate,
+    .name = "bicg",
+    .title = "BiCG",
+    .needs_transpose = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
 };

@@ -6,7 +6,7 @@ enum { SHADOW, P, V, T, HAT, WORK_VECTORS };
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
     (void)shape;
-    return (krylov_cost){WORK_VECTORS - !preconditioned, 2};
+    return (krylov_cost){.work_vectors = WORK_VECTORS - !preconditioned, .products = 2};
 }
 
 static void start(const krylov *k) {
@@ -38,5 +38,10 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_bicgstab = {
-    "bicgstab", "BiCGSTAB", .stabilised = true, .cost = cost, .start = start, .iterate = iterate,
+    .name = "bicgstab",
+    .title = "BiCGSTAB",
+    .stabilised = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
 };

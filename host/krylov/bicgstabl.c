@@ -16,7 +16,7 @@ typedef struct {
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
     const int l = shape.degree;
-    return (krylov_cost){(preconditioned ? 4 : 2) * l + 2, 2 * l};
+    return (krylov_cost){.work_vectors = (preconditioned ? 4 : 2) * l + 2, .products = 2 * l};
 }
 
 static cycle_vectors vectors_of(const krylov *k) {
@@ -78,6 +78,11 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_bicgstabl = {
-    "bicgstabl",  "BiCGSTAB",     .takes = TAKES_DEGREE, .stabilised = true,
-    .cost = cost, .start = start, .iterate = iterate,
+    .name = "bicgstabl",
+    .title = "BiCGSTAB",
+    .takes = TAKES_DEGREE,
+    .stabilised = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
 };

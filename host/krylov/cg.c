@@ -6,7 +6,7 @@ enum { D, Q, WORK_VECTORS };
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
     (void)shape, (void)preconditioned;
-    return (krylov_cost){WORK_VECTORS, 1};
+    return (krylov_cost){.work_vectors = WORK_VECTORS, .products = 1};
 }
 
 static void start(const krylov *k) {
@@ -27,5 +27,10 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_cg = {
-    "cg", "CG", .needs_symmetry = true, .cost = cost, .start = start, .iterate = iterate,
+    .name = "cg",
+    .title = "CG",
+    .needs_symmetry = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
 };

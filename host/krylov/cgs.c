@@ -8,7 +8,7 @@ enum { SHADOW, U, P, Q, V, HAT, WORK_VECTORS };
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
     (void)shape;
-    return (krylov_cost){WORK_VECTORS - !preconditioned, 2};
+    return (krylov_cost){.work_vectors = WORK_VECTORS - !preconditioned, .products = 2};
 }
 
 /* The polynomial is kept small only where the shadow has weight. An incomplete factorization has a
@@ -51,4 +51,5 @@ static void iterate(const krylov *k) {
     take_step(k, alpha, hat, v, dot_with(shadow, RHO));
 }
 
-const krylov_method method_cgs = {"cgs", "CGS", .cost = cost, .start = start, .iterate = iterate};
+const krylov_method method_cgs = {
+    .name = "cgs", .title = "CGS", .cost = cost, .start = start, .iterate = iterate};

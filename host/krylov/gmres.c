@@ -141,12 +141,25 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_gmres = {
-    "gmres",      "GMRES",        .takes = TAKES_RESTART, .stabilised = true,  .stepwise = true,
-    .cost = cost, .start = start, .iterate = iterate,     .finish = end_cycle,
+    .name = "gmres",
+    .title = "GMRES",
+    .takes = TAKES_RESTART,
+    .stabilised = true,
+    .stepwise = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
+    .finish = end_cycle,
 };
 
 const krylov_method method_lgmres = {
-    "lgmres",           "LGMRES",           .takes = TAKES_RESTART | TAKES_AUGMENT,
-    .stabilised = true, .stepwise = true,   .cost = cost,
-    .start = start,     .iterate = iterate, .finish = end_cycle,
+    .name = "lgmres",
+    .title = "LGMRES",
+    .takes = TAKES_RESTART | TAKES_AUGMENT,
+    .stabilised = true,
+    .stepwise = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
+    .finish = end_cycle,
 };

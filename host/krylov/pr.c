@@ -43,6 +43,12 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_pr = {
-    "pr",         "PR",           .takes = TAKES_PAIRS, .needs_symmetry = true, .stepwise = true,
-    .cost = cost, .start = start, .iterate = iterate,
+    .name = "pr",
+    .title = "PR",
+    .takes = TAKES_PAIRS,
+    .needs_symmetry = true,
+    .stepwise = true,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
 };

@@ -6,7 +6,7 @@ enum { CHANGE, Q, WORK_VECTORS };
 
 static krylov_cost cost(method_shape shape, bool preconditioned) {
     (void)shape, (void)preconditioned;
-    return (krylov_cost){WORK_VECTORS, 1};
+    return (krylov_cost){.work_vectors = WORK_VECTORS, .products = 1};
 }
 
 static void start(const krylov *k) {
@@ -20,5 +20,10 @@ static void iterate(const krylov *k) {
 }
 
 const krylov_method method_sor = {
-    "sor", "SOR", .takes = TAKES_OMEGA, .cost = cost, .start = start, .iterate = iterate,
+    .name = "sor",
+    .title = "SOR",
+    .takes = TAKES_OMEGA,
+    .cost = cost,
+    .start = start,
+    .iterate = iterate,
 };

@@ -115,7 +115,7 @@ static const double reach = 0.1;
 
 static void offer_cell(domain *d, const cell *c, sought *probes, size_t count) {
     point corner[4] = {{0}}, low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
-    probe_site site = {corner_count(c)};
+    probe_site site = {.count = corner_count(c)};
     for (int i = 0; i < site.count; i++) {
         const point p = corner[i] = d->mesh.points.item[site.dof[i] = c->corner[i]];
         low = (point){p.x < low.x ? p.x : low.x, p.y < low.y ? p.y : low.y};

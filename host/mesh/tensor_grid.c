@@ -27,8 +27,10 @@ void grid_free(tensor_grid *b) {
 }
 
 bool grid_transpose(tensor_grid *b) {
-    tensor_grid turned = {b->y, b->x,
-                          calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
+    tensor_grid turned = {.x = b->y,
+                          .y = b->x,
+                          .patch =
+                              calloc((size_t)b->x.intervals * (size_t)b->y.intervals, sizeof(int))};
     if (!turned.patch)
         return false;
     for (int i = 0; i < b->x.intervals; i++)

@@ -97,8 +97,11 @@ bool field_open(const byte_list *packed, saved_field *saved, fault *f) {
     if (memcmp(head.magic, magic, sizeof magic) != 0 || head.version != FORMAT_VERSION ||
         head.kind >= sizeof shapes / sizeof shapes[0])
         return FAIL(f, FAULT_SYSTEM, "The stored field is damaged, or comes from a newer release.");
-    unpacker u = {packed->item + sizeof head, packed->count - sizeof head};
-    *saved = (saved_field){(shape_kind)head.kind, head.axisymmetric, head.nodes, head.cells};
+    unpacker u = {.at = packed->item + sizeof head, .left = packed->count - sizeof head};
+    *saved = (saved_field){.shape = (shape_kind)head.kind,
+                           .axisymmetric = head.axisymmetric,
+                           .nodes = head.nodes,
+                           .cell_count = head.cells};
     saved->grid.transposed = head.transposed;
     if (shapes[head.kind]->unpack)
         shapes[head.kind]->unpack(&u, saved);

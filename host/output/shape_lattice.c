@@ -16,8 +16,9 @@ static void unpack(unpacker *u, saved_field *saved) {
     const double *position = take(u, 4, sizeof(double));
     if (!size || !position)
         return;
-    *l = (lattice){
-        {size[0], size[1], size[2]}, {position[0], position[1], position[2]}, position[3]};
+    *l = (lattice){.size = {size[0], size[1], size[2]},
+                   .origin = {position[0], position[1], position[2]},
+                   .spacing = position[3]};
     l->is_node = take(
         u, (size_t)size[0] * (size_t)size[1] * (size_t)size[2] + 2 * (size_t)LATTICE_MARGIN, 1);
 }

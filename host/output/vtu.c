@@ -100,7 +100,7 @@ static bool write_vertices(vtu_writer *s, size_t count) {
 }
 
 bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
-    vtu_writer s = {{out}};
+    vtu_writer s = {.text = {.out = out}};
     const bool only_points = !shape_of_field(saved)->for_each_cell;
     (void)fprintf(out,
                   "<?xml version=\"1.0\"?>\n"

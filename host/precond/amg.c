@@ -193,7 +193,7 @@ static bool build(map_source source, const precond_settings *settings, precondit
     algebraic *h = m->aggregates = array_new(1, sizeof *h);
     if (!h)
         return OUT_OF_MEMORY(f);
-    m->map = (map_source){MAP_ALGEBRAIC, .aggregates = h};
+    m->map = (map_source){.kind = MAP_ALGEBRAIC, .aggregates = h};
     h->count = 1;
     h->level[0].rows = a->rows;
     h->scale = scale_for(a);
@@ -215,11 +215,11 @@ static bool build(map_source source, const precond_settings *settings, precondit
     return ok;
 }
 
-const precond_type precond_amg = {"amg",
-                                  "algebraic multigrid",
-                                  build,
-                                  FROM(MAP_CSR),
-                                  60,
+const precond_type precond_amg = {.name = "amg",
+                                  .title = "algebraic multigrid",
+                                  .build = build,
+                                  .sources = FROM(MAP_CSR),
+                                  .bytes_per_entry = 60,
                                   .needs_symmetry = true,
                                   .in_float = true,
                                   .strong = true};

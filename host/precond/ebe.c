@@ -63,8 +63,9 @@ static void factor_element(const element_matrix *a, int e, variant kind, element
 static bool build(const element_matrix *a, variant kind, preconditioner *built, fault *f) {
     const size_t length = (size_t)a->rows;
     element_factors *m = &built->elements;
-    *m = (element_factors){&a->order, array_new((size_t)a->order.count, sizeof(element_block)),
-                           array_new(length, 2 * sizeof(double))};
+    *m = (element_factors){.order = &a->order,
+                           .g = array_new((size_t)a->order.count, sizeof(element_block)),
+                           .scale = array_new(length, 2 * sizeof(double))};
     if (!m->g || !m->scale)
         return OUT_OF_MEMORY(f);
     m->middle = m->scale + length;
@@ -79,18 +80,22 @@ static bool build(const element_matrix *a, variant kind, preconditioner *built, 
     }
     for (int e = 0; e < a->order.count; e++)
         factor_element(a, e, kind, m);
-    built->map = (map_source){MAP_ELEMENT_FACTORS, .element_inverse = m};
+    built->map = (map_source){.kind = MAP_ELEMENT_FACTORS, .element_inverse = m};
     return true;
 }
 
-#define VARIANT(name, title, kind)                                                                 \
-    static bool build_##name(map_source a, const precond_settings *settings, preconditioner *m,    \
-                             fault *f) {                                                           \
+#define VARIANT(id, words, kind)                                                                   \
+    static bool build_##id(map_source a, const precond_settings *settings, preconditioner *m,      \
+                           fault *f) {                                                             \
         (void)settings;                                                                            \
         return build(a.elements, kind, m, f);                                                      \
     }                                                                                              \
-    const precond_type precond_##name = {                                                          \
-        #name, title, build_##name, FROM(MAP_ELEMENTS), 90, .needs_symmetry = true}
+    const precond_type precond_##id = {.name = #id,                                                \
+                                       .title = (words),                                           \
+                                       .build = build_##id,                                        \
+                                       .sources = FROM(MAP_ELEMENTS),                              \
+                                       .bytes_per_entry = 90,                                      \
+                                       .needs_symmetry = true}
 
 VARIANT(ebe_crout, "Crout EBE", CROUT);
 VARIANT(ebe_cholesky, "Cholesky EBE", CHOLESKY);

@@ -107,7 +107,7 @@ static bool build_sparse(const csr *source, bool definite, preconditioner *m, fa
     bool ok = (diagonal && copy_with_diagonal(&a, source) &&
                copy_with_diagonal(&m->sparse_factors, source)) ||
               OUT_OF_MEMORY(f);
-    m->map = (map_source){MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
+    m->map = (map_source){.kind = MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
     while (ok && !factor_csr(&a, m->shift, definite, diagonal, &m->sparse_factors))
         ok = raise_shift(m, f);
     array_free(diagonal);
@@ -119,7 +119,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     if (a.kind == MAP_CSR)
         return build_sparse(a.sparse, settings->symmetric, m, f);
     bool ok = copy_unshared(a.on_grid, m) || OUT_OF_MEMORY(f);
-    m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = &m->stencil_factors};
+    m->map = (map_source){.kind = MAP_STENCIL_FACTORS, .on_grid = &m->stencil_factors};
     while (ok && !factor_stencil(a.on_grid, m->shift, &m->stencil_factors))
         ok = raise_shift(m, f) && copy_unshared(a.on_grid, m);
     if (ok)
@@ -127,8 +127,17 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     return ok;
 }
 
-const precond_type precond_ilu0 = {"ilu0", "ILU(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR),
-                                   28,     40};
+const precond_type precond_ilu0 = {.name = "ilu0",
+                                   .title = "ILU(0)",
+                                   .build = build,
+                                   .sources = FROM(MAP_STENCIL) | FROM(MAP_CSR),
+                                   .bytes_per_entry = 28,
+                                   .bytes_per_dof = 40};
 /* On a symmetric matrix, the two are the same factors. */
-const precond_type precond_ic0 = {
-    "ic0", "IC(0)", build, FROM(MAP_STENCIL) | FROM(MAP_CSR), 28, 40, .needs_symmetry = true};
+const precond_type precond_ic0 = {.name = "ic0",
+                                  .title = "IC(0)",
+                                  .build = build,
+                                  .sources = FROM(MAP_STENCIL) | FROM(MAP_CSR),
+                                  .bytes_per_entry = 28,
+                                  .bytes_per_dof = 40,
+                                  .needs_symmetry = true};

@@ -119,7 +119,7 @@ static bool factor_row(elimination *e, int i) {
         if (fabs(e->dense[j]) > negligible)
             e->kept[count++] = (entry){j, e->dense[j], fabs(e->dense[j])};
     }
-    bool ok = LIST_PUSH(&e->factors, ((entry){i, pivot})) &&
+    bool ok = LIST_PUSH(&e->factors, ((entry){.column = i, .value = pivot})) &&
               keep_largest(e, count, (long)e->fill + a->start[i + 1] - own_diagonal - 1);
     e->start[i + 1] = (int)e->factors.count;
     return ok;
@@ -143,7 +143,9 @@ static bool build(map_source source, const precond_settings *settings, precondit
     csr a = {0};
     int *indices = array_new(n, 4 * sizeof(int));
     /* The more fill is allowed, the smaller the entries that are worth keeping. */
-    elimination e = {&a, settings->fill, 1e-4 * pow(10 / fmax(settings->fill, 10), 4),
+    elimination e = {.a = &a,
+                     .fill = settings->fill,
+                     .drop = 1e-4 * pow(10 / fmax(settings->fill, 10), 4),
                      .dense = array_new(n, 2 * sizeof(double)),
                      .kept = array_new(n, sizeof(entry))};
     bool ok =
@@ -161,7 +163,7 @@ static bool build(map_source source, const precond_settings *settings, precondit
              ((double)e.factors.count < most_entries ||
               REFUSE(f, "/solver/fill", "ILUT's factors outgrow the memory. Lower solver.fill."));
     ok = ok && (hand_over(&e, &m->sparse_factors) || OUT_OF_MEMORY(f));
-    m->map = (map_source){MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
+    m->map = (map_source){.kind = MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
     csr_free(&a);
     free(e.factors.item);
     array_free(indices);
@@ -170,4 +172,9 @@ static bool build(map_source source, const precond_settings *settings, precondit
     return ok;
 }
 
-const precond_type precond_ilut = {"ilut", "ILUT", build, FROM(MAP_CSR), 130, .nonsymmetric = true};
+const precond_type precond_ilut = {.name = "ilut",
+                                   .title = "ILUT",
+                                   .build = build,
+                                   .sources = FROM(MAP_CSR),
+                                   .bytes_per_entry = 130,
+                                   .nonsymmetric = true};

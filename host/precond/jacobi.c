@@ -44,9 +44,14 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
         invert_pattern_diagonal(a.patterns, m->diagonal);
     else
         invert_csr_diagonal(a.sparse, m->diagonal);
-    m->map = (map_source){MAP_DIAGONAL, .diagonal = m->diagonal};
+    m->map = (map_source){.kind = MAP_DIAGONAL, .diagonal = m->diagonal};
     return true;
 }
 
-const precond_type precond_jacobi = {
-    "jacobi", "Jacobi", build, FROM(MAP_STENCIL) | FROM(MAP_CSR) | FROM(MAP_PATTERNS), 1, 8};
+const precond_type precond_jacobi = {.name = "jacobi",
+                                     .title = "Jacobi",
+                                     .build = build,
+                                     .sources =
+                                         FROM(MAP_STENCIL) | FROM(MAP_CSR) | FROM(MAP_PATTERNS),
+                                     .bytes_per_entry = 1,
+                                     .bytes_per_dof = 8};

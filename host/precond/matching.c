@@ -85,7 +85,7 @@ static void match(matcher *m) {
 bool match_rows(const csr *a, const double *b, csr *matched, double *matched_b) {
     const size_t n = (size_t)a->rows + 1;
     int *indices = array_new(n, 5 * sizeof(int));
-    matcher m = {a, .largest = array_new(n, sizeof(double)), .row_of = indices};
+    matcher m = {.a = a, .largest = array_new(n, sizeof(double)), .row_of = indices};
     const bool ok = indices && m.largest && csr_init(matched, a->rows, a->start[a->rows]);
     if (ok) {
         m = (matcher){a,

@@ -87,7 +87,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     if (!hierarchy || !layout_copy(&hierarchy->level[0].layout, a.on_grid->layout))
         return OUT_OF_MEMORY(f);
     hierarchy->count = 1;
-    m->map = (map_source){MAP_MULTIGRID, .hierarchy = hierarchy};
+    m->map = (map_source){.kind = MAP_MULTIGRID, .hierarchy = hierarchy};
 
     stencil current = {0};
     const stencil *fine = a.on_grid;
@@ -114,12 +114,12 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
 }
 
 /* Twice the first level covers a mesh that is coarsened in one direction at a time. */
-const precond_type precond_multigrid = {"multigrid",
-                                        "multigrid",
-                                        build,
-                                        FROM(MAP_STENCIL),
-                                        0,
-                                        2 * (LEVEL_BYTES + VECTOR_BYTES),
+const precond_type precond_multigrid = {.name = "multigrid",
+                                        .title = "multigrid",
+                                        .build = build,
+                                        .sources = FROM(MAP_STENCIL),
+                                        .bytes_per_entry = 0,
+                                        .bytes_per_dof = 2 * (LEVEL_BYTES + VECTOR_BYTES),
                                         .needs_symmetry = true,
                                         .in_float = true,
                                         .strong = true};

@@ -94,7 +94,7 @@ bool transpose_factors(const csr *factors, preconditioner *m, fault *f) {
                            : t->column[k] > i ? pivot[i]
                                               : 1;
     }
-    m->map = (map_source){MAP_CSR_FACTORS, .sparse = t};
+    m->map = (map_source){.kind = MAP_CSR_FACTORS, .sparse = t};
     return true;
 }
 

@@ -25,7 +25,7 @@ static bool factor_rows(const csr *a, double omega, bool both_ways, precondition
             lu->value[to++] = j < i ? value * scale / lu->value[csr_find(lu, j, j)]
                                     : value * scale / (j == i ? omega : 1);
         }
-    m->map = (map_source){MAP_CSR_FACTORS, .sparse = lu};
+    m->map = (map_source){.kind = MAP_CSR_FACTORS, .sparse = lu};
     return true;
 }
 
@@ -46,7 +46,7 @@ static bool factor_stencil(const stencil *a, double omega, preconditioner *m, fa
             to->south_east[p] *= inverse;
         }
     share_settled_lines(m);
-    m->map = (map_source){MAP_STENCIL_FACTORS, .on_grid = to};
+    m->map = (map_source){.kind = MAP_STENCIL_FACTORS, .on_grid = to};
     return true;
 }
 
@@ -60,7 +60,15 @@ static bool build_sor(map_source a, const precond_settings *settings, preconditi
     return factor_rows(a.sparse, settings->omega, false, m, f);
 }
 
-const precond_type precond_ssor = {"ssor", "SSOR", build_ssor, FROM(MAP_STENCIL) | FROM(MAP_CSR),
-                                   14,     40};
-const precond_type precond_sor_sweep = {"none", "no preconditioner", build_sor, FROM(MAP_CSR),
-                                        14,     .nonsymmetric = true};
+const precond_type precond_ssor = {.name = "ssor",
+                                   .title = "SSOR",
+                                   .build = build_ssor,
+                                   .sources = FROM(MAP_STENCIL) | FROM(MAP_CSR),
+                                   .bytes_per_entry = 14,
+                                   .bytes_per_dof = 40};
+const precond_type precond_sor_sweep = {.name = "none",
+                                        .title = "no preconditioner",
+                                        .build = build_sor,
+                                        .sources = FROM(MAP_CSR),
+                                        .bytes_per_entry = 14,
+                                        .nonsymmetric = true};

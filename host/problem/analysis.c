@@ -17,39 +17,44 @@ static const char *capacity_name(int index) {
 }
 
 static const field step_fields[] = {
-    {"count", read_count, offsetof(step_run, count), "how many steps", true, .least = 1,
-     .most = MAX_STEPS},
-    {"dt", read_quantity, offsetof(step_run, dt), "the length of each", true, A_DURATION},
+    {KEY("count", read_count, offsetof(step_run, count)), .about = "how many steps",
+     .required = true, .least = 1, .most = MAX_STEPS},
+    {KEY("dt", read_quantity, offsetof(step_run, dt)), .about = "the length of each",
+     .required = true, A_DURATION},
     {0},
 };
 
 #define AT(member) offsetof(analysis, member)
 static const field a_step_run = {.read = read_object, .members = step_fields};
 static const field a_time = {.read = read_quantity, A_DURATION, .or_zero = true};
-static const field snapshot_times = {
-    NULL, read_list, AT(snapshot_times), "times", .most = MAX_SNAPSHOTS, LIST_OF(double, a_time)};
-static const field snapshot_count = {NULL, read_count, AT(snapshot_count), .most = MAX_SNAPSHOTS};
+static const field snapshot_times = {KEY(NULL, read_list, AT(snapshot_times)), .about = "times",
+                                     .most = MAX_SNAPSHOTS, LIST_OF(double, a_time)};
+static const field snapshot_count = {KEY(NULL, read_count, AT(snapshot_count)),
+                                     .most = MAX_SNAPSHOTS};
 
 const field analysis_fields[] = {
-    {"type", read_choice, AT(transient), "steady or transient", .option = analysis_name},
-    {"initial_temperature", read_property, AT(initial_temperature), "the temperature at t = 0",
-     A_TEMPERATURE, .may_vary = OF_PLACE},
-    {"steps", read_list, AT(steps), "runs of equal steps, [{count, dt}]", .least = 1,
+    {KEY("type", read_choice, AT(transient)), .about = "steady or transient",
+     .option = analysis_name},
+    {KEY("initial_temperature", read_property, AT(initial_temperature)),
+     .about = "the temperature at t = 0", A_TEMPERATURE, .may_vary = OF_PLACE},
+    {KEY("steps", read_list, AT(steps)), .about = "runs of equal steps, [{count, dt}]", .least = 1,
      .most = MAX_STEPS, LIST_OF(step_run, a_step_run)},
-    {"end_time", read_quantity, AT(end_time), "when to stop, with steps chosen by error control",
-     A_DURATION},
-    {"accuracy", read_quantity, AT(accuracy),
-     "the error that those steps aim at, as a share of the temperature span",
+    {KEY("end_time", read_quantity, AT(end_time)),
+     .about = "when to stop, with steps chosen by error control", A_DURATION},
+    {KEY("accuracy", read_quantity, AT(accuracy)),
+     .about = "the error that those steps aim at, as a share of the temperature span",
      .kind = &quantity_number, .least = 1e-9, .most = 0.1},
-    {"theta", read_quantity, AT(theta), "0 explicit, 0.5 Crank-Nicolson, 1 backward Euler",
-     .kind = &quantity_number, .most = 1},
-    {"scheme", read_choice, AT(scheme), "a kind of differencing, in place of theta",
+    {KEY("theta", read_quantity, AT(theta)),
+     .about = "0 explicit, 0.5 Crank-Nicolson, 1 backward Euler", .kind = &quantity_number,
+     .most = 1},
+    {KEY("scheme", read_choice, AT(scheme)), .about = "a kind of differencing, in place of theta",
      .option = scheme_name},
-    {"capacity", read_choice, AT(capacity), "the form of the capacity matrix",
+    {KEY("capacity", read_choice, AT(capacity)), .about = "the form of the capacity matrix",
      .option = capacity_name},
-    {"implicit_explicit", read_flag, AT(implicit_explicit),
+    {KEY("implicit_explicit", read_flag, AT(implicit_explicit)),
      .about = "treat explicitly the elements that are stable so"},
-    {"snapshots", read_either, 0, "the times of fields to keep, or a number of equal intervals",
+    {KEY("snapshots", read_either, 0),
+     .about = "the times of fields to keep, or a number of equal intervals",
      .item = &snapshot_times, .otherwise = &snapshot_count},
     {0},
 };
@@ -107,8 +112,10 @@ static const char *study_name(int index) {
 #undef AT
 #define AT(member) offsetof(study, member)
 static const field target_fields[] = {
-    {"path", read_text, AT(target_path), "a dotted path into the result", true, .most = 500},
-    {"value", read_json, AT(target_value), "the value that it should have", true},
+    {KEY("path", read_text, AT(target_path)), .about = "a dotted path into the result",
+     .required = true, .most = 500},
+    {KEY("value", read_json, AT(target_value)), .about = "the value that it should have",
+     .required = true},
     {0},
 };
 
@@ -116,17 +123,20 @@ static const field a_solver = {.read = read_object, .members = solver_fields};
 static const field any_value = {.read = read_json};
 
 const field study_fields[] = {
-    {"type", read_choice, AT(type), "compare, sweep, refine or fit", true, .option = study_name},
-    {"solvers", read_list, AT(solvers), "the solvers to compare", .least = 1, .most = MAX_RUNS,
-     LIST_OF(solver_options, a_solver)},
-    {"pointer", read_text, AT(pointer), "a JSON Pointer to what is varied", .most = 250},
-    {"values", read_list, AT(values), "the values to sweep", .least = 1, .most = MAX_RUNS,
+    {KEY("type", read_choice, AT(type)), .about = "compare, sweep, refine or fit", .required = true,
+     .option = study_name},
+    {KEY("solvers", read_list, AT(solvers)), .about = "the solvers to compare", .least = 1,
+     .most = MAX_RUNS, LIST_OF(solver_options, a_solver)},
+    {KEY("pointer", read_text, AT(pointer)), .about = "a JSON Pointer to what is varied",
+     .most = 250},
+    {KEY("values", read_list, AT(values)), .about = "the values to sweep", .least = 1,
+     .most = MAX_RUNS, LIST_OF(const cJSON *, any_value)},
+    {KEY("levels", read_count, AT(levels)),
+     .about = "how many meshes, each with cells half the size; 3 by default", .least = 2,
+     .most = 10},
+    {KEY("range", read_tuple, AT(range)), .about = "where to look, [from, to]", .most = 2,
      LIST_OF(const cJSON *, any_value)},
-    {"levels", read_count, AT(levels),
-     "how many meshes, each with cells half the size; 3 by default", .least = 2, .most = 10},
-    {"range", read_tuple, AT(range), "where to look, [from, to]", .most = 2,
-     LIST_OF(const cJSON *, any_value)},
-    {"target", read_object, 0, "what to reach", .members = target_fields},
+    {KEY("target", read_object, 0), .about = "what to reach", .members = target_fields},
     {0},
 };
 

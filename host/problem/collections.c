@@ -110,8 +110,9 @@ static bool read_table(reader *in, const field *spec, const cJSON *rows, varying
         .read = read_quantity, .kind = &quantity_temperature, .most = 1e8};
     static const field time = {
         .read = read_quantity, .kind = &quantity_time, .least = -1e12, .most = 1e12};
-    const field value = {NULL,       read_quantity, 0,          NULL,         false,
-                         spec->kind, spec->least,   spec->most, spec->or_zero};
+    const field value = {KEY(NULL, read_quantity, 0), .about = NULL,        .required = false,
+                         .kind = spec->kind,          .least = spec->least, .most = spec->most,
+                         .or_zero = spec->or_zero};
     const bool of_temperature = spec->may_vary & OF_TEMPERATURE;
     const char *argument = of_temperature ? "temperature" : "time";
     v->depends = of_temperature ? OF_TEMPERATURE : OF_TIME;
@@ -142,10 +143,11 @@ static bool read_table(reader *in, const field *spec, const cJSON *rows, varying
 }
 
 bool read_property(reader *in, const field *spec, const cJSON *json, void *target) {
-    static const field forms[] = {
-        {"table", read_json, 0}, {"formula", read_text, sizeof(void *), .most = INFINITY}, {0}};
+    static const field forms[] = {{KEY("table", read_json, 0)},
+                                  {KEY("formula", read_text, sizeof(void *)), .most = INFINITY},
+                                  {0}};
     property *p = target;
-    *p = (property){NAN};
+    *p = (property){.constant = NAN};
     if (!cJSON_IsObject(json))
         return read_quantity(in, spec, json, &p->constant);
     struct {
@@ -175,7 +177,7 @@ static bool decode_base64(reader *in, const char *text, file_content *file) {
     for (int k = 0; digits[k]; k++)
         value_of[(int)digits[k]] = (unsigned char)(k < 64 ? k + 1 : k - 1);
     char *bytes = reader_allocate(in, strlen(text) / 4 + 1, 3);
-    *file = (file_content){bytes};
+    *file = (file_content){.data = bytes};
     unsigned bits = 0, held = 0;
     for (const char *c = text; bytes && *c; c++) {
         if (*c == '=' && !c[strspn(c, "= \t\r\n")])
@@ -193,9 +195,9 @@ static bool decode_base64(reader *in, const char *text, file_content *file) {
 
 bool read_file(reader *in, const field *spec, const cJSON *json, void *target) {
     (void)spec;
-    static const field forms[] = {{"file", read_text, 0, .most = 250},
-                                  {"text", read_text, sizeof(char *), .most = INFINITY},
-                                  {"base64", read_text, 2 * sizeof(char *), .most = INFINITY},
+    static const field forms[] = {{KEY("file", read_text, 0), .most = 250},
+                                  {KEY("text", read_text, sizeof(char *)), .most = INFINITY},
+                                  {KEY("base64", read_text, 2 * sizeof(char *)), .most = INFINITY},
                                   {0}};
     file_content *file = target;
     const char *form[3] = {0};

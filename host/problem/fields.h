@@ -18,13 +18,17 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 /* For a struct that starts with a condition. */
 /* clang-format off */
 #define CONDITION_FIELDS \
-    {"temperature", read_property, offsetof(condition, temperature), "a fixed temperature", A_TEMPERATURE, OF_BOUNDARY}, \
-    {"heat_flux", read_property, offsetof(condition, heat_flux), "a heat flux into the body", \
-     .kind = &quantity_heat_flux, .least = -1e15, .most = 1e15, OF_BOUNDARY}, \
-    {"convection", read_object, offsetof(condition, convection), "convection to a fluid", .members = convection_fields}, \
-    {"radiation", read_object, offsetof(condition, radiation), "radiation to the surroundings", .members = radiation_fields}
+    {KEY("temperature", read_property, offsetof(condition, temperature)), \
+     .about = "a fixed temperature", A_TEMPERATURE, OF_BOUNDARY}, \
+    {KEY("heat_flux", read_property, offsetof(condition, heat_flux)), \
+     .about = "a heat flux into the body", .kind = &quantity_heat_flux, .least = -1e15, \
+     .most = 1e15, OF_BOUNDARY}, \
+    {KEY("convection", read_object, offsetof(condition, convection)), \
+     .about = "convection to a fluid", .members = convection_fields}, \
+    {KEY("radiation", read_object, offsetof(condition, radiation)), \
+     .about = "radiation to the surroundings", .members = radiation_fields}
 
-#define TYPE_FIELD {"type", read_nothing, .about = "the kind", .required = true}
+#define TYPE_FIELD {KEY("type", read_nothing, 0), .about = "the kind", .required = true}
 /* clang-format on */
 
 extern const field a_coordinate, a_material;
@@ -33,7 +37,7 @@ extern const field document_fields[], solver_fields[], analysis_fields[], study_
 
 /* For a key that was read already, such as a model's `type`. */
 field_reader read_nothing;
-field_reader read_model, read_method, read_preconditioner;
+field_reader read_model;
 
 const char *coordinates_name(int index);
 

@@ -4,8 +4,10 @@
 #define A_CONDUCTIVITY .kind = &quantity_conductivity, .least = 1e-9, .most = 1e12, OF_MATERIAL
 
 static const field orthotropic_fields[] = {
-    {"x", read_property, 0, "the conductivity along x or r", true, A_CONDUCTIVITY},
-    {"y", read_property, sizeof(property), "the conductivity along y or z", true, A_CONDUCTIVITY},
+    {KEY("x", read_property, 0), .about = "the conductivity along x or r", .required = true,
+     A_CONDUCTIVITY},
+    {KEY("y", read_property, sizeof(property)), .about = "the conductivity along y or z",
+     .required = true, A_CONDUCTIVITY},
     {0},
 };
 
@@ -19,15 +21,16 @@ static bool same_both_ways(reader *in, void *target) {
 static const field orthotropic = {.read = read_object, .members = orthotropic_fields};
 static const field isotropic = {.read = read_property, A_CONDUCTIVITY, .check = same_both_ways};
 
-#define MATERIAL(member) #member, read_property, offsetof(material, member)
+#define MATERIAL(member) KEY(#member, read_property, offsetof(material, member))
 const field material_fields[] = {
-    {"conductivity", read_either, offsetof(material, conductivity),
-     "the thermal conductivity, in W/(m K)", true, .item = &orthotropic, .otherwise = &isotropic},
-    {MATERIAL(density), "the density", .kind = &quantity_density, .least = 1e-9, .most = 1e12,
-     OF_MATERIAL},
-    {MATERIAL(specific_heat), "the specific heat", .kind = &quantity_specific_heat, .least = 1e-9,
+    {KEY("conductivity", read_either, offsetof(material, conductivity)),
+     .about = "the thermal conductivity, in W/(m K)", .required = true, .item = &orthotropic,
+     .otherwise = &isotropic},
+    {MATERIAL(density), .about = "the density", .kind = &quantity_density, .least = 1e-9,
      .most = 1e12, OF_MATERIAL},
-    {MATERIAL(heat_source), "the heat released per volume", .kind = &quantity_heat_source,
+    {MATERIAL(specific_heat), .about = "the specific heat", .kind = &quantity_specific_heat,
+     .least = 1e-9, .most = 1e12, OF_MATERIAL},
+    {MATERIAL(heat_source), .about = "the heat released per volume", .kind = &quantity_heat_source,
      .least = -1e20, .most = 1e20, OF_MATERIAL},
     {0},
 };
@@ -35,19 +38,21 @@ const field material_fields[] = {
 const field a_material = {.read = read_object, .members = material_fields};
 
 const field convection_fields[] = {
-    {"h", read_property, offsetof(exchange, coefficient),
-     "the heat transfer coefficient, in W/(m2 K)", true, &quantity_film_coefficient, 1e-12, 1e15,
-     .or_zero = true, OF_BOUNDARY},
-    {"temperature", read_property, offsetof(exchange, temperature), "the fluid's temperature", true,
-     A_TEMPERATURE, OF_BOUNDARY},
+    {KEY("h", read_property, offsetof(exchange, coefficient)),
+     .about = "the heat transfer coefficient, in W/(m2 K)", .required = true,
+     .kind = &quantity_film_coefficient, .least = 1e-12, .most = 1e15, .or_zero = true,
+     OF_BOUNDARY},
+    {KEY("temperature", read_property, offsetof(exchange, temperature)),
+     .about = "the fluid's temperature", .required = true, A_TEMPERATURE, OF_BOUNDARY},
     {0},
 };
 
 const field radiation_fields[] = {
-    {"emissivity", read_property, offsetof(exchange, coefficient), "the surface's emissivity", true,
-     &quantity_number, 0, 1, OF_BOUNDARY},
-    {"temperature", read_property, offsetof(exchange, temperature),
-     "the temperature of the surroundings", true, A_TEMPERATURE, OF_BOUNDARY},
+    {KEY("emissivity", read_property, offsetof(exchange, coefficient)),
+     .about = "the surface's emissivity", .required = true, .kind = &quantity_number, .least = 0,
+     .most = 1, OF_BOUNDARY},
+    {KEY("temperature", read_property, offsetof(exchange, temperature)),
+     .about = "the temperature of the surroundings", .required = true, A_TEMPERATURE, OF_BOUNDARY},
     {0},
 };
 

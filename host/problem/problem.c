@@ -11,9 +11,9 @@ bool read_nothing(reader *in, const field *spec, const cJSON *json, void *target
     return true;
 }
 
-static const field probe_place = {NULL,          read_list,   offsetof(probe, at),
-                                  "coordinates", .most = 100, LIST_OF(double, a_coordinate)};
-static const field probe_name = {NULL, read_text, offsetof(probe, name), A_NAME};
+static const field probe_place = {KEY(NULL, read_list, offsetof(probe, at)), .about = "coordinates",
+                                  .most = 100, LIST_OF(double, a_coordinate)};
+static const field probe_name = {KEY(NULL, read_text, offsetof(probe, name)), A_NAME};
 
 static bool read_probe(reader *in, const field *spec, const cJSON *json, void *target) {
     return (!cJSON_IsArray(json) && !cJSON_IsString(json)) || read_either(in, spec, json, target);
@@ -22,9 +22,9 @@ static bool read_probe(reader *in, const field *spec, const cJSON *json, void *t
 static const field a_probe = {.read = read_probe, .item = &probe_place, .otherwise = &probe_name};
 
 static const field report_fields[] = {
-    {"condition_number", read_flag, offsetof(problem, wants_condition_number),
+    {KEY("condition_number", read_flag, offsetof(problem, wants_condition_number)),
      .about = "whether to estimate the matrix's condition number"},
-    {"system", read_flag, offsetof(problem, wants_system),
+    {KEY("system", read_flag, offsetof(problem, wants_system)),
      .about = "whether to keep the linear system, for export"},
     {0},
 };
@@ -52,16 +52,17 @@ bool read_model(reader *in, const field *spec, const cJSON *json, void *target) 
 
 #define AT(member) offsetof(problem, member)
 const field document_fields[] = {
-    {"$schema", read_nothing, .about = "for editors"},
-    {"name", read_text, AT(name), "a label of your own", .most = 1000},
-    {"model", read_model, 0, "the body, its materials and its boundaries", true},
-    {"analysis", read_object, AT(analysis), "what to find", .members = analysis_fields,
-     .check = check_analysis},
-    {"solver", read_object, AT(solver), "how to solve", .members = solver_fields},
-    {"probes", read_list, AT(probes), "points to report, or a network's nodes", .most = MAX_PROBES,
-     LIST_OF(probe, a_probe)},
-    {"report", read_object, 0, "more to report", .members = report_fields},
-    {"study", read_object, AT(study), "several runs in one", .members = study_fields,
+    {.name = "$schema", .read = read_nothing, .about = "for editors"},
+    {KEY("name", read_text, AT(name)), .about = "a label of your own", .most = 1000},
+    {KEY("model", read_model, 0), .about = "the body, its materials and its boundaries",
+     .required = true},
+    {KEY("analysis", read_object, AT(analysis)), .about = "what to find",
+     .members = analysis_fields, .check = check_analysis},
+    {KEY("solver", read_object, AT(solver)), .about = "how to solve", .members = solver_fields},
+    {KEY("probes", read_list, AT(probes)), .about = "points to report, or a network's nodes",
+     .most = MAX_PROBES, LIST_OF(probe, a_probe)},
+    {KEY("report", read_object, 0), .about = "more to report", .members = report_fields},
+    {KEY("study", read_object, AT(study)), .about = "several runs in one", .members = study_fields,
      .check = check_study},
     {0},
 };
@@ -83,8 +84,8 @@ static bool check_whole(reader *in, const problem *p) {
 }
 
 static bool read_document(problem *p, const char *watched, fault *f) {
-    reader in = {f, .held = &p->held, .bundle = p->bundle, .watched = watched,
-                 .watched_value = NAN};
+    reader in = {
+        .f = f, .held = &p->held, .bundle = p->bundle, .watched = watched, .watched_value = NAN};
     bool ok = read_object(&in, &(field){.members = document_fields}, p->document, p) &&
               check_whole(&in, p);
     p->cold = in.cold;

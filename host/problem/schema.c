@@ -58,7 +58,7 @@ bool read_at(reader *in, const char *key, const field *spec, const cJSON *json, 
     return read_inside(at_key(in, key), outside, spec, json, target);
 }
 
-bool read_member(reader *in, const field *spec, const cJSON *json, void *target) {
+static bool read_member(reader *in, const field *spec, const cJSON *json, void *target) {
     return read_at(in, spec->name, spec, json, (char *)target + spec->offset);
 }
 

@@ -58,6 +58,9 @@ struct field {
     bool (*check)(reader *in, void *target); /* after a value that is present has been read */
 };
 
+/* How most fields begin. */
+#define KEY(key, reader, at) .name = (key), .read = (reader), .offset = (at)
+
 /* As read_list fills it. */
 #define ITEMS(type)                                                                                \
     struct {                                                                                       \
@@ -85,7 +88,6 @@ field_reader read_file;     /* file_content */
 field_reader read_json;     /* const cJSON *, for later */
 
 /* Reads one member or item, with the pointer following it. */
-bool read_member(reader *in, const field *spec, const cJSON *json, void *target);
 bool read_item(reader *in, size_t index, const field *spec, const cJSON *json, void *target);
 bool read_at(reader *in, const char *key, const field *spec, const cJSON *json, void *target);
 

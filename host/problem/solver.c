@@ -29,7 +29,7 @@ static const char *ordering_name(int index) {
 /* Also takes the spellings of the literature: BCG, PCG, GMRES(30), and BiCGSTAB(2) for bicgstabl
  * with l = 2.
  */
-bool read_method(reader *in, const field *spec, const cJSON *json, void *target) {
+static bool read_method(reader *in, const field *spec, const cJSON *json, void *target) {
     solver_options *options = target;
     const char *name = cJSON_IsString(json) ? json->valuestring : "";
     for (int l = 1; l <= MAX_DEGREE; l++) {
@@ -62,7 +62,7 @@ bool read_method(reader *in, const field *spec, const cJSON *json, void *target)
     return true;
 }
 
-bool read_preconditioner(reader *in, const field *spec, const cJSON *json, void *target) {
+static bool read_preconditioner(reader *in, const field *spec, const cJSON *json, void *target) {
     int index = 0;
     bool ok = read_choice(in, spec, json, &index);
     *(const precond_type **)target = index > 0 ? precond_types[index - 1] : NULL;
@@ -71,31 +71,35 @@ bool read_preconditioner(reader *in, const field *spec, const cJSON *json, void 
 
 #define AT(member) offsetof(solver_options, member)
 const field solver_fields[] = {
-    {"l", read_count, AT(degree), "the degree of bicgstabl", .least = 1, .most = MAX_DEGREE},
-    {"restart", read_count, AT(restart), "the steps in a cycle of gmres or lgmres", .least = 1,
-     .most = MAX_RESTART},
-    {"augment", read_count, AT(augment), "the corrections that lgmres remembers",
+    {KEY("l", read_count, AT(degree)), .about = "the degree of bicgstabl", .least = 1,
+     .most = MAX_DEGREE},
+    {KEY("restart", read_count, AT(restart)), .about = "the steps in a cycle of gmres or lgmres",
+     .least = 1, .most = MAX_RESTART},
+    {KEY("augment", read_count, AT(augment)), .about = "the corrections that lgmres remembers",
      .most = MAX_AUGMENT},
-    {"bfgs_vectors", read_count, AT(bfgs_vectors), "the steps that pr remembers",
+    {KEY("bfgs_vectors", read_count, AT(bfgs_vectors)), .about = "the steps that pr remembers",
      .most = MAX_PAIRS},
-    {"omega", read_quantity, AT(omega), "the relaxation factor of sor or ssor",
+    {KEY("omega", read_quantity, AT(omega)), .about = "the relaxation factor of sor or ssor",
      .kind = &quantity_number, .least = 0.001, .most = 1.9999},
-    {"fill", read_count, AT(fill), "the entries that ilut may add to each side of a row",
-     .most = 100000},
-    {"ordering", read_choice, AT(ordering), "the order of the elements, for ebe preconditioners",
-     .option = ordering_name},
-    {"method", read_method, 0, "the Krylov method", .option = method_name},
-    {"preconditioner", read_preconditioner, AT(preconditioner), "the preconditioner",
+    {KEY("fill", read_count, AT(fill)),
+     .about = "the entries that ilut may add to each side of a row", .most = 100000},
+    {KEY("ordering", read_choice, AT(ordering)),
+     .about = "the order of the elements, for ebe preconditioners", .option = ordering_name},
+    {KEY("method", read_method, 0), .about = "the Krylov method", .option = method_name},
+    {KEY("preconditioner", read_preconditioner, AT(preconditioner)), .about = "the preconditioner",
      .option = preconditioner_name},
-    {"criterion", read_choice, AT(criterion), "what the tolerance bounds",
+    {KEY("criterion", read_choice, AT(criterion)), .about = "what the tolerance bounds",
      .option = criterion_name},
-    {"tolerance", read_quantity, AT(tolerance), "the residual to reach", .kind = &quantity_number,
-     .least = DBL_MIN, .most = 1e30},
-    {"initial_guess", read_quantity, AT(initial_guess), "a uniform first guess", A_TEMPERATURE},
-    {"max_iterations", read_count, AT(max_iterations), "the most iterations", .most = 1e9},
-    {"time_limit", read_quantity, AT(time_limit), "the most time", .kind = &quantity_time,
-     .least = 1e-9, .most = 1e9},
-    {"threads", read_count, AT(threads), "the most CPU threads", .least = 1, .most = MAX_THREADS},
-    {"backend", read_choice, AT(backend), "where to iterate", .option = backend_name},
+    {KEY("tolerance", read_quantity, AT(tolerance)), .about = "the residual to reach",
+     .kind = &quantity_number, .least = DBL_MIN, .most = 1e30},
+    {KEY("initial_guess", read_quantity, AT(initial_guess)), .about = "a uniform first guess",
+     A_TEMPERATURE},
+    {KEY("max_iterations", read_count, AT(max_iterations)), .about = "the most iterations",
+     .most = 1e9},
+    {KEY("time_limit", read_quantity, AT(time_limit)), .about = "the most time",
+     .kind = &quantity_time, .least = 1e-9, .most = 1e9},
+    {KEY("threads", read_count, AT(threads)), .about = "the most CPU threads", .least = 1,
+     .most = MAX_THREADS},
+    {KEY("backend", read_choice, AT(backend)), .about = "where to iterate", .option = backend_name},
     {0},
 };

@@ -92,16 +92,17 @@ bool condition_number(linear_system system, solve_settings settings, double *est
     choice.options.preconditioner = choice.strong;
     choice.options.criterion = BY_RELATIVE_RESIDUAL;
     choice.options.max_iterations = MOST_ITERATIONS;
-    settings = (solve_settings){&choice,
-                                {NULL, settings.watcher.threads_allowed, settings.watcher.context},
-                                0,
-                                settings.memory,
-                                cpu_backends(cpu_tuned_kernels(0))};
+    settings = (solve_settings){
+        .choice = &choice,
+        .watcher = {NULL, settings.watcher.threads_allowed, settings.watcher.context},
+        .deadline = 0,
+        .memory = settings.memory,
+        .backends = cpu_backends(cpu_tuned_kernels(0))};
 
     csr converted = {0}, columns = {0};
     linear_solver plain = {0}, transposed = {0};
     linear_system turned = system;
-    turned.a = (map_source){MAP_CSR, .sparse = &columns};
+    turned.a = (map_source){.kind = MAP_CSR, .sparse = &columns};
     double *b = array_new(array_stride(map_rows(system.a)), 2 * sizeof(double));
     const csr *rows = system.symmetric ? NULL : rows_of(system.a, &converted);
     bool ok =

@@ -15,8 +15,8 @@ typedef struct {
 } attempt;
 
 static const attempt attempts[] = {
-    {&method_cg, &precond_amg},
-    {&method_bicgstab, &precond_ilu0},
+    {.method = &method_cg, .preconditioner = &precond_amg},
+    {.method = &method_bicgstab, .preconditioner = &precond_ilu0},
     {&method_gmres, &precond_ilut, 50, 10},
     {&method_gmres, &precond_ilut, 100, 60},
     {&method_gmres, &precond_ilut, 200, 1000},
@@ -74,7 +74,8 @@ static bool try_in_turn(solve_state *s, linear_system system, solver_choice *cho
                     now[1].method->name, now[1].preconditioner->name,
                     now->fill ? " and more fill" : "");
         warn(&s->result->warnings, "%s", why);
-        monitor_tell(&s->settings.watcher, (event){EVENT_RESTART, s->settings.run, .text = why});
+        monitor_tell(&s->settings.watcher,
+                     (event){.kind = EVENT_RESTART, .run = s->settings.run, .text = why});
     }
 }
 
@@ -92,7 +93,7 @@ bool solve_algebraic(solve_state *s, fault *f) {
                           !choice.options.preconditioner->needs_symmetry;
     bool ok = !reorders || match_rows(system.a.sparse, rhs, &matched, s->b) || OUT_OF_MEMORY(f);
     if (reorders)
-        system = (linear_system){{MAP_CSR, .sparse = &matched}};
+        system = (linear_system){.a = {.kind = MAP_CSR, .sparse = &matched}};
     choice.nonsymmetric |= reorders;
     s->settings.choice = &choice;
     ok = ok && (choice.automatic ? try_in_turn(s, system, &choice, f) : try_solver(s, system, f));

@@ -45,16 +45,22 @@ bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_se
                  fault *f) {
     const solver_options *options = &settings.choice->options;
     backend *be = settings.backends.open(settings.backends.context, length, (int)options->threads);
-    *s = (linear_solver){settings, b, x, .rate = 1, .known = {INFINITY, -INFINITY}, .error = NAN};
+    *s = (linear_solver){.settings = settings,
+                         .b = b,
+                         .x = x,
+                         .rate = 1,
+                         .known = {INFINITY, -INFINITY},
+                         .error = NAN};
     if (!be)
         return OUT_OF_MEMORY(f);
     s->iteration_limit = settings.choice->adapts ? LIMIT_STEP : 0;
-    s->operators = (operators){
-        &s->run.space,
-        settings.choice,
-        {.memory = settings.memory, .omega = options->omega, .fill = (int)options->fill}};
+    s->operators = (operators){.space = &s->run.space,
+                               .choice = settings.choice,
+                               .settings = {.memory = settings.memory,
+                                            .omega = options->omega,
+                                            .fill = (int)options->fill}};
     s->run = (krylov_run){
-        .space = {be, .shape = shape_of(options)},
+        .space = {.be = be, .shape = shape_of(options)},
         .method = options->method,
         .b = be->ops->share(be, b),
         .solution = be->ops->share(be, x),
@@ -66,7 +72,7 @@ bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_se
         .deadline = settings.deadline,
         .margin = margin_for(options),
         .watcher = settings.watcher,
-        .where = {EVENT_RESIDUAL, settings.run},
+        .where = {.kind = EVENT_RESIDUAL, .run = settings.run},
     };
     s->state = s->run.solution;
     /* The back end keeps the cause of a failure. */
@@ -156,7 +162,10 @@ static estimator estimator_for(const linear_solver *s, linear_map *m) {
                            choice->strong == choice->options.preconditioner &&
                                method == choice->options.method && method == &method_cg &&
                                s->rate < excellent_rate};
-    return (estimator){method, m, choice->strong->strong ? 1e-3 : 1e-4, ESTIMATE_ITERATIONS};
+    return (estimator){.method = method,
+                       .m = m,
+                       .depth = choice->strong->strong ? 1e-3 : 1e-4,
+                       .most_iterations = ESTIMATE_ITERATIONS};
 }
 
 bool linear_estimate_error(linear_solver *s, fault *f) {

@@ -3,12 +3,7 @@
 #include "host/krylov/pass.h"
 #include "kernels/memory.h"
 
-enum {
-
-    CLIPPED_ITERATIONS = 60,
-    FRUITLESS = 8,
-    FRUITLESS_NEAR_ROUNDING = 3
-};
+enum { CLIPPED_ITERATIONS = 60, FRUITLESS = 8, FRUITLESS_NEAR_ROUNDING = 3 };
 /* What a linear solve gains at least and at most. */
 static const double loosest_gain = 1e-2, tightest_gain = 1e-7;
 /* The Jacobian is assembled again once a step leaves this share of the residual beyond what its

@@ -98,7 +98,8 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
         const csr *rows = rows_of(system.a, &o->converted);
         if (!rows || !csr_transpose(&o->transposed, rows))
             return OUT_OF_MEMORY(f);
-        k->a_transposed = be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &o->transposed});
+        k->a_transposed =
+            be->ops->map_new(be, (map_source){.kind = MAP_CSR, .sparse = &o->transposed});
     }
     return backend_healthy(be, f) && (method != &method_sor || operators_prepare(o, f));
 }
@@ -109,16 +110,16 @@ static bool source_for(const operators *o, const precond_type *type, csr *made,
     const linear_system *s = &o->system;
     *source = s->a;
     if (precond_suits(type, MAP_ELEMENTS))
-        *source = (map_source){MAP_ELEMENTS, .elements = s->elements};
+        *source = (map_source){.kind = MAP_ELEMENTS, .elements = s->elements};
     else if ((type->needs_symmetry || s->a.kind == MAP_ELEMENTS) && (s->grid || s->rows))
-        *source = s->grid ? (map_source){MAP_STENCIL, .on_grid = s->grid}
-                          : (map_source){MAP_CSR, .sparse = s->rows};
+        *source = s->grid ? (map_source){.kind = MAP_STENCIL, .on_grid = s->grid}
+                          : (map_source){.kind = MAP_CSR, .sparse = s->rows};
     else if (type->needs_symmetry && !s->symmetric) {
-        *source = (map_source){MAP_CSR, .sparse = made};
+        *source = (map_source){.kind = MAP_CSR, .sparse = made};
         return csr_symmetric_part(made, s->a.sparse);
     }
     if (!precond_suits(type, source->kind))
-        *source = (map_source){MAP_CSR, .sparse = rows_of(*source, made)};
+        *source = (map_source){.kind = MAP_CSR, .sparse = rows_of(*source, made)};
     return source->sparse != NULL;
 }
 

@@ -13,7 +13,7 @@ void projection_init(projection *p, const krylov *k) {
 }
 
 void projection_forget(projection *p) {
-    *p = (projection){p->basis, p->spare, p->guess};
+    *p = (projection){.basis = p->basis, .spare = p->spare, .guess = p->guess};
 }
 
 void projection_remember(projection *p, const double *added, double solves) {

@@ -28,8 +28,10 @@ bool recheck_on_host(linear_solver *s, fault *f) {
     backend *be = cpu_backend_open(cpu_tuned_kernels(0), device->length, device->threads);
     if (!be)
         return OUT_OF_MEMORY(f);
-    krylov_run host = {{be, be->ops->map_new(be, s->operators.system.a),
-                        .x = be->ops->vectors_new(be, 1), .r = be->ops->vectors_new(be, 2)},
+    krylov_run host = {.space = {.be = be,
+                                 .a = be->ops->map_new(be, s->operators.system.a),
+                                 .x = be->ops->vectors_new(be, 1),
+                                 .r = be->ops->vectors_new(be, 2)},
                        .b = be->ops->share(be, s->b),
                        .solution = be->ops->share(be, s->x),
                        .criterion = run->criterion};

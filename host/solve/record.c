@@ -24,7 +24,10 @@ bool record_probes(integrator *m, fault *f) {
                        interpolate_site(&d->probes[k], m->probe_values + k * SITE_NODES));
     if (ok && m->step > 0)
         monitor_tell(&m->state->settings.watcher,
-                     (event){EVENT_STEP, m->state->settings.run, m->step, .time = m->time,
+                     (event){.kind = EVENT_STEP,
+                             .run = m->state->settings.run,
+                             .step = m->step,
+                             .time = m->time,
                              .probes = count ? h->probes.item + h->probes.count - count : NULL,
                              .probe_count = count});
     return ok || OUT_OF_MEMORY(f);

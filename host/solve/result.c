@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 bool result_init(result *r, const domain *d) {
-    *r = (result){d,
+    *r = (result){.domain = d,
                   .probe_temperature = array_new(d->problem->probes.count, sizeof(double)),
                   .heat_flow = array_new(d->flow_names.count, sizeof(double)),
                   .condition_number = NAN,

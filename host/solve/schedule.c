@@ -30,7 +30,7 @@ static int ascending(const void *a, const void *b) {
 
 bool schedule_init(integrator *m, fault *f) {
     const analysis *a = m->asked;
-    knot_search search = {&m->schedule.knots};
+    knot_search search = {.knots = &m->schedule.knots};
     if (a->steps.count > 0)
         return true;
     m->schedule.proposal = first_step * a->end_time;
@@ -49,7 +49,7 @@ bool next_step(integrator *m, double *dt, double *until) {
     schedule *s = &m->schedule;
     if (a->steps.count > 0) {
         if (s->run < a->steps.count && s->done == a->steps.item[s->run].count)
-            *s = (schedule){s->run + 1, .run_start = m->time};
+            *s = (schedule){.run = s->run + 1, .run_start = m->time};
         if (s->run == a->steps.count)
             return false;
         *dt = a->steps.item[s->run].dt;

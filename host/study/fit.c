@@ -35,7 +35,8 @@ static bool read_target(const study *s, double *target, fault *f) {
                         .kind = kind_of_output(s->target_path),
                         .least = -1e300,
                         .most = 1e300};
-    return read_quantity(&(reader){f, "/study/target/value"}, &spec, s->target_value, target);
+    return read_quantity(&(reader){.f = f, .pointer = "/study/target/value"}, &spec,
+                         s->target_value, target);
 }
 
 /* In SI, as the key at the pointer reads it. */
@@ -108,7 +109,7 @@ static bool close_in(search *s, shot a, shot b, fault *f) {
 
 bool study_fit(inquiry *q, json root, bool *succeeded, fault *f) {
     const study *asked = &q->base->problem.study;
-    search s = {q, .least = NAN, .most = NAN};
+    search s = {.q = q, .least = NAN, .most = NAN};
     shot ends[2];
     bool ok = read_target(asked, &s.target, f) &&
               read_end(&q->base->problem, 0, &ends[0].input, f) &&

@@ -12,7 +12,7 @@ bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigne
     trial *base = calloc(1, sizeof *base);
     if (!base)
         return OUT_OF_MEMORY(f);
-    inquiry q = {base, context};
+    inquiry q = {.base = base, .context = context};
     bool ok = problem_from_bundle(bundle, model_schemas, &base->problem, f);
     base->problem.wants_system |= (wants & WANTS_SYSTEM) != 0;
     ok = ok && plan_problem(&base->problem, context->available, &base->plan, f);

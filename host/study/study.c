@@ -63,7 +63,8 @@ static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_
     cJSON_DeleteItemFromObjectCaseSensitive(q->row, "history");
     char *brief = cJSON_PrintUnformatted(q->row);
     if (brief)
-        monitor_tell(&q->context->watcher, (event){EVENT_RUN, (long)q->runs.count, .text = brief});
+        monitor_tell(&q->context->watcher,
+                     (event){.kind = EVENT_RUN, .run = (long)q->runs.count, .text = brief});
     cJSON_free(brief);
     return brief != NULL;
 }

@@ -336,7 +336,10 @@ backend *cpu_backend_open(const cpu_kernels *kernels, size_t length, int threads
     if (!self)
         return NULL;
     *self = (cpu_backend){
-        .base = {&cpu_ops, length, array_stride(length), .most_threads = threads,
+        .base = {.ops = &cpu_ops,
+                 .length = length,
+                 .stride = array_stride(length),
+                 .most_threads = threads,
                  .threads = threads},
         .kernels = kernels,
         .scalars = {1},

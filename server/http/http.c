@@ -85,7 +85,7 @@ static handled on_request(void *context, struct MHD_Connection *connection, cons
         r = *state = calloc(1, sizeof *r);
         if (!r)
             return MHD_NO;
-        *r = (request){context, connection, .started = clock_seconds()};
+        *r = (request){.service = context, .connection = connection, .started = clock_seconds()};
         text_format(r->method, sizeof r->method, "%s", method);
         text_format(r->path, sizeof r->path, "%s", url);
         find_route(r);
@@ -147,7 +147,7 @@ static struct MHD_Daemon *start_daemon(service *s, int socket) {
         {MHD_OPTION_HTTPS_MEM_CERT, 0, (void *)o->certificate},
         {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)o->private_key},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"},
-        {MHD_OPTION_END}};
+        {.option = MHD_OPTION_END}};
     return MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
                                 MHD_USE_POLL | MHD_USE_ITC | (o->certificate ? MHD_USE_TLS : 0),
                             0, NULL, NULL, on_request, s,                                      //
@@ -171,7 +171,7 @@ service *http_start(const http_options *options, station *jobs, listener *socket
     s->jobs = jobs;
     s->loopback = socket->loopback;
     s->connections =
-        (connection_list){PTHREAD_MUTEX_INITIALIZER, .patience = options->idle_seconds};
+        (connection_list){.lock = PTHREAD_MUTEX_INITIALIZER, .patience = options->idle_seconds};
     (void)gethostname(s->host_name, sizeof s->host_name - 1);
     allow_many_descriptors();
     s->daemon = start_daemon(s, socket->descriptor);

@@ -88,7 +88,8 @@ handled reply_job_events(request *r, stream_format format, int64_t after, job_fa
     follower *w = malloc(sizeof *w);
     if (!w)
         return MHD_NO;
-    *w = (follower){r->service, r->owner, r->job, fate, after};
+    *w = (follower){
+        .service = r->service, .owner = r->owner, .job = r->job, .fate = fate, .sent = after};
     return reply_events(r, format, (event_source){next_events, close_events, w, after + 1});
 }
 

@@ -144,7 +144,7 @@ handled handle_list(request *r) {
                            LARGEST_PAGE);
     bool failed = false;
     json root = json_start(&failed);
-    page shown = {json_array(root, "jobs"), limit};
+    page shown = {.jobs = json_array(root, "jobs"), .room = limit};
     fault f;
     job_filter filter = {r->owner, *state ? state : NULL, before, limit + 1};
     if (!store_list(r->service->jobs->store, filter, show, &shown, &f)) {

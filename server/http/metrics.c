@@ -69,7 +69,8 @@ static void for_used_routes(FILE *out, const service *s,
     for (int k = 0; k < MOST_ROUTES; k++) {
         if (s->tallies[k].within[DURATION_BUCKETS - 1] == 0)
             continue;
-        const route *row = k < MOST_ROUTES - 1 ? &routes[k] : &(route){"other", "other"};
+        const route *row =
+            k < MOST_ROUTES - 1 ? &routes[k] : &(route){.method = "other", .path = "other"};
         char labels[96];
         (void)snprintf(labels, sizeof labels, "method=\"%s\",route=\"%s\"", row->method, row->path);
         write(out, labels, &s->tallies[k]);

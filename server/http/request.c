@@ -88,7 +88,7 @@ handled reply_json(request *r, unsigned status, char *text) {
     size_t length = strlen(text);
     text[length] = '\n'; /* for the shell prompt after curl */
     return reply_bytes(r, status, status >= 400 ? "application/problem+json" : "application/json",
-                       &(byte_list){text, length + 1});
+                       &(byte_list){.item = text, .count = length + 1});
 }
 
 handled reply_error(request *r, unsigned status, const char *format, ...) {

@@ -80,6 +80,6 @@ handled handle_residuals(request *r) {
     residual_table *t = malloc(sizeof *t);
     if (!t)
         return MHD_NO;
-    *t = (residual_table){r->service->jobs->store, r->job};
+    *t = (residual_table){.store = r->service->jobs->store, .job = r->job};
     return reply_piped(r, "text/csv; charset=utf-8", (producer){write_table, free, t});
 }

@@ -119,7 +119,11 @@ handled reply_events(request *r, stream_format format, event_source source) {
         source.close(source.context);
         return MHD_NO;
     }
-    *s = (stream){r, format, source, SOURCE_OPEN, .next_id = source.first_id};
+    *s = (stream){.request = r,
+                  .format = format,
+                  .source = source,
+                  .state = SOURCE_OPEN,
+                  .next_id = source.first_id};
     struct MHD_Response *response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES,
                                                                       read_stream, s, close_stream);
     if (response)

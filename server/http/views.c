@@ -50,9 +50,12 @@ handled handle_view(request *r) {
     size_t frame = 0;
     handled answered = MHD_NO;
     if (read_field(r, &packed, &saved, &frame, &answered))
-        answered = reply_json(
-            r, MHD_HTTP_OK,
-            view_to_json(&saved, frame, (raster){shown, (int)width, (int)height, (int)slice}));
+        answered = reply_json(r, MHD_HTTP_OK,
+                              view_to_json(&saved, frame,
+                                           (raster){.shown = shown,
+                                                    .width = (int)width,
+                                                    .height = (int)height,
+                                                    .slice = (int)slice}));
     free(packed.item);
     return answered;
 }

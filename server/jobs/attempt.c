@@ -39,7 +39,10 @@ void attempt_run(attempt *a, child *worker, observer pool) {
     a->pool = pool;
     a->started = a->renewed_at = a->checked_at = clock_seconds();
     a->news_seen = store_news_count(a->store, &a->held.id);
-    order work = {&a->held.bundle, a->held.time_limit, a->lease_seconds, .keeps_field = true};
+    order work = {.bundle = &a->held.bundle,
+                  .time_limit = a->held.time_limit,
+                  .patience = a->lease_seconds,
+                  .keeps_field = true};
     a->out = child_solve(worker, work, (observer){progress, a});
     free(a->held.bundle.item);
     a->held.bundle = (byte_list){0};
@@ -56,7 +59,7 @@ bool attempt_record(attempt *a) {
     if (out->how == ENDED_WITH_ERROR)
         end.how = ATTEMPT_FAILED;
     if (out->how == ENDED_BY_CRASH)
-        end = (attempt_end){ATTEMPT_LOST, .cause = out->cause};
+        end = (attempt_end){.how = ATTEMPT_LOST, .cause = out->cause};
     fault f;
     if (!a->held.fenced_off && !store_finish(a->store, &a->held, end, &f)) {
         complain(a, &f);

@@ -197,7 +197,7 @@ outcome child_solve(child *c, order work, observer watching) {
     }
     c->control->threads_allowed = allowed;
     c->control->solved = false;
-    vigil v = {work, watching, clock_seconds()};
+    vigil v = {.work = work, .watching = watching, .started = clock_seconds()};
     fate end =
         frame_send(c->socket, FRAME_BUNDLE, work.keeps_field, work.bundle->item, work.bundle->count)
             ? follow(c, &v, &out)

@@ -10,10 +10,10 @@ live_solve *live_new(byte_list *bundle, double memory, double time_limit, bool s
     live_solve *solve = malloc(sizeof *solve);
     if (!solve)
         return NULL;
-    *solve = (live_solve){*bundle,
-                          memory,
-                          time_limit,
-                          streamed,
+    *solve = (live_solve){.bundle = *bundle,
+                          .memory = memory,
+                          .time_limit = time_limit,
+                          .streamed = streamed,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .changed = PTHREAD_COND_INITIALIZER,
                           .holders = 1};

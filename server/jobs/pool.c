@@ -82,7 +82,9 @@ static void run_live_solve(slot *s) {
     p->first_waiting = solve->next_waiting;
     p->load.waiting--;
     double since = begin_solve(p, solve->memory);
-    order work = {&solve->bundle, solve->time_limit, p->options.lease_seconds};
+    order work = {.bundle = &solve->bundle,
+                  .time_limit = solve->time_limit,
+                  .patience = p->options.lease_seconds};
     outcome out = child_solve(&s->worker, work, (observer){grant_threads, s});
     end_solve(p, solve->memory, since, out.how);
     answer_client(solve, &out);
@@ -165,11 +167,11 @@ pool *pool_start(pool_options options) {
     pool *p = calloc(1, sizeof *p + (size_t)options.workers * sizeof(slot));
     if (!p)
         return NULL;
-    *p = (pool){options,
+    *p = (pool){.options = options,
                 .lock = PTHREAD_MUTEX_INITIALIZER,
                 .changed = PTHREAD_COND_INITIALIZER,
                 .offer = {.has_gpu = options.has_gpu},
-                .load = {options.workers},
+                .load = {.workers = options.workers},
                 .look_at_queue = true};
     char host[72] = "";
     (void)gethostname(host, sizeof host - 1);

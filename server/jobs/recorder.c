@@ -40,7 +40,10 @@ static void *record(void *context) {
 }
 
 bool recorder_start(recorder *r, void (*recorded)(void *context), void *context) {
-    *r = (recorder){recorded, context, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+    *r = (recorder){.recorded = recorded,
+                    .context = context,
+                    .lock = PTHREAD_MUTEX_INITIALIZER,
+                    .changed = PTHREAD_COND_INITIALIZER};
     r->started = pthread_create(&r->thread, NULL, record, r) == 0;
     return r->started;
 }

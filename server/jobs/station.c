@@ -73,8 +73,11 @@ bool station_open(station *s, station_options options, fault *f) {
     int cores = machine_resources().cores;
     if (options.workers < 0)
         options.workers = cores > 2 ? cores : 2;
-    *s = (station){options, store_open(&options.store, f), .store_works = true,
-                   .lock = PTHREAD_MUTEX_INITIALIZER, .closing = PTHREAD_COND_INITIALIZER};
+    *s = (station){.options = options,
+                   .store = store_open(&options.store, f),
+                   .store_works = true,
+                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                   .closing = PTHREAD_COND_INITIALIZER};
     if (!s->store)
         return false;
     (void)tidy(s, f);

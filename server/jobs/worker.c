@@ -50,8 +50,11 @@ static int threads_allowed(void *context) {
 static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     solution out;
     fault f;
-    solve_context context = {
-        machine_resources(), solve_problem, &c->gpu, {on_event, threads_allowed, c}, fault_to_json};
+    solve_context context = {.available = machine_resources(),
+                             .solve = solve_problem,
+                             .device = &c->gpu,
+                             .watcher = {on_event, threads_allowed, c},
+                             .fault_to_json = fault_to_json};
     c->sent_at = 0;
     const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;
@@ -88,7 +91,9 @@ int worker_main(void) {
     (void)prctl(PR_SET_NAME, "krytherm-worker");
     volunteer_for_oom_kill();
 
-    channel c = {control, {((const worker_control *)control)->gpu_index, .long_lived = true}};
+    channel c = {
+        .control = control,
+        .gpu = {.index = ((const worker_control *)control)->gpu_index, .long_lived = true}};
     byte_list bundle = {0};
     frame_header header;
     bool ok = true;

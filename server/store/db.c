@@ -41,7 +41,7 @@ void db_fail(db *c, fault_kind kind, const char *format, ...) {
     if (c->failed)
         return;
     c->failed = true;
-    c->problem = (fault){kind};
+    c->problem = (fault){.kind = kind};
     va_list arguments;
     va_start(arguments, format);
     text_vformat(c->problem.detail, sizeof c->problem.detail, format, arguments);

@@ -18,7 +18,7 @@ typedef struct {
 } db_value;
 
 static inline db_value integer(int64_t value) {
-    return (db_value){DB_INTEGER, value};
+    return (db_value){.type = DB_INTEGER, .integer = value};
 }
 
 static inline db_value text(const char *value) {

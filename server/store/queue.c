@@ -67,7 +67,8 @@ bool store_claim(store *s, const worker_offer *offer, double free_memory, claim 
             " RETURNING number, id, attempts, memory, time_limit, events, last_loss",
             text(offer->name), lease(s), integer((int64_t)free_memory), integer(offer->has_gpu),
             integer((int64_t)offer->memory))) {
-        *held = (claim){db_integer(c, 0, 0), .attempt = db_integer(c, 0, 2),
+        *held = (claim){.number = db_integer(c, 0, 0),
+                        .attempt = db_integer(c, 0, 2),
                         .memory = (double)db_integer(c, 0, 3),
                         .time_limit = 1e-3 * (double)db_integer(c, 0, 4),
                         .events_stored = db_integer(c, 0, 5)};

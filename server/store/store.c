@@ -57,7 +57,7 @@ static void give_back(store *s, db *c) {
 }
 
 db *begin_reading(store *s, visit *v) {
-    *v = (visit){s, borrow(s), .stand_in = {s->driver}};
+    *v = (visit){.store = s, .c = borrow(s), .stand_in = {.driver = s->driver}};
     if (!v->c)
         db_out_of_memory(v->c = &v->stand_in);
     return v->c;
@@ -174,13 +174,14 @@ store *store_open(const store_options *options, fault *f) {
         (void)OUT_OF_MEMORY(f);
         return NULL;
     }
-    *s = (store){*options,
-                 options->address ? &postgres_driver : &sqlite_driver,
-                 .presence = -1,
-                 .writer = PTHREAD_MUTEX_INITIALIZER,
-                 .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .returned = PTHREAD_COND_INITIALIZER,
-                 .news = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER}};
+    *s = (store){
+        .options = *options,
+        .driver = options->address ? &postgres_driver : &sqlite_driver,
+        .presence = -1,
+        .writer = PTHREAD_MUTEX_INITIALIZER,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .returned = PTHREAD_COND_INITIALIZER,
+        .news = {.lock = PTHREAD_MUTEX_INITIALIZER, .wake_lock = PTHREAD_MUTEX_INITIALIZER}};
     for (int k = 0; k < NEWS_CHANNELS; k++)
         s->news.changed[k] = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     if ((options->address || open_folder(s, f)) && prepare(s, f) &&

@@ -56,7 +56,7 @@ static axis_place place_on(const axis *a, double at, int *interval) {
     while (*interval < a->intervals && at >= a->edge[*interval + 1])
         ++*interval;
     if (*interval == a->intervals || at < a->edge[0])
-        return (axis_place){-1};
+        return (axis_place){.interval = -1};
     const double cells = (at - a->edge[*interval]) / axis_spacing(a, *interval);
     const double whole = fmin(floor(cells), a->node[*interval + 1] - a->node[*interval] - 1);
     return (axis_place){*interval, a->node[*interval] + (int)whole, cells - whole};
@@ -95,7 +95,8 @@ static bool paint_grid(const saved_field *saved, const double *values, const ras
         const axis_place x = place_on(&b->x, grid_swap_axes(b, centre_of(r, i, i)).x, &x_interval);
         while (x.interval >= 0 && start.line < x.cell)
             start.first += nodes_on(b, start.line++);
-        line_cursor west = start, east = {start.line + 1, start.first + nodes_on(b, start.line)};
+        line_cursor west = start,
+                    east = {.line = start.line + 1, .first = start.first + nodes_on(b, start.line)};
         for (int j = 0, y_interval = 0; x.interval >= 0 && j < (turned ? r->width : r->height);
              j++) {
             const axis_place y =

@@ -17,7 +17,7 @@ static void add_pixels(json root, const char *key, const raster *r, const void *
                        size_t size) {
     char *text = NULL;
     size_t length = 0;
-    base64_stream s = {open_memstream(&text, &length)};
+    base64_stream s = {.out = open_memstream(&text, &length)};
     if (s.out) {
         base64_put(&s, pixels, (size_t)r->width * (size_t)r->height * size);
         base64_flush(&s);
@@ -99,7 +99,7 @@ static void add_boundaries(json root, const domain *d) {
     for (size_t k = 0; k < count; k += stride) {
         const constraint *node = d->edges.count == 0 ? &d->constraints.item[k] : NULL;
         const surface_edge edge =
-            node ? (surface_edge){.surface = node->surface, {node->at, node->at}}
+            node ? (surface_edge){.surface = node->surface, .at = {node->at, node->at}}
                  : d->edges.item[k];
         json_numbers(lines, NULL,
                      (double[]){d->surfaces.item[edge.surface].flow, edge.at[0].x, edge.at[0].y,
@@ -109,13 +109,20 @@ static void add_boundaries(json root, const domain *d) {
 }
 
 static void add_body(json root, const domain *d) {
-    const saved_field shape = {
-        d->shape,        d->axisymmetric,     (size_t)d->nodes,   d->mesh.cells.count,
-        .grid = d->grid, d->mesh.points.item, d->mesh.cells.item, d->lattice};
+    const saved_field shape = {.shape = d->shape,
+                               .axisymmetric = d->axisymmetric,
+                               .nodes = (size_t)d->nodes,
+                               .cell_count = d->mesh.cells.count,
+                               .grid = d->grid,
+                               .points = d->mesh.points.item,
+                               .cells = d->mesh.cells.item,
+                               .lattice = d->lattice};
     const window bounds = field_bounds(&shape);
     const double aspect = (bounds.high.x - bounds.low.x) / (bounds.high.y - bounds.low.y);
-    raster r = {bounds, (int)ceil(PREVIEW_PIXELS * fmin(aspect, 1)),
-                (int)ceil(PREVIEW_PIXELS / fmax(aspect, 1)), d->lattice.size[2] / 2};
+    raster r = {.shown = bounds,
+                .width = (int)ceil(PREVIEW_PIXELS * fmin(aspect, 1)),
+                .height = (int)ceil(PREVIEW_PIXELS / fmax(aspect, 1)),
+                .slice = d->lattice.size[2] / 2};
     r.material = array_unset((size_t)r.width * (size_t)r.height, sizeof(int));
     *root.failed |= !r.material || !paint(&shape, NULL, &r);
     unsigned char *bytes = (unsigned char *)r.material;

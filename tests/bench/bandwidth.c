@@ -50,10 +50,11 @@ int main(void) {
         made ? cpu_backend_open(cpu_tuned_kernels(0), dof_count(&s.domain), THREADS) : NULL;
     if (!be)
         return 1;
-    krylov k = {be,
-                be->ops->map_new(be, (map_source){MAP_STENCIL, .on_grid = s.system.matrix.grid}),
+    krylov k = {.be = be,
+                .a = be->ops->map_new(
+                    be, (map_source){.kind = MAP_STENCIL, .on_grid = s.system.matrix.grid}),
                 .x = be->ops->vectors_new(be, 4)};
-    linear_map *sparse = be->ops->map_new(be, (map_source){MAP_CSR, .sparse = &rows});
+    linear_map *sparse = be->ops->map_new(be, (map_source){.kind = MAP_CSR, .sparse = &rows});
     const bool failed = backend_failed(be);
     if (!failed) {
         k.r = vector_at(be, k.x, 1);

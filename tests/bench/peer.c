@@ -73,7 +73,7 @@ static PetscErrorCode measure(const solver_options *options, const result *s) {
 int main(int argc, char **argv) {
     byte_list bundle = {0};
     fixture s = {0};
-    result system = {&s.domain};
+    result system = {.domain = &s.domain};
     fault f = {.detail = "Cannot assemble. Usage: peer DOCUMENT [PETSc options]"};
     bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) &&
               problem_from_bundle(&bundle, model_schemas, &s.problem, &f) &&

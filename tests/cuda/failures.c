@@ -42,7 +42,10 @@ static outcome solve(gpu card, const char *backend_name, const char *solver) {
     problem p;
     plan planned;
     result r;
-    solve_context context = {{1, 1e9}, solve_problem, &card, {count_restarts, NULL, &out}};
+    solve_context context = {.available = {1, 1e9},
+                             .solve = solve_problem,
+                             .device = &card,
+                             .watcher = {count_restarts, NULL, &out}};
     assert_true(problem_parse(text, strlen(text), model_schemas, &p, &out.f) &&
                 plan_problem(&p, context.available, &planned, &out.f));
     out.solved = solve_problem(&planned, &context, &r, &out.f) && result_converged(&r);

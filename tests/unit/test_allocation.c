@@ -64,8 +64,10 @@ static bool attempt(const byte_list *bundle) {
     solution found;
     saved_field saved;
     fault f = {0};
-    const solve_context context = {
-        {1, 1e9}, solve_problem, &(gpu){0}, .fault_to_json = fault_to_json};
+    const solve_context context = {.available = {1, 1e9},
+                                   .solve = solve_problem,
+                                   .device = &(gpu){0},
+                                   .fault_to_json = fault_to_json};
     bool ok = solve_bundle(bundle, &context, WANTS_FIELD, &found, &f);
     if (!ok && f.kind != FAULT_NO_MEMORY)
         fail_msg("want of memory was told as: %s", f.detail);

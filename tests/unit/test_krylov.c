@@ -30,17 +30,23 @@ static stop_reason solve(attempt *how, const csr *a, double *b, double *x) {
     fault f;
     assert_true(csr_transpose(&transpose, a));
     for (int side = 0; side < 2; side++) {
-        map_source source = {MAP_CSR, .sparse = side ? &transpose : a};
+        map_source source = {.kind = MAP_CSR, .sparse = side ? &transpose : a};
         maps[0][side] = be->ops->map_new(be, source);
         if (!how->preconditioner->build)
             continue;
-        assert_true(how->preconditioner->build(source, &(precond_settings){1, 1e9}, &m[side], &f));
+        assert_true(how->preconditioner->build(
+            source, &(precond_settings){.threads = 1, .memory = 1e9}, &m[side], &f));
         maps[1][side] = be->ops->map_new(be, m[side].map);
     }
-    krylov_run run = {{be, maps[0][0], maps[0][1], maps[1][0], maps[1][1], {how->degree}},
-                      how->method,
-                      be->ops->share(be, b),
-                      be->ops->share(be, x),
+    krylov_run run = {.space = {.be = be,
+                                .a = maps[0][0],
+                                .a_transposed = maps[0][1],
+                                .m = maps[1][0],
+                                .m_transposed = maps[1][1],
+                                .shape = {.degree = how->degree}},
+                      .method = how->method,
+                      .b = be->ops->share(be, b),
+                      .solution = be->ops->share(be, x),
                       .max_iterations = 5000,
                       .patience = 1000};
     assert_true(krylov_allocate(&run.space, how->method, true, how->method));
@@ -98,7 +104,10 @@ TEST(nonsymmetric_systems_are_solved) {
         for (const krylov_method *const *method = nonsymmetric; *method; method++)
             for (int l = 1; l <= ((*method)->takes & TAKES_DEGREE ? MAX_DEGREE : 1); l++)
                 for (int k = 0; k < 3; k++)
-                    recovers_a_known_solution((attempt){*method, l, types[k], 1e-12},
+                    recovers_a_known_solution((attempt){.method = *method,
+                                                        .degree = l,
+                                                        .preconditioner = types[k],
+                                                        .tolerance = 1e-12},
                                               &matrices[which]);
         csr_free(&matrices[which]);
     }
@@ -107,7 +116,8 @@ TEST(nonsymmetric_systems_are_solved) {
 TEST(ilu0_of_a_tridiagonal_matrix_is_exact) {
     csr a = convection_diffusion(0.8, 1);
     double b[SIDE] = {1, 2, 3}, x[SIDE] = {0};
-    attempt how = {&method_bicg, 1, &precond_ilu0, 1e-13};
+    attempt how = {
+        .method = &method_bicg, .degree = 1, .preconditioner = &precond_ilu0, .tolerance = 1e-13};
     assert_int_equal(solve(&how, &a, b, x), STOP_TOLERANCE);
     assert_int_equal(how.iterations, 1);
     csr_free(&a);
@@ -115,19 +125,25 @@ TEST(ilu0_of_a_tridiagonal_matrix_is_exact) {
 
 /* r . A r = 0 for a rotation by a right angle, and every method divides by it. */
 TEST(a_breakdown_is_named) {
-    csr rotation = {2, (int[]){0, 1, 2}, (int[]){1, 0}, (double[]){1, -1}};
+    csr rotation = {
+        .rows = 2, .start = (int[]){0, 1, 2}, .column = (int[]){1, 0}, .value = (double[]){1, -1}};
     for (const krylov_method *const *method = all; *method; method++) {
         double b[] = {1, 0}, x[] = {0, 0};
-        attempt how = {*method, 2, &precond_none, 1e-8};
+        attempt how = {
+            .method = *method, .degree = 2, .preconditioner = &precond_none, .tolerance = 1e-8};
         assert_int_equal(solve(&how, &rotation, b, x), STOP_BREAKDOWN);
     }
 }
 
 TEST(an_inconsistent_system_never_converges) {
-    csr singular = {2, (int[]){0, 2, 4}, (int[]){0, 1, 0, 1}, (double[]){1, -1, -1, 1}};
+    csr singular = {.rows = 2,
+                    .start = (int[]){0, 2, 4},
+                    .column = (int[]){0, 1, 0, 1},
+                    .value = (double[]){1, -1, -1, 1}};
     for (const krylov_method *const *method = all; *method; method++) {
         double b[] = {1, 0}, x[] = {0, 0};
-        attempt how = {*method, 2, &precond_none, 1e-8};
+        attempt how = {
+            .method = *method, .degree = 2, .preconditioner = &precond_none, .tolerance = 1e-8};
         assert_int_not_equal(solve(&how, &singular, b, x), STOP_TOLERANCE);
     }
 }
@@ -135,7 +151,8 @@ TEST(an_inconsistent_system_never_converges) {
 TEST(nothing_to_do_takes_no_iteration) {
     csr a = convection_diffusion(0, SIDE);
     for (const krylov_method *const *method = all; *method; method++) {
-        attempt how = {*method, 2, &precond_jacobi, 1e-8};
+        attempt how = {
+            .method = *method, .degree = 2, .preconditioner = &precond_jacobi, .tolerance = 1e-8};
         double b[N] = {0}, x[N] = {5, 6, 7};
         assert_int_equal(solve(&how, &a, b, x), STOP_TOLERANCE); /* b = 0 */
         assert_true(how.iterations == 0 && x[1] == 0);
@@ -150,7 +167,8 @@ TEST(nothing_to_do_takes_no_iteration) {
 TEST(an_unreachable_tolerance_ends_in_good_time) {
     csr a = convection_diffusion(0, SIDE);
     for (const krylov_method *const *method = all; *method; method++) {
-        attempt how = {*method, 3, &precond_none, 1e-30};
+        attempt how = {
+            .method = *method, .degree = 3, .preconditioner = &precond_none, .tolerance = 1e-30};
         double b[N] = {1, 1 / 3.0}, x[N] = {0}, ax[N] = {0};
         assert_int_equal(solve(&how, &a, b, x), STOP_STAGNATED);
         multiply(&a, x, ax);

@@ -115,7 +115,7 @@ static void paint_blocks(const blocks_model *m, const ruler *r, tensor_grid *b) 
 }
 
 static bool refuse_item(const char *list, size_t index, const char *cause, fault *f) {
-    reader in = {f, "/model"};
+    reader in = {.f = f, .pointer = "/model"};
     return COMPLAIN(at_index(at_key(&in, list), index), "%s", cause);
 }
 
@@ -123,9 +123,10 @@ static bool refuse_item(const char *list, size_t index, const char *cause, fault
 static bool find_segment(const tensor_grid *b, const ruler *r, point from, point to, segment *run) {
     const bool upright = fabs(to.x - from.x) <= r[0].slack,
                level = fabs(to.y - from.y) <= r[1].slack;
-    *run = (segment){
-        edge_at(&b->x, &r[0], fmin(from.x, to.x)), edge_at(&b->y, &r[1], fmin(from.y, to.y)),
-        edge_at(&b->x, &r[0], fmax(from.x, to.x)), edge_at(&b->y, &r[1], fmax(from.y, to.y))};
+    *run = (segment){.x0 = edge_at(&b->x, &r[0], fmin(from.x, to.x)),
+                     .y0 = edge_at(&b->y, &r[1], fmin(from.y, to.y)),
+                     .x1 = edge_at(&b->x, &r[0], fmax(from.x, to.x)),
+                     .y1 = edge_at(&b->y, &r[1], fmax(from.y, to.y))};
     if (upright ? fabs(b->x.edge[run->x0] - from.x) > 2 * r[0].slack
                 : fabs(b->y.edge[run->y0] - from.y) > 2 * r[1].slack)
         *run = (segment){0};
@@ -231,7 +232,8 @@ static bool lay_grid(const problem *p, const ruler *r, tensor_grid *b, fault *f)
 
 bool describe_blocks(const problem *p, domain *d, fault *f) {
     const blocks_model *m = p->model;
-    ruler r[2] = {{0, INFINITY, -INFINITY}, {1, INFINITY, -INFINITY}};
+    ruler r[2] = {{.along = 0, .least = INFINITY, .most = -INFINITY},
+                  {.along = 1, .least = INFINITY, .most = -INFINITY}};
     d->axisymmetric = m->axisymmetric;
     d->flow_unit = m->axisymmetric ? "W" : "W/m";
     d->contacts = m->contacts.item;

@@ -14,28 +14,34 @@ static bool check_range(reader *in, void *target) {
 }
 
 static const field block_fields[] = {
-    {"material", read_text, offsetof(block, material_name), "the name of its material", true,
-     A_NAME},
-    {"x", read_tuple, offsetof(block, x), "its extent, [from, to]", true, COORDINATES(2),
-     .check = check_range},
-    {"y", read_tuple, offsetof(block, y), "its extent, [from, to]", true, COORDINATES(2),
-     .check = check_range},
+    {KEY("material", read_text, offsetof(block, material_name)),
+     .about = "the name of its material", .required = true, A_NAME},
+    {KEY("x", read_tuple, offsetof(block, x)), .about = "its extent, [from, to]", .required = true,
+     COORDINATES(2), .check = check_range},
+    {KEY("y", read_tuple, offsetof(block, y)), .about = "its extent, [from, to]", .required = true,
+     COORDINATES(2), .check = check_range},
     {0},
 };
 
 static const field segment_boundary_fields[] = {
-    {"name", read_text, offsetof(boundary, name), "its name in heat_flow", true, A_NAME},
-    {"from", read_tuple, offsetof(boundary, from), "one end, [x, y]", true, COORDINATES(2)},
-    {"to", read_tuple, offsetof(boundary, to), "the other end, [x, y]", true, COORDINATES(2)},
+    {KEY("name", read_text, offsetof(boundary, name)), .about = "its name in heat_flow",
+     .required = true, A_NAME},
+    {KEY("from", read_tuple, offsetof(boundary, from)), .about = "one end, [x, y]",
+     .required = true, COORDINATES(2)},
+    {KEY("to", read_tuple, offsetof(boundary, to)), .about = "the other end, [x, y]",
+     .required = true, COORDINATES(2)},
     CONDITION_FIELDS,
     {0},
 };
 
 static const field contact_fields[] = {
-    {"from", read_tuple, offsetof(contact, from), "one end, [x, y]", true, COORDINATES(2)},
-    {"to", read_tuple, offsetof(contact, to), "the other end, [x, y]", true, COORDINATES(2)},
-    {"resistance", read_quantity, offsetof(contact, resistance),
-     "the contact resistance, in m2 K/W", true, &quantity_resistance, 1e-12, 1e12, .or_zero = true},
+    {KEY("from", read_tuple, offsetof(contact, from)), .about = "one end, [x, y]", .required = true,
+     COORDINATES(2)},
+    {KEY("to", read_tuple, offsetof(contact, to)), .about = "the other end, [x, y]",
+     .required = true, COORDINATES(2)},
+    {KEY("resistance", read_quantity, offsetof(contact, resistance)),
+     .about = "the contact resistance, in m2 K/W", .required = true, .kind = &quantity_resistance,
+     .least = 1e-12, .most = 1e12, .or_zero = true},
     {0},
 };
 
@@ -47,10 +53,10 @@ static bool check_size_or_nodes(reader *in, void *target) {
 
 static const field a_size = {.read = read_quantity, A_LENGTH};
 static const field grid_fields[] = {
-    {"size", read_tuple, offsetof(struct blocks_mesh, size), "the largest cell, h or [hx, hy]",
-     .least = 1, .most = 2, LIST_OF(double, a_size)},
-    {"nodes", read_count, offsetof(struct blocks_mesh, nodes), "about how many nodes", .least = 1,
-     .most = MAX_NODES},
+    {KEY("size", read_tuple, offsetof(struct blocks_mesh, size)),
+     .about = "the largest cell, h or [hx, hy]", .least = 1, .most = 2, LIST_OF(double, a_size)},
+    {KEY("nodes", read_count, offsetof(struct blocks_mesh, nodes)), .about = "about how many nodes",
+     .least = 1, .most = MAX_NODES},
     {0},
 };
 
@@ -66,19 +72,20 @@ static const field a_contact = {.read = read_object, .members = contact_fields};
 #define BLOCKS(member) offsetof(blocks_model, member)
 static const field blocks_fields[] = {
     TYPE_FIELD,
-    {"coordinates", read_choice, BLOCKS(axisymmetric), "planar, or axisymmetric with x as r",
-     .option = coordinates_name},
-    {"discretization", read_choice, BLOCKS(control_volume), "finite elements or control volumes",
-     .option = discretization_name},
-    {"materials", read_named, BLOCKS(materials), "each material by its name", true, .least = 1,
-     .most = MAX_MATERIALS, LIST_OF(material, a_material)},
-    {"blocks", read_list, BLOCKS(blocks), "rectangles, each covering the earlier ones", true,
-     .least = 1, .most = MAX_BLOCKS, LIST_OF(block, a_block)},
-    {"boundaries", read_list, BLOCKS(boundaries), "conditions on straight segments",
+    {KEY("coordinates", read_choice, BLOCKS(axisymmetric)),
+     .about = "planar, or axisymmetric with x as r", .option = coordinates_name},
+    {KEY("discretization", read_choice, BLOCKS(control_volume)),
+     .about = "finite elements or control volumes", .option = discretization_name},
+    {KEY("materials", read_named, BLOCKS(materials)), .about = "each material by its name",
+     .required = true, .least = 1, .most = MAX_MATERIALS, LIST_OF(material, a_material)},
+    {KEY("blocks", read_list, BLOCKS(blocks)),
+     .about = "rectangles, each covering the earlier ones", .required = true, .least = 1,
+     .most = MAX_BLOCKS, LIST_OF(block, a_block)},
+    {KEY("boundaries", read_list, BLOCKS(boundaries)), .about = "conditions on straight segments",
      .most = MAX_BOUNDARIES, LIST_OF(boundary, a_segment)},
-    {"contacts", read_list, BLOCKS(contacts), "resistances of no thickness", .most = MAX_BOUNDARIES,
-     LIST_OF(contact, a_contact)},
-    {"mesh", read_object, BLOCKS(mesh), "size or nodes", .members = grid_fields,
+    {KEY("contacts", read_list, BLOCKS(contacts)), .about = "resistances of no thickness",
+     .most = MAX_BOUNDARIES, LIST_OF(contact, a_contact)},
+    {KEY("mesh", read_object, BLOCKS(mesh)), .about = "size or nodes", .members = grid_fields,
      .check = check_size_or_nodes},
     {0},
 };
@@ -87,7 +94,7 @@ static bool check_block(reader *in, const blocks_model *m, name_index *names, si
     block *b = &m->blocks.item[index];
     b->material = names_add(names, b->material_name, NOT_FOUND);
     if (b->material == NOT_FOUND) {
-        listing known = {b->material_name};
+        listing known = {.wrong = b->material_name};
         for (size_t k = 0; k < m->materials.count; k++)
             list_name(&known, m->materials.item[k].name);
         return COMPLAIN(at_key(at_index(at_key(in, "blocks"), index), "material"),

@@ -13,11 +13,11 @@ typedef struct {
     double *rhs;
 } given_system;
 
-#define MATRIX(member) #member, read_file, offsetof(matrix_model, member)
+#define MATRIX(member) KEY(#member, read_file, offsetof(matrix_model, member))
 static const field matrix_fields[] = {
     TYPE_FIELD,
-    {MATRIX(matrix), "a square matrix, as a Matrix Market file", true},
-    {MATRIX(rhs), "the right-hand side, likewise; all ones by default"},
+    {MATRIX(matrix), .about = "a square matrix, as a Matrix Market file", .required = true},
+    {MATRIX(rhs), .about = "the right-hand side, likewise; all ones by default"},
     {0},
 };
 

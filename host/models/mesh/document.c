@@ -16,8 +16,8 @@ static bool read_group(reader *in, const field *spec, const cJSON *json, void *t
 }
 
 static const field group_boundary_fields[] = {
-    {"name", read_group, offsetof(boundary, name),
-     "a physical curve's name or tag; * for all other edges", true, A_NAME},
+    {KEY("name", read_group, offsetof(boundary, name)),
+     .about = "a physical curve's name or tag; * for all other edges", .required = true, A_NAME},
     CONDITION_FIELDS,
     {0},
 };
@@ -27,14 +27,16 @@ static const field a_group = {
 #define MESH(member) offsetof(mesh_model, member)
 static const field mesh_fields[] = {
     TYPE_FIELD,
-    {"coordinates", read_choice, MESH(axisymmetric), "planar, or axisymmetric with x as r",
-     .option = coordinates_name},
-    {"mesh", read_file, MESH(file), "a Gmsh file, version 2.2 or 4.1", true},
-    {"scale", read_quantity, MESH(scale), "the length of the file's unit; 1 m by default",
-     A_LENGTH},
-    {"materials", read_named, MESH(materials), "by physical name or tag; * for all others", true,
-     .least = 1, .most = MAX_MATERIALS, LIST_OF(material, a_material)},
-    {"boundaries", read_list, MESH(boundaries), "conditions on physical curves",
+    {KEY("coordinates", read_choice, MESH(axisymmetric)),
+     .about = "planar, or axisymmetric with x as r", .option = coordinates_name},
+    {KEY("mesh", read_file, MESH(file)), .about = "a Gmsh file, version 2.2 or 4.1",
+     .required = true},
+    {KEY("scale", read_quantity, MESH(scale)),
+     .about = "the length of the file's unit; 1 m by default", A_LENGTH},
+    {KEY("materials", read_named, MESH(materials)),
+     .about = "by physical name or tag; * for all others", .required = true, .least = 1,
+     .most = MAX_MATERIALS, LIST_OF(material, a_material)},
+    {KEY("boundaries", read_list, MESH(boundaries)), .about = "conditions on physical curves",
      .most = MAX_BOUNDARIES, LIST_OF(boundary, a_group)},
     {0},
 };

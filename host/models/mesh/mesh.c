@@ -82,7 +82,7 @@ static bool choose_group(importer *in, int dimension, const char *name, int valu
         }
     if (found)
         return true;
-    listing names = {name};
+    listing names = {.wrong = name};
     list_groups(in, dimension, NULL, &names);
     return COMPLAIN(at, "names \"%s\", but the file has no such group of %s. It has: %s.",
                     excerpt_of(name).text, dimension == CURVES ? "lines" : "cells",
@@ -96,7 +96,7 @@ static bool choose_materials(importer *in) {
         if (strcmp(name, "*") == 0)
             in->catch_all = (int)k;
         else if (!choose_group(in, SURFACES, name, (int)k,
-                               at_key(&(reader){in->f, "/model/materials"}, name)))
+                               at_key(&(reader){.f = in->f, .pointer = "/model/materials"}, name)))
             return false;
     }
     return true;
@@ -129,7 +129,7 @@ static bool drop_repeats(importer *in) {
     lookup seen;
     bool ok = lookup_init(&seen, in->file.cells.count, same_corners);
     for (size_t k = 0; ok && k < in->file.cells.count; k++) {
-        wanted_cell wanted = {cells};
+        wanted_cell wanted = {.cells = cells};
         sort_corners(&cells[k], wanted.sorted);
         gmsh_element *first = &cells[lookup_add(
             &seen, hash_bytes(wanted.sorted, sizeof wanted.sorted), &wanted, (int)k)];
@@ -213,7 +213,7 @@ static bool take_cell(importer *in, const gmsh_element *e) {
     for (int i = 0; i < 4; i++)
         c.corner[i] = e->node[i] < 0 ? NO_DOF : in->dof[e->node[i]];
     if (c.material == UNASSIGNED) {
-        listing names = {""};
+        listing names = {.wrong = ""};
         list_groups(in, SURFACES, &in->file.entities.item[e->entity], &names);
         return REFUSE(in->f, "/model/materials", "No material is given for the cells of %s.",
                       names.all);
@@ -233,7 +233,7 @@ static bool add_edge(domain *d, int a, int b, int surface_index) {
 }
 
 static bool take_boundary(importer *in, int index) {
-    reader at = {in->f, "/model/boundaries"};
+    reader at = {.f = in->f, .pointer = "/model/boundaries"};
     const char *name = in->model->boundaries.item[index].name;
     if (!choose_group(in, CURVES, name, index, at_key(at_index(&at, (size_t)index), "name")))
         return false;
@@ -301,7 +301,7 @@ static bool prepare(importer *in) {
 
 bool describe_mesh(const problem *p, domain *d, fault *f) {
     const mesh_model *m = p->model;
-    importer in = {m, .d = d, .f = f, .catch_all = UNASSIGNED};
+    importer in = {.model = m, .d = d, .f = f, .catch_all = UNASSIGNED};
     d->shape = SHAPE_CELLS;
     d->axisymmetric = m->axisymmetric;
     d->flow_unit = m->axisymmetric ? "W" : "W/m";

@@ -10,16 +10,16 @@ enum { MAX_NETWORK_ITEMS = 5000000 };
 
 #define NODE(member) offsetof(network_node, member)
 static const field node_fields[] = {
-    {"name", read_text, NODE(name), "its name", true, A_NAME},
-    {"capacitance", read_property, NODE(capacitance), "its heat capacity, in J/K",
+    {KEY("name", read_text, NODE(name)), .about = "its name", .required = true, A_NAME},
+    {KEY("capacitance", read_property, NODE(capacitance)), .about = "its heat capacity, in J/K",
      .kind = &quantity_capacitance, .least = 1e-15, .most = 1e18, .or_zero = true,
      .may_vary = OF_TIME | OF_TEMPERATURE},
-    {"heat", read_property, NODE(heat), "the heat put into it, in W", .kind = &quantity_power,
-     .least = -1e15, .most = 1e15, .may_vary = OF_TIME},
-    {"temperature", read_property, NODE(sink.temperature),
-     "a fixed temperature, which makes it a sink", A_TEMPERATURE, .may_vary = OF_TIME},
-    {"initial_temperature", read_quantity, NODE(initial_temperature), "its own, in a transient",
-     A_TEMPERATURE},
+    {KEY("heat", read_property, NODE(heat)), .about = "the heat put into it, in W",
+     .kind = &quantity_power, .least = -1e15, .most = 1e15, .may_vary = OF_TIME},
+    {KEY("temperature", read_property, NODE(sink.temperature)),
+     .about = "a fixed temperature, which makes it a sink", A_TEMPERATURE, .may_vary = OF_TIME},
+    {KEY("initial_temperature", read_quantity, NODE(initial_temperature)),
+     .about = "its own, in a transient", A_TEMPERATURE},
     {0},
 };
 
@@ -27,14 +27,15 @@ static const field an_end = {.read = read_text, A_NAME};
 
 #define LINK(member) offsetof(network_link, member)
 static const field link_fields[] = {
-    {"between", read_tuple, LINK(between), "the names of two nodes", true, .most = 2,
-     LIST_OF(const char *, an_end)},
-    {"conductance", read_property, LINK(conductance),
-     "in W/K; a table is of the two nodes' mean temperature", .kind = &quantity_conductance,
-     .least = 1e-15, .most = 1e15, .or_zero = true, .may_vary = OF_TIME | OF_TEMPERATURE},
-    {"radiative_area", read_property, LINK(radiative_area),
-     "area times emissivity times view factor, in m2", .kind = &quantity_area, .least = 1e-18,
-     .most = 1e12, .or_zero = true, .may_vary = OF_TIME},
+    {KEY("between", read_tuple, LINK(between)), .about = "the names of two nodes", .required = true,
+     .most = 2, LIST_OF(const char *, an_end)},
+    {KEY("conductance", read_property, LINK(conductance)),
+     .about = "in W/K; a table is of the two nodes' mean temperature",
+     .kind = &quantity_conductance, .least = 1e-15, .most = 1e15, .or_zero = true,
+     .may_vary = OF_TIME | OF_TEMPERATURE},
+    {KEY("radiative_area", read_property, LINK(radiative_area)),
+     .about = "area times emissivity times view factor, in m2", .kind = &quantity_area,
+     .least = 1e-18, .most = 1e12, .or_zero = true, .may_vary = OF_TIME},
     {0},
 };
 
@@ -51,15 +52,15 @@ static const field a_link = {.read = read_object, .members = link_fields, .check
 
 static const field network_fields[] = {
     TYPE_FIELD,
-    {"nodes", read_list, offsetof(network_model, nodes), "the nodes", true, .least = 1,
-     .most = MAX_NETWORK_ITEMS, LIST_OF(network_node, a_node)},
-    {"links", read_list, offsetof(network_model, links), "what joins them",
+    {KEY("nodes", read_list, offsetof(network_model, nodes)), .about = "the nodes",
+     .required = true, .least = 1, .most = MAX_NETWORK_ITEMS, LIST_OF(network_node, a_node)},
+    {KEY("links", read_list, offsetof(network_model, links)), .about = "what joins them",
      .most = MAX_NETWORK_ITEMS, LIST_OF(network_link, a_link)},
     {0},
 };
 
 bool refuse_node_name(reader *in, const network_model *m, const char *name) {
-    listing known = {name};
+    listing known = {.wrong = name};
     for (size_t k = 0; k < m->nodes.count && k < 100000; k++)
         list_name(&known, m->nodes.item[k].name);
     return COMPLAIN(in, "is \"%s\", but there is no such node. The nearest name is \"%s\".",

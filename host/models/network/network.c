@@ -12,7 +12,7 @@ static bool find_probed_nodes(const problem *p, domain *d, fault *f) {
     for (size_t k = 0; ok && k < p->probes.count; k++) {
         d->probes[k] = (probe_site){1, {names_add(&names, p->probes.item[k].name, NOT_FOUND)}, {1}};
         ok = d->probes[k].dof[0] != NOT_FOUND ||
-             refuse_node_name(at_index(at_key(&(reader){f}, "probes"), k), m,
+             refuse_node_name(at_index(at_key(&(reader){.f = f}, "probes"), k), m,
                               p->probes.item[k].name);
     }
     lookup_free(&names.table);

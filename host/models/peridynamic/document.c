@@ -6,15 +6,17 @@ enum { MAX_SHAPES = 1000 };
 static const double default_horizon = 4;
 
 #define CORNER(member)                                                                             \
-#member, read_tuple, offsetof(box, member), "a corner, [x, y, z]", true, COORDINATES(3)
+    KEY(#member, read_tuple, offsetof(box, member)), .about = "a corner, [x, y, z]",               \
+                                                     .required = true, COORDINATES(3)
 static const field box_fields[] = {{CORNER(min)}, {CORNER(max)}, {0}};
 
 static const field dirichlet_box_fields[] = {
-    {"name", read_text, offsetof(box, name), "its name in heat_flow", true, A_NAME},
+    {KEY("name", read_text, offsetof(box, name)), .about = "its name in heat_flow",
+     .required = true, A_NAME},
     {CORNER(min)},
     {CORNER(max)},
-    {"temperature", read_quantity, offsetof(box, condition.temperature.constant),
-     "the temperature of the nodes in it", true, A_TEMPERATURE},
+    {KEY("temperature", read_quantity, offsetof(box, condition.temperature.constant)),
+     .about = "the temperature of the nodes in it", .required = true, A_TEMPERATURE},
     {0},
 };
 
@@ -27,14 +29,18 @@ static bool check_corners(reader *in, void *target) {
 }
 
 static const field hole_fields[] = {
-    {"center", read_tuple, offsetof(hole, center), "its centre, [x, y]", true, COORDINATES(2)},
-    {"radius", read_quantity, offsetof(hole, radius), "its radius", true, A_LENGTH},
+    {KEY("center", read_tuple, offsetof(hole, center)), .about = "its centre, [x, y]",
+     .required = true, COORDINATES(2)},
+    {KEY("radius", read_quantity, offsetof(hole, radius)), .about = "its radius", .required = true,
+     A_LENGTH},
     {0},
 };
 
 static const field crack_fields[] = {
-    {"from", read_tuple, offsetof(crack, from), "one end, [x, y]", true, COORDINATES(2)},
-    {"to", read_tuple, offsetof(crack, to), "the other end, [x, y]", true, COORDINATES(2)},
+    {KEY("from", read_tuple, offsetof(crack, from)), .about = "one end, [x, y]", .required = true,
+     COORDINATES(2)},
+    {KEY("to", read_tuple, offsetof(crack, to)), .about = "the other end, [x, y]", .required = true,
+     COORDINATES(2)},
     {0},
 };
 
@@ -52,19 +58,22 @@ static const field a_crack = {.read = read_object, .members = crack_fields, .che
 #define AT(member) offsetof(peridynamic_model, member)
 static const field peridynamic_fields[] = {
     TYPE_FIELD,
-    {"conductivity", read_quantity, AT(conductivity), "the thermal conductivity", true,
-     &quantity_conductivity, 1e-9, 1e12},
-    {"spacing", read_quantity, AT(spacing), "the distance between nodes", true, A_LENGTH},
-    {"horizon", read_quantity, AT(horizon), "the reach of a node, in spacings; 4 by default",
-     .kind = &quantity_number, .least = 1.1, .most = 8},
-    {"boxes", read_list, AT(boxes), "the boxes that make up the body", true, .least = 1,
-     .most = MAX_SHAPES, LIST_OF(box, a_box)},
-    {"holes", read_list, AT(holes), "round holes through the thickness", .most = MAX_SHAPES,
-     LIST_OF(hole, a_hole)},
-    {"cracks", read_list, AT(cracks), "cracks through the thickness", .most = MAX_SHAPES,
-     LIST_OF(crack, a_crack)},
-    {"boundaries", read_list, AT(boundaries), "boxes whose nodes have fixed temperatures", true,
-     .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_dirichlet_box)},
+    {KEY("conductivity", read_quantity, AT(conductivity)), .about = "the thermal conductivity",
+     .required = true, .kind = &quantity_conductivity, .least = 1e-9, .most = 1e12},
+    {KEY("spacing", read_quantity, AT(spacing)), .about = "the distance between nodes",
+     .required = true, A_LENGTH},
+    {KEY("horizon", read_quantity, AT(horizon)),
+     .about = "the reach of a node, in spacings; 4 by default", .kind = &quantity_number,
+     .least = 1.1, .most = 8},
+    {KEY("boxes", read_list, AT(boxes)), .about = "the boxes that make up the body",
+     .required = true, .least = 1, .most = MAX_SHAPES, LIST_OF(box, a_box)},
+    {KEY("holes", read_list, AT(holes)), .about = "round holes through the thickness",
+     .most = MAX_SHAPES, LIST_OF(hole, a_hole)},
+    {KEY("cracks", read_list, AT(cracks)), .about = "cracks through the thickness",
+     .most = MAX_SHAPES, LIST_OF(crack, a_crack)},
+    {KEY("boundaries", read_list, AT(boundaries)),
+     .about = "boxes whose nodes have fixed temperatures", .required = true, .least = 1,
+     .most = MAX_SHAPES, LIST_OF(box, a_dirichlet_box)},
     {0},
 };
 

@@ -238,7 +238,10 @@ bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a) {
     const lattice *l = &d->lattice;
     const int reach = (int)ceil(m->horizon) - 1,
               side = 2 * reach + 1; /* the weight is 0 at the horizon */
-    builder b = {d, reach, side, .window = array_new(dof_count(d), sizeof(neighbour_row))};
+    builder b = {.d = d,
+                 .reach = reach,
+                 .side = side,
+                 .window = array_new(dof_count(d), sizeof(neighbour_row))};
     for (int k = 0; k < side * side * side; k++) {
         const int dx = k % side - reach, dy = k / side % side - reach, dz = k / side / side - reach;
         b.in_horizon[k / side] |=
@@ -247,7 +250,7 @@ bool assemble_peridynamic(const domain *d, int threads, pattern_matrix *a) {
     if (m->cracks.count > 0)
         b.uncut = array_new((size_t)l->size[0] * (size_t)l->size[1],
                             (size_t)side * sizeof(neighbour_row));
-    *a = (pattern_matrix){(int)d->dofs, .pattern = array_unset(dof_count(d), sizeof(int))};
+    *a = (pattern_matrix){.rows = (int)d->dofs, .pattern = array_unset(dof_count(d), sizeof(int))};
     bool ok = b.window && a->pattern && (b.uncut || m->cracks.count == 0);
     threads = threads_for(8 * dof_count(d), threads);
 #pragma omp parallel for schedule(static) num_threads(threads)

@@ -105,7 +105,7 @@ static bool constrain_boundaries(domain *d, const peridynamic_model *m, fault *f
         }
         if (!holds_any)
             return COMPLAIN(
-                at_index(&(reader){f, "/model/boundaries"}, b),
+                at_index(&(reader){.f = f, .pointer = "/model/boundaries"}, b),
                 "holds no node. The nodes lie half a spacing, %g m, inside the surface.",
                 l->spacing / 2);
     }

@@ -2,58 +2,63 @@
 #include "host/models/tube/tube.h"
 #include "host/problem/fields.h"
 
-#define GEOMETRY(member) #member, read_quantity, offsetof(struct tube_geometry, member)
+#define GEOMETRY(member) KEY(#member, read_quantity, offsetof(struct tube_geometry, member))
 static const field geometry_fields[] = {
-    {GEOMETRY(inner_radius), "the radius of the bore", true, A_LENGTH},
-    {GEOMETRY(outer_radius), "the tube's outer radius", true, A_LENGTH},
-    {GEOMETRY(layer_thickness), "the thickness of the layer between tube and fin", A_LENGTH,
-     .or_zero = true},
-    {GEOMETRY(fin_radius), "the radius of the fin's tip", true, A_LENGTH},
-    {GEOMETRY(fin_thickness), "the whole thickness of a fin", true, A_LENGTH},
-    {GEOMETRY(fin_pitch), "the distance from one fin to the next", true, A_LENGTH},
+    {GEOMETRY(inner_radius), .about = "the radius of the bore", .required = true, A_LENGTH},
+    {GEOMETRY(outer_radius), .about = "the tube's outer radius", .required = true, A_LENGTH},
+    {GEOMETRY(layer_thickness), .about = "the thickness of the layer between tube and fin",
+     A_LENGTH, .or_zero = true},
+    {GEOMETRY(fin_radius), .about = "the radius of the fin's tip", .required = true, A_LENGTH},
+    {GEOMETRY(fin_thickness), .about = "the whole thickness of a fin", .required = true, A_LENGTH},
+    {GEOMETRY(fin_pitch), .about = "the distance from one fin to the next", .required = true,
+     A_LENGTH},
     {0},
 };
 
-#define MATERIAL(name, index) name, read_object, (index) * sizeof(material)
+#define MATERIAL(name, index) KEY(name, read_object, (index) * sizeof(material))
 static const field materials_fields[] = {
-    {MATERIAL("tube", TUBE_MATERIAL), "the tube's material", true, .members = material_fields},
-    {MATERIAL("layer", LAYER_MATERIAL), "the resistance layer's material",
+    {MATERIAL("tube", TUBE_MATERIAL), .about = "the tube's material", .required = true,
      .members = material_fields},
-    {MATERIAL("fin", FIN_MATERIAL), "the fin's material", true, .members = material_fields},
+    {MATERIAL("layer", LAYER_MATERIAL), .about = "the resistance layer's material",
+     .members = material_fields},
+    {MATERIAL("fin", FIN_MATERIAL), .about = "the fin's material", .required = true,
+     .members = material_fields},
     {0},
 };
 
-#define DIVISIONS(member) #member, read_count, offsetof(struct tube_divisions, member)
+#define DIVISIONS(member) KEY(#member, read_count, offsetof(struct tube_divisions, member))
 static const field divisions_fields[] = {
-    {DIVISIONS(wall), "the cells through the wall", true, .least = 1, .most = MAX_NODES},
-    {DIVISIONS(layer), "the cells through the layer", .most = MAX_NODES},
-    {DIVISIONS(fin), "the cells from the fin's root to its tip", true, .least = 1,
+    {DIVISIONS(wall), .about = "the cells through the wall", .required = true, .least = 1,
      .most = MAX_NODES},
-    {DIVISIONS(fin_half_thickness), "the cells through half the fin's thickness", true, .least = 1,
-     .most = MAX_NODES},
-    {DIVISIONS(half_gap), "the cells along half the gap between fins", .most = MAX_NODES},
+    {DIVISIONS(layer), .about = "the cells through the layer", .most = MAX_NODES},
+    {DIVISIONS(fin), .about = "the cells from the fin's root to its tip", .required = true,
+     .least = 1, .most = MAX_NODES},
+    {DIVISIONS(fin_half_thickness), .about = "the cells through half the fin's thickness",
+     .required = true, .least = 1, .most = MAX_NODES},
+    {DIVISIONS(half_gap), .about = "the cells along half the gap between fins", .most = MAX_NODES},
     {0},
 };
 
 static const field tube_mesh_fields[] = {
-    {"nodes", read_count, offsetof(struct tube_mesh, nodes), "about how many nodes", .least = 1,
-     .most = MAX_NODES},
-    {"divisions", read_object, offsetof(struct tube_mesh, divisions), "the cells in each part",
-     .members = divisions_fields},
+    {KEY("nodes", read_count, offsetof(struct tube_mesh, nodes)), .about = "about how many nodes",
+     .least = 1, .most = MAX_NODES},
+    {KEY("divisions", read_object, offsetof(struct tube_mesh, divisions)),
+     .about = "the cells in each part", .members = divisions_fields},
     {0},
 };
 
 static const field finned_tube_fields[] = {
     TYPE_FIELD,
-    {"geometry", read_object, offsetof(finned_tube, geometry), "the tube's dimensions", true,
-     .members = geometry_fields},
-    {"materials", read_object, offsetof(finned_tube, materials), "tube, layer and fin", true,
-     .members = materials_fields},
-    {"inside", read_object, offsetof(finned_tube, inside), "the condition on the bore",
-     .members = condition_fields, .check = check_condition},
-    {"outside", read_object, offsetof(finned_tube, outside), "the condition on the outer surface",
-     .members = condition_fields, .check = check_condition},
-    {"mesh", read_object, offsetof(finned_tube, mesh), "nodes or divisions",
+    {KEY("geometry", read_object, offsetof(finned_tube, geometry)),
+     .about = "the tube's dimensions", .required = true, .members = geometry_fields},
+    {KEY("materials", read_object, offsetof(finned_tube, materials)),
+     .about = "tube, layer and fin", .required = true, .members = materials_fields},
+    {KEY("inside", read_object, offsetof(finned_tube, inside)),
+     .about = "the condition on the bore", .members = condition_fields, .check = check_condition},
+    {KEY("outside", read_object, offsetof(finned_tube, outside)),
+     .about = "the condition on the outer surface", .members = condition_fields,
+     .check = check_condition},
+    {KEY("mesh", read_object, offsetof(finned_tube, mesh)), .about = "nodes or divisions",
      .members = tube_mesh_fields},
     {0},
 };
