@@ -176,3 +176,19 @@ bool event_to_json(const event *news, byte_list *lines) {
     free(text);
     return ok;
 }
+
+char *plan_to_json(const plan *p) {
+    bool failed = false;
+    json root = json_start(&failed);
+    json_flag(root, "valid", true);
+    json mesh = json_object(root, "mesh");
+    json_number(mesh, "nodes", p->domain.nodes);
+    json_number(mesh, "elements", p->domain.elements);
+    json_number(root, "memory_bytes", ceil(p->demands.memory));
+    json solver = json_object(root, "solver");
+    json_text(solver, "method", p->solver.options.method->name);
+    json_text(solver, "preconditioner", p->solver.options.preconditioner->name);
+    json_number(solver, "threads", (double)p->solver.options.threads);
+    add_warnings(root, &p->warnings);
+    return json_finish(root);
+}

@@ -1,9 +1,12 @@
-/* Results and events as JSON text on one line. The caller frees it; NULL means out of memory. */
+/* Plans, results and events as JSON text on one line. The caller frees it; NULL means out of
+ * memory. */
 #pragma once
 
+#include "host/solve/plan.h"
 #include "host/solve/result.h"
 #include "host/support/json.h"
 
+char *plan_to_json(const plan *p);
 char *result_to_json(const result *r);
 
 /* Its members, for an object that holds more. */

@@ -1,6 +1,5 @@
 #include "host/solve/plan.h"
 
-#include "host/output/to_json.h"
 #include "host/support/clock.h"
 #include "host/support/text.h"
 
@@ -76,7 +75,7 @@ static bool check_transient(const domain *d, fault *f) {
         const material *m = &d->materials[k];
         if (is_given(m->density) && is_given(m->specific_heat))
             continue;
-        reader in = {f, "/model/materials"};
+        reader in = {.f = f, .pointer = "/model/materials"};
         at_key(&in, d->materials[k].name);
         return COMPLAIN(at_key(&in, is_given(m->density) ? "specific_heat" : "density"),
                         "is missing: a transient needs each material's density and specific_heat.");
@@ -127,20 +126,4 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
 
 void plan_free(plan *p) {
     model_release(&p->domain);
-}
-
-char *plan_to_json(const plan *p) {
-    bool failed = false;
-    json root = json_start(&failed);
-    json_flag(root, "valid", true);
-    json mesh = json_object(root, "mesh");
-    json_number(mesh, "nodes", p->domain.nodes);
-    json_number(mesh, "elements", p->domain.elements);
-    json_number(root, "memory_bytes", ceil(p->demands.memory));
-    json solver = json_object(root, "solver");
-    json_text(solver, "method", p->solver.options.method->name);
-    json_text(solver, "preconditioner", p->solver.options.preconditioner->name);
-    json_number(solver, "threads", (double)p->solver.options.threads);
-    add_warnings(root, &p->warnings);
-    return json_finish(root);
 }

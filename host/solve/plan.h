@@ -36,6 +36,3 @@ bool plan_solver(plan *p, const solver_options *asked, fault *f);
 
 /* How many equal intervals of a transient end in a snapshot. */
 long snapshot_intervals(const domain *d);
-
-/* Text to be freed, or NULL when memory is short. */
-char *plan_to_json(const plan *p);

@@ -1,4 +1,5 @@
 /* POST /v1/solve and /v1/validate */
+#include "host/output/to_json.h"
 #include "server/http/intake.h"
 #include "server/http/job_events.h"
 #include "server/http/routes.h"
