@@ -1,6 +1,7 @@
 #include "client/cli/outputs.h"
 
 #include "client/cli/files.h"
+#include "client/cli/series.h"
 #include "host/output/files.h"
 #include "host/support/json.h"
 #include "host/support/text.h"

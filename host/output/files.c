@@ -23,11 +23,17 @@ static bool write_rhs(const saved_field *saved, size_t frame, FILE *out) {
 
 const field_format *field_format_named(const char *name) {
     static const field_format formats[] = {
-        {"field.vtu", "application/xml", field_write_vtu, .needs_points = true},
-        {"field.csv", "text/csv; charset=utf-8", field_write_csv},
-        {"field.mtx", "text/plain", write_values},
-        {"matrix.mtx", "text/plain", write_matrix, .needs_system = true},
-        {"rhs.mtx", "text/plain", write_rhs, .needs_system = true},
+        {.name = "field.vtu",
+         .media_type = "application/xml",
+         .write = field_write_vtu,
+         .needs_points = true},
+        {.name = "field.csv", .media_type = "text/csv; charset=utf-8", .write = field_write_csv},
+        {.name = "field.mtx", .media_type = "text/plain", .write = write_values},
+        {.name = "matrix.mtx",
+         .media_type = "text/plain",
+         .write = write_matrix,
+         .needs_system = true},
+        {.name = "rhs.mtx", .media_type = "text/plain", .write = write_rhs, .needs_system = true},
     };
     for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
         if (strcmp(name, formats[k].name) == 0)
@@ -41,24 +47,4 @@ bool field_format_suits(const field_format *format, const saved_field *saved, fa
                       "This model has no geometry, so it has no VTU file. Ask for .csv or .mtx.");
     return !format->needs_system || saved->matrix.start ||
            REFUSE(f, "", "The system was not kept. Set report.system to true in the document.");
-}
-
-static void write_attribute(const char *text, FILE *out) {
-    for (; *text; text++)
-        if (strchr("&<>\"", *text))
-            (void)fprintf(out, "&#%d;", *text);
-        else
-            (void)fputc(*text, out);
-}
-
-void write_series(const char *stem, const double *times, size_t count, FILE *out) {
-    (void)fputs(
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n",
-        out);
-    for (size_t k = 0; k < count; k++) {
-        (void)fprintf(out, "<DataSet timestep=\"%.15g\" file=\"", times[k]);
-        write_attribute(stem, out);
-        (void)fprintf(out, "_%zu.vtu\"/>\n", k);
-    }
-    (void)fputs("</Collection>\n</VTKFile>\n", out);
 }

@@ -23,9 +23,6 @@ const field_format *field_format_named(const char *name);
 /* Refuses a format that this field cannot take. */
 bool field_format_suits(const field_format *format, const saved_field *saved, fault *f);
 
-/* A ParaView series of the files STEM_0.vtu, STEM_1.vtu and so on. */
-void write_series(const char *stem, const double *times, size_t count, FILE *out);
-
 /* Each is false when the result holds no such table. `out` may be NULL, to ask only that. */
 typedef bool table_writer(const cJSON *result_json, FILE *out);
 table_writer write_runs_csv, write_history_csv;
