@@ -76,6 +76,7 @@ tidy/%.cu: | needs-build needs-lint
 		$(if $(filter kernels/% tests/cuda/device/%,$*),-include tests/cuda/language.cuh) 2>/dev/null
 
 lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
+	scripts/check-includes
 	@clang-format --dry-run --Werror $(SOURCES)
 	$(TOOLS)/bin/ruff check --quiet .
 	$(TOOLS)/bin/ruff format --quiet --check .
