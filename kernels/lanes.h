@@ -18,15 +18,16 @@
 #define UNROLLED
 #endif
 #define OUT_OF_LINE static __attribute__((noinline, unused)) ON_EITHER_SIDE
+#define ASSUME(truth) ((truth) ? (void)0 : __builtin_unreachable())
 #define LANE(v, lane) (((double *)&(v))[lane])
 
 #ifdef SIMD_BYTES
 typedef double lanes __attribute__((vector_size(SIMD_BYTES)));
+enum { LANES = SIMD_BYTES / sizeof(double) };
 #else
 typedef double lanes;
+enum { LANES = 1 };
 #endif
-
-enum { LANES = sizeof(lanes) / sizeof(double) };
 
 LANEWISE lanes broadcast(double x) {
     const lanes zero = {0};

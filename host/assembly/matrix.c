@@ -13,14 +13,13 @@ static bool keep_positions(heat_form *form, const csr *rows, int threads) {
 #pragma omp parallel for schedule(dynamic, 8) num_threads(threads_for(weak->dofs, threads))
     for (size_t r = 0; r < weak->runs; r++) {
         const element_run *run = &weak->run[r];
-        const int nodes = weak->set[run->set].basis->nodes;
-        int *position =
-            (int *)weak->set[run->set].position + (size_t)run->first * (size_t)(nodes * nodes);
-        for (int k = 0; k < run->count; k++)
+        const element_set *set = &weak->set[run->set];
+        const int nodes = set->basis->nodes, *dof = set->dof + (size_t)run->first * (size_t)nodes;
+        int *position = (int *)set->position + (size_t)run->first * (size_t)(nodes * nodes);
+        for (int k = 0; k < run->count; k++, dof += nodes)
             for (int i = 0; i < nodes; i++)
                 for (int j = 0; j < nodes; j++)
-                    *position++ =
-                        csr_find(rows, run_dof(weak, run, k, i), run_dof(weak, run, k, j));
+                    *position++ = csr_find(rows, dof[i], dof[j]);
     }
     return true;
 }

@@ -41,7 +41,7 @@ static double next_row(const tabulation *t, double after) {
 static bool add_table_pieces(fitting *fit) {
     const property *factor = fit->t->factor;
     spline_piece p = {.end = -INFINITY};
-    while (p.end < INFINITY) {
+    do {
         p = (spline_piece){.start = p.end, .end = next_row(fit->t, p.end)};
         const bool has_start = isfinite(p.start);
         const place at = {.temperature = p.origin = has_start         ? p.start
@@ -57,7 +57,7 @@ static bool add_table_pieces(fitting *fit) {
         p.c[2] = da * db;
         if (!LIST_PUSH(&fit->pieces, p))
             return false;
-    }
+    } while (p.end < INFINITY);
     return true;
 }
 

@@ -69,6 +69,7 @@ LANEWISE void find_extremes(element_batch *b, loop_shape s) {
 
 LANEWISE void integrate_batch(const loop_task *task, element_batch *b, loop_shape s, unsigned terms,
                               bool has_splines) {
+    ASSUME(s.nodes > 0);
     UNROLLED
     for (int i = 0; i < s.nodes; i++) {
         b->u[i] = gather(b, s, task->u, i);

@@ -280,7 +280,8 @@ dot_pair TUNED(apply_multigrid)(const team *t, const linear_map *map, const doub
     const multigrid *hierarchy = map->source.hierarchy;
     const int last = hierarchy->count - 1;
     pass passes[MULTIGRID_MAX_LEVELS];
-    for (int l = 0; l < last; l++) {
+    int l = 0;
+    for (; l < last; l++) {
         passes[l] = (pass){&hierarchy->level[l], &map->level[l],
                            l == 0 ? x : NULL,    with,
                            l == 0 ? y : NULL,    map->line_dots,
@@ -288,7 +289,7 @@ dot_pair TUNED(apply_multigrid)(const team *t, const linear_map *map, const doub
         run_pass(t, &passes[l], &hierarchy->level[l].half, descend);
     }
     solve_last_level(hierarchy, map->level[last].b, map->level[last].x);
-    for (int l = last - 1; l >= 0; l--)
+    while (l-- > 0)
         run_pass(t, &passes[l], &hierarchy->level[l].layout, ascend);
     return sum_in_order(map->line_dots, (size_t)hierarchy->level[0].layout.lines);
 }
