@@ -72,6 +72,9 @@ static bool implicit_stage(integrator *m, int i, double dt, double time, fault *
         return ok;
     predictor_learn(&m->predictor, k, s, m->newton.u);
     ok = m->system->ops->energy(m->system, m->newton.u, time, m->energy, f);
+    /* Within a peak of capacity a tiny error is much heat. So what the solve left stays owed. */
+    if (m->system->traits.capacity_varies)
+        vec_add(k, m->energy, m->energy, constant(-1 / shift), m->state->solver.run.b);
     vec_sum(k->be, m->rate[i + 1], shift, m->energy, -1, m->load);
     return ok;
 }
