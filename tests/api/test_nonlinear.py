@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from models import SIGMA, formula, meshed, probed, rectangle
-from program import solve
+from program import changed, solve, tube
 
 GUESSES = [{}, {"initial_guess": 0}, {"initial_guess": 300}, {"initial_guess": 20000}]
 
@@ -96,3 +96,13 @@ def test_outer_iterations_are_streamed(daemon):
     assert [event["residual"] for event in inner] == last["result"]["residuals"]
     assert [event["iteration"] for event in inner] == list(range(len(inner)))
     assert outer[-1]["residual"] <= 1e-8
+
+
+def test_a_fine_grid_starts_from_a_coarse_one_and_ends_where_a_plain_start_does():
+    steel = {"conductivity": {"table": [[293, 53], [673, 41], [1073, 27]]}}
+    glow = {"emissivity": 0.8, "temperature": 873.15}
+    changes = {"model.materials.fin": steel, "model.outside.radiation": glow}
+    document = changed(tube((120, 9, 340, 28, 100)), changes)
+    near, plain = solve(document), solve(document | {"solver": {"method": "gmres"}})
+    assert near["solver"]["newton_iterations"] < plain["solver"]["newton_iterations"]
+    assert near["temperature"] == approx(plain["temperature"], abs=2e-4)

@@ -7,7 +7,8 @@ import meshio
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.special import erfc
+from scipy.optimize import brentq
+from scipy.special import erf, erfc
 
 from models import STEEL, formula, meshed, orders, probed, rectangle, solve_with_field, transient
 from program import changed, convection, refusal, solve, tube
@@ -247,3 +248,15 @@ def test_a_time_limit_gives_the_time_reached():
 def test_a_transient_needs_capacities():
     error = refusal(rectangle({"conductivity": 1, "density": 1}) | transient(300, 1, 1))
     assert error["pointer"] == "/model/materials/body/specific_heat"
+
+
+def test_freezing_follows_neumann():
+    """Ice and water alike in all but the latent heat, with the front at 2 m sqrt(diffusivity t)."""
+    peak = {"table": [[273.05, 2000], [273.15, 3342000], [273.25, 2000]]}
+    water = {"conductivity": 2, "density": 1000, "specific_heat": peak}
+    document = rectangle(water, (0, 0.36), (0, 0.0012), 0.0012, left={"temperature": 253.15})
+    probes = {"probes": [[0.0132, 0], [0.0528, 0]]}
+    result = solve(document | transient(283.15, end_time=3600) | probes)
+    m = brentq(lambda m: 20 / erf(m) - 10 / erfc(m) - 167 * m * np.pi**0.5 * np.exp(m * m), 0.01, 1)
+    ice, liquid = 253.15 + 20 * erf(0.11) / erf(m), 283.15 - 10 * erfc(0.44) / erfc(m)
+    assert probed(result) == approx([ice, liquid], abs=0.15)

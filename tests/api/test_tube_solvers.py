@@ -125,3 +125,13 @@ def test_thread_count_changes_no_bit(preconditioner):
         for threads in (1, 2)
     )
     assert one["residuals"] == two["residuals"] and one["heat_flow"] == two["heat_flow"]
+
+
+def test_cgs_with_ilu0_keeps_pace_with_bicgstab():
+    """From a cold start the first residual lies on the surface alone, and makes a poor shadow."""
+    settings = {"preconditioner": "ilu0", "tolerance": 1e-5, "initial_guess": 273.15}
+    cgs, bicgstab = (
+        solve(tube((385, 28, 1107, 90, 320), method=name, **settings))["solver"]["iterations"]
+        for name in ("cgs", "bicgstab")
+    )
+    assert cgs < 2 * bicgstab
