@@ -58,8 +58,8 @@ test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation $(BUILD)/fuzz/fuzz $(BUILD)/
 	@$(PYTEST) $(if $(SANITIZE),tests/unit tests/api)
 
 SOURCES = $(shell find kernels host machine server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
-# The benchmark's peer needs PETSc's headers, so it is linted where it is built.
-TIDY_SOURCES = $(filter-out tests/bench/peer.c,$(filter %.c %.cu,$(SOURCES)))
+# The benchmark's peers need the headers of PETSc and hypre, which the linters' group leaves out.
+TIDY_SOURCES = $(filter-out tests/bench/petsc.c tests/bench/pfmg.c,$(filter %.c %.cu,$(SOURCES)))
 
 $(TOOLS)/bin/ruff: | needs-lint
 	$(PYTHON) -m venv $(TOOLS)
@@ -91,17 +91,24 @@ format: $(TOOLS)/bin/ruff | needs-lint
 	$(TOOLS)/bin/ruff check --quiet --select I --fix .
 	$(TOOLS)/bin/ruff format --quiet .
 
-PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I petsc mpi-c))
+PEER_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I petsc mpi-c) -I/usr/include/hypre)
 
-$(BUILD)/peer: tests/bench/peer.c $(call objects,client/files/*.c) $(HOST_OBJECTS) | needs-bench
+$(BUILD)/petsc $(BUILD)/pfmg: $(BUILD)/%: tests/bench/%.c $(call objects,client/files/*.c) $(HOST_OBJECTS) | needs-bench
 	@echo "CC $<"
-	@$(COMPILE) $(PETSC_INCLUDES) $^ $(shell pkg-config --libs petsc mpi-c) $(HOST_LIBRARIES) -o $@
+	@$(COMPILE) $(PEER_INCLUDES) $^ $(shell pkg-config --libs petsc mpi-c) -lHYPRE $(HOST_LIBRARIES) -o $@
+
+# The first release, which some rows are measured against. It needs the repository's history.
+FIRST_RELEASE := cb2a7d4
+$(BUILD)/first-release/build/krytherm: | needs-bench
+	@mkdir -p $(BUILD)/first-release
+	git archive $(FIRST_RELEASE) | tar -x -C $(BUILD)/first-release
+	@$(MAKE) -C $(BUILD)/first-release BUILD=build build/krytherm >/dev/null
 
 $(BUILD)/bandwidth: tests/bench/bandwidth.c $(HOST_OBJECTS)
 	@echo "CC $<"
 	@$(COMPILE) -march=native $^ $(HOST_LIBRARIES) -o $@
 
-bench: all $(BUILD)/peer $(BUILD)/bandwidth
+bench: all $(addprefix $(BUILD)/,petsc pfmg bandwidth first-release/build/krytherm)
 	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
 
 papers: all

@@ -8,7 +8,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from rows import ROWS
+from rows import TABLES
 from runners import Row, Workshop, processor
 
 
@@ -31,19 +31,21 @@ def measure(row: Row, shop: Workshop, rounds: int) -> str:
 
 
 def main() -> None:
+    names = [row.name for table in TABLES for row in table.rows]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("rows", nargs="*", help=", ".join(row.name for row in ROWS))
+    parser.add_argument("rows", nargs="*", help=", ".join(names))
     options = parser.parse_intermixed_args()
-    print(f"{processor()}\n")
-    print("| Row | krytherm | Best peer | Peer | Peer / krytherm | Target |")
-    print("|---|---|---|---|---|---|")
+    print(processor())
     with tempfile.TemporaryDirectory() as folder:
         shop = Workshop(options.build.resolve(), Path(folder))
-        for row in ROWS:
-            if not options.rows or row.name in options.rows:
-                print(measure(row, shop, options.rounds), flush=True)
+        for table in TABLES:
+            print(f"\n| Row | krytherm | {table.rival} | Its figure | Ratio | Target |")
+            print("|---|---|---|---|---|---|")
+            for row in table.rows:
+                if not options.rows or row.name in options.rows:
+                    print(measure(row, shop, options.rounds), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,27 +1,34 @@
 """Contests with other programs. Each checks that the answers agree."""
 
 import json
-import re
 import subprocess
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import scipy.io
 import scipy.sparse.linalg as linalg
 
-from runners import CORES, ROOT, Contest, Json, Timer, Workshop, hottest, l_panel, paper_case, timed
+from runners import (
+    CORES,
+    Contest,
+    Json,
+    Solver,
+    Timer,
+    Workshop,
+    agree,
+    hottest,
+    l_panel,
+    paper_case,
+    timed,
+)
 
 Maker = Callable[[Workshop], Json]
 Prepare = Callable[[Workshop], Contest]
 
 
-def agree(theirs: float, ours: float) -> None:
-    if not abs(theirs - ours) <= 0.1:
-        raise RuntimeError(f"the answers differ: {theirs} and {ours}")
-
-
-def against_petsc(make: Maker, settings: dict[str, str], ranks: int = CORES) -> Prepare:
+def against(program: str, make: Maker, settings: dict[str, str], ranks: int = CORES) -> Prepare:
     """Reading a mesh or a matrix, and assembling, are left out of the peer's time, and of ours
     where the model is a file."""
 
@@ -39,7 +46,7 @@ def against_petsc(make: Maker, settings: dict[str, str], ranks: int = CORES) -> 
 
         def peer(options: str) -> Timer:
             def seconds() -> float:
-                result = shop.petsc(path, ranks, options)
+                result = shop.by_mpi(program, path, ranks, options)
                 agree(result["max"], answer)
                 return float(result["seconds"])
 
@@ -62,8 +69,8 @@ def per_product(method: str, options: str) -> Prepare:
             return float(1e3 * result["timing"]["total"] / result["solver"]["matvecs"])
 
         def peer() -> float:
-            result = shop.petsc(
-                path, CORES, f"{options} -pc_type none -ksp_max_it 1000 -ksp_divtol 1e300"
+            result = shop.by_mpi(
+                "petsc", path, CORES, f"{options} -pc_type none -ksp_max_it 1000 -ksp_divtol 1e300"
             )
             return float(1e3 * result["seconds"] / (2 * result["iterations"]))
 
@@ -72,32 +79,36 @@ def per_product(method: str, options: str) -> Prepare:
     return prepare
 
 
-def against_freefem(shop: Workshop) -> Contest:
-    document = paper_case(4)
-    path = shop.save(document)
-    answer, cells = hottest(shop.solve(path)), document["model"]["mesh"]["divisions"]
-    names = {
-        "WALL": "wall",
-        "THICK": "fin_half_thickness",
-        "GAP": "half_gap",
-        "LAYER": "layer",
-        "FIN": "fin",
-    }
+def against_one_linear_solve(make: Maker, settings: dict[str, str]) -> Prepare:
+    """A nonlinear solve of case 4's mesh, against PFMG's solve of case 4 itself."""
 
-    def peer(solver: str) -> Timer:
-        values = {name: str(cells[key]) for name, key in names.items()} | {
-            "SOLVER": solver,
-            "SYMMETRIC": str(int(solver == "CHOLMOD")),
+    def prepare(shop: Workshop) -> Contest:
+        path = shop.save(make(shop))
+        _, peers = against("pfmg", lambda _: paper_case(4), settings)(shop)
+        return lambda: shop.total(path), peers
+
+    return prepare
+
+
+def against_programs(
+    document: Json, *writers: Callable[[Json, Path], dict[str, Solver]]
+) -> Prepare:
+    """Whole commands. Each writer puts a tube into the input of another program."""
+
+    def prepare(shop: Workshop) -> Contest:
+        path = shop.save(document)
+        answer = hottest(shop.solve(path))
+
+        def peer(solve: Solver) -> Timer:
+            return timed(lambda: agree(solve(), answer))
+
+        return timed(lambda: shop.solve(path)), {
+            name: peer(solve)
+            for write in writers
+            for name, solve in write(document, shop.folder).items()
         }
-        script = shop.folder / f"{solver}.edp"
-        text = (ROOT / "tests/bench/tube.edp").read_text()
-        script.write_text(re.sub("|".join(values), lambda word: values[word[0]], text))
-        command = ["FreeFem++-nw", "-v", "0", str(script)]
-        return timed(lambda: agree(float(subprocess.check_output(command).split()[-1]), answer))
 
-    return timed(lambda: shop.solve(path)), {
-        f"FreeFEM, {name}": peer(name) for name in ("UMFPACK", "CHOLMOD")
-    }
+    return prepare
 
 
 def against_triad(kernel: str) -> Prepare:

@@ -15,6 +15,7 @@ CORES = 2
 
 Json = dict[str, Any]
 Timer = Callable[[], float]
+Solver = Callable[[], float]  # returns the highest temperature
 Contest = tuple[Timer, dict[str, Timer]]
 
 
@@ -42,6 +43,11 @@ def hottest(result: Json) -> float:
     return float((result.get("solution") or result["temperature"])["max"])
 
 
+def agree(theirs: float, ours: float) -> None:
+    if not abs(theirs - ours) <= 0.1:
+        raise RuntimeError(f"the answers differ: {theirs} and {ours}")
+
+
 def timed(action: Callable[[], object]) -> Timer:
     def seconds() -> float:
         start = time.perf_counter()
@@ -61,6 +67,9 @@ class Workshop:
         path.write_text(json.dumps(document))
         return path
 
+    def first_release(self) -> "Workshop":
+        return Workshop(self.build / "first-release/build", self.folder)
+
     def solve(self, path: Path, *flags: str, converges: bool = True) -> Json:
         command = [str(self.build / "krytherm"), "solve", str(path), "--json", *flags]
         result: Json = json.loads(
@@ -71,10 +80,10 @@ class Workshop:
     def total(self, path: Path) -> float:
         return float(self.solve(path)["timing"]["total"])
 
-    def petsc(self, path: Path, ranks: int, options: str) -> Json:
+    def by_mpi(self, program: str, path: Path, ranks: int, options: str) -> Json:
         launcher = ["mpiexec", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
         one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        command = [*launcher, str(self.build / "peer"), str(path), *options.split()]
+        command = [*launcher, str(self.build / program), str(path), *options.split()]
         result: Json = json.loads(subprocess.check_output(command, env=one_thread))
         return result
 
@@ -85,3 +94,9 @@ class Row:
     target: float  # the least ratio of the best peer's figure to ours
     prepare: Callable[[Workshop], Contest]
     most_rounds: int = 100
+
+
+@dataclass
+class Table:
+    rival: str  # the heading of the column that names it
+    rows: list[Row]

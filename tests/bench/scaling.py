@@ -1,4 +1,4 @@
-"""Contests of krytherm with itself: at other sizes, in time, and under load."""
+"""Contests of krytherm with itself: at other sizes, in time, under load, and as first released."""
 
 import json
 import os
@@ -9,7 +9,7 @@ import urllib.request
 from collections.abc import Callable
 from pathlib import Path
 
-from runners import CORES, Contest, Json, Workshop, paper_case, timed
+from runners import CORES, Contest, Json, Workshop, agree, hottest, paper_case, timed
 
 
 def tube_of(nodes: int) -> Json:
@@ -71,21 +71,33 @@ def peak_bytes(shop: Workshop, path: Path) -> float:
 def ten_times(
     make: Callable[[Workshop, int], Json], size: int, memory: bool = False
 ) -> Callable[[Workshop], Contest]:
-    """The whole command's seconds, or its peak in MB, against ten of a tenth the size."""
+    """The whole command's seconds, or its peak in MB, against ten times that of a tenth the size."""
 
     def prepare(shop: Workshop) -> Contest:
         def cost(path: Path) -> float:
             return peak_bytes(shop, path) / 1e6 if memory else timed(lambda: shop.solve(path))()
 
         large, small = shop.save(make(shop, size)), shop.save(make(shop, size // 10))
-        return lambda: cost(large), {"ten of a tenth": lambda: 10 * cost(small)}
+        return lambda: cost(large), {"scaled from a tenth": lambda: 10 * cost(small)}
 
     return prepare
 
 
-def bytes_a_node(shop: Workshop) -> Contest:
-    path = shop.save(tube_of(10**7))
-    return lambda: peak_bytes(shop, path) / 1e7, {"the allowance": lambda: 130}
+def bytes_a_node(document: Json, allowance: float) -> Callable[[Workshop], Contest]:
+    def prepare(shop: Workshop) -> Contest:
+        path, nodes = shop.save(document), document["model"]["mesh"]["nodes"]
+        return lambda: peak_bytes(shop, path) / int(nodes), {"the allowance": lambda: allowance}
+
+    return prepare
+
+
+def against_first_release(document: Json) -> Callable[[Workshop], Contest]:
+    def prepare(shop: Workshop) -> Contest:
+        path, first = shop.save(document), shop.first_release()
+        agree(hottest(first.solve(path)), hottest(shop.solve(path)))
+        return lambda: shop.total(path), {"the first release": lambda: first.total(path)}
+
+    return prepare
 
 
 def transient(scheme: Json) -> Callable[[Workshop], Contest]:

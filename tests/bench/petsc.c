@@ -1,6 +1,6 @@
 /* Solves a problem document's own matrix with PETSc, and prints one line of JSON.
  *
- *     mpiexec -n 2 peer DOCUMENT [PETSc options]
+ *     mpiexec -n 2 petsc DOCUMENT [PETSc options]
  *
  * The document gives the tolerance and the first guess. The time is set-up plus solve, of the
  * second of two solves: assembly and warming up are left out, in the peer's favour. */
@@ -74,7 +74,7 @@ int main(int argc, char **argv) {
     byte_list bundle = {0};
     fixture s = {0};
     result system = {.domain = &s.domain};
-    fault f = {.detail = "Cannot assemble. Usage: peer DOCUMENT [PETSc options]"};
+    fault f = {.detail = "Cannot assemble. Usage: petsc DOCUMENT [PETSc options]"};
     bool ok = argc > 1 && read_bundle(argv[1], &bundle, &f) &&
               problem_from_bundle(&bundle, model_schemas, &s.problem, &f) &&
               fixture_assemble(&s, &f) && keep_system(s.system.matrix.a, s.b, &system);
