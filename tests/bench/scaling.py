@@ -71,7 +71,7 @@ def peak_bytes(shop: Workshop, path: Path) -> float:
 def ten_times(
     make: Callable[[Workshop, int], Json], size: int, memory: bool = False
 ) -> Callable[[Workshop], Contest]:
-    """The whole command's seconds, or its peak in MB, against ten times that of a tenth the size."""
+    """The whole command's seconds, or its peak in MB, against a tenth the size, times ten."""
 
     def prepare(shop: Workshop) -> Contest:
         def cost(path: Path) -> float:
