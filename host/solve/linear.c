@@ -9,12 +9,7 @@ static const goal default_goal = {1e-8, 1e-6};
 /* No estimate makes an answer with a residual above this converged. */
 static const double worst_residual = 1e-3;
 /* Tighter solves in a row that fail to halve the error, before rounding is blamed. */
-enum {
-    FRUITLESS_ROUNDS = 3,
-    STRONG_PATIENCE = 100,
-    ESTIMATE_ITERATIONS = 1000,
-    RATE_ITERATIONS = 3
-};
+enum { FRUITLESS_ROUNDS = 3, STRONG_PATIENCE = 100, ESTIMATE_ITERATIONS = 1000, RATE_PRODUCTS = 3 };
 /* A thermal network's solver: how it raises its limit and its fill, and what it calls good. */
 enum { LIMIT_STEP = 100, FILL_STEP = 10, MOST_FILL = 200 };
 static const double good_gain = 0.1;
@@ -130,6 +125,10 @@ static bool converge_adaptively(linear_solver *s, double tolerance, fault *f) {
     return ok;
 }
 
+static int products_an_iteration(const linear_solver *s) {
+    return s->run.method->cost(s->run.space.shape, true).products;
+}
+
 bool linear_converge(linear_solver *s, double tolerance, fault *f) {
     krylov_run *run = &s->run;
     const double before = run->residual;
@@ -140,7 +139,8 @@ bool linear_converge(linear_solver *s, double tolerance, fault *f) {
         s->reason = krylov_converge(run, tolerance);
     else if (!converge_adaptively(s, tolerance, f))
         return false;
-    if (run->iterations >= first + RATE_ITERATIONS && s->reason == STOP_TOLERANCE)
+    const long products = (run->iterations - first) * products_an_iteration(s);
+    if (products >= RATE_PRODUCTS && s->reason == STOP_TOLERANCE)
         s->rate = pow(run->residual / before, 1 / (double)(run->iterations - first));
     return backend_healthy(backend_of(s), f);
 }
@@ -160,8 +160,8 @@ static estimator estimator_for(const linear_solver *s, linear_map *m) {
     if (!method->stepwise && (choice->strong == &precond_multigrid || seen_to_be_strong))
         return (estimator){method, m, 1, STRONG_PATIENCE,
                            choice->strong == choice->options.preconditioner &&
-                               method == choice->options.method && method == &method_cg &&
-                               s->rate < excellent_rate};
+                               method == &method_cg &&
+                               s->rate < pow(excellent_rate, products_an_iteration(s))};
     return (estimator){.method = method,
                        .m = m,
                        .depth = choice->strong->strong ? 1e-3 : 1e-4,
