@@ -29,14 +29,15 @@ static void *with_header(char *line, header origin) {
 /* First touches in small pages would cost as much as a whole multigrid solve. */
 static void *map_huge_pages(size_t bytes) {
     /* A short tail is quicker to clear in small pages. */
-    size_t used = (bytes + CACHE_LINE + HUGE_PAGE * 3 / 4) / HUGE_PAGE * HUGE_PAGE;
+    size_t used = (bytes + HUGE_PAGE * 3 / 4) / HUGE_PAGE * HUGE_PAGE;
     size_t mapped = used + 2 * (size_t)HUGE_PAGE;
     char *start = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
         return NULL;
-    char *aligned = start + (HUGE_PAGE - (uintptr_t)start % HUGE_PAGE) % HUGE_PAGE;
+    char *aligned = start + HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
     (void)madvise(aligned, used, MADV_HUGEPAGE); /* advice only */
-    return with_header(aligned, (header){start, mapped});
+    /* The header takes a small page, which leaves all the huge ones for threads to clear. */
+    return with_header(aligned - CACHE_LINE, (header){start, mapped});
 }
 
 static void *allocate(size_t count, size_t size, bool zeroed) {
@@ -72,8 +73,12 @@ void array_free(void *array) {
         free(origin.start);
 }
 
-void array_touch(void *array, size_t bytes, int threads) {
-#pragma omp parallel for schedule(static) num_threads(bytes > HUGE_PAGE ? threads : 1)
-    for (size_t k = 0; k < bytes; k += HUGE_PAGE)
-        ((volatile char *)array)[k] = 0;
+void arrays_touch(void *const *arrays, size_t count, size_t bytes, int threads) {
+    const size_t pages = bytes < map_from_bytes ? 0 : (bytes + HUGE_PAGE - 1) / HUGE_PAGE;
+    if (pages == 0)
+        return;
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
+    for (size_t k = 0; k < count * pages; k++)
+        (void)__atomic_fetch_or((volatile char *)arrays[k % count] + k / count * HUGE_PAGE, 0,
+                                __ATOMIC_RELAXED); /* a write that changes nothing */
 }

@@ -9,8 +9,8 @@ void *array_new(size_t count, size_t size);
 void *array_unset(size_t count, size_t size);
 void array_free(void *array);
 
-/* Has threads take in a new array's pages, each its own: two that meet on one both clear it. */
-void array_touch(void *array, size_t bytes, int threads);
+/* Has threads take in the pages of new arrays, each its own: two that meet on one both clear it. */
+void arrays_touch(void *const *arrays, size_t count, size_t bytes, int threads);
 
 /* The distance between arrays of `length` that share one allocation. It is never a multiple of a
  * page, or the same entry of every array would compete for one cache set. */

@@ -18,6 +18,8 @@ bool open_solver(solve_state *s, fault *f) {
                      s->correction ? s->correction : s->result->temperature, s->settings, f))
         return false;
     system->be = backend_of(&s->solver);
+    arrays_touch((void *[]){s->b, s->result->temperature, s->correction}, 2 + !!s->correction,
+                 length * sizeof(double), system->be->threads);
     temperature_range *known = &s->solver.known;
     for (size_t k = 0; k < system->domain->constraints.count; k++)
         *known = (temperature_range){fmin(known->min, system->dirichlet[k]),

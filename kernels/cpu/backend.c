@@ -62,7 +62,7 @@ static void close_backend(backend *be) {
 static vector vectors_new(backend *be, int count) {
     void *vectors = own(be, NULL, be->stride, (size_t)count * sizeof(double));
     if (vectors && count <= 8) /* a longer block may never be used to its end */
-        array_touch(vectors, be->stride * (size_t)count * sizeof(double), be->threads);
+        arrays_touch(&vectors, 1, be->stride * (size_t)count * sizeof(double), be->threads);
     return vectors;
 }
 
@@ -100,6 +100,8 @@ static void assemble(backend *be, const weak_form *form, const assembly *pass, v
 static void add_level(backend *be, linear_map *map, int level, size_t length) {
     const size_t stride = array_stride(length);
     float *block = own(be, map, stride, 3 * sizeof(float));
+    if (block)
+        arrays_touch((void *[]){block}, 1, stride * 3 * sizeof(float), be->threads);
     if (block)
         map->level[level] =
             (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
