@@ -21,6 +21,8 @@ static void set_shadow(const krylov *k) {
         noise[p] = random_signed(&seed);
     if (noise)
         k->be->ops->store(k->be, noise, work(k, SHADOW));
+    else if (k->m)
+        backend_lacks_memory(k->be);
     else
         vec_copy(k, work(k, SHADOW), k->r);
     array_free(noise);

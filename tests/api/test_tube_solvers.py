@@ -128,7 +128,7 @@ def test_thread_count_changes_no_bit(preconditioner):
 
 
 def test_cgs_with_ilu0_keeps_pace_with_bicgstab():
-    """From a cold start the first residual lies on the surface alone, and makes a poor shadow."""
+    """Case 4 of the 2013 paper. With the first residual for its shadow, CGS diverges here."""
     settings = {"preconditioner": "ilu0", "tolerance": 1e-5, "initial_guess": 273.15}
     cgs, bicgstab = (
         solve(tube((385, 28, 1107, 90, 320), method=name, **settings))["solver"]["iterations"]

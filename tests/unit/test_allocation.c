@@ -125,7 +125,8 @@ TEST(any_allocation_may_fail) {
         "{'temperature': 300}, 'outside': {'heat_flux': 50}, 'mesh': {'nodes': 90}}, "
         "'report': {'condition_number': true, 'system': true}}",
         PLAIN "'study': {'type': 'compare', 'solvers': [{'preconditioner': 'ebe_crout'}, "
-              "{'preconditioner': 'ic0'}, {'method': 'bicg', 'preconditioner': 'ilut'}]}}",
+              "{'preconditioner': 'ic0'}, {'method': 'bicg', 'preconditioner': 'ilut'}, "
+              "{'method': 'cgs'}]}}",
         PLAIN "'study': {'type': 'fit', 'pointer': '/model/materials/m/heat_source', 'range': [1, "
               "9], 'target': {'path': 'temperature.max', 'value': 402}}}",
         PLAIN TRANSIENT("'steps': [{'count': 40, 'dt': 0.5}], 'theta': 1") "}",
