@@ -1,6 +1,5 @@
 #include "host/assembly/matrix.h"
 
-#include "kernels/memory.h"
 #include "kernels/threads.h"
 
 static bool keep_positions(heat_form *form, const csr *rows, int threads) {

@@ -2,7 +2,6 @@
 
 #include "host/formats/scanner.h"
 #include "host/support/text.h"
-#include "kernels/memory.h"
 
 #include <limits.h>
 #include <stdlib.h>

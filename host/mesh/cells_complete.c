@@ -3,7 +3,6 @@
 #include "kernels/memory.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { WORTH_SORTING = 3000 };
 

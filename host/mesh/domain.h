@@ -68,7 +68,7 @@ typedef struct {
     int *dof_of_node; /* in the order of the file; NULL when that is the order of the dofs */
 } cell_mesh;
 
-/* Slot LATTICE_MARGIN + i + size[0] (j + size[1] k) is the node at origin + spacing (i, j, k). */
+/* Dof LATTICE_MARGIN + i + size[0] (j + size[1] k) is the node at origin + spacing (i, j, k). */
 enum { LATTICE_MARGIN = 16 };
 typedef struct {
     int size[3];
@@ -148,7 +148,7 @@ bool add_node_run(domain *d, size_t first, size_t count);
 /* Of two temperatures that meet, the later one holds the node. */
 bool constrain_node(domain *d, int dof, int surface, point at);
 
-/* Turns the finished body the way that is quicker to solve, and sets the sizes from it. */
+/* Turns the finished grid the way that is quicker to solve, and sets the sizes from it. */
 bool measure_grid(domain *d);
 
 /* Ways to complete a domain. The last is the end of the others, and all that a network needs. */

@@ -1,11 +1,11 @@
 /* A body on a tensor grid. Each axis is cut into intervals of equal cells, and each patch (an
- * interval of x by an interval of y) is one material or empty. A body is small however fine its
+ * interval of x by an interval of y) is one material or empty. This is small however fine its
  * grid is, so its size can be judged before anything large is allocated.
  *
  * A contact is a gap: an interval of no length, one cell wide, whose patches are empty but may be
  * joints.
  *
- * x numbers the grid's lines and y its rows. In a transposed body those are the problem's y and x.
+ * x numbers the grid's lines and y its rows. In a transposed grid those are the problem's y and x.
  */
 #pragma once
 
@@ -41,14 +41,14 @@ typedef struct {
     double worst_aspect;  /* of any cell */
 } grid_size;
 
-/* A body of empty patches. Free it whatever the outcome. */
+/* A grid of empty patches. Free it whatever the outcome. */
 bool grid_init(tensor_grid *b, int x_intervals, int y_intervals);
 void grid_free(tensor_grid *b);
 
 /* False when memory is short. */
 bool grid_transpose(tensor_grid *b);
 
-/* From the body's coordinates to the problem's, or back. */
+/* From the grid's coordinates to the problem's, or back. */
 static inline point grid_swap_axes(const tensor_grid *b, point at) {
     return b->transposed ? (point){at.y, at.x} : at;
 }

@@ -1,7 +1,6 @@
 #include "host/output/to_json.h"
 
 #include "host/support/json.h"
-#include "host/support/text.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,8 +3,6 @@
 #include "host/precond/precond.h"
 #include "kernels/memory.h"
 
-#include <string.h>
-
 /* A pivot this small beside its row means that the factorization has broken down. That can happen
  * to a positive definite matrix too, as on long thin cells; the remedy is Manteuffel's, to factor
  * A + shift diag(A) with the shift growing until it works. */

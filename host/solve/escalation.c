@@ -4,7 +4,6 @@
 #include "host/solve/figures.h"
 #include "host/solve/state.h"
 #include "host/support/text.h"
-#include "kernels/memory.h"
 
 #include <string.h>
 

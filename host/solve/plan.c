@@ -1,7 +1,6 @@
 #include "host/solve/plan.h"
 
 #include "host/support/clock.h"
-#include "host/support/text.h"
 
 /* Beyond this, the weak coupling along a cell is within a few digits of the rounding in the strong
  * one across it. */

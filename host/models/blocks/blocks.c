@@ -1,8 +1,6 @@
 /* The blocks model as a body. */
 #include "host/models/blocks/blocks.h"
 
-#include "host/support/text.h"
-
 #include <stdlib.h>
 
 enum { DEFAULT_NODES = 100000, MAX_PATCHES = 4000000 };
