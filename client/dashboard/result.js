@@ -6,7 +6,16 @@ import { fieldCard, slider } from "./field.js";
 import { solverName } from "./progress.js";
 import { fittedInput } from "./runs.js";
 import { sortableTable } from "./table.js";
-import { degrees, duration, length, numeral, scaleName, temperature, whole } from "./units.js";
+import {
+  degrees,
+  duration,
+  flowUnit,
+  length,
+  numeral,
+  scaleName,
+  temperature,
+  whole,
+} from "./units.js";
 
 /** @param {string} title @param {string} value @param {string} remark */
 const figure = (title, value, remark = "") =>
@@ -30,7 +39,7 @@ function heatFigures({ heat_flow: flows, heat_flow_unit: unit, temperature: rang
       "Heat flow",
       `${numeral(Math.abs(watts))} ${unit.replace(" a pitch", "")}`,
       `${watts < 0 ? "out to" : "in from"} ${name}${
-        fin ? `, a pitch; ${numeral(Math.abs(fin.heat_per_length))} W/m` : ""
+        fin ? `, per fin pitch; ${numeral(Math.abs(fin.heat_per_length))} W/m` : ""
       }`,
     ),
     figure("Hottest point", temperature(range.max), `coldest ${temperature(range.min)}`),
@@ -122,7 +131,8 @@ export function historyCard(history, probes, signal) {
 
 /** @param {any} result @param {AbortSignal} signal */
 export function detailsCard(result, signal) {
-  const watts = (/** @type {number} */ value) => `${numeral(value, 6)} ${result.heat_flow_unit}`;
+  const watts = (/** @type {number} */ value) =>
+    `${numeral(value, 6)} ${flowUnit(result.heat_flow_unit)}`;
   const rows = () => [
     ...Object.entries(result.heat_flow || {}).slice(0, 200).map((
       [name, value],

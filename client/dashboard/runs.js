@@ -5,7 +5,7 @@ import { valueAt } from "./draft.js";
 import { describePointer } from "./form.js";
 import { solverName } from "./progress.js";
 import { sortableTable } from "./table.js";
-import { degrees, duration, numeral, scaleName, whole } from "./units.js";
+import { degrees, duration, flowUnit, numeral, scaleName, whole } from "./units.js";
 
 /** @typedef {{title: string, value: (run: any) => number | undefined}} Output */
 
@@ -30,7 +30,7 @@ function outputsOf(run) {
   return [
     ...Object.keys(run.heat_flow).sort((a, b) => run.heat_flow[b] - run.heat_flow[a]).slice(0, 8)
       .map((name) => ({
-        title: `Heat in: ${name}, ${run.heat_flow_unit}`,
+        title: `Heat in: ${name}, ${flowUnit(run.heat_flow_unit)}`,
         value: (/** @type {any} */ other) => (other.heat_flow || {})[name],
       })),
     warmth("Hottest", "/temperature/max"),
@@ -154,7 +154,7 @@ export function studyCards(progress, problem, signal) {
 export function limitsCard({ extrapolated, heat_flow_unit: unit }) {
   const rows = [
     ...Object.entries(extrapolated.heat_flow).map(([name, limit]) => ({
-      name: `Heat in: ${name}, ${unit}`,
+      name: `Heat in: ${name}, ${flowUnit(unit)}`,
       ...limit,
     })),
     ...extrapolated.probes.map((/** @type {any} */ limit, /** @type {number} */ k) => ({

@@ -62,3 +62,8 @@ export function roundStep(least) {
   const unit = 10 ** Math.floor(Math.log10(least));
   return unit * ([1, 2, 5].find((factor) => factor * unit >= least) || 10);
 }
+
+/** @param {string} unit a result's `heat_flow_unit` */
+export function flowUnit(unit) {
+  return unit.replace("a pitch", "per fin pitch");
+}

@@ -90,7 +90,7 @@ def test_a_sweep_of_the_fin_radius(page):
     page.type("/study/values", "30; 40; 5 cm")
     page.click("#solve")
     page.wait("#figures", "Heat flow")
-    page.choose("#output", "Heat in: outside, W a pitch")
+    page.choose("#output", "Heat in: outside, W per fin pitch")
     ((radii, watts),) = (zip(*points) for points in page.chart("curve")["series"].values())
     assert radii == approx((30, 40, 50)) and watts[0] < watts[1] < watts[2]
     assert watts[1] == approx(37.77, abs=0.05)
