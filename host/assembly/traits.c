@@ -67,7 +67,6 @@ traits traits_of(const domain *d) {
     traits t = {.is_thermal = true,
                 .has_elements = true,
                 .uniform = true,
-
                 .least = INFINITY,
                 .most = -INFINITY};
     for_each_property(d, note, &t);
