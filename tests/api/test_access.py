@@ -128,6 +128,7 @@ def test_metrics(tmp_path):
 
 
 def test_openapi_lists_exactly_the_routes(daemon):
-    table = re.findall(r'\{"([A-Z]+)", "([^"]+)"', (ROOT / "server/http/routes.c").read_text())
+    source = (ROOT / "server/http/routes.c").read_text()
+    table = re.findall(r'\.method = "([A-Z]+)",\s+\.path = "([^"]+)"', source)
     paths = daemon.call("GET", "/openapi.json").json["paths"]
     assert set(table) == {(method.upper(), path) for path in paths for method in paths[path]}
