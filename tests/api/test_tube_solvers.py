@@ -127,11 +127,8 @@ def test_thread_count_changes_no_bit(preconditioner):
     assert one["residuals"] == two["residuals"] and one["heat_flow"] == two["heat_flow"]
 
 
-def test_cgs_with_ilu0_keeps_pace_with_bicgstab():
+def test_cgs_with_ilu0_needs_no_more_iterations_than_published():
     """Case 4 of the 2013 paper. With the first residual for its shadow, CGS diverges here."""
     settings = {"preconditioner": "ilu0", "tolerance": 1e-5, "initial_guess": 273.15}
-    cgs, bicgstab = (
-        solve(tube((385, 28, 1107, 90, 320), method=name, **settings))["solver"]["iterations"]
-        for name in ("cgs", "bicgstab")
-    )
-    assert cgs < 2 * bicgstab
+    result = solve(tube((385, 28, 1107, 90, 320), method="cgs", **settings))
+    assert result["solver"]["iterations"] <= 1278
