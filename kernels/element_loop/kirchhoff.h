@@ -34,7 +34,7 @@ OUT_OF_LINE void integrate_in_kirchhoff(element_batch *b, loop_shape s, const we
                                         int index, lanes weight) {
     parameter_value at_node[MAX_NODES_PER_ELEMENT];
     for (int axis = 0; axis < s.dimension; axis++) {
-        if (depends_on_temperature(&t->parameter[axis]))
+        if (axis == 0 || depends_on_temperature(&t->parameter[axis]))
             parameter_by_lanes(&t->parameter[axis], b, s.nodes, b->u, NULL, true,
                                &b->piece[index][axis], at_node);
         add_kirchhoff_along(b, s, axis, weight, at_node);
