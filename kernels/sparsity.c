@@ -30,16 +30,17 @@ static void note_run(const draft *own, const element_run *run) {
         }
 }
 
+static void note_share(draft own, thread_share share) {
+    const index_range rows = share_of(own.form->dofs, share);
+    own.first = (int)rows.first;
+    own.last = (int)rows.last;
+    for (const element_run *run = own.form->run; run < own.form->run + own.form->runs; run++)
+        if (run->high >= own.first && run->low < own.last)
+            note_run(&own, run);
+}
+
 static void note_all(draft all, int threads) {
-#pragma omp parallel num_threads(threads)
-    {
-        draft own = all;
-        own.first = (int)((long)all.last * omp_get_thread_num() / omp_get_num_threads());
-        own.last = (int)((long)all.last * (omp_get_thread_num() + 1) / omp_get_num_threads());
-        for (const element_run *run = all.form->run; run < all.form->run + all.form->runs; run++)
-            if (run->high >= own.first && run->low < own.last)
-                note_run(&own, run);
-    }
+    ON_THREADS(threads, note_share(all, own));
 }
 
 static int ascending(const void *a, const void *b) {
