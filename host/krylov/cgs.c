@@ -14,22 +14,24 @@ static krylov_cost cost(method_shape shape, bool preconditioned) {
 /* The polynomial is kept small only where the shadow has weight. An incomplete factorization has a
  * few outlying eigenvalues that a smooth residual all but lacks, and there the square grows until
  * no digit is left. A shadow of noise has weight everywhere. */
-static void set_shadow(const krylov *k) {
-    double *noise = k->m ? array_unset(k->be->length, sizeof(double)) : NULL;
-    uint64_t seed = 0;
-    for (size_t p = 0; noise && p < k->be->length; p++)
-        noise[p] = random_signed(&seed);
-    if (noise)
-        k->be->ops->store(k->be, noise, work(k, SHADOW));
-    else if (k->m)
+static void set_random_shadow(const krylov *k) {
+    double *noise = array_unset(k->be->length, sizeof(double));
+    if (!noise) {
         backend_lacks_memory(k->be);
-    else
-        vec_copy(k, work(k, SHADOW), k->r);
+        return;
+    }
+    uint64_t seed = 0;
+    for (size_t p = 0; p < k->be->length; p++)
+        noise[p] = random_signed(&seed);
+    k->be->ops->store(k->be, noise, work(k, SHADOW));
     array_free(noise);
 }
 
 static void start(const krylov *k) {
-    set_shadow(k);
+    if (k->m)
+        set_random_shadow(k);
+    else
+        vec_copy(k, work(k, SHADOW), k->r);
     vec_zero(k, work(k, P));
     vec_zero(k, work(k, Q));
     vec_dot(k, work(k, SHADOW), k->r, RHO);
