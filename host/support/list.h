@@ -13,7 +13,8 @@
 
 /* False when memory is short, with the list unchanged. */
 #define LIST_RESERVE(list, wanted)                                                                 \
-    list_reserve(&(list)->item, &(list)->capacity, wanted, sizeof *(list)->item)
+    ((wanted) <= (list)->capacity ||                                                               \
+     list_reserve(&(list)->item, &(list)->capacity, wanted, sizeof *(list)->item))
 #define LIST_PUSH(list, value)                                                                     \
     (LIST_RESERVE(list, (list)->count + 1) ? ((list)->item[(list)->count++] = (value), true)       \
                                            : false)
@@ -21,6 +22,7 @@
 bool list_reserve(void *item_pointer, size_t *capacity, size_t wanted, size_t size);
 
 typedef LIST(double) number_list;
+typedef LIST(int) index_list;
 typedef LIST(char) byte_list;
 
 /* Appends, and keeps a NUL after the last byte. */

@@ -22,14 +22,8 @@ void lookup_free(lookup *table) {
     table->slot = NULL;
 }
 
-static uint64_t mix(uint64_t bits) {
-    bits = (bits ^ bits >> 32) * 0xBF58476D1CE4E5B9U;
-    bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
-    return bits ^ bits >> 32;
-}
-
 int lookup_add(lookup *table, uint64_t key, const void *wanted, int index) {
-    for (size_t at = mix(key);; at++) {
+    for (size_t at = mix_bits(key);; at++) {
         struct lookup_slot *slot = &table->slot[at & table->mask];
         if (slot->place == 0) {
             if (index != NOT_FOUND)
@@ -46,11 +40,11 @@ uint64_t hash_bytes(const void *data, size_t length) {
     const char *bytes = data;
     for (; length >= sizeof word; bytes += sizeof word, length -= sizeof word) {
         memcpy(&word, bytes, sizeof word);
-        hash = mix(hash ^ word);
+        hash = mix_bits(hash ^ word);
     }
     word = 0;
     memcpy(&word, bytes, length);
-    return mix(hash ^ word);
+    return mix_bits(hash ^ word);
 }
 
 typedef struct {

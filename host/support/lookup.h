@@ -22,6 +22,12 @@ void lookup_free(lookup *table);
  * and returns it. */
 int lookup_add(lookup *table, uint64_t key, const void *wanted, int index);
 
+static inline uint64_t mix_bits(uint64_t bits) {
+    bits = (bits ^ bits >> 32) * 0xBF58476D1CE4E5B9U;
+    bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
+    return bits ^ bits >> 32;
+}
+
 uint64_t hash_bytes(const void *data, size_t length);
 
 /* Names, which are the first member of each of `count` items of `size` bytes. */
