@@ -3,6 +3,7 @@
  * A point smoother leaves the error smooth only along strong couplings, so only there can a node
  * be interpolated from its neighbours. On a uniform material the rule halves the direction whose
  * cells are short, or both when they are near square, stretch by stretch of the grid. */
+#include "host/precond/interpolation.h"
 #include "host/precond/multigrid.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
@@ -56,7 +57,7 @@ static void measure(const multigrid_level *level, int parts, size_t stride, floa
         row_strength[k % stride] = fminf(row_strength[k % stride], row_strength[k]);
 }
 
-static void drop_alternate(const float *strength, int count, double threshold, coarsening *c) {
+void drop_alternate(const float *strength, int count, double threshold, coarsening *c) {
     c->count = 0;
     bool may_drop = count > 1 && strength[1] < threshold; /* rather the second than the edge */
     for (int i = 0; i < count; i++) {
@@ -68,7 +69,7 @@ static void drop_alternate(const float *strength, int count, double threshold, c
     }
 }
 
-static bool coarsening_init(coarsening *c, int count) {
+bool coarsening_init(coarsening *c, int count) {
     c->kept = array_new((size_t)count, 2 * sizeof(int));
     c->coarse = c->kept ? c->kept + count : NULL;
     return c->kept != NULL;

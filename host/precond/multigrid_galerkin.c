@@ -4,15 +4,12 @@
  *
  * This is done in double. On a long thin cell the weak coupling is the small sum of large
  * coefficients, and float would lose it. */
+#include "host/precond/interpolation.h"
 #include "host/precond/multigrid.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
 
 #define INLINE static inline __attribute__((always_inline))
-
-typedef struct {
-    float behind, ahead;
-} shares;
 
 /* A kept node's view of the dropped node on one side. Index v is 0, 1, 2 across the direction. */
 typedef struct {
@@ -28,33 +25,9 @@ INLINE stencil_row turned(stencil_row s) {
                          s.row_sum};
 }
 
-INLINE double at_least_zero(double x) {
-    return x > 0 ? x : 0;
-}
-
-/* A multiple of 2^-24, which float holds exactly: two shares can then sum to exactly 1. */
-INLINE double on_float_lattice(double share) {
-    return (share + 0x1p28) - 0x1p28;
-}
-
-/* A dropped node's value balances its couplings to the kept nodes behind and ahead, as if the error
- * were uniform across them. A row sum that those nodes have too (along a fixed or cooled edge) says
- * nothing about this direction, beyond standing for couplings to fixed nodes that were taken out
- * of the stencil; only the excess draws the value towards zero. A neighbour that holds no unknown
- * is marked by a NaN row sum. */
-INLINE shares interpolate(const stencil_row *s, double row_sum_behind, double row_sum_ahead) {
-    bool has_behind = !isnan(row_sum_behind), has_ahead = !isnan(row_sum_ahead);
-    double common = s->row_sum;
-    common = row_sum_behind < common ? row_sum_behind : common;
-    common = row_sum_ahead < common ? row_sum_ahead : common;
-    common = at_least_zero(common);
-    double behind = has_behind ? at_least_zero(stencil_side(s, 0) + common / 6) : 0;
-    double ahead = has_ahead ? at_least_zero(stencil_side(s, 2) + common / 6) : 0;
-    double total = behind + ahead + at_least_zero(s->row_sum - common);
-    double scale = total > 0 ? 1 / total : 0;
-    double to_behind = on_float_lattice(behind * scale);
-    return (shares){(float)to_behind,
-                    (float)(on_float_lattice((behind + ahead) * scale) - to_behind)};
+INLINE shares shares_of(const stencil_row *s, double row_sum_behind, double row_sum_ahead) {
+    return interpolate(s->row_sum, (kept_side){stencil_side(s, 0), row_sum_behind},
+                       (kept_side){stencil_side(s, 2), row_sum_ahead});
 }
 
 /* Adds to the coarse row what passes through the dropped node d on `side` of the kept node k.
@@ -95,8 +68,8 @@ static void interpolate_line(const multigrid_level *level, const stencil *a, int
     for (int j = nodes.first; j < nodes.last; j++) {
         stencil_row s = stencil_row_at(a, i, j);
         bool has_west = is_unknown(level, i - 1, j), has_east = is_unknown(level, i + 1, j);
-        shares w = interpolate(&s, row_sum_or_nan(a, i - 1, j, has_west),
-                               row_sum_or_nan(a, i + 1, j, has_east));
+        shares w = shares_of(&s, row_sum_or_nan(a, i - 1, j, has_west),
+                             row_sum_or_nan(a, i + 1, j, has_east));
         if (has_west && writes_west)
             level->lines.forward[layout_coefficient(&level->half, west, j)] = w.behind;
         if (has_east && writes_east)
@@ -114,10 +87,6 @@ INLINE dropped_node dropped_line(const multigrid_level *level, const stencil *a,
     return (dropped_node){stencil_row_at(a, c->kept[line] + step, j),
                           {near[-1], near[0], near[1]},
                           {far[-1], far[0], far[1]}};
-}
-
-static bool is_dropped(const coarsening *c, int index, int count) {
-    return index >= 0 && index < count && !coarsening_keeps(c, index);
 }
 
 static void thin_lines(const multigrid_level *level, const stencil *a, int line, stencil *half) {
@@ -152,8 +121,8 @@ static void interpolate_rows(const multigrid_level *level, const stencil *half, 
             continue;
         stencil_row s = turned(stencil_row_at(half, line, j));
         bool has_south = is_unknown(level, i, j - 1), has_north = is_unknown(level, i, j + 1);
-        shares w = interpolate(&s, row_sum_or_nan(half, line, j - 1, has_south),
-                               row_sum_or_nan(half, line, j + 1, has_north));
+        shares w = shares_of(&s, row_sum_or_nan(half, line, j - 1, has_south),
+                             row_sum_or_nan(half, line, j + 1, has_north));
         size_t south = layout_coefficient(&level[1].layout, line, level->rows.coarse[j]);
         if (has_south)
             level->rows.forward[south] = w.behind;
