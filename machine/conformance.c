@@ -243,8 +243,13 @@ static bool check_maps(trial *t, map_source a) {
             continue;
         preconditioner m = {0};
         t->map = &m.map;
-        ok = (*type)->build(a, &(precond_settings){1, INFINITY, t->rows != NULL, 1.2, 3}, &m,
-                            t->f) &&
+        ok = (*type)->build(a,
+                            &(precond_settings){.threads = 1,
+                                                .memory = INFINITY,
+                                                .symmetric = t->rows != NULL,
+                                                .omega = 1.2,
+                                                .fill = 3},
+                            &m, t->f) &&
              check(t, (*type)->title, product, (*type)->in_float ? in_float : 100 * in_double);
         preconditioner_free(&m);
     }

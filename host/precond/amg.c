@@ -101,46 +101,58 @@ static void coarse_free(coarse_level *c) {
 }
 
 /* Leaves `coarse` without rows when it would take more than `budget` multiplications. */
-static bool galerkin(const csr *a, const aggregation *groups, double smoothing, double budget,
-                     int threads, coarse_level *c) {
+static bool galerkin(const csr *a, const csr *p, int columns, double budget, int threads,
+                     coarse_level *c) {
     csr ap = {0};
-    bool ok = prolongator(a, groups, smoothing, threads, &c->p);
-    if (ok && product_cost(a, &c->p, threads) <= budget) {
-        ok = multiply(a, &c->p, groups->count, threads, &ap) &&
-             csr_transpose_oblong(&c->r, &c->p, groups->count);
-        if (ok && product_cost(&c->r, &ap, threads) <= 2 * budget)
-            ok = multiply(&c->r, &ap, groups->count, threads, &c->coarse);
+    bool ok = true;
+    if (isinf(budget) || product_cost(a, p, threads) <= budget) {
+        ok = multiply(a, p, columns, threads, &ap) && csr_transpose_oblong(&c->r, p, columns);
+        if (ok && (isinf(budget) || product_cost(&c->r, &ap, threads) <= 2 * budget))
+            ok = multiply(&c->r, &ap, columns, threads, &c->coarse);
     }
     csr_free(&ap);
     return ok;
 }
 
-static bool add_level(algebraic *h, const csr *a, int threads, csr *next) {
-    algebraic_level *level = &h->level[h->count - 1];
+static bool coarsen_by_aggregates(const algebraic *h, const csr *a, double threshold, int threads,
+                                  coarse_level *c) {
     const double entries = a->start[a->rows];
     aggregation groups;
-    coarse_level c = {0};
-    bool ok = aggregate(a, copysign(1, h->scale), h->count == 1 ? first_threshold : later_threshold,
-                        threads, &groups);
+    bool ok = aggregate(a, copysign(1, h->scale), threshold, threads, &groups);
     if (ok && (groups.count > 0.8 * a->rows || h->count == ALGEBRAIC_MAX_LEVELS - 1)) {
         groups.count = 0; /* no coarser level would help */
         for (int i = 0; i < a->rows; i++)
             groups.of_row[i] = NO_AGGREGATE;
     }
-    ok = ok && galerkin(a, &groups, damping, 8 * entries, threads, &c);
-    if (ok && (!c.coarse.start || c.coarse.start[c.coarse.rows] > most_growth * entries)) {
-        coarse_free(&c);
-        ok = galerkin(a, &groups, 0, INFINITY, threads, &c);
+    ok = ok && prolongator(a, &groups, damping, threads, &c->p) &&
+         galerkin(a, &c->p, groups.count, 8 * entries, threads, c);
+    if (ok && (!c->coarse.start || c->coarse.start[c->coarse.rows] > most_growth * entries)) {
+        coarse_free(c);
+        ok = prolongator(a, &groups, 0, threads, &c->p) &&
+             galerkin(a, &c->p, groups.count, INFINITY, threads, c);
     }
-    ok = ok && make_smoother(a, h->scale, threads, level) &&
-         slice(&c.p, 1, false, threads, &level->prolongation) &&
-         slice(&c.r, 1, false, threads, &level->restriction);
-    h->level[h->count++].rows = groups.count;
+    array_free(groups.of_row);
+    array_free(groups.strong);
+    return ok;
+}
+
+static bool add_level(algebraic *h, const csr *a, const precond_settings *settings, csr *next) {
+    const int l = h->count - 1, threads = settings->threads,
+              given = settings->coarse ? settings->coarse->count : 0;
+    const struct coarse_space *space = l < given ? &settings->coarse->level[l] : NULL;
+    algebraic_level *level = &h->level[l];
+    coarse_level c = {0};
+    const bool ok =
+        (space ? galerkin(a, &space->p, space->columns, INFINITY, threads, &c)
+               : coarsen_by_aggregates(h, a, l == given ? first_threshold : later_threshold,
+                                       threads, &c)) &&
+        make_smoother(a, h->scale, threads, level) &&
+        slice(space ? &space->p : &c.p, 1, false, threads, &level->prolongation) &&
+        slice(&c.r, 1, false, threads, &level->restriction);
+    h->level[h->count++].rows = c.coarse.rows;
     *next = c.coarse;
     c.coarse = (csr){0};
     coarse_free(&c);
-    array_free(groups.of_row);
-    array_free(groups.strong);
     return ok;
 }
 
@@ -204,7 +216,7 @@ static bool build(map_source source, const precond_settings *settings, precondit
     bool ok = true;
     while (ok && a->rows > ALGEBRAIC_MAX_DIRECT) {
         csr next = {0};
-        ok = add_level(h, a, settings->threads, &next) || OUT_OF_MEMORY(f);
+        ok = add_level(h, a, settings, &next) || OUT_OF_MEMORY(f);
         csr_free(&current);
         current = next;
         a = &current;

@@ -4,7 +4,18 @@
 #include "host/support/fault.h"
 #include "kernels/maps.h"
 
+/* What a mesh knows of its smooth fields, for the first levels of algebraic multigrid. Each level
+ * is a prolongator whose rows are the columns of the one before. */
 typedef struct {
+    int count;
+    struct coarse_space {
+        csr p;
+        int columns;
+    } level[2];
+} coarse_spaces;
+
+typedef struct {
+    const coarse_spaces *coarse; /* may be NULL */
     int threads;
     double memory;  /* bytes that the preconditioner may take */
     bool symmetric; /* whether the matrix is */
