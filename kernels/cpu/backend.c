@@ -107,6 +107,19 @@ static void add_level(backend *be, linear_map *map, int level, size_t length) {
             (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
 }
 
+static void prepare_slices(backend *be, linear_map *map) {
+    const csr *a = map->source.sparse;
+    sliced_rows *s = &map->slices;
+    s->start = own(be, map, row_slices(a->rows) + 1, sizeof *s->start);
+    if (!s->start || !measure_slices(a, s))
+        return;
+    const size_t columns = s->start[row_slices(a->rows)];
+    s->column = own(be, map, columns, ROW_SLICE * sizeof(int));
+    s->value = s->column ? own(be, map, columns, ROW_SLICE * sizeof(double)) : NULL;
+    if (s->value)
+        fill_slices(a, true, be->threads, s);
+}
+
 static void prepare_cycle(backend *be, linear_map *map) {
     const multigrid *hierarchy = map->source.hierarchy;
     for (int l = 0; l < hierarchy->count; l++)
@@ -131,12 +144,15 @@ static linear_map *map_new(backend *be, map_source source) {
         prepare_cycle(be, map);
     for (int l = 0; source.kind == MAP_ALGEBRAIC && l < source.aggregates->count; l++)
         add_level(be, map, l, in_whole_slices(source.aggregates->level[l].rows));
+    if (source.kind == MAP_CSR)
+        prepare_slices(be, map);
     return backend_failed(be) ? NULL : map;
 }
 
-/* A map here is the host's own arrays. */
+/* Any other map here is the host's own arrays. */
 static void map_refresh(backend *be, linear_map *map, map_source source) {
-    (void)be, (void)map, (void)source;
+    if (map->slices.value)
+        fill_slices(source.sparse, false, be->threads, &map->slices);
 }
 
 static void map_delete(backend *be, linear_map *map) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/cpu.h"
+#include "kernels/cpu/sliced_rows.h"
 #include "kernels/threads.h"
 
 /* Sums are taken over fixed pieces (blocks of a vector, lines of a grid) and the pieces added in
@@ -29,7 +30,9 @@ struct linear_map {
     map_source source;
     dot_pair *line_dots; /* one for each line of a grid */
     level_vectors level[MULTIGRID_MAX_LEVELS];
-    float *scratch; /* CYCLE_SCRATCH_LINES lines for each thread */
+    level_vectors aggregates[ALGEBRAIC_MAX_LEVELS];
+    sliced_rows slices; /* of compressed rows, unless they pad too much */
+    float *scratch;     /* CYCLE_SCRATCH_LINES lines for each thread */
 };
 
 /* y = map x. Returns with . y and y . y; with `with` NULL, neither is wanted. */

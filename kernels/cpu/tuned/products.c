@@ -85,33 +85,6 @@ dot_pair TUNED(apply_nonsymmetric_stencil)(const team *t, const linear_map *map,
     return sum_in_order(map->line_dots, (size_t)map->source.whole_grid->symmetric->layout->lines);
 }
 
-enum { ENTRIES_AHEAD = 512 };
-
-/* 12 bytes an entry of the matrix and 20 a row */
-dot_pair TUNED(apply_csr)(const team *t, const linear_map *map, const double *x, double *y,
-                          const double *with) {
-    const csr a = *map->source.sparse;
-    dot_pair *partial = (dot_pair *)t->partial;
-    size_t blocks = block_count(t->length);
-#pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t block = 0; block < blocks; block++) {
-        block_range b = block_at(t, block);
-        for (size_t i = b.first; i < b.last; i++) {
-            const double own = a.row_sum ? x[i] : 0;
-            double sum = a.row_sum ? a.row_sum[i] * own : 0;
-            __builtin_prefetch(a.value + a.start[i] + ENTRIES_AHEAD, 0, 2);
-            __builtin_prefetch(a.value + a.start[i] + ENTRIES_AHEAD + 8, 0, 2);
-            __builtin_prefetch(a.column + a.start[i] + ENTRIES_AHEAD, 0, 2);
-#pragma GCC unroll 4
-            for (int k = a.start[i]; k < a.start[i + 1]; k++)
-                sum += a.value[k] * (x[a.column[k]] - own);
-            y[i] = sum;
-        }
-        partial[block] = dots_over(y, with, b.first, b.last);
-    }
-    return sum_in_order(partial, blocks);
-}
-
 /* 24 bytes an entry */
 dot_pair TUNED(apply_diagonal)(const team *t, const linear_map *map, const double *x, double *y,
                                const double *with) {
