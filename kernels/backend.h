@@ -76,7 +76,7 @@ typedef struct {
     void (*put)(backend *be, const double *host, const int *dofs, int count, vector v);
     /* The source's arrays must outlive the map. NULL on failure. */
     linear_map *(*map_new)(backend *be, map_source source);
-    /* After the values of a stencil or of compressed rows have been rewritten in place. */
+    /* After the values of a stencil, strips or compressed rows have been rewritten in place. */
     void (*map_refresh)(backend *be, linear_map *map, map_source source);
     void (*map_delete)(backend *be, linear_map *map); /* takes NULL */
 

@@ -7,6 +7,8 @@
 #include "kernels/multigrid.h"
 #include "kernels/patterns.h"
 #include "kernels/stencil.h"
+#include "kernels/strip_matrix.h"
+#include "kernels/strip_multigrid.h"
 
 typedef enum {
     MAP_STENCIL,
@@ -23,6 +25,8 @@ typedef enum {
     MAP_ELEMENT_FACTORS,
     MAP_PATTERNS,
     MAP_NONSYMMETRIC_STENCIL,
+    MAP_STRIPS,
+    MAP_STRIP_MULTIGRID,
     MAP_KINDS
 } map_kind;
 
@@ -38,6 +42,8 @@ typedef struct {
         const element_matrix *elements;
         const element_factors *element_inverse;
         const pattern_matrix *patterns;
+        const strip_matrix *strips;
+        const strip_multigrid *strip_hierarchy;
     };
 } map_source;
 
@@ -47,11 +53,13 @@ static inline size_t map_rows(map_source a) {
         return a.on_grid->layout->dofs;
     if (a.kind == MAP_NONSYMMETRIC_STENCIL)
         return a.whole_grid->symmetric->layout->dofs;
+    if (a.kind == MAP_STRIPS)
+        return strip_dofs(a.strips->layout);
     return (size_t)(a.kind == MAP_CSR        ? a.sparse->rows
                     : a.kind == MAP_ELEMENTS ? a.elements->rows
                                              : a.patterns->rows);
 }
 
-/* A stencil, patterns or compressed rows, as compressed rows: its own, or else `converted`, which
- * is filled if it is empty, and is the caller's to free. NULL when memory is short. */
+/* A stencil, strips, patterns or compressed rows, as compressed rows: its own, or else `converted`,
+ * which is filled if it is empty, and is the caller's to free. NULL when memory is short. */
 const csr *rows_of(map_source a, csr *converted);

@@ -14,6 +14,15 @@ static void invert_stencil_diagonal(const stencil *a, int threads, double *inver
         }
 }
 
+static void invert_strip_diagonal(const strip_matrix *a, int threads, double *inverse) {
+    const size_t dofs = strip_dofs(a->layout);
+#pragma omp parallel for schedule(static) num_threads(threads_for(dofs, threads))
+    for (size_t p = 0; p < dofs; p++) {
+        const double diagonal = block_diagonal(block_of_dof(a, p), p % STRIP);
+        inverse[p] = diagonal != 0 ? 1 / diagonal : 0;
+    }
+}
+
 /* A row with no diagonal entry is left unscaled. */
 static void invert_csr_diagonal(const csr *a, double *inverse) {
     for (int i = 0; i < a->rows; i++) {
@@ -40,6 +49,8 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
         return OUT_OF_MEMORY(f);
     if (a.kind == MAP_STENCIL)
         invert_stencil_diagonal(a.on_grid, settings->threads, m->diagonal);
+    else if (a.kind == MAP_STRIPS)
+        invert_strip_diagonal(a.strips, settings->threads, m->diagonal);
     else if (a.kind == MAP_PATTERNS)
         invert_pattern_diagonal(a.patterns, m->diagonal);
     else
@@ -51,7 +62,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
 const precond_type precond_jacobi = {.name = "jacobi",
                                      .title = "Jacobi",
                                      .build = build,
-                                     .sources =
-                                         FROM(MAP_STENCIL) | FROM(MAP_CSR) | FROM(MAP_PATTERNS),
+                                     .sources = FROM(MAP_STENCIL) | FROM(MAP_STRIPS) |
+                                                FROM(MAP_CSR) | FROM(MAP_PATTERNS),
                                      .bytes_per_entry = 1,
                                      .bytes_per_dof = 8};

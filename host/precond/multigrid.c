@@ -1,12 +1,11 @@
 /* Geometric multigrid: builds the levels one from another until a dense inverse will do. */
 #include "host/precond/multigrid.h"
 
+#include "host/precond/interpolation.h"
 #include "host/precond/precond.h"
+#include "host/precond/strip_multigrid.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
-
-/* Couplings go with the square of a cell's aspect ratio: this admits cells of 2 to 1. */
-static const double coupling_threshold = 0.25;
 
 /* The smoother's coefficients, the shares and the cycle's three vectors; and while a level is
  * built, two grids of double coefficients. */
@@ -83,6 +82,8 @@ static bool add_level(multigrid *hierarchy, const stencil *a, int threads, stenc
 }
 
 static bool build(map_source a, const precond_settings *settings, preconditioner *m, fault *f) {
+    if (a.kind == MAP_STRIPS)
+        return build_strip_multigrid(a, settings, m, f);
     multigrid *hierarchy = m->hierarchy = array_new(1, sizeof *hierarchy);
     if (!hierarchy || !layout_copy(&hierarchy->level[0].layout, a.on_grid->layout))
         return OUT_OF_MEMORY(f);
@@ -117,7 +118,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
 const precond_type precond_multigrid = {.name = "multigrid",
                                         .title = "multigrid",
                                         .build = build,
-                                        .sources = FROM(MAP_STENCIL),
+                                        .sources = FROM(MAP_STENCIL) | FROM(MAP_STRIPS),
                                         .bytes_per_entry = 0,
                                         .bytes_per_dof = 2 * (LEVEL_BYTES + VECTOR_BYTES),
                                         .needs_symmetry = true,

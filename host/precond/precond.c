@@ -2,6 +2,7 @@
 
 #include "host/precond/amg.h"
 #include "host/precond/multigrid.h"
+#include "host/precond/strip_multigrid.h"
 #include "kernels/memory.h"
 
 #include <limits.h>
@@ -104,6 +105,7 @@ void preconditioner_free(preconditioner *m) {
     layout_free(&m->unshared);
     csr_free(&m->sparse_factors);
     multigrid_free(m->hierarchy);
+    strip_multigrid_free(m->strip_hierarchy);
     algebraic_free(m->aggregates);
     array_free(m->elements.g);
     array_free(m->elements.scale);

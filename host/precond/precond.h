@@ -31,6 +31,7 @@ typedef struct {
     stencil stencil_factors;
     csr sparse_factors;
     multigrid *hierarchy;
+    strip_multigrid *strip_hierarchy;
     algebraic *aggregates;
     element_factors elements;
 } preconditioner;

@@ -97,14 +97,33 @@ static void assemble(backend *be, const weak_form *form, const assembly *pass, v
                                    be->threads);
 }
 
-static void add_level(backend *be, linear_map *map, int level, size_t length) {
+static level_vectors level_new(backend *be, const linear_map *map, size_t length) {
     const size_t stride = array_stride(length);
     float *block = own(be, map, stride, 3 * sizeof(float));
-    if (block)
-        arrays_touch((void *[]){block}, 1, stride * 3 * sizeof(float), be->threads);
-    if (block)
-        map->level[level] =
-            (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
+    if (!block)
+        return (level_vectors){0};
+    arrays_touch((void *[]){block}, 1, stride * 3 * sizeof(float), be->threads);
+    return (level_vectors){.b = block, .x = block + stride, .smoothed = block + 2 * stride};
+}
+
+static void prepare_aggregates(backend *be, linear_map *map, const algebraic *hierarchy) {
+    for (int l = 0; l < hierarchy->count; l++)
+        map->aggregates[l] = level_new(be, map, in_whole_slices(hierarchy->level[l].rows));
+}
+
+/* A level that is not smoothed needs one vector, for b and then for x. The last is the first of the
+ * aggregates. */
+static void prepare_strip_cycle(backend *be, linear_map *map) {
+    const strip_multigrid *hierarchy = map->source.strip_hierarchy;
+    for (int l = 0; l + 1 < hierarchy->count; l++) {
+        const size_t length = (size_t)hierarchy->level[l].strips * STRIP;
+        if (hierarchy->level[l].blocks > 0)
+            map->level[l] = level_new(be, map, length);
+        else
+            map->level[l].b = map->level[l].x = own(be, map, length, sizeof(float));
+    }
+    prepare_aggregates(be, map, hierarchy->last);
+    map->level[hierarchy->count - 1] = map->aggregates[0];
 }
 
 static void prepare_slices(backend *be, linear_map *map) {
@@ -123,7 +142,7 @@ static void prepare_slices(backend *be, linear_map *map) {
 static void prepare_cycle(backend *be, linear_map *map) {
     const multigrid *hierarchy = map->source.hierarchy;
     for (int l = 0; l < hierarchy->count; l++)
-        add_level(be, map, l, hierarchy->level[l].layout.dofs);
+        map->level[l] = level_new(be, map, hierarchy->level[l].layout.dofs);
     map->scratch =
         own(be, map, cycle_scratch_stride(&hierarchy->level[0].layout) * CYCLE_SCRATCH_LINES,
             (size_t)be->most_threads * sizeof(float));
@@ -142,8 +161,10 @@ static linear_map *map_new(backend *be, map_source source) {
             own(be, map, (size_t)source.whole_grid->symmetric->layout->lines, sizeof(dot_pair));
     if (source.kind == MAP_MULTIGRID)
         prepare_cycle(be, map);
-    for (int l = 0; source.kind == MAP_ALGEBRAIC && l < source.aggregates->count; l++)
-        add_level(be, map, l, in_whole_slices(source.aggregates->level[l].rows));
+    if (source.kind == MAP_STRIP_MULTIGRID)
+        prepare_strip_cycle(be, map);
+    if (source.kind == MAP_ALGEBRAIC)
+        prepare_aggregates(be, map, source.aggregates);
     if (source.kind == MAP_CSR)
         prepare_slices(be, map);
     return backend_failed(be) ? NULL : map;

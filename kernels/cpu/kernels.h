@@ -91,3 +91,4 @@ void solve_last_aggregates(const algebraic *hierarchy, const float *b, float *x)
 /* vectors[0].x = cycle(vectors[0].b), one whole pass after another. */
 void reference_cycle(const multigrid *hierarchy, const level_vectors *vectors);
 void reference_algebraic_cycle(const algebraic *hierarchy, int level, const level_vectors *vectors);
+void reference_strip_cycle(const linear_map *map, int level);

@@ -147,10 +147,36 @@ static dot_pair apply_multigrid(const team *t, const linear_map *map, const doub
 static dot_pair apply_algebraic(const team *t, const linear_map *map, const double *x, double *y,
                                 const double *with) {
     for (size_t i = 0; i < t->length; i++)
-        map->level[0].b[i] = (float)x[i];
-    reference_algebraic_cycle(map->source.aggregates, 0, map->level);
+        map->aggregates[0].b[i] = (float)x[i];
+    reference_algebraic_cycle(map->source.aggregates, 0, map->aggregates);
     for (size_t i = 0; i < t->length; i++)
-        y[i] = map->source.aggregates->scale * map->level[0].x[i];
+        y[i] = map->source.aggregates->scale * map->aggregates[0].x[i];
+    return dots_on(t, y, with);
+}
+
+static dot_pair apply_strips(const team *t, const linear_map *map, const double *x, double *y,
+                             const double *with) {
+    const strip_matrix *a = map->source.strips;
+    for (size_t p = 0; p < t->length; p++) {
+        const strip_block *block = block_of_dof(a, p);
+        y[p] = block->entry[STENCIL_CENTRE][p % STRIP] * x[p];
+        for (int k = 0; k < STENCIL_POINTS; k++)
+            if (k != STENCIL_CENTRE)
+                y[p] +=
+                    block->entry[k][p % STRIP] *
+                    (x[(size_t)neighbour_dof(&a->layout->neighbours[p / STRIP], k) + p % STRIP] -
+                     x[p]);
+    }
+    return dots_on(t, y, with);
+}
+
+static dot_pair apply_strip_multigrid(const team *t, const linear_map *map, const double *x,
+                                      double *y, const double *with) {
+    for (size_t i = 0; i < t->length; i++)
+        map->level[0].b[i] = (float)x[i];
+    reference_strip_cycle(map, 0);
+    for (size_t i = 0; i < t->length; i++)
+        y[i] = map->level[0].x[i];
     return dots_on(t, y, with);
 }
 
@@ -219,6 +245,8 @@ const cpu_kernels reference_kernels = {
               [MAP_ELEMENTS] = apply_elements,
               [MAP_ELEMENT_FACTORS] = apply_element_factors,
               [MAP_PATTERNS] = apply_patterns,
-              [MAP_NONSYMMETRIC_STENCIL] = apply_nonsymmetric_stencil},
+              [MAP_NONSYMMETRIC_STENCIL] = apply_nonsymmetric_stencil,
+              [MAP_STRIPS] = apply_strips,
+              [MAP_STRIP_MULTIGRID] = apply_strip_multigrid},
     .assemble = reference_assemble,
 };

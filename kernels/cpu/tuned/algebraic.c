@@ -80,14 +80,8 @@ static void ascend(const algebraic_level *level, const level_vectors *v) {
     sweep(level, v->b, v->smoothed, ALGEBRAIC_WEIGHT_OUTER, v->x);
 }
 
-dot_pair TUNED(apply_algebraic)(const team *t, const linear_map *map, const double *x, double *y,
-                                const double *with) {
-    const algebraic *h = map->source.aggregates;
-    const level_vectors *v = map->level;
+void TUNED(algebraic_cycle)(const team *t, const algebraic *h, const level_vectors *v) {
     const int last = h->count - 1;
-#pragma omp parallel for simd schedule(static) num_threads(threads_for(t->length, t->threads))
-    for (size_t i = 0; i < t->length; i++)
-        v->b[i] = (float)x[i];
     for (int l = 0; l < last; l++) {
 #pragma omp parallel num_threads(threads_on(t, &h->level[l]))
         descend(&h->level[l], &v[l]);
@@ -97,6 +91,16 @@ dot_pair TUNED(apply_algebraic)(const team *t, const linear_map *map, const doub
 #pragma omp parallel num_threads(threads_on(t, &h->level[l]))
         ascend(&h->level[l], &v[l]);
     }
+}
+
+dot_pair TUNED(apply_algebraic)(const team *t, const linear_map *map, const double *x, double *y,
+                                const double *with) {
+    const algebraic *h = map->source.aggregates;
+    const level_vectors *v = map->aggregates;
+#pragma omp parallel for simd schedule(static) num_threads(threads_for(t->length, t->threads))
+    for (size_t i = 0; i < t->length; i++)
+        v->b[i] = (float)x[i];
+    TUNED(algebraic_cycle)(t, h, v);
     dot_pair *partial = (dot_pair *)t->partial;
 #pragma omp parallel for schedule(static) num_threads(threads_for(t->length, t->threads))
     for (size_t block = 0; block < block_count(t->length); block++) {

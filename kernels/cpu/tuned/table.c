@@ -22,6 +22,8 @@ const cpu_kernels TUNED(kernels) = {
               [MAP_ELEMENTS] = TUNED(apply_elements),
               [MAP_ELEMENT_FACTORS] = TUNED(apply_element_factors),
               [MAP_PATTERNS] = TUNED(apply_patterns),
-              [MAP_NONSYMMETRIC_STENCIL] = TUNED(apply_nonsymmetric_stencil)},
+              [MAP_NONSYMMETRIC_STENCIL] = TUNED(apply_nonsymmetric_stencil),
+              [MAP_STRIPS] = TUNED(apply_strips),
+              [MAP_STRIP_MULTIGRID] = TUNED(apply_strip_multigrid)},
     .assemble = TUNED(assemble),
 };

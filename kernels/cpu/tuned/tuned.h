@@ -28,7 +28,10 @@ dot_pair TUNED(dots_on)(const team *t, const double *y, const double *with);
 map_kernel TUNED(apply_stencil), TUNED(apply_csr), TUNED(apply_diagonal),
     TUNED(apply_stencil_factors), TUNED(apply_csr_factors), TUNED(apply_multigrid),
     TUNED(apply_algebraic), TUNED(apply_elements), TUNED(apply_element_factors),
-    TUNED(apply_patterns), TUNED(apply_nonsymmetric_stencil);
+    TUNED(apply_patterns), TUNED(apply_nonsymmetric_stencil), TUNED(apply_strips),
+    TUNED(apply_strip_multigrid);
+/* v->x = cycle(v->b), without the hierarchy's scale */
+void TUNED(algebraic_cycle)(const team *t, const algebraic *h, const level_vectors *v);
 host_assembler TUNED(assemble);
 
 #if defined(__AVX512F__)
