@@ -1,12 +1,10 @@
 // The cycle of kernels/algebraic.h. A thread takes a row, so a half warp reads a slice's column in
 // one piece. Each level takes four passes over its matrix, at 8 bytes an entry.
-#include "kernels/cuda/backend.cuh"
+#include "kernels/cuda/algebraic.cuh"
 
 namespace {
 
-struct device_level : algebraic_level {
-    float *b, *x, *smoothed;
-};
+using device_level = algebraic_cycle::level;
 
 __device__ __forceinline__ float row_product(const sliced &a, size_t i, const float *x, float own) {
     float sum = 0;
@@ -17,14 +15,15 @@ __device__ __forceinline__ float row_product(const sliced &a, size_t i, const fl
     return sum;
 }
 
-// Sets b, from a vector in double or as P' r, and takes the smoothing step from zero.
+// Sets b, if it is given a vector in double or P' and r, and takes the smoothing step from zero.
 __global__ void enter_kernel(device_state *state, device_level level, const double *input,
                              sliced restriction, const float *residual) {
     if (halted(state))
         return;
     for (size_t i = first_entry(); i < static_cast<size_t>(level.rows); i += entry_stride()) {
-        level.b[i] =
-            input ? static_cast<float>(input[i]) : row_product(restriction, i, residual, 0);
+        if (input || residual)
+            level.b[i] =
+                input ? static_cast<float>(input[i]) : row_product(restriction, i, residual, 0);
         if (level.inverse_l1)
             level.smoothed[i] = ALGEBRAIC_WEIGHT_OUTER * level.inverse_l1[i] * level.b[i];
     }
@@ -74,61 +73,63 @@ sliced upload_sliced(cuda_backend &be, const sliced &a) {
             be.upload(a.column, entries), be.upload(a.value, entries)};
 }
 
-struct algebraic_cycle : linear_map {
-    std::vector<device_level> levels;
-    const double *inverse;
-    double scale;
-
-    algebraic_cycle(cuda_backend &be, const algebraic *host)
-        : inverse(be.upload(host->direct_inverse, std::size(host->direct_inverse))),
-          scale(host->scale) {
-        for (int l = 0; l < host->count; l++) {
-            const algebraic_level &from = host->level[l];
-            const size_t length = in_whole_slices(from.rows);
-            device_level level = {};
-            level.rows = from.rows;
-            level.b = be.zeros<float>(3 * length);
-            level.x = level.b ? level.b + length : nullptr;
-            level.smoothed = level.b ? level.x + length : nullptr;
-            if (l + 1 < host->count) {
-                level.a = upload_sliced(be, from.a);
-                level.restriction = upload_sliced(be, from.restriction);
-                level.prolongation = upload_sliced(be, from.prolongation);
-                level.row_sum = be.upload(from.row_sum, length);
-                level.inverse_l1 = be.upload(from.inverse_l1, length);
-            }
-            levels.push_back(level);
-        }
-    }
-
-    static void sweep(cuda_backend &be, const device_level &level, const float *x, float weight,
-                      float *out) {
-        be.launch(sweep_kernel, level.rows, level, x, weight, out);
-    }
-
-    void apply(cuda_backend &be, const double *x, double *y, const double *with,
-               dot_targets to) override {
-        const size_t last = levels.size() - 1;
-        be.launch(enter_kernel, be.length, levels[0], x, sliced{}, nullptr);
-        for (size_t l = 0; l < last; l++) {
-            const device_level &level = levels[l];
-            sweep(be, level, level.smoothed, ALGEBRAIC_WEIGHT_INNER, level.x);
-            sweep(be, level, level.x, 0, level.smoothed);
-            be.launch(enter_kernel, levels[l + 1].rows, levels[l + 1], nullptr, level.restriction,
-                      level.smoothed);
-        }
-        be.launch(direct_kernel, levels[last].rows, levels[last], inverse);
-        for (size_t l = last; l-- > 0;) {
-            const device_level &level = levels[l];
-            be.launch(correct_kernel, level.rows, level, levels[l + 1].x);
-            sweep(be, level, level.x, ALGEBRAIC_WEIGHT_INNER, level.smoothed);
-            sweep(be, level, level.smoothed, ALGEBRAIC_WEIGHT_OUTER, level.x);
-        }
-        be.launch(leave_kernel, be.length, be.length, scale, levels[0].x, y, with, to);
-    }
-};
+void sweep(cuda_backend &be, const device_level &level, const float *x, float weight, float *out) {
+    be.launch(sweep_kernel, level.rows, level, x, weight, out);
+}
 
 } // namespace
+
+algebraic_cycle::algebraic_cycle(cuda_backend &be, const algebraic *host)
+    : inverse(be.upload(host->direct_inverse, std::size(host->direct_inverse))),
+      scale(host->scale) {
+    for (int l = 0; l < host->count; l++) {
+        const algebraic_level &from = host->level[l];
+        const size_t length = in_whole_slices(from.rows);
+        level to = {};
+        to.rows = from.rows;
+        to.b = be.zeros<float>(3 * length);
+        to.x = to.b ? to.b + length : nullptr;
+        to.smoothed = to.b ? to.x + length : nullptr;
+        if (l + 1 < host->count) {
+            to.a = upload_sliced(be, from.a);
+            to.restriction = upload_sliced(be, from.restriction);
+            to.prolongation = upload_sliced(be, from.prolongation);
+            to.row_sum = be.upload(from.row_sum, length);
+            to.inverse_l1 = be.upload(from.inverse_l1, length);
+        }
+        levels.push_back(to);
+    }
+}
+
+void algebraic_cycle::run(cuda_backend &be, const double *input) {
+    const size_t last = levels.size() - 1;
+    be.launch(enter_kernel, levels[0].rows, levels[0], input, sliced{}, nullptr);
+    for (size_t l = 0; l < last; l++) {
+        const level &own = levels[l];
+        sweep(be, own, own.smoothed, ALGEBRAIC_WEIGHT_INNER, own.x);
+        sweep(be, own, own.x, 0, own.smoothed);
+        be.launch(enter_kernel, levels[l + 1].rows, levels[l + 1], nullptr, own.restriction,
+                  own.smoothed);
+    }
+    be.launch(direct_kernel, levels[last].rows, levels[last], inverse);
+    for (size_t l = last; l-- > 0;) {
+        const level &own = levels[l];
+        be.launch(correct_kernel, own.rows, own, levels[l + 1].x);
+        sweep(be, own, own.x, ALGEBRAIC_WEIGHT_INNER, own.smoothed);
+        sweep(be, own, own.smoothed, ALGEBRAIC_WEIGHT_OUTER, own.x);
+    }
+}
+
+void algebraic_cycle::apply(cuda_backend &be, const double *x, double *y, const double *with,
+                            dot_targets to) {
+    run(be, x);
+    deliver_floats(be, scale, levels[0].x, y, with, to);
+}
+
+void deliver_floats(cuda_backend &be, double scale, const float *x, double *y, const double *with,
+                    dot_targets to) {
+    be.launch(leave_kernel, be.length, be.length, scale, x, y, with, to);
+}
 
 linear_map *algebraic_map(cuda_backend &be, map_source source) {
     return be.make<algebraic_cycle>(source.aggregates);

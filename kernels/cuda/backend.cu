@@ -119,6 +119,10 @@ map_maker *maker_for(map_kind kind) {
         return elements_map;
     case MAP_PATTERNS:
         return patterns_map;
+    case MAP_STRIPS:
+        return strips_map;
+    case MAP_STRIP_MULTIGRID:
+        return strip_multigrid_map;
     default:
         return nullptr;
     }
