@@ -4,6 +4,7 @@
 
 void element_matrix_free(element_matrix *a) {
     array_free(a->order.group_start);
+    array_free(a->order.start);
     array_free(a->order.dof);
     array_free(a->entry);
     array_free(a->row_sum);

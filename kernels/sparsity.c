@@ -5,101 +5,126 @@
 
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* Every element's nodes in every row of it, repeats and all. */
+typedef struct {
+    int set, element;
+} element_ref;
+
+/* The elements at each free dof. */
 typedef struct {
     const weak_form *form;
-    long *end; /* of each row so far; its length while they are only counted */
-    int *column;
-    int first, last;
-} draft;
+    size_t *end; /* of each dof's elements so far; their count while they are only counted */
+    element_ref *element;
+} incidence;
 
-static void note_run(const draft *own, const element_run *run) {
-    const element_set *set = &own->form->set[run->set];
+static void note_run(const incidence *at, const element_run *run, index_range rows) {
+    const element_set *set = &at->form->set[run->set];
     const int nodes = set->basis->nodes;
     const int *dof = set->dof + (size_t)run->first * (size_t)nodes;
     for (int k = 0; k < run->count; k++, dof += nodes)
         for (int i = 0; i < nodes; i++) {
-            const int p = dof[i];
-            if (p < own->first || p >= own->last || is_constrained_dof(own->form, p))
+            const size_t p = (size_t)dof[i];
+            if (p < rows.first || p >= rows.last || is_constrained_dof(at->form, dof[i]))
                 continue;
-            for (int j = 0; own->column && j < nodes; j++)
-                own->column[own->end[p] + j] = !is_constrained_dof(own->form, dof[j]) ? dof[j] : p;
-            own->end[p] += nodes;
+            if (at->element)
+                at->element[at->end[p]] = (element_ref){run->set, run->first + k};
+            at->end[p]++;
         }
 }
 
-static void note_share(draft own, thread_share share) {
-    const index_range rows = share_of(own.form->dofs, share);
-    own.first = (int)rows.first;
-    own.last = (int)rows.last;
-    for (const element_run *run = own.form->run; run < own.form->run + own.form->runs; run++)
-        if (run->high >= own.first && run->low < own.last)
-            note_run(&own, run);
+static void note_share(const incidence *at, thread_share own) {
+    const index_range rows = share_of(at->form->dofs, own);
+    for (const element_run *run = at->form->run; run < at->form->run + at->form->runs; run++)
+        if ((size_t)run->high >= rows.first && (size_t)run->low < rows.last)
+            note_run(at, run, rows);
 }
 
-static void note_all(draft all, int threads) {
-    ON_THREADS(threads, note_share(all, own));
+static bool find_incidence(incidence *at, int threads) {
+    size_t total = 0;
+    ON_THREADS(threads, note_share(at, own));
+    for (size_t p = 0; p < at->form->dofs; p++) {
+        total += at->end[p];
+        at->end[p] = total - at->end[p];
+    }
+    if ((at->element = array_unset(total, sizeof *at->element)))
+        ON_THREADS(threads, note_share(at, own));
+    return at->element != NULL;
+}
+
+/* Lists the dofs that share an element with p, each once and in no order, and returns how many.
+ * seen_by[q] holds one more than the last dof that found q. The loop has no branch on the data. */
+static int find_neighbours(const incidence *at, int p, int *seen_by, int *found) {
+    int count = 0;
+    for (size_t n = at->end[p - 1]; n < at->end[p]; n++) {
+        const element_set *set = &at->form->set[at->element[n].set];
+        const int nodes = set->basis->nodes;
+        const int *dof = set->dof + (size_t)at->element[n].element * (size_t)nodes;
+        for (int j = 0; j < nodes; j++) {
+            found[count] = dof[j];
+            count += seen_by[dof[j]] <= p;
+            seen_by[dof[j]] = seen_by[dof[j]] <= p ? p + 1 : seen_by[dof[j]];
+        }
+    }
+    return count;
 }
 
 static int ascending(const void *a, const void *b) {
     return *(const int *)a - *(const int *)b;
 }
 
-/* Sorts, drops repeats, and returns how many are left. */
-static int tidy_row(int *column, long count) {
-    if (count > 64)
-        qsort(column, (size_t)count, sizeof(int), ascending);
-    int kept = 0;
-    for (long k = 0; k < count; k++) {
-        const int next = column[k];
-        int at = kept;
-        while (at > 0 && column[at - 1] > next)
-            at--;
-        if (at > 0 && column[at - 1] == next)
-            continue;
-        for (int moved = kept++; moved > at; moved--)
-            column[moved] = column[moved - 1];
-        column[at] = next;
+/* A short row is sorted by counting the entries below each, which the vector units do. */
+static void sort_into(int *found, int count, int *column) {
+    enum { SHORT_ROW = 256 };
+    if (count > SHORT_ROW)
+        qsort(found, (size_t)count, sizeof *found, ascending);
+    for (int k = 0; k < count; k++) {
+        int rank = count > SHORT_ROW ? k : 0;
+        for (int other = 0; count <= SHORT_ROW && other < count; other++)
+            rank += found[other] < found[k];
+        column[rank] = found[k];
     }
-    return kept;
 }
 
-static bool compact(const draft *all, int threads, int *length, csr *rows) {
-    long entries = 0;
-#pragma omp parallel for schedule(static) reduction(+ : entries) num_threads(threads)
-    for (int p = 0; p < all->last; p++)
-        entries += length[p] =
-            tidy_row(all->column + all->end[p - 1], all->end[p] - all->end[p - 1]);
-    if (entries > INT_MAX || !csr_init(rows, all->last, (int)entries) ||
-        !(rows->row_sum = array_new((size_t)all->last, sizeof(double))))
-        return false;
-    for (int p = 0; p < all->last; p++) {
-        rows->start[p + 1] = rows->start[p] + length[p];
-        memcpy(rows->column + rows->start[p], all->column + all->end[p - 1],
-               (size_t)length[p] * sizeof(int));
+/* Sets each row's length, or if `rows` is there its columns. */
+static void survey_share(const incidence *at, int *scratch, int *length, csr *rows,
+                         thread_share own) {
+    const weak_form *form = at->form;
+    const index_range range = share_of(form->dofs, own);
+    int *seen_by = scratch + (size_t)own.part * 2 * (form->dofs + 1), *found = seen_by + form->dofs;
+    for (size_t q = 0; q < form->dofs; q++)
+        seen_by[q] = is_constrained_dof(form, (int)q) ? INT_MAX : 0;
+    for (size_t p = range.first; p < range.last; p++) {
+        length[p] = find_neighbours(at, (int)p, seen_by, found);
+        if (rows)
+            sort_into(found, length[p], rows->column + rows->start[p]);
     }
-    return true;
+}
+
+static bool allocate_rows(const int *length, size_t dofs, csr *rows) {
+    long entries = 0;
+    for (size_t p = 0; p < dofs; p++)
+        entries += length[p];
+    if (entries > INT_MAX || !csr_init(rows, (int)dofs, (int)entries))
+        return false;
+    for (size_t p = 0; p < dofs; p++)
+        rows->start[p + 1] = rows->start[p] + length[p];
+    return (rows->row_sum = array_new(dofs, sizeof(double))) != NULL;
 }
 
 bool lay_out_rows(const weak_form *form, int threads, csr *rows) {
     threads = threads_for(form->dofs, threads);
-    long *ends = array_new(form->dofs + 1, sizeof(long)), total = 0;
+    size_t *ends = array_new(form->dofs + 1, sizeof *ends);
     int *length = array_unset(form->dofs, sizeof(int));
-    draft all = {form, ends ? ends + 1 : NULL, NULL, 0, (int)form->dofs};
-    if (ends && length) {
-        note_all(all, threads);
-        for (int p = 0; p < all.last; p++) {
-            total += all.end[p];
-            all.end[p] = total - all.end[p];
-        }
-        all.column = array_unset((size_t)total, sizeof(int));
-    }
-    if (all.column)
-        note_all(all, threads);
-    bool ok = all.column && compact(&all, threads, length, rows);
-    array_free(all.column);
+    int *scratch = array_unset(form->dofs + 1, 2 * (size_t)threads * sizeof(int));
+    incidence at = {form, ends ? ends + 1 : NULL, NULL};
+    bool ok = ends && length && scratch && find_incidence(&at, threads);
+    if (ok)
+        ON_THREADS(threads, survey_share(&at, scratch, length, NULL, own));
+    ok = ok && allocate_rows(length, form->dofs, rows);
+    if (ok)
+        ON_THREADS(threads, survey_share(&at, scratch, length, rows, own));
+    array_free(at.element);
+    array_free(scratch);
     array_free(length);
     array_free(ends);
     return ok;

@@ -5,11 +5,13 @@
  * are in kernels/physics, and the loop that integrates them in kernels/element_loop. */
 #pragma once
 
+#include "kernels/elements.h"
 #include "kernels/spline.h"
 #include "kernels/stencil.h"
+#include "kernels/strip_matrix.h"
 
-enum { MAX_DIMENSION = 3, MAX_NODES_PER_ELEMENT = 27, MAX_POINTS = 27 };
-enum { MAX_PARAMETERS = 3, MAX_TERMS_PER_SET = 8, MAX_RUN = 512, NO_AXIS = -1 };
+enum { MAX_DIMENSION = 3, MAX_POINTS = 27 };
+enum { MAX_PARAMETERS = 3, MAX_TERMS_PER_SET = 9, MAX_RUN = 512, NO_AXIS = -1 };
 
 typedef double shape_table[MAX_POINTS][MAX_NODES_PER_ELEMENT];
 typedef double gradient_table[MAX_POINTS][MAX_DIMENSION][MAX_NODES_PER_ELEMENT];
@@ -35,7 +37,8 @@ typedef struct {
     int low, high; /* the least and the greatest of their dofs */
     /* On a grid: equal cells up a line, from the one whose lowest corner is node (line, row). */
     int line, row;
-    double corner[2], size[2];
+    int start[4]; /* that cell's first dof on each of the two or four lines round it */
+    double corner[MAX_DIMENSION], size[MAX_DIMENSION];
 } element_run;
 
 /* A point of element k of a run. `datum` is what an integral over temperature starts from. */
@@ -72,18 +75,20 @@ typedef struct {
     const element_basis *basis;
     int count, first_term, terms;
     const int *dof; /* [element][node]; NULL on a grid */
-    /* `space` coordinates for each dof, or for each node of each element. NULL with `dof` stands
-     * for elements of unit measure, as in a network. */
+    /* MAX_DIMENSION coordinates for each dof, or for each node of each element, of which the first
+     * `space` count. NULL with `dof` stands for elements of unit measure, as in a network. */
     const double *coordinates;
     int space;
     bool coordinates_by_dof;
-    int radial_axis;     /* of a body of revolution, or NO_AXIS */
-    const int *position; /* [element][i][j] in compressed rows; NULL to search for them */
+    const double *coverage; /* NULL, or the share of each such element that is there */
+    int radial_axis;        /* of a body of revolution, or NO_AXIS */
+    const int *position;    /* [element][i][j] in compressed rows; NULL to search for them */
 } element_set;
 
 typedef struct {
     size_t dofs;
-    const grid_layout *layout; /* of the sets on a grid */
+    const grid_layout *layout;  /* of the sets on a grid in a plane */
+    const strip_layout *strips; /* or in a solid */
     const element_set *set;
     const weak_term *term;
     const element_run *run;
@@ -93,21 +98,28 @@ typedef struct {
     const int *constraint_of; /* by dof: 0, or its index in `constrained` plus one; or NULL */
 } weak_form;
 
-/* Where a Jacobian goes: either its symmetric part and the rest on a grid, or its symmetric part
- * and the whole in compressed rows of one pattern. The second of each may be NULL.
+/* Where a Jacobian goes: its symmetric part and the rest on a plane grid; or its symmetric part and
+ * the whole, in strips or in compressed rows of one pattern. The second of each may be NULL.
  * The rows and columns of constrained dofs are left empty. */
 typedef struct {
     const stencil *grid;
     const nonsymmetric_stencil *whole_grid;
+    const strip_matrix *strips, *whole_strips;
     const csr *rows, *whole_rows;
 } matrix_target;
 
+/* The temperatures over some elements. */
+typedef struct {
+    double measure, integral; /* of 1, and of the temperature */
+    double least, greatest;   /* at the nodes */
+} field_summary;
+
 /* Integrals over one run, with the weights of their groups. */
 typedef struct {
-    double measure;
-    double value; /* the sum of its rows, in which fluxes cancel */
-    double gross; /* of the sizes of the values */
-    double level; /* of the size of what cancels within values and fluxes */
+    field_summary field; /* if the pass summarises */
+    double value;        /* the sum of its rows, in which fluxes cancel */
+    double gross;        /* of the sizes of the values */
+    double level;        /* of the size of what cancels within values and fluxes */
 } run_totals;
 
 /* One pass over a form, for either a residual or a matrix. Both are overwritten. */
@@ -120,6 +132,7 @@ typedef struct {
     /* On the host; each may be NULL. The residual is zero at constrained dofs. */
     double *reactions;  /* receives the rows of those, added to it, by constraint */
     run_totals *totals; /* by run */
+    bool summarises;
 } assembly;
 
 /* An assembly on the host. Any vector may be NULL, which for u and `datum` stands for zeros. */
@@ -132,17 +145,26 @@ bool lay_out_rows(const weak_form *form, int threads, csr *rows);
 /* Adds a share of the symmetric part's diagonal to the diagonal. */
 void matrix_damp(const matrix_target *target, double share);
 
-static inline bool is_constrained_dof(const weak_form *form, int dof) {
+static inline ON_EITHER_SIDE bool is_constrained_dof(const weak_form *form, int dof) {
     return form->constraint_of && form->constraint_of[dof];
 }
 
-/* A cell of a grid has its nodes anticlockwise from the lowest corner. */
+/* A cell of a grid has its nodes anticlockwise from the lowest corner, plane after plane. */
 static inline ON_EITHER_SIDE int corner_line(int i) {
-    return i == 1 || i == 2;
+    return i % 4 == 1 || i % 4 == 2;
 }
 
 static inline ON_EITHER_SIDE int corner_row(int i) {
-    return i >= 2;
+    return i % 4 >= 2;
+}
+
+static inline ON_EITHER_SIDE int corner_plane(int i) {
+    return i / 4;
+}
+
+/* Of node i of the first cell of a run on a grid. */
+static inline ON_EITHER_SIDE int corner_dof(const int *start, int i) {
+    return start[corner_line(i) + 2 * corner_plane(i)] + corner_row(i);
 }
 
 /* Of node i of element k of a run. */
@@ -150,8 +172,7 @@ static inline ON_EITHER_SIDE int run_dof(const weak_form *form, const element_ru
                                          int i) {
     const element_set *set = &form->set[run->set];
     return set->dof ? set->dof[(size_t)(run->first + k) * (size_t)set->basis->nodes + (size_t)i]
-                    : (int)form->layout->line[run->line + corner_line(i)].origin + run->row + k +
-                          corner_row(i);
+                    : corner_dof(run->start, i) + k;
 }
 
 /* Of node i of an element of a set that has coordinates. */
@@ -159,5 +180,5 @@ static inline ON_EITHER_SIDE const double *node_coordinates(const element_set *s
                                                             int i) {
     const size_t node = (size_t)element * (size_t)set->basis->nodes + (size_t)i;
     return set->coordinates +
-           (set->coordinates_by_dof ? (size_t)set->dof[node] : node) * (size_t)set->space;
+           (set->coordinates_by_dof ? (size_t)set->dof[node] : node) * MAX_DIMENSION;
 }

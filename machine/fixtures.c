@@ -10,7 +10,7 @@ bool fixture_assemble(fixture *s, fault *f) {
     const domain *d = &s->domain;
     heat_system *system = &s->system;
     traits kind;
-    if (!model_describe(&s->problem, &s->domain, &kind, f) ||
+    if (!model_describe(&s->problem, INFINITY, &s->domain, &kind, f) ||
         !model_of(d)->complete(&s->domain, f) ||
         !system_open(system, model_of(d)->equations, d, kind, f))
         return false;
@@ -74,8 +74,47 @@ bool fixture_plate(int length, fixture *s, fault *f) {
     return from_single_quotes(text, s, f);
 }
 
+bool fixture_heat_sink(int cells, int order, fixture *s, fault *f) {
+    char text[1024];
+    text_format(text, sizeof text,
+                "{'model': {'type': 'blocks', 'order': %d, 'materials': {'metal': {'conductivity': "
+                "200}, 'paste': {'conductivity': 2}}, 'blocks': ["
+                "{'material': 'paste', 'x': [0, 1], 'y': [0, 1], 'z': [-0.01, 0]}, "
+                "{'material': 'metal', 'x': [0, 1], 'y': [0, 1], 'z': [0, 0.1]}, "
+                "{'material': 'metal', 'x': [0, 0.1], 'y': [0, 1], 'z': [0.1, 0.5]}, "
+                "{'material': 'metal', 'x': [0.6, 0.7], 'y': [0.2, 0.9], 'z': [0.1, 0.4]}], "
+                "'mesh': {'size': %g}, 'boundaries': ["
+                "{'name': 'a', 'from': [0, 0, -0.01], 'to': [0.6, 1, -0.01], 'temperature': 350}, "
+                "{'name': 'b', 'from': [0, 0, 0.1], 'to': [1, 1, 0.5], 'convection': {'h': 90, "
+                "'temperature': 300}}]}}",
+                order, 1.0 / cells);
+    return from_single_quotes(text, s, f);
+}
+
+static bool nonlinear_solid(int order, int cells, fixture *s, fault *f) {
+    char text[1200];
+    text_format(
+        text, sizeof text,
+        "{'model': {'type': 'blocks', 'order': %d, 'materials': {"
+        "'a': {'conductivity': {'table': [[1, 9], [90, 2], [400, 30]]}, 'density': 2, "
+        "'specific_heat': {'table': [[10, 5], [200, 90], [300, 4]]}}, "
+        "'b': {'conductivity': {'x': 3, 'y': {'table': [[0, 1], [500, 8]]}, 'z': 2, 'xz': 1}, "
+        "'density': 3, 'specific_heat': 9, 'power': 900}}, "
+        "'blocks': [{'material': 'a', 'x': [1, 2], 'y': [0, 0.2], 'z': [0, 0.1]}, {'material': "
+        "'b', 'x': [2, 3], 'y': [0, 0.1], 'z': [0, 0.1]}], 'mesh': {'size': %g}, "
+        "'contacts': [{'from': [2, 0, 0], 'to': [2, 0.1, 0.1], 'resistance': 0.1}], 'boundaries': ["
+        "{'name': 'a', 'from': [1, 0, 0], 'to': [1, 0.2, 0.1], 'temperature': 300}, "
+        "{'name': 'b', 'from': [1, 0, 0], 'to': [3, 0, 0.1], 'heat_flux': 50, 'convection': {'h': "
+        "9, 'temperature': 400}, 'radiation': {'emissivity': 1, 'temperature': 500}}]}, "
+        "'analysis': {'type': 'transient', 'initial_temperature': 300, 'end_time': 1}}",
+        order, 2.0 * order / cells);
+    return from_single_quotes(text, s, f);
+}
+
 /* A contact along part of a grid line makes the cells a list. */
 bool fixture_nonlinear(fixture_kind kind, int cells, fixture *s, fault *f) {
+    if (kind >= WITH_SOLID_GRID)
+        return nonlinear_solid(kind == WITH_SECOND_ORDER ? 2 : 1, cells, s, f);
     char text[1200];
     text_format(text, sizeof text,
                 "{'model': {'type': 'blocks', 'coordinates': 'axisymmetric', 'discretization': "

@@ -22,11 +22,16 @@ bool fixture_tube(struct tube_divisions cells, bool fixed_outside, fixture *s, f
 /* A peridynamic plate with a hole and a crack, so many nodes long. */
 bool fixture_plate(int length, fixture *s, fault *f);
 
+/* A solid with two fins, a thin layer and a fixed face, so many cells long. */
+bool fixture_heat_sink(int cells, int order, fixture *s, fault *f);
+
 /* A transient with every term of a body, so many cells across. */
 typedef enum {
     WITH_RECTANGLES,
     WITH_CONTROL_VOLUMES,
     WITH_LISTED_CELLS,
+    WITH_SOLID_GRID,
+    WITH_SECOND_ORDER,
     FIXTURE_KINDS
 } fixture_kind;
 bool fixture_nonlinear(fixture_kind kind, int cells, fixture *s, fault *f);

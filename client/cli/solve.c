@@ -53,9 +53,10 @@ static int write_field(void *packed, const char *name, long frame, FILE *out) {
     saved_field saved;
     fault f;
     const bool ok =
-        field_open(packed, &saved, &f) && field_format_suits(format, &saved, &f) &&
-        (format->write(&saved, frame == LAST_FRAME ? saved.frames - 1 : (size_t)frame, out) ||
-         OUT_OF_MEMORY(&f));
+        field_open(field_in_memory(packed), &saved, &f) && field_format_suits(format, &saved, &f) &&
+        field_read_frame(&saved, frame == LAST_FRAME ? saved.frames - 1 : (size_t)frame, &f) &&
+        (format->write(&saved, out) || OUT_OF_MEMORY(&f));
+    field_close(&saved);
     return ok ? EXIT_SUCCESS : report_fault(&f, false);
 }
 

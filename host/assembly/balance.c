@@ -9,16 +9,39 @@ static void add_flows(const heat_system *s, const run_totals *totals, heat_balan
     const weak_system *own = s->own;
     const weak_form *form = &form_of(s)->weak;
     for (size_t k = 0; k < form->runs; k++) {
-        const int surface_index = own->of_domain.notes.item[form->run[k].set].surface;
+        const set_notes *notes = &own->of_domain.notes.item[form->run[k].set];
+        field_summary part = totals[k].field;
         out->gross += totals[k].gross;
         out->level += totals[k].level;
-        if (surface_index == NO_SURFACE) {
-            out->source -= totals[k].value;
-        } else {
-            out->flows[surface_index].watts -= totals[k].value;
-            out->flows[surface_index].area += totals[k].measure;
+        if (notes->surface != NO_SURFACE) {
+            out->flows[notes->surface].watts -= totals[k].value;
+            add_summary(&out->flows[notes->surface].field, part);
+            continue;
+        }
+        out->source -= totals[k].value;
+        part.measure = true_volume(s->domain, part.measure);
+        part.integral = true_volume(s->domain, part.integral);
+        if (notes->material != NO_MATERIAL)
+            add_summary(&out->regions[notes->material], part);
+    }
+}
+
+/* A tensor whose entries vary is checked in each cell, at the temperatures that were found. */
+static bool check_tensors(const heat_system *s, const double *u, fault *f) {
+    const domain *d = s->domain;
+    const heat_form *form = form_of(s);
+    for (const element_run *run = form->weak.run; run < form->weak.run + form->weak.runs; run++) {
+        const int index = ((const weak_system *)s->own)->of_domain.notes.item[run->set].material;
+        const material *m = index == NO_MATERIAL ? NULL : &d->materials[index];
+        for (int k = 0;
+             m && couples_axes(m, d->dimension) && conductivity_varies(m) && k < run->count; k++) {
+            place at = form_place(form, run, k, form->weak.set[run->set].basis->shape[0]);
+            at.temperature = u[run_dof(&form->weak, run, k, 0)];
+            if (isfinite(at.temperature) && !check_definite(m, d->dimension, &at, f))
+                return false;
         }
     }
+    return true;
 }
 
 /* Each of these is the energy of u less that of an earlier field. */
@@ -55,12 +78,13 @@ bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fau
     const assembly flows = {.weight[GROUP_FLOW] = 1,
                             .near_constraints = true,
                             .reactions = out->reactions,
-                            .totals = totals};
+                            .totals = totals,
+                            .summarises = true};
     cpu_assemble(&form->weak, &flows, at->u, NULL, NULL, s->be->threads);
     add_flows(s, totals, out);
     for (size_t k = 0; own->explicit_reactions && k < form->weak.constraints; k++)
         out->reactions[k] += own->explicit_reactions[k];
     array_free(totals);
     form->error.found = false; /* a field that did not converge is still reported */
-    return true;
+    return check_tensors(s, at->u, f);
 }

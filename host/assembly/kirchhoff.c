@@ -43,10 +43,10 @@ static double bent(curve *c, double from, double plain) {
 static const term_parameter *integral_in(const weak_form *form, const element_set *set) {
     for (const weak_term *t = form->term + set->first_term;
          t < form->term + set->first_term + set->terms; t++)
-        if (t->in_kirchhoff)
-            return &t->parameter[!(
-                dependence(((const binding *)t->parameter[0].context)->of.factor[0]) &
-                OF_TEMPERATURE)];
+        for (const term_parameter *p = t->parameter;
+             t->in_kirchhoff && p < t->parameter + MAX_PARAMETERS; p++)
+            if (dependence(((const binding *)p->context)->of.factor[0]) & OF_TEMPERATURE)
+                return p;
     return NULL;
 }
 
@@ -73,8 +73,10 @@ bool weak_use_kirchhoff(heat_system *s, bool wanted) {
     heat_form *form = form_of(s);
     bool changed = false;
     for (weak_term *t = form->terms.item; t < form->terms.item + form->terms.count; t++) {
-        if (!t->in_kirchhoff || !t->parameter[0].of_temperature ||
-            (t->parameter[1].context && !t->parameter[1].of_temperature))
+        bool has_form = t->in_kirchhoff;
+        for (int n = 0; n < MAX_PARAMETERS; n++)
+            has_form &= !t->parameter[n].context || t->parameter[n].of_temperature;
+        if (!has_form)
             continue;
         changed |= (t->group == GROUP_FLOW) != wanted;
         t[0].group = wanted ? GROUP_FLOW : GROUP_SPARE;

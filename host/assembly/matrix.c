@@ -35,8 +35,22 @@ static bool prepare_rows(form_matrix *m, heat_form *form, bool whole, bool again
     return !form->failed;
 }
 
+static bool prepare_strips(form_matrix *m, heat_form *form, strip_matrix *a) {
+    if (!a->block &&
+        (m->blocks.first || find_repeating_strips(&form->weak, form->rows_repeat, &m->blocks)))
+        *a = (strip_matrix){form->weak.strips, &m->blocks,
+                            form_array(form, (size_t)m->blocks.blocks, sizeof(strip_block))};
+    return a->block != NULL;
+}
+
 bool matrix_prepare(form_matrix *m, heat_form *form, bool whole, bool again, int threads,
                     matrix_target *target) {
+    if (form->weak.strips) {
+        *target =
+            (matrix_target){.strips = &m->strips, .whole_strips = whole ? &m->whole_strips : NULL};
+        return prepare_strips(m, form, &m->strips) &&
+               (!whole || prepare_strips(m, form, &m->whole_strips));
+    }
     if (!form->weak.layout) {
         *target = (matrix_target){.rows = &m->rows, .whole_rows = whole ? &m->whole_rows : NULL};
         return prepare_rows(m, form, whole, again, threads);
@@ -50,6 +64,7 @@ bool matrix_prepare(form_matrix *m, heat_form *form, bool whole, bool again, int
 void matrix_free(form_matrix *m) {
     stencil_free(&m->grid);
     nonsymmetric_stencil_free(&m->whole_grid);
+    block_table_free(&m->blocks);
     csr_free(&m->rows);
     element_matrix_free(&m->elements);
 }
@@ -57,15 +72,17 @@ void matrix_free(form_matrix *m) {
 linear_system matrix_view(const form_matrix *m, bool whole, bool by_elements) {
     linear_system s = {.symmetric = !whole,
                        .grid = m->grid.row_sum ? &m->grid : NULL,
-                       .rows = m->grid.row_sum ? NULL : &m->rows,
+                       .strips = m->strips.block ? &m->strips : NULL,
+                       .rows = m->rows.row_sum ? &m->rows : NULL,
                        .elements = by_elements ? &m->elements : NULL};
-    if (by_elements && !whole)
-        s.a = (map_source){.kind = MAP_ELEMENTS, .elements = s.elements};
+    if (!whole)
+        s.a = by_elements ? (map_source){.kind = MAP_ELEMENTS, .elements = s.elements}
+                          : symmetric_part(&s);
     else if (s.rows)
-        s.a = (map_source){.kind = MAP_CSR, .sparse = whole ? &m->whole_rows : s.rows};
-    else if (whole)
-        s.a = (map_source){.kind = MAP_NONSYMMETRIC_STENCIL, .whole_grid = &m->whole_grid};
+        s.a = (map_source){.kind = MAP_CSR, .sparse = &m->whole_rows};
+    else if (s.strips)
+        s.a = (map_source){.kind = MAP_STRIPS, .strips = &m->whole_strips};
     else
-        s.a = (map_source){.kind = MAP_STENCIL, .on_grid = s.grid};
+        s.a = (map_source){.kind = MAP_NONSYMMETRIC_STENCIL, .whole_grid = &m->whole_grid};
     return s;
 }

@@ -1,101 +1,75 @@
 #include "host/assembly/sets.h"
 
-#include "host/mesh/cells.h"
 #include "kernels/memory.h"
 
 #include <limits.h>
 #include <stdlib.h>
 
-static const element_basis *basis_of(domain_form *own, const domain *d,
-                                     const reference_element *element) {
-    for (size_t k = 0; k < own->bases.count; k++)
-        if (own->bases.item[k].element == element)
-            return own->bases.item[k].basis;
-    element_basis *made = form_array(&own->form, 1, sizeof *made);
-    if (made)
-        tabulate_basis(element, d->control_volume, made);
-    own->form.failed |=
-        !made || !LIST_PUSH(&own->bases, ((struct tabulated_element){element, made}));
-    return made;
+const element_basis *basis_of(domain_form *own, const domain *d, element_type type) {
+    const int dimension = elements[type].cell->dimension;
+    element_basis *made = own->basis[type] ? NULL : form_array(&own->form, 1, sizeof *made);
+    if (made) {
+        tabulate_basis(type,
+                       !d->control_volume || type == LINK_2 ? FINITE_ELEMENTS
+                       : dimension == d->dimension          ? CONTROL_VOLUME_CELLS
+                                                            : CONTROL_VOLUME_FACES,
+                       made);
+        own->basis[type] = made;
+    }
+    return own->basis[type];
 }
 
-static void add_set(domain_form *own, element_set set, set_notes notes) {
+void add_set(domain_form *own, element_set set, set_notes notes) {
     form_add_set(&own->form, set);
     own->form.failed = own->form.failed || !LIST_PUSH(&own->notes, notes);
 }
 
-static void add_cell_set(domain_form *own, const domain *d, element_set set, const material *m) {
+static void add_power(domain_form *own, property power, bool lumped) {
+    const int index = add_power_term(&own->form, power, lumped);
+    if (index != NO_TERM)
+        own->notes.item[own->notes.count - 1].power_term = index;
+}
+
+/* The implicit-explicit partition judges cells by row sums, which of second order may be negative.
+ */
+void add_cell_set(domain_form *own, const domain *d, element_set set, int material_index) {
     const analysis *a = &d->problem->analysis;
-    set_notes notes = {.is_cells = true, .surface = NO_SURFACE};
+    const bool lumped =
+        a->capacity == CAPACITY_LUMPED || a->theta < 0.5 || (a->implicit_explicit && d->order == 2);
+    set_notes notes = NO_NOTES;
+    notes.material = material_index;
     if (a->implicit_explicit) {
         notes.implicit_share = form_array(&own->form, (size_t)set.count, sizeof(double));
         notes.explicit_share = form_array(&own->form, (size_t)set.count, sizeof(double));
     }
     for (int k = 0; notes.implicit_share && k < set.count; k++)
         notes.implicit_share[k] = 1;
-    set.space = 2;
+    set.space = d->dimension;
     add_set(own, set, notes);
-    add_material_terms(
-        &own->form, m,
-        (cell_treatment){a->transient, a->capacity == CAPACITY_LUMPED || a->theta < 0.5,
-                         d->control_volume, notes.implicit_share, notes.explicit_share});
-}
-
-/* The runs of one column of cells. Set k is that of material k, whose cells `count` numbers. */
-static void add_column(heat_form *form, const domain *d, int line, int *count) {
-    const tensor_grid *g = &d->grid;
-    const int i = axis_interval(&g->x, line);
-    for (int j = 0; j < g->y.intervals; j++) {
-        const int index = grid_patch(g, i, j), end = g->y.node[j + 1];
-        for (int row = g->y.node[j]; index != NO_MATERIAL && row < end; row += MAX_RUN) {
-            const int cells = end - row < MAX_RUN ? end - row : MAX_RUN;
-            const element_run run = {
-                .set = index,
-                .first = count[index],
-                .count = cells,
-                .low = (int)layout_dof(&d->layout, line, row),
-                .high = (int)layout_dof(&d->layout, line + 1, row + cells),
-                .line = line,
-                .row = row,
-                .corner = {axis_coordinate(&g->x, line), axis_coordinate(&g->y, row)},
-                .size = {axis_spacing(&g->x, i), axis_spacing(&g->y, j)}};
-            count[index] += cells;
-            form->failed = form->failed || !LIST_PUSH(&form->runs, run);
-        }
-    }
-}
-
-static void add_grid_cells(domain_form *own, const domain *d) {
-    int *count = form_array(&own->form, d->material_count, sizeof(int));
-    element_set set = {.basis = basis_of(own, d, &element_quadrilateral),
-                       .radial_axis = d->axisymmetric ? d->grid.transposed : NO_AXIS};
-    own->form.swaps_axes = d->grid.transposed;
-    for (int line = 0; !own->form.failed && line + 1 < d->layout.lines; line++)
-        add_column(&own->form, d, line, count);
-    for (size_t k = 0; !own->form.failed && k < d->material_count; k++) {
-        set.count = count[k];
-        if (count[k] > 0)
-            add_cell_set(own, d, set, &d->materials[k]);
-        else
-            add_set(own, set, (set_notes){.surface = NO_SURFACE});
-    }
+    add_material_terms(&own->form, &d->materials[material_index],
+                       (cell_treatment){d->dimension, a->transient, lumped, d->control_volume,
+                                        notes.implicit_share, notes.explicit_share});
+    add_power(own, d->materials[material_index].power, d->control_volume);
 }
 
 /* One kind of the things that a domain lists. Those of one key are a set. */
 typedef struct {
     size_t count, keys;
     int (*key_of)(const domain *d, int item);
-    int (*dof_of)(const domain *d, int item, int node);
-    const reference_element *(*element_of)(int key);
+    const int *(*dofs_of)(const domain *d, const int *item);
+    element_type (*type_of)(int key); /* ELEMENT_TYPES for a key that is no set */
     /* Adds the set, whose elements are the items at `index`. */
     void (*add)(domain_form *own, const domain *d, element_set set, int key, const int *index);
 } listed_kind;
 
 static void add_listed_set(domain_form *own, const domain *d, const listed_kind *kind, int key,
                            const int *index, int count) {
-    const reference_element *element = kind->element_of(key);
+    const element_type type = kind->type_of(key);
+    if (type == ELEMENT_TYPES)
+        return;
+    const reference_element *element = &elements[type];
     int *dof = form_array(&own->form, (size_t)count, (size_t)element->nodes * sizeof(int));
-    const element_set set = {.basis = basis_of(own, d, element),
+    const element_set set = {.basis = basis_of(own, d, type),
                              .count = count,
                              .dof = dof,
                              .radial_axis = d->axisymmetric ? 0 : NO_AXIS};
@@ -104,12 +78,14 @@ static void add_listed_set(domain_form *own, const domain *d, const listed_kind 
                            .first = first,
                            .count = count - first < MAX_RUN ? count - first : MAX_RUN,
                            .low = INT_MAX};
-        for (int k = first; k < first + run.count; k++)
+        for (int k = first; k < first + run.count; k++) {
+            const int *from = kind->dofs_of(d, &index[k]);
             for (int i = 0; i < element->nodes; i++, dof++) {
-                *dof = kind->dof_of(d, index[k], i);
+                *dof = from[i];
                 run.low = *dof < run.low ? *dof : run.low;
                 run.high = *dof > run.high ? *dof : run.high;
             }
+        }
         own->form.failed = !LIST_PUSH(&own->form.runs, run);
     }
     if (!own->form.failed)
@@ -138,51 +114,62 @@ static void add_listed(domain_form *own, const domain *d, listed_kind kind) {
     array_free(index);
 }
 
-static const reference_element *const cell_elements[] = {&element_triangle, &element_quadrilateral};
-enum { CELL_SHAPES = sizeof cell_elements / sizeof cell_elements[0] };
+static int key_in(const cell_list *list, int k) {
+    return ELEMENT_TYPES * list->cells.item[k].tag + list->cells.item[k].type;
+}
+
+/* A point among the faces is only a constraint. */
+static element_type type_of_key(int key) {
+    return key % ELEMENT_TYPES == POINT_1 ? ELEMENT_TYPES : (element_type)(key % ELEMENT_TYPES);
+}
 
 static int cell_key(const domain *d, int k) {
-    return CELL_SHAPES * d->mesh.cells.item[k].material + corner_count(&d->mesh.cells.item[k]) - 3;
+    return key_in(&d->mesh.cells, k);
 }
 
-static int cell_dof(const domain *d, int k, int i) {
-    return d->mesh.cells.item[k].corner[i];
+static const int *cell_dofs(const domain *d, const int *k) {
+    return nodes_of(&d->mesh.cells, (size_t)*k);
 }
 
-static const reference_element *cell_element(int key) {
-    return cell_elements[key % CELL_SHAPES];
+/* A grid keeps no points, so each face has its own. */
+static void set_coordinates_of(domain_form *own, const domain *d, element_set *set) {
+    const size_t count = (size_t)set->count * (size_t)set->basis->nodes;
+    point *points = is_on_grid(d) ? form_array(&own->form, count, sizeof *points) : NULL;
+    for (size_t k = 0; points && k < count; k++)
+        points[k] = domain_node(d, (size_t)set->dof[k]);
+    set->coordinates = (const double *)(points ? points : d->mesh.points.item);
+    set->coordinates_by_dof = !points;
+    set->space = d->dimension;
 }
 
 static void add_cells(domain_form *own, const domain *d, element_set set, int key,
                       const int *index) {
     (void)index;
-    set.coordinates = (const double *)d->mesh.points.item;
-    set.coordinates_by_dof = true;
-    add_cell_set(own, d, set, &d->materials[key / CELL_SHAPES]);
+    set_coordinates_of(own, d, &set);
+    add_cell_set(own, d, set, key / ELEMENT_TYPES);
 }
 
-static int edge_surface(const domain *d, int k) {
-    return d->edges.item[k].surface;
+static int face_key(const domain *d, int k) {
+    return key_in(&d->faces, k);
 }
 
-static int edge_dof(const domain *d, int k, int i) {
-    return d->edges.item[k].dof[i];
+static const int *face_dofs(const domain *d, const int *k) {
+    return nodes_of(&d->faces, (size_t)*k);
 }
 
-static const reference_element *edge_element(int key) {
-    (void)key;
-    return &element_line;
-}
-
-static void add_edges(domain_form *own, const domain *d, element_set set, int key,
+static void add_faces(domain_form *own, const domain *d, element_set set, int key,
                       const int *index) {
-    point *ends = form_array(&own->form, (size_t)set.count, 2 * sizeof *ends);
-    for (int k = 0; ends && k < 2 * set.count; k++)
-        ends[k] = d->edges.item[index[k / 2]].at[k % 2];
-    set.coordinates = (const double *)ends;
-    set.space = 2;
-    add_set(own, set, (set_notes){.surface = key});
-    add_condition_terms(&own->form, d->surfaces.item[key].condition);
+    double *coverage =
+        d->exposure ? form_array(&own->form, (size_t)set.count, sizeof(double)) : NULL;
+    set_notes notes = NO_NOTES;
+    for (int k = 0; coverage && k < set.count; k++)
+        coverage[k] = d->exposure[index[k]];
+    set.coverage = coverage;
+    notes.surface = key / ELEMENT_TYPES;
+    set_coordinates_of(own, d, &set);
+    add_set(own, set, notes);
+    add_condition_terms(&own->form, d->surfaces.item[notes.surface].condition);
+    add_power(own, d->surfaces.item[notes.surface].condition->power, false);
 }
 
 /* A link or a node whose properties vary is a set of its own. */
@@ -191,19 +178,19 @@ static int link_key(const domain *d, int k) {
                                                                                          : 0;
 }
 
-static int link_dof(const domain *d, int k, int i) {
-    return d->links.item[k].dof[i];
+static const int *link_dofs(const domain *d, const int *k) {
+    return d->links.item[*k].dof;
 }
 
-static const reference_element *link_element(int key) {
+static element_type link_type(int key) {
     (void)key;
-    return &element_link;
+    return LINK_2;
 }
 
 static void add_links(domain_form *own, const domain *d, element_set set, int key,
                       const int *index) {
     (void)key;
-    add_set(own, set, (set_notes){.surface = NO_SURFACE});
+    add_set(own, set, NO_NOTES);
     add_link_terms(&own->form, d->links.item, index);
 }
 
@@ -212,39 +199,41 @@ static int node_key(const domain *d, int k) {
                                                                                              : 0;
 }
 
-static int node_dof(const domain *d, int k, int i) {
-    (void)d, (void)i;
+static const int *node_dofs(const domain *d, const int *k) {
+    (void)d;
     return k;
 }
 
-static const reference_element *node_element(int key) {
+static element_type node_type(int key) {
     (void)key;
-    return &element_point;
+    return POINT_1;
 }
 
 static void add_nodes(domain_form *own, const domain *d, element_set set, int key,
                       const int *index) {
     (void)key;
-    add_set(own, set, (set_notes){.surface = NO_SURFACE});
+    add_set(own, set, NO_NOTES);
     add_node_terms(&own->form, d->lumped_nodes.item, index, d->problem->analysis.transient);
 }
 
-bool domain_form_init(domain_form *own, const domain *d, const int *constrained) {
+bool domain_form_init(domain_form *own, const domain *d, const int *constrained, fault *f) {
     heat_form *form = &own->form;
     const listed_kind kinds[] = {
-        {d->mesh.cells.count, CELL_SHAPES * d->material_count, cell_key, cell_dof, cell_element,
-         add_cells},
-        {d->edges.count, d->surfaces.count, edge_surface, edge_dof, edge_element, add_edges},
-        {d->links.count, d->links.count + 1, link_key, link_dof, link_element, add_links},
-        {d->lumped_nodes.count, d->lumped_nodes.count + 1, node_key, node_dof, node_element,
+        {d->mesh.cells.cells.count, ELEMENT_TYPES * d->material_count, cell_key, cell_dofs,
+         type_of_key, add_cells},
+        {d->faces.cells.count, ELEMENT_TYPES * d->surfaces.count, face_key, face_dofs, type_of_key,
+         add_faces},
+        {d->links.count, d->links.count + 1, link_key, link_dofs, link_type, add_links},
+        {d->lumped_nodes.count, d->lumped_nodes.count + 1, node_key, node_dofs, node_type,
          add_nodes},
     };
-    if (has_stencil(d))
+    if (is_on_grid(d))
         add_grid_cells(own, d);
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
         add_listed(own, d, kinds[k]);
     form->weak = (weak_form){.dofs = dof_count(d),
                              .layout = has_stencil(d) ? &d->layout : NULL,
+                             .strips = has_strips(d) ? &d->strips : NULL,
                              .set = form->sets.item,
                              .term = form->terms.item,
                              .run = form->runs.item,
@@ -252,11 +241,10 @@ bool domain_form_init(domain_form *own, const domain *d, const int *constrained)
                              .constrained = constrained,
                              .constraints = d->constraints.count,
                              .constraint_of = d->constraint_of};
-    return !form->failed;
+    return (!form->failed || OUT_OF_MEMORY(f)) && spread_powers(own, d, f);
 }
 
 void domain_form_free(domain_form *own) {
     form_free(&own->form);
     free(own->notes.item);
-    free(own->bases.item);
 }

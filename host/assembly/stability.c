@@ -6,53 +6,63 @@
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
 
-enum { N = ELEMENT_NODES, SQUARINGS = 16 };
+enum { SQUARINGS = 16 };
 
 typedef struct {
     double *stiffness, *mass;  /* by dof, for the bound */
     double dt, explicit_cells; /* or for the partition */
+    double latest_rate;
 } survey;
 
 /* The greatest eigenvalue of b, as a root of the trace of a high power. */
-static double spectral_radius(element_block b) {
-    double radius = 1;
+static double spectral_radius(int n, double *b) {
+    double radius = 1, square[MAX_NODES_PER_ELEMENT * MAX_NODES_PER_ELEMENT];
     for (int round = 0; round <= SQUARINGS; round++) {
-        const double trace = b[0][0] + b[1][1] + b[2][2] + b[3][3];
+        double trace = 0;
+        for (int i = 0; i < n; i++)
+            trace += b[i * n + i];
         if (!(trace > 0))
             return 0;
         if (round > 0 && trace > 1 - 1e-12)
             break; /* one eigenvalue is all that is left */
         radius *= pow(trace, ldexp(1, -round));
-        element_block square = {{0}};
-        for (int i = 0; i < N; i++)
-            for (int k = 0; k < N; k++)
-                for (int j = 0; j < N; j++)
-                    square[i][j] += b[i][k] * b[k][j];
-        for (int k = 0; k < N * N; k++)
-            b[k / N][k % N] = square[k / N][k % N] / (trace * trace);
+        memset(square, 0, (size_t)(n * n) * sizeof *square);
+        for (int i = 0; i < n; i++)
+            for (int k = 0; k < n; k++)
+                for (int j = 0; j < n; j++)
+                    square[i * n + j] += b[i * n + k] * b[k * n + j];
+        for (int k = 0; k < n * n; k++)
+            b[k] = square[k] / (trace * trace);
     }
     return radius;
 }
 
 /* k and m are as cpu_element_matrices gives them. */
-static double cell_rate(int nodes, const double *k, const double *m) {
-    element_block b = {{0}};
-    for (int i = 0; i < nodes; i++)
-        for (int j = 0; j < nodes; j++) {
-            const double entry = k[i * nodes + j] / m[i * nodes + i];
-            b[i][j] += entry;
-            b[i][i] -= j == i ? 0 : entry;
+static double cell_rate(int n, const double *k, const double *m) {
+    double b[MAX_NODES_PER_ELEMENT * MAX_NODES_PER_ELEMENT];
+    memset(b, 0, (size_t)(n * n) * sizeof *b);
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++) {
+            const double entry = k[i * n + j] / m[i * n + i];
+            b[i * n + j] += entry;
+            b[i * n + i] -= j == i ? 0 : entry;
         }
-    return spectral_radius(b);
+    return spectral_radius(n, b);
 }
 
 static void survey_element(const heat_system *s, const element_run *run, int e, const double *k,
                            const double *m, survey *out) {
     const weak_form *form = &form_of(s)->weak;
     const set_notes *notes = &((weak_system *)s->own)->of_domain.notes.item[run->set];
+    const bool is_cell = notes->material != NO_MATERIAL;
     const int nodes = form->set[run->set].basis->nodes;
-    const double rate = notes->is_cells ? cell_rate(nodes, k, m) : 0;
-    if (!out->mass && notes->is_cells) {
+    const size_t entries = (size_t)nodes * (size_t)nodes;
+    const bool is_like_last = e > 0 && !memcmp(k - entries, k, entries * sizeof *k) &&
+                              !memcmp(m - entries, m, entries * sizeof *m);
+    const double rate = out->latest_rate = !is_cell       ? 0
+                                           : is_like_last ? out->latest_rate
+                                                          : cell_rate(nodes, k, m);
+    if (!out->mass && is_cell) {
         out->explicit_cells += notes->explicit_share[run->first + e] = rate * out->dt <= 2;
         notes->implicit_share[run->first + e] = 1 - notes->explicit_share[run->first + e];
     }
@@ -63,7 +73,7 @@ static void survey_element(const heat_system *s, const element_run *run, int e, 
                 j == i
                     ? 0
                     : (is_constrained(s->domain, run_dof(form, run, e, j)) ? 0 : fabs(k[j])) - k[j];
-        out->stiffness[run_dof(form, run, e, i)] += notes->is_cells ? rate * m[i] : size;
+        out->stiffness[run_dof(form, run, e, i)] += is_cell ? rate * m[i] : size;
         out->mass[run_dof(form, run, e, i)] += m[i];
     }
 }
@@ -73,10 +83,10 @@ static bool survey_elements(heat_system *s, vector u, double time, survey *out, 
                           storage = {.weight[GROUP_ENERGY] = 1};
     const weak_form *form = &form_of(s)->weak;
     const double *on_host = weak_fetch(s, u, time, f);
-    double *k = on_host ? array_unset(MAX_RUN, 2 * sizeof(element_block)) : NULL;
+    double *k = on_host ? array_unset(most_run_entries(form), 2 * sizeof(double)) : NULL;
     if (!k)
         return on_host && OUT_OF_MEMORY(f);
-    double *m = k + MAX_RUN * N * N;
+    double *m = k + most_run_entries(form);
     for (const element_run *run = form->run; run < form->run + form->runs; run++) {
         const int entries = form->set[run->set].basis->nodes * form->set[run->set].basis->nodes;
         cpu_element_matrices(form, run, &conduction, on_host, k);

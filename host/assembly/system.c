@@ -39,8 +39,8 @@ bool system_constrain(heat_system *s, double time, vector u, fault *f) {
     range_error error = {0};
     for (size_t k = 0; is_due && k < d->constraints.count; k++) {
         const constraint *node = &d->constraints.item[k];
-        s->dirichlet[k] = property_at(d->surfaces.item[node->surface].condition->temperature,
-                                      &(place){node->at.x, node->at.y, time, 0, &error});
+        const place at = place_at(d, node->at, time, &error);
+        s->dirichlet[k] = property_at(d->surfaces.item[node->surface].condition->temperature, &at);
     }
     s->dirichlet_time = error.found ? NAN : time;
     if (u)
@@ -62,7 +62,9 @@ double sum_of(const double *values, ptrdiff_t count) {
 }
 
 double total_of_entries(const linear_system *s) {
-    double total = s->grid ? 0 : sum_of(s->rows->row_sum, s->rows->rows), on_line = 0;
+    double total = s->rows ? sum_of(s->rows->row_sum, s->rows->rows) : 0, on_line = 0;
+    for (size_t p = 0; s->strips && p < strip_dofs(s->strips->layout); p += STRIP)
+        total += sum_of(block_of_dof(s->strips, p)->entry[STENCIL_CENTRE], STRIP);
     for (int i = 0; s->grid && i < s->grid->layout->lines; total += on_line, i++) {
         const grid_line *line = &s->grid->layout->line[i];
         if (!line->repeats)
@@ -73,6 +75,8 @@ double total_of_entries(const linear_system *s) {
 }
 
 double diagonal_entry(const linear_system *s, size_t dof) {
+    if (s->strips)
+        return block_diagonal(block_of_dof(s->strips, dof), dof % STRIP);
     if (!s->grid) {
         const int k = csr_find(s->rows, (int)dof, (int)dof);
         return k < 0 ? 0 : s->rows->value[k];

@@ -12,9 +12,18 @@ typedef struct {
     map_source a;
     bool symmetric;
     const stencil *grid; /* each may be NULL */
+    const strip_matrix *strips;
     const csr *rows;
     const element_matrix *elements;
+    const coarse_spaces *coarse;
 } linear_system;
+
+/* Whichever of the first three forms it has. With none, the source holds NULL. */
+static inline map_source symmetric_part(const linear_system *s) {
+    return s->grid     ? (map_source){.kind = MAP_STENCIL, .on_grid = s->grid}
+           : s->strips ? (map_source){.kind = MAP_STRIPS, .strips = s->strips}
+                       : (map_source){.kind = MAP_CSR, .sparse = s->rows};
+}
 
 /* Which matrix is wanted:  flow_weight d residual/du + shift d energy/du. */
 typedef struct {
@@ -27,8 +36,15 @@ typedef struct {
 /* What crosses one of a domain's surfaces. */
 typedef struct {
     double watts; /* into the body */
-    double area;
+    field_summary field;
 } surface_flow;
+
+#define NO_FIELD ((field_summary){0, 0, INFINITY, -INFINITY})
+
+static inline void add_summary(field_summary *sum, field_summary part) {
+    *sum = (field_summary){sum->measure + part.measure, sum->integral + part.integral,
+                           fmin(sum->least, part.least), fmax(sum->greatest, part.greatest)};
+}
 
 /* A field on the host. In a transient, also those at its start and a step of dt ago. */
 typedef struct {
@@ -36,10 +52,11 @@ typedef struct {
     double time, dt;
 } solved_field;
 
-/* The caller gives the arrays, and zeroes all. */
+/* The caller gives the arrays, with no field in the summaries and zeros in the rest. */
 typedef struct {
-    surface_flow *flows; /* by surface, without the reactions */
-    double *reactions;   /* by constraint */
+    surface_flow *flows;    /* by surface, without the reactions */
+    field_summary *regions; /* by material */
+    double *reactions;      /* by constraint */
     double source, stored;
     double storing; /* at the constrained dofs */
     double gross;   /* the flows and sources, added by size */

@@ -5,11 +5,12 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
     const bool transient = d->problem->analysis.transient;
     for (size_t k = 0; k < d->material_count; k++) {
         const material *m = &d->materials[k];
-        for (int i = 0; i < 2; i++) {
-            visit(context, m->conductivity[i], CONDUCTIVITY);
-            if (transient)
-                visit(context, i ? m->density : m->specific_heat, CAPACITY);
-        }
+        for (int a = 0; a < d->dimension; a++)
+            for (int b = a; b < d->dimension; b++)
+                visit(context, m->conductivity[tensor_entry(a, b)], CONDUCTIVITY);
+        for (int i = 0; transient && i < 2; i++)
+            visit(context, i ? m->density : m->specific_heat, CAPACITY);
+        visit(context, m->power, SOURCE);
         visit(context, m->heat_source, SOURCE);
     }
     for (size_t k = 0; k < d->surfaces.count; k++) {
@@ -18,6 +19,7 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
         if (is_given(c->temperature)) /* which stands alone */
             continue;
         visit(context, c->heat_flux, FLUX);
+        visit(context, c->power, FLUX);
         visit(context, c->convection.coefficient, COUPLING);
         visit(context, c->convection.temperature, AMBIENT);
         visit(context, c->radiation.coefficient, EMISSION);

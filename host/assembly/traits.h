@@ -24,10 +24,11 @@ typedef struct {
 
 traits traits_of(const domain *d);
 
-/* Whether a grid's lines have the same coefficients wherever its cells are the same. */
+/* Whether a grid's lines or strips have the same coefficients wherever its cells are the same. */
 static inline bool lines_can_repeat(const domain *d, const traits *kind) {
     return d->shape == SHAPE_GRID && kind->uniform && !kind->nonlinear &&
-           (d->grid.transposed || !d->axisymmetric);
+           (d->dimension == 3 ? !d->problem->analysis.implicit_explicit
+                              : d->grid.row_axis == 0 || !d->axisymmetric);
 }
 
 /* Hands over each property that takes part. */

@@ -7,8 +7,10 @@
 static bool open_system(heat_system *s, fault *f) {
     const analysis *asked = &s->domain->problem->analysis;
     weak_system *own = s->own = array_new(1, sizeof *own);
-    if (!own || !domain_form_init(&own->of_domain, s->domain, s->constrained))
-        return OUT_OF_MEMORY(f);
+    if (!(own || OUT_OF_MEMORY(f)) ||
+        !domain_form_init(&own->of_domain, s->domain, s->constrained, f))
+        return false;
+    own->of_domain.form.rows_repeat = s->domain->lines_repeat;
     s->uses_datum = form_of(s)->uses_datum;
     if (asked->transient && !s->traits.nonlinear && !s->traits.matrix_varies &&
         !asked->implicit_explicit)
@@ -118,6 +120,7 @@ bool weak_jacobian(heat_system *s, vector u, linearization wanted, fault *f) {
     own->assembled = wanted;
     own->is_current = weak_matrix(s, &own->jacobian, u, wanted, f);
     s->matrix = matrix_view(&own->jacobian, wanted.whole, wanted.by_elements);
+    s->matrix.coarse = &s->domain->coarse;
     s->matrices++;
     return own->is_current;
 }

@@ -1,26 +1,28 @@
-/* The line of two nodes. A link is one that is taken at its middle alone. */
+/* The line. A link is one that is taken at its middle alone. */
 #include "host/fem/element.h"
 
-static void functions(const double *xi, nodal_values shape, nodal_values *gradient) {
-    shape[0] = 1 - xi[0];
-    shape[1] = xi[0];
-    gradient[0][0] = -1;
-    gradient[0][1] = 1;
-}
+const reference_cell reference_line = {
+    .name = "line",
+    .dimension = 1,
+    .corners = 2,
+    .edges = 1,
+    .nodes = 3,
+    .sides = 2,
+    .node = {{0, 0, 0}, {1, 0, 0}, {0.5, 0, 0}},
+    .side = {{1, {0}, 0, {1, 0, 0}}, {1, {1}, 1, {-1, 0, 0}}},
+    .functions = lagrange_functions,
+    .rule = line_rule,
+};
 
-/* Each end has its half of the line. */
-static void to_control_volumes(element_basis *b) {
-    for (int q = 0; q < 2; q++) {
-        functions(&(double){q}, b->shape[q], b->gradient[q]);
-        functions(&(double){0.25 + 0.5 * q}, b->map_shape[q], b->map_gradient[q]);
-    }
-}
-
-const reference_element element_line = {.dimension = 1,
-                                        .nodes = 2,
-                                        .affine = true,
-                                        .rule = &gauss_line,
-                                        .functions = functions,
-                                        .to_control_volumes = to_control_volumes};
-const reference_element element_link = {
-    .dimension = 1, .nodes = 2, .rule = &midpoint_rule, .functions = functions};
+const reference_cell reference_link = {
+    .name = "link",
+    .dimension = 1,
+    .corners = 2,
+    .edges = 0,
+    .nodes = 2,
+    .sides = 2,
+    .node = {{0, 0, 0}, {1, 0, 0}},
+    .side = {{1, {0}, 0, {1, 0, 0}}, {1, {1}, 1, {-1, 0, 0}}},
+    .functions = lagrange_functions,
+    .rule = point_rule,
+};

@@ -1,10 +1,5 @@
 /* One node. */
 #include "host/fem/element.h"
 
-static void functions(const double *xi, nodal_values shape, nodal_values *gradient) {
-    (void)xi, (void)gradient;
-    shape[0] = 1;
-}
-
-const reference_element element_point = {
-    .nodes = 1, .rule = &midpoint_rule, .functions = functions};
+const reference_cell reference_point = {
+    .name = "point", .corners = 1, .nodes = 1, .functions = lagrange_functions, .rule = point_rule};

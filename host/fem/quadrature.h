@@ -1,12 +1,16 @@
-/* Quadrature rules on the reference elements. */
+/* Quadrature rules on the reference cells. */
 #pragma once
 
+#include "host/support/point.h"
 #include "kernels/weak_form.h"
 
 typedef struct {
     int points;
-    double at[MAX_POINTS][MAX_DIMENSION], weight[MAX_POINTS];
+    point at[MAX_POINTS];
+    double weight[MAX_POINTS];
 } quadrature_rule;
 
-/* Exact to degree 1; to degree 3 along each axis; and to degree 2. */
-extern const quadrature_rule midpoint_rule, gauss_line, gauss_square, triangle_rule;
+/* Each suits elements of an order, 1 or 2: it is exact for the product of two shape functions. */
+typedef quadrature_rule rule_maker(int order);
+rule_maker point_rule, line_rule, triangle_rule, square_rule, tetrahedron_rule, pyramid_rule,
+    wedge_rule, cube_rule;

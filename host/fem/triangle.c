@@ -1,15 +1,17 @@
-/* The linear triangle. */
+/* The triangle, with its corners anticlockwise. */
 #include "host/fem/element.h"
 
-static void functions(const double *xi, nodal_values shape, nodal_values *gradient) {
-    shape[0] = 1 - xi[0] - xi[1];
-    for (int a = 0; a < 2; a++) {
-        shape[1 + a] = xi[a];
-        gradient[a][0] = -1;
-        gradient[a][1 + a] = 1;
-        gradient[a][2 - a] = 0;
-    }
-}
-
-const reference_element element_triangle = {
-    .dimension = 2, .nodes = 3, .affine = true, .rule = &triangle_rule, .functions = functions};
+const reference_cell reference_triangle = {
+    .name = "triangle",
+    .dimension = 2,
+    .corners = 3,
+    .edges = 3,
+    .nodes = 6,
+    .sides = 3,
+    .node = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0.5, 0, 0}, {0.5, 0.5, 0}, {0, 0.5, 0}},
+    .side = {{2, {0, 1}, 0, {0, 1, 0}}, {2, {1, 2}, 1, {-1, -1, 0}}, {2, {2, 0}, 0, {1, 0, 0}}},
+    .functions = lagrange_functions,
+    .rule = triangle_rule,
+    .inner_children = 1,
+    .inner_child = {{3, {3, 4, 5}}},
+};

@@ -1,6 +1,5 @@
 #include "host/formats/gmsh.h"
 
-#include "host/formats/scanner.h"
 #include "host/problem/encoding.h"
 #include "host/support/lookup.h"
 #include "host/support/text.h"
@@ -10,14 +9,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ENTITIES = 500000, MOST_ITEMS = 200000000 };
+enum { ANY_DIMENSION = -1 };
+enum { MOST_ENTITIES = 500000, MOST_NAMES = 100000, BYTES_A_NODE = 100, BYTES_AN_ELEMENT = 100 };
+
+/* Elements that are in the same physical groups. Entity k is the mesh's group k. */
+typedef struct {
+    int dimension;
+    long tag;
+    size_t first_group, groups; /* in `group_tags` */
+} gmsh_entity;
+
+typedef struct {
+    int dimension;
+    long tag;
+    char name[256];
+} gmsh_name;
 
 typedef struct {
     scanner s;
-    gmsh_file *file;
+    mesh_file *file;
     bool version_4, binary, swapped;
-    size_t size_bytes;  /* of a count, in a binary file */
-    lookup node_of_tag; /* unused while the tags count up by one */
+    size_t size_bytes; /* of a count, in a binary file */
+    LIST(gmsh_entity) entities;
+    LIST(long) group_tags;
+    LIST(gmsh_name) names;
     lookup entity_of_key;
 } gmsh_reader;
 
@@ -56,7 +71,7 @@ static bool take_tag(gmsh_reader *r, const char *what, long *value) {
 /* Each item takes a byte at least, so no count is believed beyond the file's size. */
 static bool take_count(gmsh_reader *r, const char *what, long *value) {
     return take_tag(r, what, value) &&
-           (((size_t)*value <= bytes_left(&r->s) && *value <= MOST_ITEMS) ||
+           (((size_t)*value <= bytes_left(&r->s) && *value <= MOST_MESH_ITEMS) ||
             MISREAD(&r->s, "gives %s as %ld, more than it can hold: it is truncated or damaged.",
                     what, *value));
 }
@@ -98,11 +113,17 @@ static bool read_format(gmsh_reader *r) {
            MISREAD(&r->s, "is binary, but damaged, as by a transfer in text mode.");
 }
 
+/* Format 2.0 gives no dimension, and the name then holds in each. */
 static bool read_name(gmsh_reader *r) {
     scanner *s = &r->s;
-    long dimension = 0, tag = 0;
-    if (!take_int(r, "a group's dimension", &dimension) || !take_int(r, "a group's tag", &tag))
+    long dimension = ANY_DIMENSION, tag = 0;
+    if (!take_int(r, "a group's dimension", &tag))
         return false;
+    if (!at_line_end(s) && *s->at != '"') {
+        dimension = tag;
+        if (!take_int(r, "a group's tag", &tag))
+            return false;
+    }
     (void)at_line_end(s);
     const char *start = s->at;
     skip_line(s);
@@ -117,32 +138,35 @@ static bool read_name(gmsh_reader *r) {
     if (ok)
         text_format(name.name, sizeof name.name, "%s", utf8.item);
     free(utf8.item);
-    return ok && (LIST_PUSH(&r->file->names, name) || OUT_OF_MEMORY(s->f));
+    return ok && (LIST_PUSH(&r->names, name) || OUT_OF_MEMORY(s->f));
 }
 
 static bool read_names(gmsh_reader *r) {
     long count = 0;
-    bool ok = take_count(r, "the number of names", &count) &&
-              (count <= 100000 || MISREAD(&r->s, "has more than the limit of 100000 names."));
+    bool ok =
+        take_count(r, "the number of names", &count) &&
+        (count <= MOST_NAMES || MISREAD(&r->s, "has more than the limit of %d names.", MOST_NAMES));
     for (long k = 0; ok && k < count; k++)
         ok = read_name(r);
     return ok;
 }
 
+static uint64_t key_of(long dimension, long tag, long physical) {
+    return (uint64_t)dimension << 62 | (uint64_t)labs(tag) << 31 | (uint64_t)labs(physical);
+}
+
 /* Finds an entity, or adds one with no groups yet. Version 2.2 tells them apart by `physical` too.
  */
 static bool find_entity(gmsh_reader *r, long dimension, long tag, long physical, int *index) {
-    gmsh_file *file = r->file;
-    const uint64_t key =
-        (uint64_t)dimension << 62 | (uint64_t)labs(tag) << 31 | (uint64_t)labs(physical);
-    if (file->entities.count == MOST_ENTITIES)
+    if (r->entities.count == MOST_ENTITIES)
         return MISREAD(&r->s, "has more than the limit of %d entities.", MOST_ENTITIES);
-    *index = lookup_add(&r->entity_of_key, key, NULL, (int)file->entities.count);
-    if ((size_t)*index < file->entities.count)
+    *index = lookup_add(&r->entity_of_key, key_of(dimension, tag, physical), NULL,
+                        (int)r->entities.count);
+    if ((size_t)*index < r->entities.count)
         return true;
-    gmsh_entity made = {(int)dimension, tag, file->group_tags.count, physical != 0};
-    return (LIST_PUSH(&file->entities, made) &&
-            (!physical || LIST_PUSH(&file->group_tags, labs(physical)))) ||
+    gmsh_entity made = {(int)dimension, tag, r->group_tags.count, physical != 0};
+    return (LIST_PUSH(&r->entities, made) && add_group(r->file, NULL, NO_NUMBER, index) &&
+            (!physical || LIST_PUSH(&r->group_tags, labs(physical)))) ||
            OUT_OF_MEMORY(r->s.f);
 }
 
@@ -154,11 +178,11 @@ static bool read_entity(gmsh_reader *r, int dimension) {
               take_count(r, "an entity's groups", &groups) &&
               find_entity(r, dimension, tag, 0, &index);
     if (ok)
-        r->file->entities.item[index] =
-            (gmsh_entity){dimension, tag, r->file->group_tags.count, (size_t)groups};
+        r->entities.item[index] =
+            (gmsh_entity){dimension, tag, r->group_tags.count, (size_t)groups};
     for (long k = 0; ok && k < groups; k++)
         ok = take_int(r, "a group's tag", &value) &&
-             (LIST_PUSH(&r->file->group_tags, labs(value)) || OUT_OF_MEMORY(r->s.f));
+             (LIST_PUSH(&r->group_tags, labs(value)) || OUT_OF_MEMORY(r->s.f));
     ok = ok && (dimension == 0 || take_count(r, "an entity's bounds", &bounds));
     for (long k = 0; ok && k < bounds; k++)
         ok = take_int(r, "a bounding entity", &value);
@@ -176,24 +200,22 @@ static bool read_entities(gmsh_reader *r) {
     return ok;
 }
 
-static bool take_place(gmsh_reader *r, long extra, gmsh_node *node) {
+static bool take_place(gmsh_reader *r, long extra) {
     double xyz[6] = {0};
-    if (!take_reals(r, 3 + extra, xyz))
-        return false;
-    *node = (gmsh_node){xyz[0], xyz[1], xyz[2], node->tag};
-    return (isfinite(xyz[0] + xyz[1] + xyz[2]) ||
+    return take_reals(r, 3 + extra, xyz) &&
+           (isfinite(xyz[0] + xyz[1] + xyz[2]) ||
             MISREAD(&r->s, "has a coordinate that is not finite.")) &&
-           end_record(r);
+           (LIST_PUSH(&r->file->nodes, point_from(xyz)) || OUT_OF_MEMORY(r->s.f)) && end_record(r);
 }
 
 static bool take_node_tag(gmsh_reader *r) {
-    gmsh_node node = {0};
-    return take_tag(r, "a node's tag", &node.tag) &&
-           (LIST_PUSH(&r->file->nodes, node) || OUT_OF_MEMORY(r->s.f));
+    long tag = 0;
+    return take_tag(r, "a node's tag", &tag) &&
+           (LIST_PUSH(&r->file->node_labels.label, tag) || OUT_OF_MEMORY(r->s.f));
 }
 
 static bool read_node_block(gmsh_reader *r) {
-    const size_t first = r->file->nodes.count;
+
     long dimension = 0, tag = 0, parametric = 0, count = 0;
     bool ok = take_integer(r, 4, "a dimension", 0, 3, &dimension) &&
               take_int(r, "an entity's tag", &tag) &&
@@ -202,25 +224,21 @@ static bool read_node_block(gmsh_reader *r) {
     for (long k = 0; ok && k < count; k++)
         ok = take_node_tag(r);
     for (long k = 0; ok && k < count; k++)
-        ok = take_place(r, parametric * dimension, &r->file->nodes.item[first + (size_t)k]);
+        ok = take_place(r, parametric * dimension);
     return ok;
 }
 
 static bool index_nodes(gmsh_reader *r) {
-    const gmsh_node *nodes = r->file->nodes.item;
-    const size_t count = r->file->nodes.count;
-    size_t in_order = 0;
-    while (in_order < count && nodes[in_order].tag - nodes[0].tag == (long)in_order)
-        in_order++;
-    lookup_free(&r->node_of_tag);
-    if (in_order == count)
-        return true;
-    if (!lookup_init(&r->node_of_tag, count, NULL))
-        return OUT_OF_MEMORY(r->s.f);
-    for (size_t k = 0; k < count; k++)
-        if (lookup_add(&r->node_of_tag, (uint64_t)nodes[k].tag, NULL, (int)k) != (int)k)
-            return MISREAD(&r->s, "has given node %ld twice.", nodes[k].tag);
-    return true;
+    label_list *labels = &r->file->node_labels;
+    int repeated = NOT_FOUND;
+    return (index_labels(labels, &repeated) || OUT_OF_MEMORY(r->s.f)) &&
+           (repeated == NOT_FOUND ||
+            MISREAD(&r->s, "has given node %ld twice.", labels->label.item[repeated]));
+}
+
+static bool has_room(const gmsh_reader *r, double nodes, double more_elements) {
+    return check_mesh_memory(r->file, BYTES_A_NODE * nodes + BYTES_AN_ELEMENT * more_elements,
+                             r->s.pointer, r->s.f);
 }
 
 /* Version 4.1 counts blocks, then items, then gives the range of their tags. */
@@ -239,80 +257,60 @@ static bool take_section_counts(gmsh_reader *r, long *blocks, long *items) {
 static bool read_nodes(gmsh_reader *r) {
     long blocks = 0, count = 0;
     bool ok = (r->file->nodes.count == 0 || MISREAD(&r->s, "has a second section of nodes.")) &&
-              take_section_counts(r, &blocks, &count);
+              take_section_counts(r, &blocks, &count) && has_room(r, (double)count, 0);
     for (long k = 0; ok && k < (r->version_4 ? blocks : count); k++)
-        ok = r->version_4 ? read_node_block(r)
-                          : take_node_tag(r) && take_place(r, 0, &r->file->nodes.item[k]);
+        ok = r->version_4 ? read_node_block(r) : take_node_tag(r) && take_place(r, 0);
     return ok && index_nodes(r);
 }
 
-typedef struct {
-    int type, corners, nodes;
-} element_type;
-
-static bool take_type(gmsh_reader *r, element_type *found) {
-    static const element_type types[] = {
-        {15, 1, 1}, {1, 2, 2},  {8, 2, 3},   {26, 2, 4},  {27, 2, 5},  {28, 2, 6},  {2, 3, 3},
-        {9, 3, 6},  {20, 3, 9}, {21, 3, 10}, {22, 3, 12}, {23, 3, 15}, {24, 3, 15}, {25, 3, 21},
-        {3, 4, 4},  {16, 4, 8}, {10, 4, 9},  {39, 4, 12}, {36, 4, 16}, {37, 4, 25}, {38, 4, 36}};
-    long type = 0;
-    if (!take_int(r, "an element type", &type))
-        return false;
-    for (size_t k = 0; k < sizeof types / sizeof *types; k++)
-        if (types[k].type == type) {
-            *found = types[k];
-            return true;
-        }
-    bool solid =
-        (type >= 4 && type <= 19) || (type >= 29 && type <= 33) || (type >= 90 && type <= 93);
-    return MISREAD(
-        &r->s, "has %s (type %ld). Only 2-D meshes of triangles and quadrilaterals can be solved.",
-        solid ? "3-D cells" : "elements of an unknown kind", type);
+static bool take_type(gmsh_reader *r, const gmsh_type **found) {
+    long number = 0;
+    return take_int(r, "an element type", &number) &&
+           ((*found = gmsh_type_numbered(number)) ||
+            MISREAD(&r->s, "has elements of an unknown kind (type %ld). Mesh it at order 1 or 2.",
+                    number));
 }
 
-static int dimension_of(element_type type) {
-    return type.corners < 3 ? type.corners - 1 : 2;
+static int dimension_of(const gmsh_type *type) {
+    return elements[type->type].cell->dimension;
 }
 
-static int node_of(gmsh_reader *r, long tag) {
-    if (r->node_of_tag.slot)
-        return lookup_add(&r->node_of_tag, (uint64_t)tag, NULL, NOT_FOUND);
-    const long index = r->file->nodes.count ? tag - r->file->nodes.item[0].tag : -1;
-    return index >= 0 && (size_t)index < r->file->nodes.count ? (int)index : NOT_FOUND;
-}
-
-static bool read_corners(gmsh_reader *r, element_type type, long tag, int entity) {
-    gmsh_element element = {{-1, -1, -1, -1}, entity, tag};
-    for (int k = 0; k < type.nodes; k++) {
-        long node = 0;
-        if (!take_tag(r, "an element's node", &node))
+static bool read_element_nodes(gmsh_reader *r, const gmsh_type *type, long tag, int entity) {
+    mesh_file *file = r->file;
+    const int kept = elements[type->type].nodes, index = (int)file->elements.cells.count;
+    int written[MAX_NODES_PER_ELEMENT] = {0}, node[MAX_NODES_PER_ELEMENT];
+    for (int k = 0; k < type->nodes; k++) {
+        long label = 0;
+        if (!take_tag(r, "an element's node", &label))
             return false;
-        if (k < type.corners && (element.node[k] = node_of(r, node)) == NOT_FOUND)
+        if (k < kept && (written[k] = find_label(&file->node_labels, label)) == NOT_FOUND)
             return MISREAD(&r->s, "has element %ld on node %ld, which it does not define.", tag,
-                           node);
+                           label);
     }
-    gmsh_file *file = r->file;
-    file->curved_cells += type.corners > 2 && type.nodes > type.corners;
-    return (type.corners == 1 ||
-            LIST_PUSH(type.corners == 2 ? &file->lines : &file->cells, element) ||
+    for (int i = 0; i < kept; i++)
+        node[i] = written[type->order ? type->order[i] : i];
+    file->flattened += dimension_of(type) > 1 && type->nodes > kept;
+    return ((add_cell(&file->elements, type->type, 0, node) &&
+             LIST_PUSH(&file->element_labels.label, tag) &&
+             add_member(file, entity, dimension_of(type), index)) ||
             OUT_OF_MEMORY(r->s.f)) &&
            end_record(r);
 }
 
 /* In version 2.2 an element's own tags are its physical group and then its entity. */
-static bool read_tagged_element(gmsh_reader *r, element_type type, long tag, long tag_count) {
+static bool read_tagged_element(gmsh_reader *r, const gmsh_type *type, long tag, long tag_count) {
     long tags[2] = {0, 0}, other = 0;
     int entity = 0;
     for (long k = 0; k < tag_count; k++)
         if (!take_int(r, "an element's tag", k < 2 ? &tags[k] : &other))
             return false;
     return find_entity(r, dimension_of(type), tags[1], tags[0], &entity) &&
-           read_corners(r, type, tag, entity);
+           read_element_nodes(r, type, tag, entity);
 }
 
 /* `count` receives how many elements it had. */
 static bool read_element_block(gmsh_reader *r, long *count) {
-    element_type type = {0};
+    const gmsh_type *type = NULL;
     long dimension = 0, tag = 0, tag_count = 0;
     int entity = 0;
     bool ok = true;
@@ -327,14 +325,15 @@ static bool read_element_block(gmsh_reader *r, long *count) {
              take_count(r, "the number of tags", &tag_count);
     for (long k = 0; ok && k < *count; k++)
         ok = (!(r->version_4 || r->binary) || take_tag(r, "an element's number", &tag)) &&
-             (r->version_4 ? read_corners(r, type, tag, entity)
+             (r->version_4 ? read_element_nodes(r, type, tag, entity)
                            : read_tagged_element(r, type, tag, tag_count));
     return ok;
 }
 
 static bool read_elements(gmsh_reader *r) {
     long blocks = 0, count = 0, in_block = 0, done = 0;
-    bool ok = take_section_counts(r, &blocks, &count);
+    bool ok = take_section_counts(r, &blocks, &count) &&
+              has_room(r, (double)r->file->nodes.count, (double)count);
     for (long k = 0; ok && (r->version_4 ? k < blocks : done < count); k++, done += in_block)
         ok = read_element_block(r, &in_block);
     return ok && (done == count || MISREAD(&r->s, "has %ld elements, but says %ld.", done, count));
@@ -373,39 +372,71 @@ static bool read_section(gmsh_reader *r, word name) {
                    excerpt_of(next.text).text, excerpt_of(closing).text);
 }
 
-bool gmsh_read(const char *data, size_t length, const char *pointer, gmsh_file *file, fault *f) {
-    gmsh_reader r = {.file = file};
-    *file = (gmsh_file){0};
-    bool ok = scanner_open(&r.s, data, length, pointer, f) &&
-              (lookup_init(&r.entity_of_key,
-                           (size_t)fmin(MOST_ENTITIES, (double)bytes_left(&r.s) / 4), NULL) ||
-               OUT_OF_MEMORY(f));
+static bool join_physical_group(mesh_file *file, lookup *groups, int entity, int dimension,
+                                long tag) {
+    int group = lookup_add(groups, key_of(dimension, tag, 0), NULL, (int)file->groups.count);
+    return ((size_t)group < file->groups.count || add_group(file, NULL, tag, &group)) &&
+           add_subgroup(file, group, entity);
+}
+
+static bool name_group(mesh_file *file, int group, const char *name) {
+    if (group == NOT_FOUND)
+        return true;
+    if (!file->groups.item[group].name)
+        return (file->groups.item[group].name = strdup(name)) != NULL;
+    int second = 0;
+    return add_group(file, name, NO_NUMBER, &second) && add_subgroup(file, second, group);
+}
+
+/* What is in no physical group has the tag 0. In a dimension that has none at all, an entity's own
+ * tag stands in as well. */
+static bool make_physical_groups(const gmsh_reader *r) {
+    mesh_file *file = r->file;
+    bool has_groups[4] = {0};
+    lookup groups;
+    bool ok = lookup_init(&groups, r->group_tags.count + r->entities.count + 4, NULL);
+    for (size_t k = 0; k < r->entities.count; k++)
+        has_groups[r->entities.item[k].dimension] |=
+            file->groups.item[k].kinds && r->entities.item[k].groups > 0;
+    for (int k = 0; k < (int)r->entities.count; k++) {
+        const gmsh_entity *e = &r->entities.item[k];
+        for (size_t g = 0; ok && g < e->groups; g++)
+            ok = join_physical_group(file, &groups, k, e->dimension,
+                                     r->group_tags.item[e->first_group + g]);
+        ok = ok && (e->groups > 0 || join_physical_group(file, &groups, k, e->dimension, 0)) &&
+             (has_groups[e->dimension] ||
+              join_physical_group(file, &groups, k, e->dimension, e->tag));
+    }
+    for (const gmsh_name *n = r->names.item; ok && n < r->names.item + r->names.count; n++)
+        for (int dimension = 0; ok && dimension < 4; dimension++)
+            if (n->dimension == dimension || n->dimension == ANY_DIMENSION)
+                ok = name_group(file,
+                                lookup_add(&groups, key_of(dimension, n->tag, 0), NULL, NOT_FOUND),
+                                n->name);
+    lookup_free(&groups);
+    return ok;
+}
+
+bool gmsh_read(scanner s, mesh_file *file) {
+    gmsh_reader r = {.s = s, .file = file};
+    bool ok = lookup_init(&r.entity_of_key, (size_t)fmin(MOST_ENTITIES, (double)bytes_left(&s) / 4),
+                          NULL) ||
+              OUT_OF_MEMORY(s.f);
     while (ok && (skip_blank(&r.s) || r.size_bytes == 0)) {
         const word name = scan_word(&r.s);
         if (r.size_bytes == 0 && strcmp(name.text, "$MeshFormat") != 0 &&
             strcmp(name.text, "$Comments") != 0)
-            ok = MISREAD(&r.s, "is not a Gmsh mesh, which starts with $MeshFormat.");
+            ok = MISREAD(&r.s, "is not a Gmsh mesh, which starts with $MeshFormat, nor an Abaqus "
+                               "deck, which starts with *.");
         else if (*name.text != '$')
             ok = MISREAD(&r.s, "has \"%s\" outside any section.", excerpt_of(name.text).text);
         else
             ok = read_section(&r, name);
     }
-    scanner_close(&r.s);
-    lookup_free(&r.node_of_tag);
+    ok = ok && (make_physical_groups(&r) || OUT_OF_MEMORY(s.f));
     lookup_free(&r.entity_of_key);
-    return ok &&
-           (file->cells.count > 0 ||
-            REFUSE(f, pointer,
-                   "The mesh has no triangles or quadrilaterals. Once a file has physical groups, "
-                   "Gmsh saves only the surfaces that are in one."));
-}
-
-void gmsh_free(gmsh_file *file) {
-    free(file->nodes.item);
-    free(file->lines.item);
-    free(file->cells.item);
-    free(file->entities.item);
-    free(file->group_tags.item);
-    free(file->names.item);
-    *file = (gmsh_file){0};
+    free(r.entities.item);
+    free(r.group_tags.item);
+    free(r.names.item);
+    return ok;
 }

@@ -82,9 +82,10 @@ void scanner_complain(const scanner *s, const char *format, ...) {
     long line = 1;
     for (const char *c = s->start; c < s->at; c++)
         line += *c == '\n' || (*c == '\r' && (c + 1 == s->end || c[1] != '\n'));
-    fault_set(s->f, FAULT_BAD_PROBLEM, s->pointer, "The file in model.%s, at %s %ld, %s",
-              strrchr(s->pointer, '/') + 1, s->binary ? "byte" : "line",
-              s->binary ? s->at - s->start : line, text);
+    fault_set(s->f, FAULT_BAD_PROBLEM, s->pointer, "The %s%s, at %s %ld, %s",
+              s->included ? "included file " : "file in model.",
+              s->included ? excerpt_of(s->included).text : strrchr(s->pointer, '/') + 1,
+              s->binary ? "byte" : "line", s->binary ? s->at - s->start : line, text);
 }
 
 static bool is_break(char c) {
@@ -114,7 +115,7 @@ bool skip_blank(scanner *s) {
 }
 
 static bool ends_word(const scanner *s, const char *at) {
-    return at == s->end || is_space(*at) || is_break(*at);
+    return at == s->end || is_space(*at) || is_break(*at) || (s->commas && *at == ',');
 }
 
 word scan_word(scanner *s) {
@@ -179,7 +180,6 @@ static bool scan_any_real(scanner *s, const char *what, double *value) {
     return refuse_word(s, what, "a finite number");
 }
 
-/* A whole number and a power of ten that double holds exactly give a correctly rounded quotient. */
 /* whole 10^power, rounded as strtod would; NaN when that cannot be told so quickly. Both factors
  * are exact in a long double, whose product then rounds to double rightly unless it is near a tie.
  */

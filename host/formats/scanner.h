@@ -8,8 +8,10 @@ enum { MAX_UNPACKED_BYTES = 2000000000 };
 
 typedef struct {
     const char *at, *end, *start;
-    const char *pointer; /* of the file, in the document */
-    bool binary;         /* so lines mean nothing */
+    const char *pointer;  /* of the file, in the document */
+    const char *included; /* its name, if another file includes it */
+    bool binary;          /* so lines mean nothing */
+    bool commas;          /* end words too */
     byte_list unpacked, decoded;
     fault *f;
 } scanner;

@@ -12,43 +12,43 @@ static bool material_anchors(const domain *d, int index) {
            (dependence(d->materials[index].heat_source) & OF_TEMPERATURE);
 }
 
-static int corner_at(const tensor_grid *b, int i, int j) {
-    return 1 + i * (b->y.intervals + 1) + j;
+static int corner_at(const tensor_grid *b, grid_index i) {
+    return 1 + (i.at[2] * (b->x.intervals + 1) + i.at[0]) * (b->y.intervals + 1) + i.at[1];
 }
 
 static void join_patches(const domain *d, int *sets) {
     const tensor_grid *b = &d->grid;
-    for (int i = 0; i < b->x.intervals; i++)
-        for (int j = 0; j < b->y.intervals; j++) {
-            const int index = grid_patch(b, i, j);
-            for (int k = 1; k < 4 && (index != NO_MATERIAL || grid_joint(b, i, j) != NO_JOINT); k++)
-                join_sets(sets, corner_at(b, i, j), corner_at(b, i + k / 2, j + k % 2));
-            if (index != NO_MATERIAL && material_anchors(d, index))
-                join_sets(sets, ANCHOR, corner_at(b, i, j));
-        }
-    for (size_t k = 0; k < b->segments.count; k++) {
-        const segment *run = &b->segments.item[k];
-        const int di = run->x1 > run->x0, dj = !di;
-        for (int i = run->x0, j = run->y0; i < run->x1 || j < run->y1; i += di, j += dj)
-            if (condition_anchors(d->surfaces.item[run->surface].condition) &&
-                grid_exposes(b, i, j, di))
-                join_sets(sets, ANCHOR, corner_at(b, i, j));
+    const index_box patches = all_patches(b);
+    FOR_EACH_IN_BOX (i, patches) {
+        const int entry = *patch_entry(b, i);
+        for (int k = 1; k < 1 << b->dimension && entry != NO_MATERIAL; k++)
+            join_sets(sets, corner_at(b, i),
+                      corner_at(b, (grid_index){
+                                       {i.at[0] + k % 2, i.at[1] + k / 2 % 2, i.at[2] + k / 4}}));
+        if (entry >= 0 && material_anchors(d, entry))
+            join_sets(sets, ANCHOR, corner_at(b, i));
     }
+    for (size_t k = 0; k < b->sides.count; k++)
+        if (condition_anchors(d->surfaces.item[b->sides.item[k].surface].condition))
+            join_sets(sets, ANCHOR, corner_at(b, b->sides.item[k].corner));
 }
 
 static void join_dofs(const domain *d, int *sets) {
-    for (size_t k = 0; k < d->mesh.cells.count; k++) {
-        const cell *c = &d->mesh.cells.item[k];
-        for (int i = 1; i < 4 && c->corner[i] != NO_DOF; i++)
-            join_sets(sets, c->corner[0] + 1, c->corner[i] + 1);
-        if (material_anchors(d, c->material))
-            join_sets(sets, ANCHOR, c->corner[0] + 1);
+    const cell_list *cells = &d->mesh.cells;
+    for (size_t k = 0; k < cells->cells.count; k++) {
+        const int *dof = nodes_of(cells, k);
+        for (int i = 1; i < nodes_in(cells, k); i++)
+            join_sets(sets, dof[0] + 1, dof[i] + 1);
+        if (material_anchors(d, cells->cells.item[k].tag))
+            join_sets(sets, ANCHOR, dof[0] + 1);
     }
-    for (size_t k = 0; k < d->edges.count; k++) {
-        const surface_edge *edge = &d->edges.item[k];
-        const condition *c = d->surfaces.item[edge->surface].condition;
-        if (condition_anchors(c) && revolution(d, edge->at[0].x + edge->at[1].x) > 0)
-            join_sets(sets, ANCHOR, edge->dof[0] + 1);
+    for (size_t k = 0; k < d->faces.cells.count; k++) {
+        const int *dof = nodes_of(&d->faces, k);
+        const condition *c = d->surfaces.item[d->faces.cells.item[k].tag].condition;
+        if (condition_anchors(c) && !is_given(c->temperature) &&
+            (!d->exposure || d->exposure[k] > 0) &&
+            revolution(d, d->mesh.points.item[dof[0]].x + d->mesh.points.item[dof[1]].x) > 0)
+            join_sets(sets, ANCHOR, dof[0] + 1);
     }
     for (size_t k = 0; k < d->constraints.count; k++)
         join_sets(sets, ANCHOR, d->constraints.item[k].dof + 1);
@@ -62,33 +62,39 @@ static void join_dofs(const domain *d, int *sets) {
             join_sets(sets, ANCHOR, (int)k + 1);
 }
 
-static bool refuse_part(point at, bool is_whole, fault *f) {
+static bool refuse_part(const domain *d, point at, bool is_whole, fault *f) {
     char part[96] = "the temperature";
     if (!is_whole)
-        text_format(part, sizeof part, "the disconnected part at (%g, %g) m", at.x, at.y);
+        text_format(part, sizeof part, "the disconnected part at %s",
+                    position_of(at, d->dimension).text);
     return REFUSE(f, "/model",
                   "Nothing anchors %s, so there is no steady state. Give one of its boundaries a "
-                  "temperature, convection with h above 0, or radiation.",
-                  part);
+                  "temperature, convection with h above 0, or radiation.%s",
+                  part,
+                  is_whole || d->grid.patch
+                      ? ""
+                      : " If it touches the rest, join the two in model.contacts.");
+}
+
+static point centre_of_patch(const tensor_grid *b, grid_index i) {
+    const index_box cells = cells_of_patch(b, i, NO_AXIS);
+    return scaled_by(0.5, add_scaled(grid_node(b, cells.low), 1, grid_node(b, cells.high)));
 }
 
 static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
     bool is_whole = true;
-    for (int k = 1; k < members; k++)
-        is_whole &= set_of(sets, k) != ANCHOR;
+    for (int k = 1; is_whole && k < members; k++)
+        is_whole = set_of(sets, k) != ANCHOR;
     const tensor_grid *b = &d->grid;
-    for (int i = 0; d->shape == SHAPE_GRID && i < b->x.intervals; i++)
-        for (int j = 0; j < b->y.intervals; j++)
-            if (grid_patch(b, i, j) != NO_MATERIAL && set_of(sets, corner_at(b, i, j)) != ANCHOR)
-                return refuse_part(
-                    grid_swap_axes(b, (point){(b->x.edge[i] + b->x.edge[i + 1]) / 2,
-                                              (b->y.edge[j] + b->y.edge[j + 1]) / 2}),
-                    is_whole, f);
+    const index_box patches = d->shape == SHAPE_GRID ? all_patches(b) : (index_box){0};
+    FOR_EACH_IN_BOX (i, patches)
+        if (*patch_entry(b, i) >= 0 && set_of(sets, corner_at(b, i)) != ANCHOR)
+            return refuse_part(d, centre_of_patch(b, i), is_whole, f);
     for (int k = 0; d->shape != SHAPE_GRID && k + 1 < members; k++) {
         if (set_of(sets, k + 1) == ANCHOR)
             continue;
         if (d->lumped_nodes.count == 0)
-            return refuse_part(d->mesh.points.item[k], is_whole, f);
+            return refuse_part(d, d->mesh.points.item[k], is_whole, f);
         char pointer[48];
         text_format(pointer, sizeof pointer, "/model/nodes/%d", k);
         return REFUSE(f, pointer,
@@ -101,8 +107,9 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
 }
 
 bool check_anchors(const domain *d, fault *f) {
-    const int members =
-        d->shape == SHAPE_GRID ? corner_at(&d->grid, d->grid.x.intervals + 1, 0) : (int)d->dofs + 1;
+    const int members = d->shape == SHAPE_GRID
+                            ? corner_at(&d->grid, (grid_index){{0, 0, d->grid.z.intervals + 1}})
+                            : (int)d->dofs + 1;
     int *sets = array_new((size_t)members, sizeof(int));
     if (!sets)
         return OUT_OF_MEMORY(f);

@@ -1,30 +1,25 @@
-/* Triangles and quadrilaterals. */
+/* The steps that make a mesh of cells ready. Each that takes no fault is false when memory is
+ * short.
+ */
 #pragma once
 
 #include "host/mesh/domain.h"
 
-#include <stdint.h>
+/* Gives every first-order cell and face the nodes of second order. */
+bool raise_order(domain *d);
 
-static inline int corner_count(const cell *c) {
-    return c->corner[3] == NO_DOF ? 3 : 4;
-}
-
-/* Twice the area of a triangle, positive when it runs anticlockwise. */
-static inline double twice_area(point a, point b, point c) {
-    return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
-}
-
-static inline uint64_t edge_key(int a, int b) {
-    return a < b ? (uint64_t)a << 32 | (uint64_t)b : (uint64_t)b << 32 | (uint64_t)a;
-}
-
-/* The shape functions of a cell at a point. Returns how far inside it is, as a share of the cell:
- * negative outside. */
-double cell_weights(const point *corner, int count, point at, double *weight);
-
-/* Hands over each edge that only one cell has. False when memory is short, or `visit` is false. */
-bool for_each_outer_edge(const cell *cells, size_t count,
-                         bool (*visit)(void *context, int a, int b), void *context);
-
-/* Halves every edge. False when memory is short. */
+/* Halves every edge. New nodes follow curved ones. */
 bool refine_cells(domain *d);
+
+/* Numbers the nodes and the cells in an order that suits the cache. */
+bool sort_mesh(domain *d);
+
+bool locate_probes(domain *d, fault *f);
+
+/* Sets the exposure of the faces, constrains those, and adds the links of the contacts. */
+bool join_contacts(domain *d, fault *f);
+
+/* Adds the first-order fields of a second-order mesh to its coarse spaces. */
+bool add_first_order_space(domain *d);
+
+void renumber_nodes(cell_list *list, const int *number);

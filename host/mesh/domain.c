@@ -7,10 +7,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool domain_init(domain *d, const problem *p, fault *f) {
-    *d = (domain){.problem = p, .flow_factor = 1, .flow_unit = "W", .worst_aspect = 1};
+bool domain_init(domain *d, const problem *p, double memory, fault *f) {
+    *d = (domain){
+        .problem = p, .memory = memory, .flow_factor = 1, .flow_unit = "W", .worst_aspect = 1};
     d->probes = calloc(p->probes.count + 1, sizeof *d->probes);
     return d->probes || OUT_OF_MEMORY(f);
+}
+
+void set_coordinates(domain *d, int coordinates) {
+    d->dimension = coordinates == SOLID ? 3 : 2;
+    d->axisymmetric = coordinates == AXISYMMETRIC;
+    d->flow_unit = coordinates == PLANAR ? "W/m" : "W";
+}
+
+void estimate_entries(domain *d, element_type usual) {
+    /* A row's mean length, by dimension, by order, and for simplices or others. */
+    static const double lengths[2][2][2] = {{{9, 9}, {12, 16}}, {{15, 27}, {29, 64}}};
+    const reference_element *element = &elements[usual];
+    d->entries = d->nodes *
+                 lengths[d->dimension - 2][d->order - 1][element->cell->corners > d->dimension + 1];
+    d->element_entries = d->elements * element->nodes * element->nodes;
 }
 
 bool add_node_run(domain *d, size_t first, size_t count) {
@@ -28,7 +44,7 @@ bool add_surfaces(domain *d, const void *items, size_t count, size_t size) {
         const int flow = names_add(&names, name, (int)d->flow_names.count);
         if ((size_t)flow == d->flow_names.count)
             d->flow_names.item[d->flow_names.count++] = name;
-        d->surfaces.item[d->surfaces.count++] = (surface){c, flow};
+        d->surfaces.item[d->surfaces.count++] = (surface){.condition = c, .flow = flow};
     }
     lookup_free(&names.table);
     return ok;
@@ -47,35 +63,44 @@ bool constrain_node(domain *d, int dof, int surface_index, point at) {
     return true;
 }
 
-static bool constrain_edge_nodes(domain *d) {
-    for (size_t k = 0; k < 2 * d->edges.count; k++) {
-        const surface_edge *edge = &d->edges.item[k / 2];
-        if (is_given(d->surfaces.item[edge->surface].condition->temperature) &&
-            !constrain_node(d, edge->dof[k % 2], edge->surface, edge->at[k % 2]))
-            return false;
+bool constrain_faces(domain *d) {
+    for (size_t k = 0; k < d->faces.cells.count; k++) {
+        const int index = d->faces.cells.item[k].tag, *dof = nodes_of(&d->faces, k);
+        if (!is_given(d->surfaces.item[index].condition->temperature) ||
+            (d->exposure && d->exposure[k] < 0.5))
+            continue;
+        for (int i = 0; i < nodes_in(&d->faces, k); i++)
+            if (!constrain_node(d, dof[i], index, domain_node(d, (size_t)dof[i])))
+                return false;
     }
     return true;
 }
 
 bool complete_nodes(domain *d, fault *f) {
-    const bool ok =
-        (d->node_runs.count > 0 || add_node_run(d, 0, dof_count(d))) && constrain_edge_nodes(d);
-    return (ok || OUT_OF_MEMORY(f)) && check_anchors(d, f);
+    return (d->node_runs.count > 0 || add_node_run(d, 0, dof_count(d)) || OUT_OF_MEMORY(f)) &&
+           check_anchors(d, f);
+}
+
+point probe_position(const domain *d, size_t index) {
+    const coordinate_list at = d->problem->probes.item[index].at;
+    return (point){at.item[0], at.item[1], at.count > 2 ? at.item[2] : 0};
 }
 
 bool refuse_probe(const domain *d, size_t index, fault *f) {
-    const probe *p = &d->problem->probes.item[index];
-    char pointer[32], where[128] = "", span[160] = "";
+    const int dimension = (int)d->problem->probes.item[index].at.count;
+    char pointer[32], span[240] = "";
     text_format(pointer, sizeof pointer, "/probes/%zu", index);
-    for (size_t k = 0; k < p->at.count; k++)
-        text_append(where, sizeof where, "%s%g", k ? ", " : "", p->at.item[k]);
-    const axis *x = grid_axis(&d->grid, 0), *y = grid_axis(&d->grid, 1);
-    if (d->grid.patch)
-        text_format(span, sizeof span,
-                    ", which lies within %s from %g to %g m and %s from %g to %g m",
-                    d->axisymmetric ? "r" : "x", x->edge[0], x->edge[x->intervals],
-                    d->axisymmetric ? "z" : "y", y->edge[0], y->edge[y->intervals]);
-    return REFUSE(f, pointer, "The probe at (%s) m is outside the body%s.", where, span);
+    const bounding_box box = d->grid.patch ? grid_bounds(&d->grid)
+                                           : box_round(d->mesh.points.item, d->mesh.points.count);
+    for (int a = 0; a < d->dimension; a++)
+        text_append(span, sizeof span, "%s %c from %g to %g m",
+                    a == 0                 ? ", which lies within"
+                    : a + 1 < d->dimension ? ","
+                                           : " and",
+                    (d->axisymmetric ? "rz" : "xyz")[a], coordinate(box.low, a),
+                    coordinate(box.high, a));
+    return REFUSE(f, pointer, "The probe at %s is outside the body%s.",
+                  position_of(probe_position(d, index), dimension).text, span);
 }
 
 temperature_range range_of_nodes(const domain *d, const double *temperature) {
@@ -91,11 +116,17 @@ temperature_range range_of_nodes(const domain *d, const double *temperature) {
     return (temperature_range){least, most};
 }
 
-point domain_node(const domain *d, size_t dof) {
-    if (!has_stencil(d))
-        return d->mesh.points.item ? d->mesh.points.item[dof] : (point){0, 0};
+grid_index grid_node_of(const domain *d, size_t dof) {
+    if (d->dimension == 3)
+        return node_of_dof(&d->strips, (int)dof);
     const int line = layout_line_of(&d->layout, dof);
-    return grid_node(&d->grid, line, (int)((ptrdiff_t)dof - d->layout.line[line].origin));
+    return (grid_index){{line, (int)((ptrdiff_t)dof - d->layout.line[line].origin), 0}};
+}
+
+point domain_node(const domain *d, size_t dof) {
+    return is_on_grid(d)         ? grid_node(&d->grid, grid_node_of(d, dof))
+           : d->mesh.points.item ? d->mesh.points.item[dof]
+                                 : (point){0};
 }
 
 void gather_nodes(const domain *d, const double *by_dof, double *by_node) {
@@ -119,12 +150,18 @@ void domain_free(domain *d) {
     grid_free(&d->grid);
     layout_free(&d->layout);
     free(d->mesh.points.item);
-    free(d->mesh.cells.item);
+    strip_layout_free(&d->strips);
+    cell_list_free(&d->mesh.cells);
+    cell_list_free(&d->mesh.contact_faces);
+    free(d->mesh.contacts.item);
     array_free(d->mesh.dof_of_node);
     array_free(d->lattice.is_node);
     free(d->flow_names.item);
     free(d->surfaces.item);
-    free(d->edges.item);
+    cell_list_free(&d->faces);
+    array_free(d->exposure);
+    for (int k = 0; k < d->coarse.count; k++)
+        csr_free(&d->coarse.level[k].p);
     free(d->links.item);
     free(d->lumped_nodes.item);
     free(d->node_runs.item);

@@ -4,6 +4,7 @@
  * its size; only if that is acceptable is the domain completed. */
 #pragma once
 
+#include "host/fem/cell_list.h"
 #include "host/mesh/tensor_grid.h"
 #include "host/support/warnings.h"
 
@@ -12,15 +13,11 @@ typedef enum { SHAPE_GRID, SHAPE_CELLS, SHAPE_NAMES, SHAPE_LATTICE, SHAPE_ROWS }
 
 typedef struct {
     const condition *condition;
-    int flow; /* the heat flow that it adds to */
+    int flow;        /* the heat flow that it adds to */
+    bool takes_rest; /* it has what is left over, and so none of a contact */
 } surface;
 
-typedef struct {
-    int dof[2], surface;
-    point at[2];
-} surface_edge;
-
-/* A path between two nodes that has no extent: a network's link, or one end of a contact's edge. */
+/* A path between two nodes that has no extent: a network's link, or a part of a contact. */
 typedef struct {
     int dof[2];
     property conductance, radiative_area;
@@ -42,11 +39,9 @@ typedef struct {
     point at;
 } constraint;
 
-enum { SITE_NODES = 8 };
-
 typedef struct {
-    int count, dof[SITE_NODES];
-    double weight[SITE_NODES];
+    int count, dof[MAX_NODES_PER_ELEMENT];
+    double weight[MAX_NODES_PER_ELEMENT];
 } probe_site;
 
 /* From the values at its dofs. Exact where those are all the same. */
@@ -57,15 +52,21 @@ static inline double interpolate_site(const probe_site *site, const double *valu
     return site->count > 0 ? values[0] + rise : NAN;
 }
 
+/* What a contact on a mesh is made from. */
 typedef struct {
-    int corner[4]; /* anticlockwise; NO_DOF ends a triangle */
-    int material;
-} cell;
+    double resistance;
+    double conductivity; /* the least beside it, about */
+
+    bool is_shared; /* it is a tie, and some of it shares its nodes already */
+} contact_law;
 
 typedef struct {
     LIST(point) points; /* by dof */
-    LIST(cell) cells;
-    int *dof_of_node; /* in the order of the file; NULL when that is the order of the dofs */
+    cell_list cells;    /* tagged with their materials; anticlockwise, or of positive volume */
+    int *dof_of_node;   /* in the order of the file; NULL when that is the order of the dofs */
+    /* Sides of cells, seen from outside. Those of contact k have the tags 2 k and 2 k + 1. */
+    cell_list contact_faces;
+    LIST(contact_law) contacts;
 } cell_mesh;
 
 /* Dof LATTICE_MARGIN + i + size[0] (j + size[1] k) is the node at origin + spacing (i, j, k). */
@@ -79,11 +80,15 @@ typedef struct {
 typedef struct {
     const problem *problem;
     shape_kind shape;
+    int dimension, order; /* of a body of elements; otherwise 0 */
     bool axisymmetric, control_volume;
+    double memory; /* at hand while it is described */
     double nodes, elements, dofs;
     double distinct_dofs;     /* of a grid: those that store coefficients, if its lines repeat */
+    double grid_faces;        /* of its boundaries, and runs of its cells: each is listed */
     bool lines_repeat;        /* set it before the domain is completed, if the equations allow */
     double entries;           /* of its matrix in compressed rows, about */
+    double element_entries;   /* of all its elements' own matrices, if those are listed */
     double surrogate_entries; /* of a sparser matrix that preconditions it, or 0 */
     double worst_aspect, extent;
     const material *materials;
@@ -99,20 +104,24 @@ typedef struct {
     warning_list warnings;
 
     tensor_grid grid;
-    grid_layout layout;
+    grid_layout layout;  /* of a plane grid */
+    strip_layout strips; /* of a solid one */
     cell_mesh mesh;
     lattice lattice;
 
     /* Once it is complete. */
-    LIST(surface_edge) edges;
+    cell_list faces;      /* tagged with their surfaces. A point is only a node to be constrained */
+    double *exposure;     /* NULL, or the share of each face that no contact covers */
+    coarse_spaces coarse; /* for algebraic multigrid */
     LIST(dof_range) node_runs; /* the dofs that hold nodes, ascending */
     LIST(constraint) constraints;
     int *constraint_of; /* by dof: 0, or its index in `constraints` plus one. NULL with none */
     probe_site *probes;
+
 } domain;
 
 /* Free the domain whatever the outcome. It points into the problem. */
-bool domain_init(domain *d, const problem *p, fault *f);
+bool domain_init(domain *d, const problem *p, double memory, fault *f);
 void domain_free(domain *d);
 
 static inline size_t dof_count(const domain *d) {
@@ -127,6 +136,10 @@ static inline double revolution(const domain *d, double x) {
     return d->axisymmetric ? 2 * M_PI * x : 1;
 }
 
+static inline place place_at(const domain *d, point at, double time, range_error *error) {
+    return (place){at.x, at.y, d->dimension == 3 ? at.z : at.y, time, 0, error};
+}
+
 typedef struct {
     double min, max;
 } temperature_range;
@@ -138,11 +151,34 @@ point domain_node(const domain *d, size_t dof);
 void gather_nodes(const domain *d, const double *by_dof, double *by_node);
 void list_node_dofs(const domain *d, int *dofs);
 
-static inline bool has_stencil(const domain *d) {
-    return d->shape == SHAPE_GRID && !d->grid.has_ties;
+/* A stencil cannot say that two nodes are one, and is of first order. Any other grid becomes a list
+ * of cells when it is completed. */
+static inline bool is_on_grid(const domain *d) {
+    return d->shape == SHAPE_GRID && !d->grid.has_ties && d->order == 1;
 }
 
-/* For the describers. Each is false when memory is short. */
+static inline bool has_stencil(const domain *d) {
+    return is_on_grid(d) && d->dimension == 2;
+}
+
+static inline bool has_strips(const domain *d) {
+    return is_on_grid(d) && d->dimension == 3;
+}
+
+/* Of a node of the grid. */
+static inline int grid_dof(const domain *d, grid_index node) {
+    return d->dimension == 2 ? (int)layout_dof(&d->layout, node.at[0], node.at[1])
+                             : strip_of(&d->strips, node) * STRIP + node.at[ALONG_ROWS] % STRIP;
+}
+
+grid_index grid_node_of(const domain *d, size_t dof);
+
+/* For the describers. `coordinates` is PLANAR, AXISYMMETRIC or SOLID. */
+void set_coordinates(domain *d, int coordinates);
+/* From the counts of nodes and of elements, which are mostly of this type. */
+void estimate_entries(domain *d, element_type usual);
+
+/* Each is false when memory is short. */
 bool add_surfaces(domain *d, const void *items, size_t count, size_t size);
 bool add_node_run(domain *d, size_t first, size_t count);
 /* Of two temperatures that meet, the later one holds the node. */
@@ -156,5 +192,8 @@ bool complete_grid(domain *d, fault *f);
 bool complete_cells(domain *d, fault *f);
 bool complete_nodes(domain *d, fault *f);
 
+/* Steps of those. The first is false when memory is short. */
+bool constrain_faces(domain *d);
 bool check_anchors(const domain *d, fault *f);
+point probe_position(const domain *d, size_t index);
 bool refuse_probe(const domain *d, size_t index, fault *f);

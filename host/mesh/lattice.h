@@ -13,5 +13,5 @@ static inline bool lattice_has(const lattice *l, int i, int j, int k) {
 }
 
 static inline point lattice_column(const lattice *l, int i, int j) {
-    return (point){l->origin[0] + l->spacing * i, l->origin[1] + l->spacing * j};
+    return (point){l->origin[0] + l->spacing * i, l->origin[1] + l->spacing * j, 0};
 }

@@ -1,16 +1,19 @@
 /* A body on a tensor grid. Each axis is cut into intervals of equal cells, and each patch (an
- * interval of x by an interval of y) is one material or empty. This is small however fine its
- * grid is, so its size can be judged before anything large is allocated.
+ * interval of each axis) is one material or empty. This is small however fine its grid is, so its
+ * size can be judged before anything large is allocated.
  *
  * A contact is a gap: an interval of no length, one cell wide, whose patches are empty but may be
  * joints.
  *
- * x numbers the grid's lines and y its rows. In a transposed grid those are the problem's y and x.
+ * x numbers the grid's lines, y its rows and z its planes. The rows may run along any of the
+ * problem's axes, which then changes places with y. A plane grid has one interval of z, of no
+ * cells.
  */
 #pragma once
 
 #include "host/problem/problem.h"
 #include "kernels/layout.h"
+#include "kernels/strip_layout.h"
 
 enum { NO_MATERIAL = -1 };
 /* A joint is one of these, or the index of its contact. */
@@ -22,73 +25,152 @@ typedef struct {
     int *node;    /* the grid index of each edge */
 } axis;
 
-/* The exposed cell edges on a straight run between two corners of patches. */
+/* The indices from `low` up to `high`, along each axis. */
 typedef struct {
-    int x0, y0, x1, y1; /* indices of edges, with x0 <= x1 and y0 <= y1 */
-    int surface;
-} segment;
+    grid_index low, high;
+} index_box;
+
+static inline bool box_is_empty(index_box box) {
+    return box.low.at[0] >= box.high.at[0] || box.low.at[1] >= box.high.at[1] ||
+           box.low.at[2] >= box.high.at[2];
+}
+
+static inline double box_size(index_box box) {
+    return (double)(box.high.at[0] - box.low.at[0]) * (box.high.at[1] - box.low.at[1]) *
+           (box.high.at[2] - box.low.at[2]);
+}
+
+/* In the order of the dofs. False past the last. */
+static inline bool next_index(index_box box, grid_index *i) {
+    static const int fastest_first[] = {ALONG_ROWS, ALONG_LINES, ALONG_PLANES};
+    for (int k = 0; k < 3; k++) {
+        const int a = fastest_first[k];
+        if (++i->at[a] < box.high.at[a])
+            return true;
+        i->at[a] = box.low.at[a];
+    }
+    return false;
+}
+
+#define FOR_EACH_IN_BOX(i, box)                                                                    \
+    for (grid_index i = (box).low, *more_##i = box_is_empty(box) ? NULL : &(i); more_##i;          \
+         more_##i = next_index(box, &(i)) ? &(i) : NULL)
+
+static inline grid_index moved_along(grid_index i, int a, int steps) {
+    i.at[a] += steps;
+    return i;
+}
+
+/* A side of a patch: its lowest corner, and the axis that crosses it. */
+typedef struct {
+    grid_index corner;
+    int normal, surface;
+} patch_side;
 
 typedef struct {
-    axis x, y;
-    int *patch; /* the material of patch (i, j), at i * y.intervals + j */
-    LIST(segment) segments;
-    bool has_ties, transposed;
+    axis x, y, z;
+    int dimension;
+    int *patch;
+    LIST(patch_side) sides; /* of the boundaries */
+    bool has_ties;
+    int row_axis; /* the problem's axis that the rows run along */
 } tensor_grid;
 
 typedef struct {
-    double nodes, elements, dofs;
-    double distinct_dofs; /* on lines that need not repeat */
+    double nodes, cells, dofs;
+    double distinct_dofs; /* whose coefficients need not repeat */
     double worst_aspect;  /* of any cell */
 } grid_size;
 
 /* A grid of empty patches. Free it whatever the outcome. */
-bool grid_init(tensor_grid *b, int x_intervals, int y_intervals);
+bool grid_init(tensor_grid *b, int dimension, grid_index intervals);
 void grid_free(tensor_grid *b);
 
-/* False when memory is short. */
-bool grid_transpose(tensor_grid *b);
+/* Lets the rows run along another of the problem's axes. False when memory is short. */
+bool grid_turn(tensor_grid *b, int row_axis);
 
-/* From the grid's coordinates to the problem's, or back. */
-static inline point grid_swap_axes(const tensor_grid *b, point at) {
-    return b->transposed ? (point){at.y, at.x} : at;
+/* From one of the grid's axes to the problem's, or back. */
+static inline int swapped_axis(int row_axis, int a) {
+    return a == ALONG_ROWS ? row_axis : a == row_axis ? ALONG_ROWS : a;
 }
 
-/* The problem's own axes: 0 for x, 1 for y. */
-static inline const axis *grid_axis(const tensor_grid *b, int which) {
-    return which == b->transposed ? &b->x : &b->y;
+static inline point swapped_point(int row_axis, point at) {
+    return row_axis == 0   ? (point){at.y, at.x, at.z}
+           : row_axis == 2 ? (point){at.x, at.z, at.y}
+                           : at;
+}
+
+static inline const axis *own_axis(const tensor_grid *b, int a) {
+    return a == 0 ? &b->x : a == 1 ? &b->y : &b->z;
+}
+
+/* The problem's axes. */
+static inline const axis *grid_axis(const tensor_grid *b, int a) {
+    return own_axis(b, swapped_axis(b->row_axis, a));
+}
+
+static inline index_box all_patches(const tensor_grid *b) {
+    return (index_box){.high = {{b->x.intervals, b->y.intervals, b->z.intervals}}};
+}
+
+static inline size_t patch_count(const tensor_grid *b) {
+    return (size_t)b->x.intervals * (size_t)b->y.intervals * (size_t)b->z.intervals;
+}
+
+static inline int *patch_entry(const tensor_grid *b, grid_index i) {
+    return &b->patch[((size_t)i.at[2] * (size_t)b->x.intervals + (size_t)i.at[0]) *
+                         (size_t)b->y.intervals +
+                     (size_t)i.at[1]];
+}
+
+static inline int entry_or_empty(const tensor_grid *b, grid_index i) {
+    const bool on_grid = i.at[0] >= 0 && i.at[0] < b->x.intervals && i.at[1] >= 0 &&
+                         i.at[1] < b->y.intervals && i.at[2] >= 0 && i.at[2] < b->z.intervals;
+    return on_grid ? *patch_entry(b, i) : NO_MATERIAL;
 }
 
 /* NO_MATERIAL for a patch that is empty or off the grid. */
-int grid_patch(const tensor_grid *b, int i, int j);
-/* The material of the cell whose lowest corner is node (line, row). */
-int grid_cell(const tensor_grid *b, int line, int row);
-
-/* NO_JOINT for a patch that is none. */
-int grid_joint(const tensor_grid *b, int i, int j);
-
-static inline int *grid_patch_entry(const tensor_grid *b, int i, int j) {
-    return &b->patch[(size_t)i * (size_t)b->y.intervals + (size_t)j];
+static inline int patch_material(const tensor_grid *b, grid_index i) {
+    const int entry = entry_or_empty(b, i);
+    return entry < 0 ? NO_MATERIAL : entry;
 }
 
 static inline int joint_entry(int joint) {
     return -3 - joint;
 }
 
-/* Whether the side from corner (i, j), along x or along y, has the body on just one hand. */
-bool grid_exposes(const tensor_grid *b, int i, int j, bool along_x);
+/* NO_JOINT for a patch that is none. */
+static inline int patch_joint(const tensor_grid *b, grid_index i) {
+    const int entry = entry_or_empty(b, i);
+    return entry < NO_MATERIAL ? joint_entry(entry) : NO_JOINT;
+}
+
+/* Whether a side has the body on just one hand. */
+bool grid_exposes(const tensor_grid *b, grid_index corner, int normal);
+
+/* The corners of the sides across one axis that lie wholly within these edges, both included. */
+index_box sides_within(const tensor_grid *b, index_box edges, int normal);
+
+/* Adds the exposed sides within these edges to a surface. False when memory is short. */
+bool grid_add_sides(tensor_grid *b, index_box edges, int surface);
+
+/* The lowest nodes of a patch's cells; or with an axis for `normal`, of the faces on that side. */
+index_box cells_of_patch(const tensor_grid *b, grid_index patch, int normal);
 
 /* Rows of a line that all hold nodes. Start with zeros; false past the last. */
 typedef struct {
     row_range rows;
     int next_interval;
 } node_run;
-bool grid_next_run(const tensor_grid *b, int line, node_run *run);
+bool grid_next_run(const tensor_grid *b, int line, int plane, node_run *run);
 
 /* In the problem's coordinates. */
-point grid_node(const tensor_grid *b, int line, int row);
+point grid_node(const tensor_grid *b, grid_index node);
+bounding_box grid_bounds(const tensor_grid *b);
 
 grid_size grid_measure(const tensor_grid *b);
 bool grid_lay_out(const tensor_grid *b, bool lines_repeat, grid_layout *layout);
+bool grid_lay_out_strips(const tensor_grid *b, strip_layout *layout);
 
 static inline int axis_cells(const axis *a) {
     return a->node[a->intervals];
@@ -107,11 +189,6 @@ static inline double axis_spacing(const axis *a, int interval) {
 int axis_interval(const axis *a, int cell);
 double axis_coordinate(const axis *a, int node);
 
-/* A place in a cell, with u and v from 0 to 1 across it. */
-typedef struct {
-    int line, row;
-    double u, v;
-} cell_point;
-
-/* False when the point is outside the body by more than rounding. */
-bool grid_locate(const tensor_grid *b, point at, cell_point *found);
+/* The cell that holds a point, by its lowest node, and how far across it the point is along the
+ * grid's axes. False when the point is outside the body by more than rounding. */
+bool grid_locate(const tensor_grid *b, point at, grid_index *cell, point *across);

@@ -13,8 +13,9 @@ const model_schema *const model_schemas[] = {
     NULL,
 };
 
-bool model_describe(const problem *p, domain *d, traits *kind, fault *f) {
-    if (!domain_init(d, p, f) || !model_of(d)->describe(p, d, f))
+bool model_describe(const problem *p, double memory, domain *d, traits *kind, fault *f) {
+    if (!domain_init(d, p, memory, f) || !model_of(d)->describe(p, d, f) ||
+        (d->dimension > 0 && !check_for_dimension(d, f)))
         return false;
     *kind = traits_of(d);
     if (model_of(d)->inspect)

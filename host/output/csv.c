@@ -1,7 +1,9 @@
 /* Fields and tables as CSV, in SI. */
 #include "host/output/files.h"
+#include "host/output/flux.h"
 #include "host/support/json.h"
 #include "host/support/text.h"
+#include "kernels/memory.h"
 
 #include <string.h>
 
@@ -21,35 +23,55 @@ static void write_text(const char *prefix, const char *text, FILE *out) {
 
 typedef struct {
     FILE *out;
-    const double *next;
-    bool has_depth;
+    int coordinates;
+    const double *temperature;
+    const point *flux; /* may be NULL */
 } point_rows;
 
-static void write_point(void *context, const double xyz[3]) {
+static void write_point(void *context, point at) {
     point_rows *rows = context;
     if (ferror(rows->out))
         return;
-    if (rows->has_depth)
-        (void)fprintf(rows->out, "%.15g,%.15g,%.15g,%.17g\n", xyz[0], xyz[1], xyz[2],
-                      *rows->next++);
-    else
-        (void)fprintf(rows->out, "%.15g,%.15g,%.17g\n", xyz[0], xyz[1], *rows->next++);
+    for (int a = 0; a < rows->coordinates; a++)
+        (void)fprintf(rows->out, "%.15g,", coordinate(at, a));
+    (void)fprintf(rows->out, "%.17g", *rows->temperature++);
+    for (int a = 0; rows->flux && a < rows->coordinates; a++)
+        (void)fprintf(rows->out, ",%.9g", coordinate(*rows->flux, a));
+    rows->flux = rows->flux ? rows->flux + 1 : NULL;
+    (void)fputc('\n', rows->out);
 }
 
-bool field_write_csv(const saved_field *saved, size_t frame, FILE *out) {
-    const shape_type *shape = shape_of_field(saved);
-    const double *values = field_frame(saved, frame);
+static bool write_points(const saved_field *saved, FILE *out) {
+    const char *axes = saved->axisymmetric ? "rz" : saved->dimension == 2 ? "xy" : "xyz";
+    const bool has_flux = saved->flux_in_csv && saved->materials;
+    point *flux = has_flux ? flux_at_nodes(saved) : NULL;
+    if (has_flux && !flux)
+        return false;
+    for (const char *name = axes; *name; name++)
+        (void)fprintf(out, "%c,", *name);
+    (void)fputs("temperature", out);
+    for (const char *name = axes; flux && *name; name++)
+        (void)fprintf(out, ",heat_flux_%c", *name);
+    (void)fputc('\n', out);
+    shape_of_field(saved)->for_each_point(
+        saved, write_point, &(point_rows){out, (int)strlen(axes), saved->values, flux});
+    array_free(flux);
+    return true;
+}
+
+bool field_write_csv(const saved_field *saved, FILE *out) {
+    if (shape_of_field(saved)->for_each_point)
+        return write_points(saved, out);
     const char *name = saved->names;
-    (void)fprintf(out, "%s\n", saved->axisymmetric ? "r,z,temperature" : shape->csv_heading);
-    if (shape->for_each_point)
-        shape->for_each_point(saved, write_point,
-                              &(point_rows){out, values, shape->coordinates == 3});
-    for (size_t k = 0; name && k < saved->nodes; k++, name += strlen(name) + 1) {
-        write_text("", name, out);
-        (void)fprintf(out, ",%.17g\n", values[k]);
+    (void)fputs(name ? "node,temperature\n" : "row,value\n", out);
+    for (size_t k = 0; k < saved->nodes; k++) {
+        if (name)
+            write_text("", name, out);
+        else
+            (void)fprintf(out, "%zu", k + 1);
+        (void)fprintf(out, ",%.17g\n", saved->values[k]);
+        name = name ? name + strlen(name) + 1 : NULL;
     }
-    for (size_t k = 0; !shape->coordinates && !saved->names && k < saved->nodes; k++)
-        (void)fprintf(out, "%zu,%.17g\n", k + 1, values[k]);
     return true;
 }
 

@@ -4,19 +4,19 @@
 
 #include <string.h>
 
-static bool write_values(const saved_field *saved, size_t frame, FILE *out) {
-    market_write_vector(field_frame(saved, frame), saved->nodes, out);
+static bool write_values(const saved_field *saved, FILE *out) {
+    market_write_vector(saved->values, saved->nodes, out);
     return true;
 }
 
-static bool write_matrix(const saved_field *saved, size_t frame, FILE *out) {
-    (void)frame;
+static bool write_matrix(const saved_field *saved, FILE *out) {
+
     market_write_matrix(&saved->matrix, out);
     return true;
 }
 
-static bool write_rhs(const saved_field *saved, size_t frame, FILE *out) {
-    (void)frame;
+static bool write_rhs(const saved_field *saved, FILE *out) {
+
     market_write_vector(saved->rhs, (size_t)saved->matrix.rows, out);
     return true;
 }
@@ -42,7 +42,7 @@ const field_format *field_format_named(const char *name) {
 }
 
 bool field_format_suits(const field_format *format, const saved_field *saved, fault *f) {
-    if (format->needs_points && !shape_of_field(saved)->coordinates)
+    if (format->needs_points && !shape_of_field(saved)->for_each_point)
         return REFUSE(f, "",
                       "This model has no geometry, so it has no VTU file. Ask for .csv or .mtx.");
     return !format->needs_system || saved->matrix.start ||

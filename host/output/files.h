@@ -7,8 +7,8 @@
 #include <cjson/cJSON.h>
 #include <stdio.h>
 
-/* False when memory is short. */
-typedef bool field_writer(const saved_field *saved, size_t frame, FILE *out);
+/* Of the frame that was read. False when memory is short. */
+typedef bool field_writer(const saved_field *saved, FILE *out);
 field_writer field_write_vtu, field_write_csv;
 
 typedef struct {

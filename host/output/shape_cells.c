@@ -1,9 +1,10 @@
-/* The field of a mesh of triangles and quadrilaterals. */
+/* The field of a mesh of cells. */
 #include "host/output/field.h"
 #include "kernels/memory.h"
 
 static bool pack(byte_list *packed, const domain *d) {
     const cell_mesh *mesh = &d->mesh;
+    const cell_list *list = &mesh->cells;
     int *number = array_unset(mesh->points.count, sizeof(int));
     point *points = number ? add_room(packed, mesh->points.count * sizeof(point)) : NULL;
     for (int k = 0; points && k < (int)mesh->points.count; k++) {
@@ -11,30 +12,46 @@ static bool pack(byte_list *packed, const domain *d) {
         points[k] = mesh->points.item[dof];
         number[dof] = k;
     }
-    cell *cells = points ? add_room(packed, mesh->cells.count * sizeof(cell)) : NULL;
-    for (size_t k = 0; cells && k < mesh->cells.count; k++) {
-        cells[k] = mesh->cells.item[k];
-        for (int i = 0; i < 4 && cells[k].corner[i] != NO_DOF; i++)
-            cells[k].corner[i] = number[cells[k].corner[i]];
-    }
+    int *nodes = points && add_array(packed, list->cells.item, list->cells.count, sizeof(cell))
+                     ? add_room(packed, list->nodes.count * sizeof(int))
+                     : NULL;
+    for (size_t k = 0; nodes && k < list->cells.count; k++)
+        for (int i = 0; i < nodes_in(list, k); i++)
+            nodes[list->cells.item[k].first + (size_t)i] = number[nodes_of(list, k)[i]];
     array_free(number);
-    return cells != NULL;
+    return nodes != NULL;
+}
+
+static bool is_whole(const saved_field *saved, size_t k) {
+    const cell *c = &saved->cells.cells.item[k];
+    bool ok = c->type >= 0 && c->type < ELEMENT_TYPES && c->tag >= 0 &&
+              c->first < saved->cells.nodes.count &&
+              (size_t)elements[c->type].nodes <= saved->cells.nodes.count - c->first;
+    for (int i = 0; ok && i < elements[c->type].nodes; i++)
+        ok = (size_t)nodes_of(&saved->cells, k)[i] < saved->nodes;
+    return ok;
 }
 
 static void unpack(unpacker *u, saved_field *saved) {
     saved->points = take(u, saved->nodes, sizeof(point));
-    saved->cells = take(u, saved->cell_count, sizeof(cell));
+    saved->cells.cells.item = take(u, saved->cell_count, sizeof(cell));
+    saved->cells.cells.count = u->count;
+    saved->cells.nodes.item = take(u, ANY_COUNT, sizeof(int));
+    saved->cells.nodes.count = u->count;
+    for (size_t k = 0; !u->damaged && k < saved->cells.cells.count; k++)
+        u->damaged = !is_whole(saved, k);
 }
 
 static void for_each_point(const saved_field *saved, point_visitor *visit, void *context) {
     for (size_t k = 0; k < saved->nodes; k++)
-        visit(context, (double[]){saved->points[k].x, saved->points[k].y, 0});
+        visit(context, saved->points[k]);
 }
 
 static bool for_each_cell(const saved_field *saved, cell_visitor *visit, void *context) {
-    for (size_t k = 0; k < saved->cell_count; k++)
-        visit(context, &saved->cells[k]);
+    const cell_list *list = &saved->cells;
+    for (size_t k = 0; k < list->cells.count; k++)
+        visit(context, type_of(list, k), list->cells.item[k].tag, nodes_of(list, k));
     return true;
 }
 
-const shape_type shape_cells = {"x,y,temperature", 2, pack, unpack, for_each_point, for_each_cell};
+const shape_type shape_cells = {pack, unpack, for_each_point, for_each_cell};

@@ -1,5 +1,6 @@
 /* The field of a tensor grid. */
 #include "host/output/field.h"
+#include "host/output/grid_numbers.h"
 #include "kernels/memory.h"
 
 static bool add_axis(byte_list *packed, const axis *a) {
@@ -7,12 +8,9 @@ static bool add_axis(byte_list *packed, const axis *a) {
            add_array(packed, a->node, (size_t)a->intervals + 1, sizeof(int));
 }
 
-static size_t patch_count(const tensor_grid *b) {
-    return (size_t)b->x.intervals * (size_t)b->y.intervals;
-}
-
 static bool pack(byte_list *packed, const domain *d) {
     return add_axis(packed, &d->grid.x) && add_axis(packed, &d->grid.y) &&
+           add_axis(packed, &d->grid.z) &&
            add_array(packed, d->grid.patch, patch_count(&d->grid), sizeof(int));
 }
 
@@ -25,39 +23,45 @@ static void take_axis(unpacker *u, axis *a) {
 static void unpack(unpacker *u, saved_field *saved) {
     take_axis(u, &saved->grid.x);
     take_axis(u, &saved->grid.y);
+    take_axis(u, &saved->grid.z);
+    saved->grid.dimension = saved->dimension;
     saved->grid.patch = take(u, patch_count(&saved->grid), sizeof(int));
 }
 
 static void for_each_point(const saved_field *saved, point_visitor *visit, void *context) {
-    for (int line = 0; line <= axis_cells(&saved->grid.x); line++)
-        for (node_run run = {0}; grid_next_run(&saved->grid, line, &run);)
-            for (int row = run.rows.first; row < run.rows.last; row++) {
-                const point at = grid_node(&saved->grid, line, row);
-                visit(context, (double[]){at.x, at.y, 0});
-            }
+    const tensor_grid *b = &saved->grid;
+    for (int plane = 0; plane <= axis_cells(&b->z); plane++)
+        for (int line = 0; line <= axis_cells(&b->x); line++)
+            for (node_run run = {0}; grid_next_run(b, line, plane, &run);)
+                for (int row = run.rows.first; row < run.rows.last; row++)
+                    visit(context, grid_node(b, (grid_index){{line, row, plane}}));
+}
+
+static void visit_line(grid_numbers *numbers, int line, int plane, cell_visitor *visit,
+                       void *context) {
+    const tensor_grid *b = numbers->grid;
+    grid_index patch = {
+        {axis_interval(&b->x, line), 0, b->dimension == 3 ? axis_interval(&b->z, plane) : 0}};
+    for (int k = 0; k < b->y.intervals; patch.at[ALONG_ROWS] = ++k) {
+        const int tag = patch_material(b, patch);
+        for (int row = b->y.node[k]; tag != NO_MATERIAL && row < b->y.node[k + 1]; row++) {
+            int nodes[MAX_CORNERS];
+            number_corners_of(numbers, (grid_index){{line, row, plane}}, nodes);
+            visit(context, b->dimension == 3 ? HEXAHEDRON_8 : QUADRILATERAL_4, tag, nodes);
+        }
+    }
 }
 
 static bool for_each_cell(const saved_field *saved, cell_visitor *visit, void *context) {
     const tensor_grid *b = &saved->grid;
-    const size_t rows = (size_t)axis_cells(&b->y) + 1;
-    int *numbers = array_new(rows, 2 * sizeof(int));
-    for (int line = 0, next = 0; numbers && line <= axis_cells(&b->x); line++) {
-        int *east = numbers + line % 2 * rows, *west = numbers + (line + 1) % 2 * rows;
-        for (node_run run = {0}; grid_next_run(b, line, &run);)
-            for (int row = run.rows.first; row < run.rows.last; row++) {
-                const int index =
-                    row > run.rows.first ? grid_cell(b, line - 1, row - 1) : NO_MATERIAL;
-                east[row] = next++;
-                if (index == NO_MATERIAL)
-                    continue;
-                const int sides[2] = {east[row - 1], west[row]};
-                visit(context, &(cell){{west[row - 1], sides[b->transposed], east[row],
-                                        sides[!b->transposed]},
-                                       index});
-            }
-    }
-    array_free(numbers);
-    return numbers != NULL;
+    grid_numbers numbers;
+    if (!grid_numbers_init(&numbers, b))
+        return false;
+    for (int plane = 0; plane < (b->dimension == 3 ? axis_cells(&b->z) : 1); plane++)
+        for (int line = 0; line < axis_cells(&b->x); line++)
+            visit_line(&numbers, line, plane, visit, context);
+    array_free(numbers.first);
+    return true;
 }
 
-const shape_type shape_grid = {"x,y,temperature", 2, pack, unpack, for_each_point, for_each_cell};
+const shape_type shape_grid = {pack, unpack, for_each_point, for_each_cell};

@@ -29,8 +29,8 @@ static void for_each_point(const saved_field *saved, point_visitor *visit, void 
         for (int j = 0; j < l->size[1]; j++)
             for (int i = 0; i < l->size[0]; i++)
                 if (lattice_has(l, i, j, k))
-                    visit(context, (double[]){lattice_column(l, i, j).x, lattice_column(l, i, j).y,
-                                              l->origin[2] + l->spacing * k});
+                    visit(context, (point){lattice_column(l, i, j).x, lattice_column(l, i, j).y,
+                                           l->origin[2] + l->spacing * k});
 }
 
-const shape_type shape_lattice = {"x,y,z,temperature", 3, pack, unpack, for_each_point, NULL};
+const shape_type shape_lattice = {pack, unpack, for_each_point, NULL};

@@ -17,5 +17,5 @@ static void unpack(unpacker *u, saved_field *saved) {
     saved->names = take(u, ANY_COUNT, 1);
 }
 
-const shape_type shape_names = {.csv_heading = "node,temperature", .pack = pack, .unpack = unpack};
-const shape_type shape_rows = {.csv_heading = "row,value"};
+const shape_type shape_names = {.pack = pack, .unpack = unpack};
+const shape_type shape_rows = {0};

@@ -64,6 +64,26 @@ static void add_probes(json root, const result *r) {
     }
 }
 
+static void add_summary_of(json parent, const char *name, field_summary of, const char *measure,
+                           double factor) {
+    json entry = json_object(parent, name);
+    /* Rounding must not put the mean outside a uniform of. */
+    json_number(entry, "min", of.least);
+    json_number(entry, "mean", of.least == of.greatest ? of.least : of.integral / of.measure);
+    json_number(entry, "max", of.greatest);
+    json_number(entry, measure, factor * of.measure);
+}
+
+static void add_summaries(json root, const result *r) {
+    const domain *d = r->domain;
+    json surfaces = json_object(root, "surfaces"), regions = json_object(root, "regions");
+    for (size_t k = 0; k < d->flow_names.count; k++)
+        add_summary_of(surfaces, d->flow_names.item[k], r->surfaces[k], "area", d->flow_factor);
+    for (size_t k = 0; k < d->material_count; k++)
+        if (r->regions[k].measure > 0)
+            add_summary_of(regions, d->materials[k].name, r->regions[k], "volume", d->flow_factor);
+}
+
 static void add_heat(json root, const result *r) {
     const domain *d = r->domain;
     json flows = json_object(root, "heat_flow");
@@ -118,6 +138,8 @@ void add_result(json root, const result *r, bool converged) {
         add_probes(root, r);
         add_heat(root, r);
     }
+    if (d->dimension > 0)
+        add_summaries(root, r);
     if (p->analysis.transient)
         add_history(root, r);
     if (p->wants_condition_number)

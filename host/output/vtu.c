@@ -1,14 +1,27 @@
 /* A field as a VTK XML unstructured grid. Arrays are inline base64, which keeps every bit and
  * leaves the file well-formed XML. */
-#include "host/mesh/cells.h"
 #include "host/output/files.h"
+#include "host/output/flux.h"
 #include "host/support/base64.h"
+#include "kernels/memory.h"
 
-enum { VTK_VERTEX = 1, VTK_TRIANGLE = 5, VTK_QUAD = 9 };
+enum { VTK_VERTEX = 1 };
+
+/* VTK's number for each element, and how many nodes it has there: its pyramid has no centre. */
+static const struct {
+    uint8_t type, nodes;
+} vtk_cells[ELEMENT_TYPES] = {
+    [TRIANGLE_3] = {5, 3},       [TRIANGLE_6] = {22, 6},      [QUADRILATERAL_4] = {9, 4},
+    [QUADRILATERAL_8] = {23, 8}, [QUADRILATERAL_9] = {28, 9}, [TETRAHEDRON_4] = {10, 4},
+    [TETRAHEDRON_10] = {24, 10}, [PYRAMID_5] = {14, 5},       [PYRAMID_13] = {27, 13},
+    [PYRAMID_14] = {27, 13},     [WEDGE_6] = {13, 6},         [WEDGE_15] = {26, 15},
+    [WEDGE_18] = {32, 18},       [HEXAHEDRON_8] = {12, 8},    [HEXAHEDRON_20] = {25, 20},
+    [HEXAHEDRON_27] = {29, 27},
+};
 
 typedef struct {
     base64_stream text;
-    int64_t corners; /* of the cells so far */
+    int64_t nodes; /* of the cells so far */
 } vtu_writer;
 
 static void put(vtu_writer *s, const void *data, size_t size) {
@@ -31,35 +44,44 @@ static void write_array(vtu_writer *s, const char *attributes, const void *data,
     close_array(s);
 }
 
-static void put_point(void *stream, const double xyz[3]) {
-    put(stream, xyz, sizeof(double[3]));
+static void put_point(void *stream, point at) {
+    put(stream, &at, sizeof at);
 }
 
-static void count_corners(void *stream, const cell *c) {
-    ((vtu_writer *)stream)->corners += corner_count(c);
+static void count_nodes(void *stream, element_type type, int tag, const int *nodes) {
+    (void)tag, (void)nodes;
+    ((vtu_writer *)stream)->nodes += vtk_cells[type].nodes;
 }
 
-static void put_corners(void *stream, const cell *c) {
-    put(stream, c->corner, (size_t)corner_count(c) * sizeof(int32_t));
+/* Alone among VTK's cells, the wedge of first order is wound the other way. */
+static void put_nodes(void *stream, element_type type, int tag, const int *nodes) {
+    (void)tag;
+    if (type == WEDGE_6)
+        put(stream, (int[]){nodes[0], nodes[2], nodes[1], nodes[3], nodes[5], nodes[4]},
+            6 * sizeof(int32_t));
+    else
+        put(stream, nodes, vtk_cells[type].nodes * sizeof(int32_t));
 }
 
-static void put_offset(void *stream, const cell *c) {
-    count_corners(stream, c);
-    put(stream, &(int32_t){(int32_t)((vtu_writer *)stream)->corners}, sizeof(int32_t));
+static void put_offset(void *stream, element_type type, int tag, const int *nodes) {
+    count_nodes(stream, type, tag, nodes);
+    put(stream, &(int32_t){(int32_t)((vtu_writer *)stream)->nodes}, sizeof(int32_t));
 }
 
-static void put_type(void *stream, const cell *c) {
-    put(stream, &(uint8_t){corner_count(c) == 3 ? VTK_TRIANGLE : VTK_QUAD}, 1);
+static void put_type(void *stream, element_type type, int tag, const int *nodes) {
+    (void)tag, (void)nodes;
+    put(stream, &vtk_cells[type].type, 1);
 }
 
-static void put_material(void *stream, const cell *c) {
-    put(stream, &c->material, sizeof(int32_t));
+static void put_material(void *stream, element_type type, int tag, const int *nodes) {
+    (void)type, (void)nodes;
+    put(stream, &tag, sizeof(int32_t));
 }
 
 static bool write_by_cell(vtu_writer *s, const saved_field *saved, const char *attributes,
-                          size_t bytes, void (*visit)(void *, const cell *)) {
+                          size_t bytes, cell_visitor *visit) {
     open_array(s, attributes, bytes);
-    s->corners = 0;
+    s->nodes = 0;
     const bool ok = shape_of_field(saved)->for_each_cell(saved, visit, s);
     close_array(s);
     return ok;
@@ -72,8 +94,8 @@ static const char connectivity[] = "type=\"Int32\" Name=\"connectivity\"",
 static bool write_cells(vtu_writer *s, const saved_field *saved) {
     const size_t count = saved->cell_count;
     bool ok =
-        shape_of_field(saved)->for_each_cell(saved, count_corners, s) &&
-        write_by_cell(s, saved, connectivity, (size_t)s->corners * sizeof(int32_t), put_corners) &&
+        shape_of_field(saved)->for_each_cell(saved, count_nodes, s) &&
+        write_by_cell(s, saved, connectivity, (size_t)s->nodes * sizeof(int32_t), put_nodes) &&
         write_by_cell(s, saved, offsets, count * sizeof(int32_t), put_offset) &&
         write_by_cell(s, saved, types, count, put_type);
     (void)fputs("</Cells>\n<CellData>\n", s->text.out);
@@ -99,7 +121,22 @@ static bool write_vertices(vtu_writer *s, size_t count) {
     return true;
 }
 
-bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
+static bool write_point_data(vtu_writer *s, const saved_field *saved) {
+    point *flux = saved->materials ? flux_at_nodes(saved) : NULL;
+    if (saved->materials && !flux)
+        return false;
+    (void)fprintf(s->text.out, "<PointData Scalars=\"temperature\"%s>\n",
+                  flux ? " Vectors=\"heat_flux\"" : "");
+    write_array(s, "type=\"Float64\" Name=\"temperature\"", saved->values,
+                saved->nodes * sizeof(double));
+    if (flux)
+        write_array(s, "type=\"Float64\" Name=\"heat_flux\" NumberOfComponents=\"3\"", flux,
+                    saved->nodes * sizeof *flux);
+    array_free(flux);
+    return true;
+}
+
+bool field_write_vtu(const saved_field *saved, FILE *out) {
     vtu_writer s = {.text = {.out = out}};
     const bool only_points = !shape_of_field(saved)->for_each_cell;
     (void)fprintf(out,
@@ -112,11 +149,9 @@ bool field_write_vtu(const saved_field *saved, size_t frame, FILE *out) {
     shape_of_field(saved)->for_each_point(saved, put_point, &s);
     close_array(&s);
     (void)fputs("</Points>\n<Cells>\n", out);
-    if (!(only_points ? write_vertices(&s, saved->nodes) : write_cells(&s, saved)))
+    if (!(only_points ? write_vertices(&s, saved->nodes) : write_cells(&s, saved)) ||
+        !write_point_data(&s, saved))
         return false;
-    (void)fputs("<PointData Scalars=\"temperature\">\n", out);
-    write_array(&s, "type=\"Float64\" Name=\"temperature\"", field_frame(saved, frame),
-                saved->nodes * sizeof(double));
     (void)fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", out);
     return true;
 }

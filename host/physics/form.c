@@ -1,5 +1,6 @@
 #include "host/physics/form.h"
 
+#include "host/mesh/tensor_grid.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
 
@@ -28,19 +29,28 @@ void form_add_term(heat_form *form, weak_term t) {
         form->sets.item[form->sets.count - 1].terms++;
 }
 
-static place place_of(const binding *b, const point_query *at) {
-    heat_form *form = b->form;
-    const element_set *set = &form->weak.set[at->run->set];
-    const double *shape = (b->lumped ? set->basis->lump_place : set->basis->shape)[at->point];
-    double x[2] = {0, 0};
-    for (int i = 0; b->depends & OF_PLACE && i < set->basis->nodes; i++)
-        for (int a = 0; a < 2; a++)
-            x[a] += shape[i] *
-                    (set->dof ? node_coordinates(set, at->run->first + at->k, i)[a]
-                              : at->run->corner[a] + at->run->size[a] * (a ? at->k + corner_row(i)
-                                                                           : corner_line(i)));
-    const bool swaps = form->swaps_axes && !set->dof;
-    return (place){x[swaps], x[!swaps], form->time, at->temperature, &form->error};
+place form_place(const heat_form *form, const element_run *run, int k, const double *shape) {
+    const element_set *set = &form->weak.set[run->set];
+    double x[MAX_DIMENSION] = {0};
+    for (int i = 0; i < set->basis->nodes; i++) {
+        const int offset[] = {corner_line(i), k + corner_row(i), corner_plane(i)};
+        for (int a = 0; a < set->space; a++)
+            x[a] += shape[i] * (set->dof ? node_coordinates(set, run->first + k, i)[a]
+                                         : run->corner[a] + run->size[a] * offset[a]);
+    }
+    const point at = set->dof ? point_from(x) : swapped_point(form->row_axis, point_from(x));
+    return (place){.x = at.x, .y = at.y, .z = set->space == 3 ? at.z : at.y, .time = form->time};
+}
+
+static place place_of(const binding *b, const point_query *query) {
+    const element_basis *basis = b->form->weak.set[query->run->set].basis;
+    place at = {.time = b->form->time};
+    if (b->depends & OF_PLACE)
+        at = form_place(b->form, query->run, query->k,
+                        (b->lumped ? basis->lump_place : basis->shape)[query->point]);
+    at.temperature = query->temperature;
+    at.error = &b->form->error;
+    return at;
 }
 
 static double product_at(const binding *b, const place *at) {
@@ -104,6 +114,13 @@ void form_bind(heat_form *form, int index, property a, property b, bool integrat
                           .has_peaks = latest->group == GROUP_ENERGY});
     else
         latest->parameter[index].uniform = property_at(a, NULL) * property_at(b, NULL);
+}
+
+void form_scale(heat_form *form, int term_index, double factor) {
+    term_parameter *p = form->terms.item[term_index].parameter;
+    if (p->context)
+        ((binding *)p->context)->of.factor[1].constant *= factor;
+    p->uniform *= factor;
 }
 
 void form_free(heat_form *form) {

@@ -30,10 +30,11 @@ struct heat_form {
     LIST(element_run) runs;
     LIST(void *) arrays; /* that it owns */
     binding *bindings;
-    bool swaps_axes;  /* the runs of its grid have the problem's y first */
+    int row_axis;     /* the problem's axis that the runs of its grid go along */
     unsigned depends; /* all that its parameters do */
     bool has_formula_splines, uses_datum;
-    bool failed; /* memory ran short */
+    bool rows_repeat; /* equal cells of its grid have equal matrices */
+    bool failed;      /* memory ran short */
 
     double time; /* that the parameters are for, once they are `current` */
     bool current;
@@ -47,6 +48,13 @@ void form_add_set(heat_form *form, element_set set);
 void form_add_term(heat_form *form, weak_term t);
 void form_bind(heat_form *form, int index, property a, property b, bool integrated);
 void form_free(heat_form *form);
+
+/* Multiplies the first parameter of a term, which was bound with a constant for its second factor.
+ */
+void form_scale(heat_form *form, int term_index, double factor);
+
+/* Where in element k of a run the shape functions have these values. */
+place form_place(const heat_form *form, const element_run *run, int k, const double *shape);
 
 /* Brings the parameters to a time, and the splines of formulas over a range of temperatures. */
 bool form_update(heat_form *form, double time, double coldest, double hottest, int threads,

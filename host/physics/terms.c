@@ -22,24 +22,46 @@ static void add_storage(heat_form *form, weak_term t, property a, property b) {
     form_bind(form, 0, a, b, t.kind == TERM_ENTHALPY);
 }
 
-static void add_conduction(heat_form *form, weak_term t, const property *k) {
-    const bool isotropic =
-        k[0].varies ? k[0].varies == k[1].varies : k[0].constant == k[1].constant;
+/* Along the set's own axes, which on a grid may be in another order than the problem's. */
+static void add_conduction(heat_form *form, weak_term t, const material *m, int dimension) {
+    const bool on_grid = !form->failed && !form->sets.item[form->sets.count - 1].dof;
+    property k[TENSOR_ENTRIES] = {0};
+    bool isotropic = true;
+    unsigned depends = 0;
+    for (int a = 0; a < dimension; a++) {
+        for (int b = a; b < dimension; b++)
+            k[tensor_entry(a, b)] =
+                m->conductivity[on_grid ? tensor_entry(swapped_axis(form->row_axis, a),
+                                                       swapped_axis(form->row_axis, b))
+                                        : tensor_entry(a, b)];
+        isotropic &= same_property(k[a], k[0]);
+        depends |= dependence(k[a]);
+    }
+    if (couples_axes(m, dimension)) {
+        t.kind = TERM_CROSS_CONDUCTION;
+        form_add_term(form, t);
+        for (int n = K_XY; n < TENSOR_ENTRIES; n++)
+            form_bind(form, n - K_XY, k[n], one, false);
+    }
     t.kind = isotropic ? TERM_CONDUCTION : TERM_ORTHOTROPIC_CONDUCTION;
-    const property along[] = {k[form->swaps_axes], k[!form->swaps_axes]};
-    add_term(form, t, isotropic ? 1 : 2, along);
-    if (t.group != GROUP_FLOW || !((dependence(k[0]) | dependence(k[1])) & OF_TEMPERATURE))
+    add_term(form, t, isotropic ? 1 : dimension, k);
+    if (t.group != GROUP_FLOW || !(depends & OF_TEMPERATURE))
         return;
     t.group = GROUP_SPARE; /* its twin, for host/assembly/kirchhoff.c */
     t.in_kirchhoff = true;
     form_add_term(form, t);
-    for (int a = 0; a < (isotropic ? 1 : 2); a++)
-        form_bind(form, a, along[a], one, true);
+    for (int a = 0; a < (isotropic ? 1 : dimension); a++)
+        form_bind(form, a, k[a], one, true);
+}
+
+int add_power_term(heat_form *form, property power, bool lumped) {
+    add_term(form, (weak_term){.kind = TERM_SOURCE, .lumped = lumped}, 1, &power);
+    return is_active(power) && !form->failed ? (int)form->terms.count - 1 : NO_TERM;
 }
 
 void add_material_terms(heat_form *form, const material *m, cell_treatment how) {
     const bool lumped = how.lumped || how.control_volumes;
-    add_conduction(form, (weak_term){.share = how.implicit_share}, m->conductivity);
+    add_conduction(form, (weak_term){.share = how.implicit_share}, m, how.dimension);
     add_term(form, (weak_term){.kind = TERM_SOURCE, .lumped = how.control_volumes}, 1,
              &m->heat_source);
     if (how.transient)
@@ -47,8 +69,8 @@ void add_material_terms(heat_form *form, const material *m, cell_treatment how) 
                     m->specific_heat);
     if (!how.explicit_share)
         return;
-    add_conduction(form, (weak_term){.group = GROUP_EXPLICIT, .share = how.explicit_share},
-                   m->conductivity);
+    add_conduction(form, (weak_term){.group = GROUP_EXPLICIT, .share = how.explicit_share}, m,
+                   how.dimension);
     add_storage(form, (weak_term){.lumped = true, .share = how.explicit_share}, m->density,
                 m->specific_heat);
 }

@@ -7,6 +7,7 @@
 
 /* How the cells of a set are treated. */
 typedef struct {
+    int dimension;
     bool transient, lumped, control_volumes;
     /* For the implicit-explicit partition, each cell's share in either; otherwise NULL. */
     const double *implicit_share, *explicit_share;
@@ -14,6 +15,11 @@ typedef struct {
 
 void add_material_terms(heat_form *form, const material *m, cell_treatment how);
 void add_condition_terms(heat_form *form, const condition *c);
+
+/* A source of that power in each unit of measure, until it is scaled. Returns the term, or NO_TERM.
+ */
+enum { NO_TERM = -1 };
+int add_power_term(heat_form *form, property power, bool lumped);
 
 /* For the set's elements, which are those at `index` among the domain's. Unless there is only one,
  * their properties must be constants. */

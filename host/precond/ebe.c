@@ -8,17 +8,17 @@
 
 #include <string.h>
 
-enum { N = ELEMENT_NODES };
+typedef double element_block[MAX_NODES_PER_ELEMENT][MAX_NODES_PER_ELEMENT];
 typedef enum { CROUT, CHOLESKY, MARCHUK, GAUSS_SEIDEL } variant;
 
 /* Overwrites the lower triangle of b with L, where I + b = L D L'. */
-static void factor(element_block b, double *d) {
-    for (int j = 0; j < N; j++) {
+static void factor(int n, element_block b, double *d) {
+    for (int j = 0; j < n; j++) {
         d[j] = 1;
         for (int k = 0; k < j; k++)
             d[j] -= b[j][k] * b[j][k] * d[k];
         d[j] = fmax(d[j], 1e-12); /* one element may be a whole body that barely leaks */
-        for (int i = j + 1; i < N; i++) {
+        for (int i = j + 1; i < n; i++) {
             for (int k = 0; k < j; k++)
                 b[i][j] -= b[i][k] * b[j][k] * d[k];
             b[i][j] /= d[j];
@@ -27,9 +27,9 @@ static void factor(element_block b, double *d) {
 }
 
 /* g = L^-1, for the unit lower triangle in l */
-static void invert_triangle(element_block l, element_block g) {
-    for (int i = 0; i < N; i++)
-        for (int j = 0; j < N; j++) {
+static void invert_triangle(int n, element_block l, element_block g) {
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++) {
             g[i][j] = i == j;
             for (int k = j; k < i; k++)
                 g[i][j] -= l[i][k] * g[k][j];
@@ -37,25 +37,28 @@ static void invert_triangle(element_block l, element_block g) {
 }
 
 static void factor_element(const element_matrix *a, int e, variant kind, element_factors *m) {
-    const int *dof = a->order.dof[e];
-    element_block b = {{0}}, inverse;
-    double d[N] = {1, 1, 1, 1};
-    for (int i = 0; i < N; i++)
+    const element_start start = a->order.start[e];
+    const int *dof = a->order.dof + start.dof, n = (int)(a->order.start[e + 1].dof - start.dof);
+    const double *entry = a->entry + start.entry;
+    element_block b, inverse;
+    double d[MAX_NODES_PER_ELEMENT];
+    for (int i = 0; i < n; i++) {
+        d[i] = 1;
         for (int j = 0; j < i; j++)
-            if (dof[i] != NO_DOF && dof[j] != NO_DOF)
-                b[i][j] = a->entry[e][i][j] * m->scale[dof[i]] * m->scale[dof[j]] /
-                          (kind == MARCHUK ? 2 : 1);
+            b[i][j] =
+                entry[i * n + j] * m->scale[dof[i]] * m->scale[dof[j]] / (kind == MARCHUK ? 2 : 1);
+    }
     if (kind != GAUSS_SEIDEL) /* which takes I + the lower triangle as it is */
-        factor(b, d);
-    invert_triangle(b, inverse);
-    for (int i = 0; i < N; i++) {
-        if (kind == CROUT && dof[i] != NO_DOF) /* all the D go between the two sweeps */
+        factor(n, b, d);
+    invert_triangle(n, b, inverse);
+    for (int i = 0; i < n; i++) {
+        if (kind == CROUT) /* all the D go between the two sweeps */
             m->middle[dof[i]] /= d[i];
-        for (int j = 0; j < N; j++) {
+        for (int j = 0; j < n; j++) {
             double g = kind == MARCHUK ? 0 : inverse[i][j] / (kind == CHOLESKY ? sqrt(d[i]) : 1);
-            for (int k = 0; kind == MARCHUK && k < N; k++) /* (I + B / 2)^-1, in both sweeps */
+            for (int k = 0; kind == MARCHUK && k < n; k++) /* (I + B / 2)^-1, in both sweeps */
                 g += inverse[k][i] * inverse[k][j] / d[k];
-            m->g[e][i][j] = g;
+            m->g[start.entry + (size_t)(i * n + j)] = g;
         }
     }
 }
@@ -64,16 +67,15 @@ static bool build(const element_matrix *a, variant kind, preconditioner *built, 
     const size_t length = (size_t)a->rows;
     element_factors *m = &built->elements;
     *m = (element_factors){.order = &a->order,
-                           .g = array_new((size_t)a->order.count, sizeof(element_block)),
+                           .g = array_new(a->order.start[a->order.count].entry, sizeof(double)),
                            .scale = array_new(length, 2 * sizeof(double))};
     if (!m->g || !m->scale)
         return OUT_OF_MEMORY(f);
     m->middle = m->scale + length;
     memcpy(m->scale, a->row_sum, length * sizeof(double));
-    for (int e = 0; e < a->order.count; e++)
-        for (int i = 0; i < N; i++)
-            for (int j = 0; j < N && a->order.dof[e][i] != NO_DOF; j++)
-                m->scale[a->order.dof[e][i]] -= j == i ? 0 : a->entry[e][i][j];
+    for (const element_start *e = a->order.start; e < a->order.start + a->order.count; e++)
+        for (size_t n = e[1].dof - e->dof, k = 0; k < n * n; k++)
+            m->scale[a->order.dof[e->dof + k / n]] -= a->entry[e->entry + k];
     for (size_t p = 0; p < length; p++) {
         m->scale[p] = m->scale[p] > 0 ? 1 / sqrt(m->scale[p]) : 0;
         m->middle[p] = 1;

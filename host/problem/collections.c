@@ -76,16 +76,12 @@ bool read_named(reader *in, const field *spec, const cJSON *json, void *target) 
 }
 
 bool read_tuple(reader *in, const field *spec, const cJSON *json, void *target) {
-    const bool listed = json && cJSON_IsArray(json);
-    if (json && (listed ? cJSON_GetArraySize(json) != spec->most : spec->least != 1))
+    if (json && !(cJSON_IsArray(json) && cJSON_GetArraySize(json) == spec->most))
         return COMPLAIN(in, "must be a list of %.0f items: %s.", spec->most, spec->about);
-    const cJSON *item = listed ? json->child : json;
-    for (size_t k = 0; k < (size_t)spec->most; k++, item = listed ? item->next : item) {
-        void *own = (char *)target + k * spec->item_size;
-        if (!(listed ? read_item(in, k, spec->item, item, own)
-                     : spec->item->read(in, spec->item, item, own)))
+    const cJSON *item = json ? json->child : NULL;
+    for (size_t k = 0; k < (size_t)spec->most; k++, item = item ? item->next : NULL)
+        if (!read_item(in, k, spec->item, item, (char *)target + k * spec->item_size))
             return false;
-    }
     return true;
 }
 
@@ -219,6 +215,6 @@ bool read_file(reader *in, const field *spec, const cJSON *json, void *target) {
             "its own disk: upload it (curl -F problem=@part.json -F file=@NAME), or give it "
             "as text or base64.",
             excerpt_of(form[0]).text);
-    *file = (file_content){part.data, part.length};
+    *file = (file_content){part.data, part.length, form[0]};
     return true;
 }

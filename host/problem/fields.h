@@ -10,6 +10,9 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 #define A_COORDINATE .kind = &quantity_length, .least = -1e4, .most = 1e4
 #define A_TEMPERATURE .kind = &quantity_temperature, .least = 0, .most = 1e8
 #define A_DURATION .kind = &quantity_time, .least = 1e-15, .most = 1e13
+#define A_TOTAL_POWER                                                                              \
+    .kind = &quantity_total_power, .least = -1e15, .most = 1e15, .may_vary = OF_TIME
+#define A_RESISTANCE .kind = &quantity_resistance, .least = 1e-12, .most = 1e12, .or_zero = true
 #define OF_BOUNDARY .may_vary = (OF_PLACE | OF_TIME)
 #define COORDINATES(count) .most = (count), .item = &a_coordinate, .item_size = sizeof(double)
 #define LIST_OF(type, spec) .item = &(spec), .item_size = sizeof(type)
@@ -23,10 +26,19 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
     {KEY("heat_flux", read_property, offsetof(condition, heat_flux)), \
      .about = "a heat flux into the body", .kind = &quantity_heat_flux, .least = -1e15, \
      .most = 1e15, OF_BOUNDARY}, \
+    {KEY("power", read_property, offsetof(condition, power)), \
+     .about = "the heat into the body through all of it, spread evenly", A_TOTAL_POWER}, \
     {KEY("convection", read_object, offsetof(condition, convection)), \
      .about = "convection to a fluid", .members = convection_fields}, \
     {KEY("radiation", read_object, offsetof(condition, radiation)), \
      .about = "radiation to the surroundings", .members = radiation_fields}
+
+#define COORDINATES_FIELD(offset) \
+    {KEY("coordinates", read_coordinates, offset), \
+     .about = "planar; axisymmetric, with x as r; or solid", .option = coordinates_name}
+
+#define ORDER_FIELD(offset) \
+    {KEY("order", read_count, offset), .about = "the order of the elements", .least = 1, .most = 2}
 
 #define TYPE_FIELD {KEY("type", read_nothing, 0), .about = "the kind", .required = true}
 /* clang-format on */
@@ -37,7 +49,7 @@ extern const field document_fields[], solver_fields[], analysis_fields[], study_
 
 /* For a key that was read already, such as a model's `type`. */
 field_reader read_nothing;
-field_reader read_model;
+field_reader read_model, read_coordinates;
 
 const char *coordinates_name(int index);
 

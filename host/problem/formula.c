@@ -27,7 +27,7 @@ static void define_names(evaluator *e, unsigned allowed) {
         mupDefineVar(e->parser, "x", &e->now.x);
         mupDefineVar(e->parser, "r", &e->now.x);
         mupDefineVar(e->parser, "y", &e->now.y);
-        mupDefineVar(e->parser, "z", &e->now.y);
+        mupDefineVar(e->parser, "z", &e->now.z);
     }
     if (allowed & OF_TIME)
         mupDefineVar(e->parser, "t", &e->now.time);
@@ -57,12 +57,14 @@ static const char *misuse_in(const char *text) {
     return NULL;
 }
 
-static unsigned dependence_of(evaluator *e) {
+static unsigned dependence_of(evaluator *e, reader *in) {
     unsigned depends = FORMULA;
     for (int k = mupGetExprVarNum(e->parser) - 1; k >= 0; k--) {
         const char *name = NULL;
         double *variable = NULL;
         mupGetExprVar(e->parser, (unsigned)k, &name, &variable);
+        if (name && strcmp(name, "r") == 0)
+            text_format(in->plane_only.pointer, sizeof in->plane_only.pointer, "%s", in->pointer);
         depends |= variable == &e->now.time          ? OF_TIME
                    : variable == &e->now.temperature ? OF_TEMPERATURE
                                                      : OF_PLACE;
@@ -109,11 +111,11 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
     if (mupError(e->parser))
         return COMPLAIN(in, "cannot be read: %s Its variables are%s%s%s, all in SI.",
                         excerpt_of(mupGetErrorMsg(e->parser)).text,
-                        allowed & OF_PLACE ? " x y (or r z)" : "", allowed & OF_TIME ? " t" : "",
+                        allowed & OF_PLACE ? " x y z (or r z)" : "", allowed & OF_TIME ? " t" : "",
                         allowed & OF_TEMPERATURE ? " T" : "");
     if (results != 1)
         return COMPLAIN(in, "cannot be read: numbers take a decimal point, and no commas.");
-    v->depends = formula->depends = dependence_of(e);
+    v->depends = formula->depends = dependence_of(e, in);
     return true;
 }
 
@@ -129,7 +131,8 @@ void formula_free(struct formula *formula) {
 static void describe_error(const struct formula *e, double value, const place *at) {
     char where[160] = "";
     if (e->depends & OF_PLACE)
-        text_append(where, sizeof where, " at (%g, %g) m", at->x, at->y);
+        text_append(where, sizeof where, " at %s",
+                    position_of((point){at->x, at->y, at->z}, at->z == at->y ? 2 : 3).text);
     if (e->depends & OF_TIME)
         text_append(where, sizeof where, " at t = %g s", at->time);
     if (e->depends & OF_TEMPERATURE)

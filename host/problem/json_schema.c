@@ -37,16 +37,12 @@ static void describe_choice(json node, const field *spec) {
     json names = json_array(json_object(forms, NULL), "enum");
     for (int k = 0; spec->option(k); k++)
         json_text(names, NULL, spec->option(k));
-    if (spec->read != read_choice) /* the spellings of the literature */
+    if (spec->read != read_choice &&
+        spec->read != read_coordinates) /* the spellings of the literature */
         json_text(json_object(forms, NULL), "type", "string");
 }
 
 static void describe_list(json node, const field *spec) {
-    if (spec->read == read_tuple && spec->least == 1) {
-        json forms = json_array(node, "anyOf");
-        describe(json_object(forms, NULL), spec->item);
-        node = json_object(forms, NULL);
-    }
     json_text(node, "type", "array");
     describe(json_object(node, "items"), spec->item);
     json_number(node, "minItems", spec->read == read_tuple ? spec->most : spec->least);

@@ -1,30 +1,70 @@
 #include "host/problem/fields.h"
+#include "host/support/text.h"
 
 #define OF_MATERIAL .may_vary = (OF_PLACE | OF_TIME | OF_TEMPERATURE)
 #define A_CONDUCTIVITY .kind = &quantity_conductivity, .least = 1e-9, .most = 1e12, OF_MATERIAL
 
-static const field orthotropic_fields[] = {
-    {KEY("x", read_property, 0), .about = "the conductivity along x or r", .required = true,
-     A_CONDUCTIVITY},
-    {KEY("y", read_property, sizeof(property)), .about = "the conductivity along y or z",
+#define A_COUPLING .kind = &quantity_conductivity, .least = -1e12, .most = 1e12, OF_MATERIAL
+#define ENTRY(name, index) KEY(name, read_property, (index) * sizeof(property))
+
+static const field tensor_fields[] = {
+    {ENTRY("x", K_X), .about = "the conductivity along x or r", .required = true, A_CONDUCTIVITY},
+    {ENTRY("y", K_Y), .about = "the conductivity along y, or along the axis of revolution",
      .required = true, A_CONDUCTIVITY},
+    {ENTRY("z", K_Z), .about = "the conductivity along z, in a solid", A_CONDUCTIVITY},
+    {ENTRY("xy", K_XY), .about = "the tensor's entry that couples x and y", A_COUPLING},
+    {ENTRY("xz", K_XZ), .about = "the tensor's entry that couples x and z", A_COUPLING},
+    {ENTRY("yz", K_YZ), .about = "the tensor's entry that couples y and z", A_COUPLING},
     {0},
 };
 
-static bool same_both_ways(reader *in, void *target) {
+static bool same_all_ways(reader *in, void *target) {
     (void)in;
     property *k = target;
-    k[1] = k[0];
+    k[K_Z] = k[K_Y] = k[K_X];
     return true;
 }
 
-static const field orthotropic = {.read = read_object, .members = orthotropic_fields};
-static const field isotropic = {.read = read_property, A_CONDUCTIVITY, .check = same_both_ways};
+static const field tensor = {.read = read_object, .members = tensor_fields};
+static const field isotropic = {.read = read_property, A_CONDUCTIVITY, .check = same_all_ways};
+
+bool conductivity_varies(const material *m) {
+    bool any = false;
+    for (int n = 0; n < TENSOR_ENTRIES; n++)
+        any |= m->conductivity[n].varies != NULL;
+    return any;
+}
+
+bool couples_axes(const material *m, int dimension) {
+    const property *k = m->conductivity;
+    return is_active(k[K_XY]) || (dimension == 3 && (is_active(k[K_XZ]) || is_active(k[K_YZ])));
+}
+
+/* By Sylvester's criterion. */
+bool check_definite(const material *m, int dimension, const place *at, fault *f) {
+    double k[TENSOR_ENTRIES];
+    for (int n = 0; n < TENSOR_ENTRIES; n++)
+        k[n] = property_at(m->conductivity[n], at);
+    const double minor = k[K_X] * k[K_Y] - k[K_XY] * k[K_XY];
+    const double determinant = minor * k[K_Z] + 2 * k[K_XY] * k[K_XZ] * k[K_YZ] -
+                               k[K_X] * k[K_YZ] * k[K_YZ] - k[K_Y] * k[K_XZ] * k[K_XZ];
+    if (minor > 0 && (dimension == 2 || determinant > 0))
+        return true;
+    reader in = {.f = f, .pointer = "/model/materials"};
+    char where[128] = "";
+    if (at)
+        text_format(where, sizeof where, " at (%g, %g, %g) m and %g K", at->x, at->y,
+                    dimension == 3 ? at->z : 0, at->temperature);
+    return COMPLAIN(at_key(at_key(&in, m->name), "conductivity"),
+                    "is not positive definite%s, so heat would flow from cold to hot. The entries "
+                    "that couple two axes are too large.",
+                    where);
+}
 
 #define MATERIAL(member) KEY(#member, read_property, offsetof(material, member))
 const field material_fields[] = {
     {KEY("conductivity", read_either, offsetof(material, conductivity)),
-     .about = "the thermal conductivity, in W/(m K)", .required = true, .item = &orthotropic,
+     .about = "the thermal conductivity, in W/(m K)", .required = true, .item = &tensor,
      .otherwise = &isotropic},
     {MATERIAL(density), .about = "the density", .kind = &quantity_density, .least = 1e-9,
      .most = 1e12, OF_MATERIAL},
@@ -32,6 +72,7 @@ const field material_fields[] = {
      .least = 1e-9, .most = 1e12, OF_MATERIAL},
     {MATERIAL(heat_source), .about = "the heat released per volume", .kind = &quantity_heat_source,
      .least = -1e20, .most = 1e20, OF_MATERIAL},
+    {MATERIAL(power), .about = "the heat released in all of it, spread evenly", A_TOTAL_POWER},
     {0},
 };
 
@@ -61,14 +102,19 @@ const field condition_fields[] = {CONDITION_FIELDS, {0}};
 bool check_condition(reader *in, void *target) {
     const condition *c = target;
     return !is_given(c->temperature) ||
-           !(is_given(c->heat_flux) || is_given(c->convection.coefficient) ||
+           !(is_given(c->heat_flux) || is_given(c->power) || is_given(c->convection.coefficient) ||
              is_given(c->radiation.coefficient)) ||
            COMPLAIN(in, "has a fixed temperature, which must stand alone. Give either "
-                        "temperature, or any of heat_flux, convection and radiation.");
+                        "temperature, or any of heat_flux, power, convection and radiation.");
 }
 
 const char *coordinates_name(int index) {
-    return (const char *[]){"planar", "axisymmetric", NULL}[index];
+    return (const char *[]){"planar", "axisymmetric", "solid", NULL}[index];
+}
+
+bool read_coordinates(reader *in, const field *spec, const cJSON *json, void *target) {
+    *(int *)target = COORDINATES_UNSTATED;
+    return !json || read_choice(in, spec, json, target);
 }
 
 const field a_coordinate = {.read = read_quantity, A_COORDINATE};

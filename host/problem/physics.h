@@ -2,38 +2,63 @@
 #pragma once
 
 #include "host/problem/schema.h"
+#include "host/support/point.h"
 
-typedef struct {
-    double x, y; /* r and z when the body is axisymmetric */
-} point;
+/* The entries of a conductivity: along each axis, and then those that couple two. */
+enum { K_X, K_Y, K_Z, K_XY, K_XZ, K_YZ, TENSOR_ENTRIES };
 
 typedef struct {
     const char *name;
-    property conductivity[2], density, specific_heat, heat_source;
+    property conductivity[TENSOR_ENTRIES], density, specific_heat, heat_source, power;
 } material;
+
+/* The entry in row a and column b. */
+static inline int tensor_entry(int a, int b) {
+    return a == b ? a : K_XY + a + b - 1;
+}
+
+static inline bool same_property(property a, property b) {
+    return a.varies ? a.varies == b.varies : a.constant == b.constant;
+}
+
+bool conductivity_varies(const material *m);
+
+/* Whether heat flows along any axis for a gradient along another. */
+bool couples_axes(const material *m, int dimension);
+
+/* Refuses a conductivity under which heat could flow from cold to hot, at a place. */
+bool check_definite(const material *m, int dimension, const place *at, fault *f);
 
 typedef struct {
     property coefficient, temperature; /* h, or the emissivity; and the surroundings */
 } exchange;
 
 typedef struct {
-    property temperature, heat_flux;
+    property temperature, heat_flux, power;
     exchange convection, radiation;
 } condition;
 
 typedef ITEMS(material) material_list;
+typedef ITEMS(double) coordinate_list;
+
+enum { COORDINATES_UNSTATED = -1, PLANAR, AXISYMMETRIC, SOLID };
 
 typedef struct {
     condition condition;
     const char *name;
-    point from, to; /* where it is a segment */
+    coordinate_list from, to; /* where it is a box */
 } boundary;
 typedef ITEMS(boundary) boundary_list;
 
 typedef struct {
-    point from, to;
+    coordinate_list from, to;      /* among blocks */
+    const char *name, *between[2]; /* on a mesh */
     double resistance;
 } contact;
+
+static inline bool condition_adds_heat(const condition *c) {
+    return is_active(c->heat_flux) || is_active(c->power);
+}
 
 static inline bool condition_anchors(const condition *c) {
     return is_given(c->temperature) || is_active(c->convection.coefficient) ||

@@ -26,6 +26,8 @@ static const field report_fields[] = {
      .about = "whether to estimate the matrix's condition number"},
     {KEY("system", read_flag, offsetof(problem, wants_system)),
      .about = "whether to keep the linear system, for export"},
+    {KEY("heat_flux", read_flag, offsetof(problem, wants_heat_flux)),
+     .about = "whether a plane body's CSV file has columns for the heat flux, as a solid's does"},
     {0},
 };
 
@@ -67,14 +69,21 @@ const field document_fields[] = {
     {0},
 };
 
-static bool check_whole(reader *in, const problem *p) {
-    const int wanted = p->schema->probe_coordinates;
+bool check_probes(const problem *p, int coordinates, fault *f) {
     static const char *const forms[] = {"left out, as this model has no probes", "a node's name",
                                         "", "a pair of coordinates, [x, y] or [r, z]",
                                         "three coordinates, [x, y, z]"};
     for (size_t k = 0; k < p->probes.count; k++)
-        if (wanted == 0 ? !p->probes.item[k].name : (int)p->probes.item[k].at.count != wanted)
-            return COMPLAIN(at_index(at_key(in, "probes"), k), "must be %s.", forms[wanted + 1]);
+        if (coordinates == 0 ? !p->probes.item[k].name
+                             : (int)p->probes.item[k].at.count != coordinates)
+            return COMPLAIN(at_index(at_key(&(reader){.f = f}, "probes"), k), "must be %s.",
+                            forms[coordinates + 1]);
+    return true;
+}
+
+static bool check_whole(reader *in, const problem *p) {
+    if (!p->schema->may_be_solid && !check_probes(p, p->schema->probe_coordinates, in->f))
+        return false;
     if (p->analysis.transient && p->schema->steady_only)
         return COMPLAIN(at_key(at_key(in, "analysis"), "type"), "must be steady for a %s model.",
                         p->schema->name);
@@ -89,6 +98,8 @@ static bool read_document(problem *p, const char *watched, fault *f) {
     bool ok = read_object(&in, &(field){.members = document_fields}, p->document, p) &&
               check_whole(&in, p);
     p->cold = in.cold;
+    p->planar_only = in.planar_only;
+    p->plane_only = in.plane_only;
     p->varied_value = in.watched_value;
     p->varied_kind = in.watched_kind;
     return ok;

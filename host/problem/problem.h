@@ -55,7 +55,7 @@ typedef struct {
 
 typedef struct {
     const char *name; /* in a network */
-    ITEMS(double) at;
+    coordinate_list at;
 } probe;
 
 /* How one kind of model is written in a document. */
@@ -65,6 +65,7 @@ typedef struct {
     size_t size;                            /* of the struct that the fields fill */
     bool (*check)(reader *in, void *model); /* may be NULL */
     int probe_coordinates;                  /* 0 for names; -1 for no probes */
+    bool may_be_solid;                      /* and then has probes of three */
     bool steady_only, refinable;
 } model_schema;
 
@@ -80,8 +81,9 @@ typedef struct {
     solver_options solver;
     study study;
     ITEMS(probe) probes;
-    bool wants_condition_number, wants_system;
+    bool wants_condition_number, wants_system, wants_heat_flux;
     cold_number cold;
+    noted_key planar_only, plane_only; /* as the reader found them */
     int refinement; /* how many times the cells are halved; or if it is negative, doubled */
 
     /* Of a variant: the new value in SI, if it is a quantity. */
@@ -95,6 +97,9 @@ bool problem_parse(const char *bytes, size_t length, const model_schema *const *
 bool problem_from_bundle(const byte_list *bundle, const model_schema *const *schemas, problem *p,
                          fault *f);
 void problem_free(problem *p);
+
+/* `coordinates` is as a schema's probe_coordinates. */
+bool check_probes(const problem *p, int coordinates, fault *f);
 
 /* The same problem with no study, and with `value`, unless that is NULL, at the study's pointer. */
 bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f);

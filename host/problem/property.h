@@ -35,8 +35,9 @@ static inline bool in_range(const range_error *error, fault *f) {
     return !error->found;
 }
 
+/* In a plane body, z is another name for y. */
 typedef struct {
-    double x, y, time, temperature;
+    double x, y, z, time, temperature;
     range_error *error; /* may be NULL */
 } place;
 

@@ -69,6 +69,9 @@ bool read_item(reader *in, size_t index, const field *spec, const cJSON *json, v
 
 static bool read_with_unit(reader *in, const quantity *kind, const char *text, double *value) {
     unit_status status = quantity_parse(text, kind, value);
+    if (status == UNIT_WRONG_KIND && kind == &quantity_total_power &&
+        (status = quantity_parse(text, &quantity_power_per_length, value)) == UNIT_OK)
+        text_format(in->planar_only.pointer, sizeof in->planar_only.pointer, "%s", in->pointer);
     if (status == UNIT_OK)
         return true;
     if (status == UNIT_COMMA)

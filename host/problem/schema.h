@@ -21,6 +21,11 @@ typedef struct {
     double value;
 } cold_number;
 
+/* Where a document has what only some bodies may, or "". */
+typedef struct {
+    char pointer[POINTER_SIZE];
+} noted_key;
+
 typedef struct {
     fault *f;
     char pointer[POINTER_SIZE]; /* of the value being read */
@@ -29,6 +34,7 @@ typedef struct {
     unsigned fixed_in;       /* what no formula of this model may depend on */
     int formulas;
     cold_number cold;
+    noted_key planar_only, plane_only; /* a power per length; a formula of r */
     /* The quantity at this pointer is noted, in SI. */
     const char *watched;
     double watched_value;
@@ -71,6 +77,7 @@ struct field {
 typedef struct {
     const char *data; /* NULL when absent */
     size_t length;
+    const char *name; /* NULL when it is in the document */
 } file_content;
 
 field_reader read_quantity; /* double, in SI; NaN when absent */
@@ -81,7 +88,7 @@ field_reader read_choice;   /* int, the option's index; 0 when absent */
 field_reader read_object;   /* a struct, member by member */
 field_reader read_list;     /* ITEMS */
 field_reader read_named;    /* ITEMS from an object; each item starts with its name */
-field_reader read_tuple;    /* `most` items in place; `least` 1 lets a lone value stand for all */
+field_reader read_tuple;    /* `most` items in place */
 field_reader read_either;   /* by `item` when it is a list or an object, else by `otherwise` */
 field_reader read_property; /* property */
 field_reader read_file;     /* file_content */

@@ -25,6 +25,9 @@ const quantity quantity_specific_heat = {
 const quantity quantity_resistance = {
     "a contact resistance", "m2 K/W", "m2 K/W, cm2 K/W, h ft2 degF/Btu", {0, -1, 3, 1}};
 const quantity quantity_power = {"a power", "W", "W, mW, kW, Btu/h", {2, 1, -3, 0}};
+const quantity quantity_total_power = {
+    "a power", "W", "W, mW, kW, Btu/h; or if planar, W/m", {2, 1, -3, 0}};
+const quantity quantity_power_per_length = {"a power per length", "W/m", "W/m", {1, 1, -3, 0}};
 const quantity quantity_capacitance = {
     "a heat capacity", "J/K", "J/K, kJ/K, Btu/degF", {2, 1, -2, -1}};
 const quantity quantity_conductance = {

@@ -15,7 +15,8 @@ typedef struct {
 extern const quantity quantity_number, quantity_length, quantity_time, quantity_temperature,
     quantity_conductivity, quantity_film_coefficient, quantity_heat_flux, quantity_heat_source,
     quantity_density, quantity_specific_heat, quantity_resistance, quantity_power,
-    quantity_capacitance, quantity_conductance, quantity_area;
+    quantity_total_power, quantity_power_per_length, quantity_capacitance, quantity_conductance,
+    quantity_area;
 
 typedef enum {
     UNIT_OK,

@@ -13,7 +13,7 @@ enum {
 static const double default_sor_omega = 1.5, default_ssor_omega = 1;
 
 static const precond_type *strongest_for(const domain *d, const traits *kind) {
-    return has_stencil(d) ? &precond_multigrid : kind->needs_factors ? &precond_ilut : &precond_amg;
+    return is_on_grid(d) ? &precond_multigrid : kind->needs_factors ? &precond_ilut : &precond_amg;
 }
 
 static bool check_preconditioner(const domain *d, const traits *kind, solver_options *s,
@@ -25,9 +25,10 @@ static bool check_preconditioner(const domain *d, const traits *kind, solver_opt
     if (m == &precond_multigrid && !d->grid.patch)
         return REFUSE(f, "/solver/preconditioner",
                       "multigrid needs the tensor grid of finned_tube or blocks. Use amg.");
-    if (m == &precond_multigrid && !has_stencil(d)) {
-        warn(warnings,
-             "A contact covers only part of its grid line, so amg stands in for multigrid.");
+    if (m == &precond_multigrid && !is_on_grid(d)) {
+        warn(warnings, "%s, so amg stands in for multigrid.",
+             d->order == 2 ? "The elements are of second order"
+                           : "A contact covers only part of its grid line");
         s->preconditioner = &precond_amg;
     }
     return !precond_suits(m, MAP_ELEMENTS) || !m->build || kind->has_elements ||
@@ -130,17 +131,22 @@ bool choose_solver(const domain *d, const traits *kind, const solver_options *as
 
 /* The share of a grid's dofs that store coefficients. Coarse levels repeat less than the first. */
 static double share_stored(const domain *d) {
-    return d->lines_repeat ? fmin(1, 4 * d->distinct_dofs / d->dofs) : 1;
+    return d->lines_repeat ? fmin(1, (d->dimension == 2 ? 4 : 1.5) * d->distinct_dofs / d->dofs)
+                           : 1;
 }
 
 double preconditioner_bytes(const domain *d, const precond_type *type) {
+    /* The vectors of every level; and blocks in float, with those in double that they are made
+     * from. */
+    if (has_strips(d) && type == &precond_multigrid)
+        return (36 + 400 * share_stored(d)) * d->dofs;
     if (has_stencil(d) && type == &precond_multigrid)
         return type->bytes_per_dof * d->dofs * (0.3 + 0.7 * share_stored(d));
     if (has_stencil(d) && precond_suits(type, MAP_STENCIL))
         return type->bytes_per_dof * d->dofs;
     if (d->surrogate_entries > 0 && (type == &precond_amg || precond_suits(type, MAP_PATTERNS)))
         return type->bytes_per_entry * d->surrogate_entries;
-    const bool converts = has_stencil(d) || d->surrogate_entries > 0;
+    const bool converts = is_on_grid(d) || d->surrogate_entries > 0;
     return (type->bytes_per_entry + (converts ? 13 : 0)) * d->entries;
 }
 
@@ -153,11 +159,11 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
                            (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 21 : 0) +
                            (keeps_basis(d, kind, choice) ? 38 : 0) + (d->constraints.count > 0);
     const double matrix =
-        has_stencil(d) ? 40 * d->dofs * share_stored(d)
+        is_on_grid(d) ? (has_stencil(d) ? 40 : 216) * d->dofs * share_stored(d)
         : d->surrogate_entries > 0
             ? 120 * d->dofs
-            : rows + 16 * d->dofs +
-                  (kind->nonlinear || kind->matrix_varies ? 100 : 40) * d->elements;
+            : 2 * rows + 40 * (d->dofs + d->elements) +
+                  (kind->nonlinear || kind->matrix_varies ? 6 : 2) * d->element_entries;
     double bytes = matrix * (p->analysis.transient ? 2 : 1) + 8 * vectors * d->dofs +
                    preconditioner_bytes(d, choice->strong);
     if (s->preconditioner != choice->strong)
@@ -165,7 +171,7 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
                                                                   : s->preconditioner);
     bytes +=
         choice->nonsymmetric && kind->has_elements ? (has_stencil(d) ? 36 * d->dofs : rows) : 0;
-    bytes += 32 * kind->properties_of_place * d->elements;
+    bytes += 8 * pow(d->order + 1, d->dimension) * kind->properties_of_place * d->elements;
     bytes += rows * ((choice->nonsymmetric && s->method->needs_transpose) + 2 * p->wants_system);
     bytes += p->wants_condition_number ? preconditioner_bytes(d, choice->strong) + 80 * d->dofs +
                                              2 * rows * choice->nonsymmetric
@@ -175,5 +181,5 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
                              ? 400.0 * axis_cells(&d->grid.x) +
                                    (1000 + 130 * (double)s->threads) * axis_cells(&d->grid.y)
                              : 0;
-    return bytes + sides + 32e6;
+    return bytes + sides + 250 * d->grid_faces + 32e6;
 }

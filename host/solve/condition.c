@@ -104,15 +104,16 @@ bool condition_number(linear_system system, solve_settings settings, double *est
     linear_system turned = system;
     turned.a = (map_source){.kind = MAP_CSR, .sparse = &columns};
     double *b = array_new(array_stride(map_rows(system.a)), 2 * sizeof(double));
-    const csr *rows = system.symmetric ? NULL : rows_of(system.a, &converted);
+    const bool is_stencil = system.a.kind == MAP_STENCIL;
+    const csr *rows = is_stencil ? NULL : rows_of(system.a, &converted);
     bool ok =
-        (b && (system.symmetric || (rows && csr_transpose(&columns, rows)))) || OUT_OF_MEMORY(f);
+        (b && (is_stencil || (rows && (system.symmetric || csr_transpose(&columns, rows))))) ||
+        OUT_OF_MEMORY(f);
     ok = ok && open_on(&plain, system, b, settings, f) &&
          (system.symmetric || open_on(&transposed, turned, b, settings, f));
     if (ok) {
-        const double norm = system.a.kind == MAP_STENCIL
-                                ? stencil_norm(system.a.on_grid, b)
-                                : rows_norm(system.symmetric ? system.a.sparse : &columns, b);
+        const double norm = is_stencil ? stencil_norm(system.a.on_grid, b)
+                                       : rows_norm(system.symmetric ? rows : &columns, b);
         *estimate = norm * inverse_norm(&plain, system.symmetric ? &plain : &transposed);
     }
     linear_close(&plain);

@@ -25,21 +25,41 @@ static void add_up(heat_balance *book, result *r) {
     r->energy_imbalance = gross <= 64 * DBL_EPSILON * book->level ? 0 : fabs(net) / gross;
 }
 
+/* Nodes that are constrained may lie on no face. */
+static void summarise_surfaces(const heat_balance *book, const double *u, result *r) {
+    const domain *d = r->domain;
+    for (size_t k = 0; k < d->flow_names.count; k++)
+        r->surfaces[k] = NO_FIELD;
+    for (size_t k = 0; k < d->surfaces.count; k++)
+        add_summary(&r->surfaces[d->surfaces.item[k].flow], book->flows[k].field);
+    for (const constraint *c = d->constraints.item; c < d->constraints.item + d->constraints.count;
+         c++)
+        add_summary(&r->surfaces[d->surfaces.item[c->surface].flow],
+                    (field_summary){0, 0, u[c->dof], u[c->dof]});
+}
+
 bool measure_result(heat_system *s, const solved_field *at, result *r, fault *f) {
     const domain *d = r->domain;
     r->range = range_of_nodes(d, at->u);
     for (size_t k = 0; k < d->problem->probes.count; k++) {
-        double values[SITE_NODES];
+        double values[MAX_NODES_PER_ELEMENT];
         for (int i = 0; i < d->probes[k].count; i++)
             values[i] = at->u[d->probes[k].dof[i]];
         r->probe_temperature[k] = interpolate_site(&d->probes[k], values);
     }
     heat_balance book = {.flows = array_new(d->surfaces.count, sizeof(surface_flow)),
+                         .regions = r->regions,
                          .reactions = array_new(d->constraints.count, sizeof(double))};
+    for (size_t k = 0; book.flows && k < d->surfaces.count; k++)
+        book.flows[k].field = NO_FIELD;
+    for (size_t k = 0; k < d->material_count; k++)
+        book.regions[k] = NO_FIELD;
     const bool ok =
         ((book.flows && book.reactions) || OUT_OF_MEMORY(f)) && s->ops->balance(s, at, &book, f);
-    if (ok)
+    if (ok) {
         add_up(&book, r);
+        summarise_surfaces(&book, at->u, r);
+    }
     if (ok && model_of(d)->measure)
         r->own_figures = model_of(d)->measure(d, at->u, book.flows, at->time);
     array_free(book.flows);

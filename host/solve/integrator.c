@@ -189,8 +189,8 @@ static bool set_initial_field(integrator *m, fault *f) {
     for (size_t k = 0; initial.varies && k < d->node_runs.count; k++)
         for (size_t p = d->node_runs.item[k].first, end = p + d->node_runs.item[k].count; p < end;
              p++) {
-            const point at = domain_node(d, p);
-            u[p] = property_at(initial, &(place){.x = at.x, .y = at.y, .error = &error});
+            const place at = place_at(d, domain_node(d, p), 0, &error);
+            u[p] = property_at(initial, &at);
         }
     for (size_t p = 0; p < d->lumped_nodes.count; p++)
         if (!isnan(d->lumped_nodes.item[p].initial_temperature))

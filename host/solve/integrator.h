@@ -53,6 +53,7 @@ typedef struct {
 
     /* On the host. */
     double *initial, *field;
+    size_t probe_nodes; /* of all the probes, one after another */
     int *probe_dofs;
     double *probe_values;
 } integrator;

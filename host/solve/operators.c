@@ -24,10 +24,20 @@ static bool line_drifted(const stencil *a, const grid_line *line, float *kept, d
     return drifted > 0;
 }
 
+static bool block_drifted(const strip_block *block, float *kept, double factor) {
+    bool drifted = false;
+    for (size_t lane = 0; lane < STRIP; lane++) {
+        const double entry = block_diagonal(block, lane);
+        drifted |= has_drifted(kept[lane], entry, factor);
+        kept[lane] = factor == 0 ? (float)entry : kept[lane];
+    }
+    return drifted;
+}
+
 static bool diagonal_drifted(operators *o, double factor) {
     const linear_system *s = &o->system;
     const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
-    const int count = a ? a->rows : s->grid->layout->lines;
+    const int count = a ? a->rows : s->strips ? s->strips->table->blocks : s->grid->layout->lines;
     const double total = total_of_entries(a ? &(linear_system){.rows = a} : s);
     bool drifted = has_drifted(o->total, total, factor);
     o->total = factor == 0 ? total : o->total;
@@ -37,8 +47,10 @@ static bool diagonal_drifted(operators *o, double factor) {
     for (int i = 0; i < count; i++) {
         const double entry = a ? diagonal_entry(&(linear_system){.rows = a}, (size_t)i) : 0;
         drifted |= a ? has_drifted(o->diagonal[i], entry, factor)
-                     : !s->grid->layout->line[i].repeats &&
-                           line_drifted(s->grid, &s->grid->layout->line[i], o->diagonal, factor);
+                   : s->strips
+                       ? block_drifted(&s->strips->block[i], o->diagonal + i * STRIP, factor)
+                       : !s->grid->layout->line[i].repeats &&
+                             line_drifted(s->grid, &s->grid->layout->line[i], o->diagonal, factor);
         if (a && factor == 0)
             o->diagonal[i] = (float)entry;
     }
@@ -111,9 +123,8 @@ static bool source_for(const operators *o, const precond_type *type, csr *made,
     *source = s->a;
     if (precond_suits(type, MAP_ELEMENTS))
         *source = (map_source){.kind = MAP_ELEMENTS, .elements = s->elements};
-    else if ((type->needs_symmetry || s->a.kind == MAP_ELEMENTS) && (s->grid || s->rows))
-        *source = s->grid ? (map_source){.kind = MAP_STENCIL, .on_grid = s->grid}
-                          : (map_source){.kind = MAP_CSR, .sparse = s->rows};
+    else if ((type->needs_symmetry || s->a.kind == MAP_ELEMENTS) && symmetric_part(s).sparse)
+        *source = symmetric_part(s);
     else if (type->needs_symmetry && !s->symmetric) {
         *source = (map_source){.kind = MAP_CSR, .sparse = made};
         return csr_symmetric_part(made, s->a.sparse);
@@ -129,6 +140,7 @@ static bool build(operators *o, const precond_type *type, bool with_transpose, i
     csr made = {0};
     map_source source;
     o->settings.threads = be->threads;
+    o->settings.coarse = o->system.coarse;
     o->settings.symmetric = o->system.symmetric || type->needs_symmetry;
     bool ok = (source_for(o, type, &made, &source) || OUT_OF_MEMORY(f)) &&
               type->build(source, &o->settings, &m->built, f);

@@ -102,7 +102,8 @@ static bool check_pointer(const problem *p, fault *f) {
 /* Each run has its own time limit, and the best so far is kept beside the one at hand. */
 static bool plan_study(const problem *p, plan *out, fault *f) {
     const study *s = &p->study;
-    const double growth = s->type == STUDY_REFINE ? pow(4, (double)s->levels - 1) : 1;
+    const double growth =
+        s->type == STUDY_REFINE ? exp2(out->domain.dimension * ((double)s->levels - 1)) : 1;
     if (!check_size(out, growth, "/study/levels", f) || (s->pointer && !check_pointer(p, f)))
         return false;
     out->demands.memory = fmin(1.3 * growth * out->demands.memory, out->available.memory);
@@ -114,7 +115,8 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     const double start = clock_seconds();
     *out = (plan){.available = available};
     domain *d = &out->domain;
-    if (!model_describe(p, d, &out->traits, f) || (p->analysis.transient && !check_transient(d, f)))
+    if (!model_describe(p, available.memory, d, &out->traits, f) ||
+        (p->analysis.transient && !check_transient(d, f)))
         return false;
     /* Completing the domain may add warnings, and tells its size exactly. */
     const bool ok = plan_solver(out, &p->solver, f) && model_of(d)->complete(d, f) &&

@@ -4,13 +4,15 @@
 
 bool record_init(integrator *m, fault *f) {
     const domain *d = m->system->domain;
-    const size_t count = d->problem->probes.count;
-    m->probe_dofs = array_new(count, SITE_NODES * sizeof(int));
-    m->probe_values = array_new(count, SITE_NODES * sizeof(double));
+    for (size_t k = 0; k < d->problem->probes.count; k++)
+        m->probe_nodes += (size_t)d->probes[k].count;
+    int *dofs = m->probe_dofs = array_new(m->probe_nodes, sizeof(int));
+    m->probe_values = array_new(m->probe_nodes, sizeof(double));
     if (!m->probe_dofs || !m->probe_values)
         return OUT_OF_MEMORY(f);
-    for (size_t k = 0; k < count * SITE_NODES; k++)
-        m->probe_dofs[k] = d->probes[k / SITE_NODES].dof[k % SITE_NODES];
+    for (size_t k = 0; k < d->problem->probes.count; k++)
+        for (int i = 0; i < d->probes[k].count; i++)
+            *dofs++ = d->probes[k].dof[i];
     return record_step(m, f);
 }
 
@@ -19,9 +21,9 @@ bool record_probes(integrator *m, fault *f) {
     time_history *h = &m->state->result->history;
     const size_t count = d->problem->probes.count;
     bool ok = LIST_PUSH(&h->time, m->time);
-    for (size_t k = 0; ok && k < count; k++)
-        ok = LIST_PUSH(&h->probes,
-                       interpolate_site(&d->probes[k], m->probe_values + k * SITE_NODES));
+    const double *values = m->probe_values;
+    for (size_t k = 0; ok && k < count; values += d->probes[k++].count)
+        ok = LIST_PUSH(&h->probes, interpolate_site(&d->probes[k], values));
     if (ok && m->step > 0)
         monitor_tell(&m->state->settings.watcher,
                      (event){.kind = EVENT_STEP,
@@ -69,7 +71,6 @@ bool record_step(integrator *m, fault *f) {
     }
     backend *be = space_of(m)->be;
     if (d->problem->probes.count > 0)
-        be->ops->pick(be, m->start, m->probe_dofs, (int)d->problem->probes.count * SITE_NODES,
-                      m->probe_values);
+        be->ops->pick(be, m->start, m->probe_dofs, (int)m->probe_nodes, m->probe_values);
     return record_probes(m, f);
 }

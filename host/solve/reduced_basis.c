@@ -74,7 +74,7 @@ static double take_small_step(const small_system *s, const scheme *by, double mo
 
 /* `sampled` holds the probes' dofs of T_0, and then of each vector of the basis. */
 static bool record(integrator *m, int size, const double *y, const double *sampled, fault *f) {
-    const size_t count = SITE_NODES * m->system->domain->problem->probes.count;
+    const size_t count = m->probe_nodes;
     m->step++;
     m->time = m->schedule.run_start + (double)++m->schedule.done * m->dt;
     for (size_t k = 0; k < count; k++) {
@@ -90,7 +90,7 @@ static bool take_small_steps(integrator *m, const small_system *s, double *resid
     const krylov *k = space_of(m);
     const krylov_run *run = &m->state->solver.run;
     projection *guesses = &m->newton.guesses;
-    const size_t count = SITE_NODES * m->system->domain->problem->probes.count;
+    const size_t count = m->probe_nodes;
     double *sampled = array_new(count, COLUMNS * sizeof(double)), y[BASIS_SIZE] = {0},
            change[BASIS_SIZE] = {0};
     bool ok = sampled || OUT_OF_MEMORY(f);

@@ -8,10 +8,12 @@ bool result_init(result *r, const domain *d) {
     *r = (result){.domain = d,
                   .probe_temperature = array_new(d->problem->probes.count, sizeof(double)),
                   .heat_flow = array_new(d->flow_names.count, sizeof(double)),
+                  .surfaces = array_new(d->flow_names.count, sizeof(field_summary)),
+                  .regions = array_new(d->material_count, sizeof(field_summary)),
                   .condition_number = NAN,
                   .history.explicit_cells = NAN,
                   .temperature = array_new(dof_count(d), sizeof(double))};
-    return r->probe_temperature && r->heat_flow && r->temperature;
+    return r->probe_temperature && r->heat_flow && r->surfaces && r->regions && r->temperature;
 }
 
 void result_free(result *r) {
@@ -22,6 +24,8 @@ void result_free(result *r) {
     free(r->history.frames.item);
     array_free(r->probe_temperature);
     array_free(r->heat_flow);
+    array_free(r->surfaces);
+    array_free(r->regions);
     array_free(r->temperature);
     csr_free(&r->matrix);
     array_free(r->rhs);

@@ -34,6 +34,7 @@ typedef struct {
     number_list residuals;
     temperature_range range;
     double *probe_temperature, *heat_flow; /* in the order of the domain's probes and flow names */
+    field_summary *surfaces, *regions;     /* by flow name, and by material */
     double heat_source, energy_imbalance;
     figure_group own_figures;
     time_history history;

@@ -104,8 +104,7 @@ static void add_warnings_of_solve(const solve_state *s) {
 /* A matrix that is applied element by element is also there whole. */
 static linear_system assembled_form(linear_system s) {
     if (s.a.kind == MAP_ELEMENTS)
-        s.a = s.grid ? (map_source){.kind = MAP_STENCIL, .on_grid = s.grid}
-                     : (map_source){.kind = MAP_CSR, .sparse = s.rows};
+        s.a = symmetric_part(&s);
     return s;
 }
 

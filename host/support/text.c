@@ -115,3 +115,12 @@ void text_defuse(char *text) {
         if ((unsigned char)*c < 0x20 || *c == 0x7F)
             *c = '?';
 }
+
+position_text position_of(point at, int dimension) {
+    position_text written;
+    if (dimension == 3)
+        text_format(written.text, sizeof written.text, "(%g, %g, %g) m", at.x, at.y, at.z);
+    else
+        text_format(written.text, sizeof written.text, "(%g, %g) m", at.x, at.y);
+    return written;
+}

@@ -1,6 +1,8 @@
 /* UTF-8 text in buffers of fixed size. */
 #pragma once
 
+#include "host/support/point.h"
+
 #include <stdarg.h>
 #include <stddef.h>
 
@@ -29,6 +31,12 @@ typedef struct {
     char text[32];
 } numeral;
 numeral numeral_of(double value);
+
+/* As "(1, 2) m". */
+typedef struct {
+    char text[64];
+} position_text;
+position_text position_of(point at, int dimension);
 
 /* How many single-character edits or swaps turn one name into the other, ignoring case. */
 int edit_distance(const char *a, const char *b);

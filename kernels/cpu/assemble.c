@@ -11,6 +11,7 @@ void clear_targets(const weak_form *form, const assembly *pass, double *residual
                    thread_share own) {
     const matrix_target none = {0}, *to = pass->matrix ? pass->matrix : &none;
     const csr *const sparse[] = {to->rows, to->whole_rows};
+    const strip_matrix *const strips[] = {to->strips, to->whole_strips};
     if (residual)
         clear(residual, sizeof(double), form->dofs, own);
     if (pass->totals)
@@ -20,6 +21,8 @@ void clear_targets(const weak_form *form, const assembly *pass, double *residual
               sizeof(double), form->layout->coefficients, own);
     for (int k = 0; to->whole_grid && k < 9; k++)
         clear(to->whole_grid->rest[k / 3][k % 3], sizeof(float), form->dofs, own);
+    for (int k = 0; k < 2 && strips[k]; k++)
+        clear(strips[k]->block, sizeof(strip_block), (size_t)strips[k]->table->blocks, own);
     for (int k = 0; k < 2 && sparse[k]; k++) {
         clear(sparse[k]->row_sum, sizeof(double), form->dofs, own);
         clear(sparse[k]->value, sizeof(double), (size_t)sparse[k]->start[form->dofs], own);
@@ -83,4 +86,13 @@ void cpu_element_matrices(const weak_form *form, const element_run *run, const a
     integrate_run(
         &(loop_task){.form = form, .pass = pass, .u = u, .datum = u, .element_matrices = matrices},
         run);
+}
+
+size_t most_run_entries(const weak_form *form) {
+    int most = 0;
+    for (const element_run *run = form->run; run < form->run + form->runs; run++) {
+        const int nodes = form->set[run->set].basis->nodes;
+        most = run->count * nodes * nodes > most ? run->count * nodes * nodes : most;
+    }
+    return (size_t)most;
 }

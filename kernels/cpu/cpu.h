@@ -25,6 +25,9 @@ host_assembler cpu_assemble;
 void cpu_element_matrices(const weak_form *form, const element_run *run, const assembly *pass,
                           const double *u, double *matrices);
 
+/* The room that those take, for any run. */
+size_t most_run_entries(const weak_form *form);
+
 /* The symmetric part of the pass's matrix again, once it is assembled, element by element. False
  * when memory is short. */
 bool cpu_assemble_by_elements(const weak_form *form, const assembly *pass, const double *u,

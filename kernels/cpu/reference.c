@@ -1,5 +1,5 @@
 /* Each kernel in its plainest form: one thread, no fusing, no reliance on padding. */
-#include "kernels/cpu/element_steps.h"
+
 #include "kernels/cpu/kernels.h"
 
 #include <string.h>
@@ -186,7 +186,7 @@ static dot_pair apply_elements(const team *t, const linear_map *map, const doubl
     for (size_t i = 0; i < t->length; i++)
         y[i] = a->row_sum[i] * x[i];
     for (int e = 0; e < a->order.count; e++)
-        add_element_product(a, e, x, y);
+        act_with_element(&a->order, a->entry, (size_t)e, ADD_PRODUCT, x, y);
     return dots_on(t, y, with);
 }
 
@@ -196,11 +196,11 @@ static dot_pair apply_element_factors(const team *t, const linear_map *map, cons
     for (size_t i = 0; i < t->length; i++)
         y[i] = m->scale[i] * x[i];
     for (int e = 0; e < m->order->count; e++)
-        apply_element_factor(m, e, false, y);
+        act_with_element(m->order, m->g, (size_t)e, MULTIPLY, y, y);
     for (size_t i = 0; i < t->length; i++)
         y[i] *= m->middle[i];
     for (int e = m->order->count - 1; e >= 0; e--)
-        apply_element_factor(m, e, true, y);
+        act_with_element(m->order, m->g, (size_t)e, MULTIPLY_TRANSPOSED, y, y);
     for (size_t i = 0; i < t->length; i++)
         y[i] *= m->scale[i];
     return dots_on(t, y, with);

@@ -3,52 +3,35 @@
 
 namespace {
 
-enum class action { add_product, multiply, multiply_transposed };
-
-// 144 bytes an element, and its dofs twice
-__global__ void group_kernel(device_state *state, int first, int count, const int *dofs,
-                             const double *blocks, action what, const double *x, double *y) {
-    constexpr int n = ELEMENT_NODES;
+// 160 bytes a quadrilateral, and its dofs twice
+__global__ void group_kernel(device_state *state, int first, int count, element_order order,
+                             const double *blocks, element_action what, const double *x,
+                             double *y) {
     if (halted(state))
         return;
-    for (size_t k = first_entry(); k < static_cast<size_t>(count); k += entry_stride()) {
-        const int *dof = dofs + (first + k) * n;
-        const double *block = blocks + (first + k) * n * n;
-        double own[n];
-        for (int i = 0; i < n; i++)
-            own[i] = dof[i] == NO_DOF ? 0 : x[dof[i]];
-        for (int i = 0; i < n; i++) {
-            const double base = what == action::add_product ? own[i] : 0;
-            double sum = 0;
-            for (int j = 0; j < n; j++)
-                sum += block[what == action::multiply_transposed ? j * n + i : i * n + j] *
-                       (own[j] - base);
-            if (dof[i] != NO_DOF)
-                y[dof[i]] = what == action::add_product ? y[dof[i]] + sum : sum;
-        }
-    }
+    for (size_t k = first_entry(); k < static_cast<size_t>(count); k += entry_stride())
+        act_with_element(&order, blocks, first + k, what, x, y);
 }
 
 struct element_groups : linear_map {
     std::vector<int> start;
-    const int *dofs;
+    element_order order = {};
     const double *blocks;
 
-    element_groups(cuda_backend &be, const element_order &order, const element_block *host)
-        : start(order.group_start, order.group_start + order.groups + 1),
-          dofs(be.upload(reinterpret_cast<const int *>(order.dof),
-                         static_cast<size_t>(order.count) * ELEMENT_NODES)),
-          blocks(be.upload(reinterpret_cast<const double *>(host),
-                           static_cast<size_t>(order.count) * ELEMENT_NODES * ELEMENT_NODES)) {
-        if (order.sequential)
+    element_groups(cuda_backend &be, const element_order &host, const double *host_blocks)
+        : start(host.group_start, host.group_start + host.groups + 1),
+          blocks(be.upload(host_blocks, host.start[host.count].entry)) {
+        order.start = be.upload(host.start, static_cast<size_t>(host.count) + 1);
+        order.dof = be.upload(host.dof, host.start[host.count].dof);
+        if (host.sequential)
             be.fail("elements in natural order", "they run only on the CPU");
     }
 
-    void sweep(cuda_backend &be, action what, const double *x, double *y) const {
+    void sweep(cuda_backend &be, element_action what, const double *x, double *y) const {
         for (size_t k = 1; k < start.size(); k++) {
-            const size_t group = what == action::multiply_transposed ? start.size() - 1 - k : k - 1;
+            const size_t group = what == MULTIPLY_TRANSPOSED ? start.size() - 1 - k : k - 1;
             const int count = start[group + 1] - start[group];
-            be.launch(group_kernel, count, start[group], count, dofs, blocks, what, x, y);
+            be.launch(group_kernel, count, start[group], count, order, blocks, what, x, y);
         }
     }
 };
@@ -62,7 +45,7 @@ struct element_product : element_groups {
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {
         multiply_entries(be, row_sum, x, y, nullptr, {});
-        sweep(be, action::add_product, x, y);
+        sweep(be, ADD_PRODUCT, x, y);
         deliver(be, y, y, with, to);
     }
 };
@@ -77,9 +60,9 @@ struct element_solve : element_groups {
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {
         multiply_entries(be, scale, x, y, nullptr, {});
-        sweep(be, action::multiply, y, y);
+        sweep(be, MULTIPLY, y, y);
         multiply_entries(be, middle, y, y, nullptr, {});
-        sweep(be, action::multiply_transposed, y, y);
+        sweep(be, MULTIPLY_TRANSPOSED, y, y);
         multiply_entries(be, scale, y, y, with, to);
     }
 };

@@ -32,13 +32,13 @@ typedef struct {
     const element_run *run;
     const element_set *set;
     const int *dof;    /* of the run's elements */
-    int line_start[2]; /* or on a grid, the first on its two lines */
+    int line_start[4]; /* or on a grid, the first on each of its lines */
     int k, count;      /* the first of its elements within the run, and how many */
     int piece[MAX_TERMS_PER_SET][MAX_PARAMETERS]; /* of each spline, where it was last read */
 
     lanes measure[MAX_POINTS];                                          /* [q] */
     lanes gradient[MAX_POINTS * MAX_DIMENSION * MAX_NODES_PER_ELEMENT]; /* [q][a][i] */
-    lanes per_size[2]; /* on a grid: one over a cell's sides */
+    lanes per_size[2]; /* on a plane grid: one over a cell's sides */
     lanes first_measure[4],
         measure_step[4]; /* and the measures of the first batch, which a radius changes */
     lanes u[MAX_NODES_PER_ELEMENT];
@@ -58,7 +58,7 @@ LANEWISE int element_in(const element_batch *b, int lane) {
 }
 
 LANEWISE int dof_in(const element_batch *b, loop_shape s, int lane, int i) {
-    return s.on_grid ? b->line_start[corner_line(i)] + element_in(b, lane) + corner_row(i)
+    return s.on_grid ? corner_dof(b->line_start, i) + element_in(b, lane)
                      : b->dof[element_in(b, lane) * s.nodes + i];
 }
 
@@ -66,7 +66,7 @@ LANEWISE int dof_in(const element_batch *b, loop_shape s, int lane, int i) {
 LANEWISE lanes gather(const element_batch *b, loop_shape s, const double *v, int i) {
     lanes values = broadcast(0);
     if (v && s.on_grid && b->count == LANES)
-        return lanes_load(v + b->line_start[corner_line(i)] + b->k + corner_row(i));
+        return lanes_load(v + corner_dof(b->line_start, i) + b->k);
     for (int lane = 0; v && lane < LANES; lane++)
         LANE(values, lane) = v[dof_in(b, s, lane, i)];
     return values;

@@ -10,7 +10,7 @@ typedef struct {
     int q;
     lanes measure;       /* with the term's weight */
     const double *shape; /* of each node */
-    bool with_rest;
+    bool with_rest, couples_axes;
 } quadrature_point;
 
 /* r_i += value N_i,  J_ij += (slope + other_slope) N_i N_j */
@@ -57,6 +57,11 @@ LANEWISE void add_flux(element_batch *b, loop_shape s, quadrature_point at, cons
         lanes own_flux[MAX_DIMENSION] = {row};
         for (int a = 0; a < s.dimension; a++)
             own_flux[a] = conductance[a] * gradients_at(b, s, at.q, a)[i];
+        for (int a = 0; at.couples_axes && a < s.dimension; a++)
+            for (int c = 0; c < s.dimension; c++)
+                if (c != a)
+                    own_flux[a] +=
+                        at.measure * f->coupling[a + c - 1] * gradients_at(b, s, at.q, c)[i];
         UNROLLED
         for (int j = 0; j < i; j++)
             b->symmetric[i * s.nodes + j] += tested(b, s, at.q, own_flux, j);
@@ -162,7 +167,8 @@ LANEWISE void integrate_term(const loop_task *task, element_batch *b, loop_shape
     for (int q = 0; q < s.points; q++) {
         const int n = s.rectangles ? q : 0;
         const quadrature_point here = {q, weight * measure_of(b, s, lumped, q), shape[q],
-                                       (b->has_rest >> index & 1) != 0};
+                                       (b->has_rest >> index & 1) != 0,
+                                       (flags & COUPLES_AXES) != 0};
         point_state state;
         state.dimension = s.dimension;
         state.temperature = temperature[q];

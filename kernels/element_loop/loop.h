@@ -12,13 +12,16 @@ typedef struct {
     unsigned everywhere, at_constraints; /* a bit for each term that takes part */
     unsigned has_rest;
     bool has_splines;
-    bool is_plain; /* each is integrated at the points, and its rest is only a drift */
+    unsigned places; /* IN_CELLS or ON_FACES, where all are compiled for that */
+    bool is_plain;   /* each is integrated at the points, and its rest is only a drift */
 } run_needs;
 
 LANEWISE run_needs needs_of(const loop_task *task, const element_set *set) {
     const assembly *pass = task->pass;
-    const bool wants_rest = pass->matrix && (pass->matrix->whole_grid || pass->matrix->whole_rows);
-    run_needs needs = {0, 0, 0, false, true};
+    const bool wants_rest =
+        pass->matrix &&
+        (pass->matrix->whole_grid || pass->matrix->whole_strips || pass->matrix->whole_rows);
+    run_needs needs = {0, 0, 0, false, IN_CELLS | ON_FACES, true};
     for (int index = 0; index < set->terms; index++) {
         const weak_term *t = &task->form->term[set->first_term + index];
         const bool gives_flux = term_flags(t->kind) & GIVES_FLUX,
@@ -33,24 +36,16 @@ LANEWISE run_needs needs_of(const loop_task *task, const element_set *set) {
         needs.everywhere |= (unsigned)(is_load || !pass->near_constraints) << index;
         needs.at_constraints |= (unsigned)(task->form->constraints > 0) << index;
         needs.has_rest |= (unsigned)(has_rest && wants_rest) << index;
+        needs.places &= term_flags(t->kind);
         needs.is_plain &= !(t->lumped || t->uses_datum || t->in_kirchhoff || t->share ||
                             (has_rest && wants_rest && !gives_flux));
     }
     return needs;
 }
 
-LANEWISE bool touches_constraint(const loop_task *task, const element_batch *b, loop_shape s) {
-    int any = 0;
-    for (int lane = 0; lane < b->count; lane++)
-        UNROLLED
-    for (int i = 0; i < s.nodes; i++)
-        any |= task->form->constraint_of[dof_in(b, s, lane, i)];
-    return any != 0;
-}
-
-LANEWISE void find_extremes(element_batch *b, loop_shape s) {
+/* Of the nodes, and past those of the points. */
+LANEWISE void find_extremes(element_batch *b, loop_shape s, int values) {
     lanes coldest = b->u[0], hottest = b->u[0];
-    const int values = s.nodes + (s.only ? 0 : s.points);
     UNROLLED
     for (int i = 1; i < values; i++) {
         const lanes t = i < s.nodes ? b->u[i] : b->temperature[i - s.nodes];
@@ -65,6 +60,21 @@ LANEWISE void find_extremes(element_batch *b, loop_shape s) {
     }
     b->coldest = least;
     b->hottest = most;
+}
+
+LANEWISE void add_to_summary(element_batch *b, loop_shape s) {
+    field_summary *field = &b->totals.field;
+    lanes measure = broadcast(0), integral = broadcast(0);
+    UNROLLED
+    for (int q = 0; q < s.points; q++) {
+        measure += b->measure[q];
+        integral += b->measure[q] * b->temperature[q];
+    }
+    find_extremes(b, s, s.nodes);
+    field->measure += lanes_sum(measure, b->count);
+    field->integral += lanes_sum(integral, b->count);
+    field->least = b->k == 0 || b->coldest < field->least ? b->coldest : field->least;
+    field->greatest = b->k == 0 || b->hottest > field->greatest ? b->hottest : field->greatest;
 }
 
 LANEWISE void integrate_batch(const loop_task *task, element_batch *b, loop_shape s, unsigned terms,
@@ -85,7 +95,7 @@ LANEWISE void integrate_batch(const loop_task *task, element_batch *b, loop_shap
     else
         interpolate(b->set->basis->shape, s, b->u, b->temperature);
     if (has_splines)
-        find_extremes(b, s);
+        find_extremes(b, s, s.nodes + (s.only ? 0 : s.points));
     for (int index = 0; terms >> index; index++) {
         const int kind =
             terms >> index & 1 ? task->form->term[b->set->first_term + index].kind : -1;
@@ -104,39 +114,40 @@ LANEWISE void integrate_run_as(const loop_task *task, const element_run *run, lo
     const run_needs needs = needs_of(task, b->set);
     const bool looks_for_constraints =
         needs.at_constraints && (pass->reactions || pass->near_constraints);
-    if (!needs.everywhere && !needs.at_constraints)
+    const bool summarises = !s.for_matrix && pass->summarises,
+               in_plane_grid = s.on_grid && s.dimension == 2;
+    if (!needs.everywhere && !needs.at_constraints && !summarises)
         return;
     b->dof = s.on_grid ? NULL : b->set->dof + (size_t)run->first * (size_t)s.nodes;
-    b->line_start[0] = run_dof(task->form, run, 0, 0);
-    b->line_start[1] = s.on_grid ? run_dof(task->form, run, 0, 1) : 0;
+    memcpy(b->line_start, run->start, sizeof b->line_start);
     b->has_rest = needs.has_rest;
     b->coldest = b->hottest = NAN;
     memset(b->piece, 0, sizeof b->piece);
     memset(&b->totals, 0, sizeof b->totals);
     if (s.on_grid ? !s.rectangles || pass->totals : !b->set->coordinates)
         map_alike(b, s);
-    if (s.on_grid)
+    if (in_plane_grid)
         measure_cells(b);
     for (b->k = 0; b->k < run->count; b->k += LANES) {
         b->count = run->count - b->k < LANES ? run->count - b->k : LANES;
         const bool is_constrained = looks_for_constraints && touches_constraint(task, b, s);
         const unsigned terms = is_constrained ? needs.at_constraints : needs.everywhere;
-        if (!terms)
+        if (!terms && !summarises)
             continue;
         UNROLLED
-        for (int q = 0; q < 4 * s.on_grid; q++)
+        for (int q = 0; q < 4 * in_plane_grid; q++)
             b->measure[q] = b->first_measure[q] + (double)b->k * b->measure_step[q];
         if (!s.on_grid && b->set->coordinates)
             map_elements(b, s);
         integrate_batch(task, b, s, terms, needs.has_splines);
         if (s.for_matrix)
             scatter_matrix(task, b, s);
-        if (!s.for_matrix && task->residual)
+        if (!s.for_matrix && terms && task->residual)
             scatter_residual(task, b, s);
         if (!s.for_matrix && pass->reactions && is_constrained)
             scatter_reactions(task, b, s);
-        for (int q = 0; !s.for_matrix && pass->totals && q < s.points; q++)
-            b->totals.measure += lanes_sum(b->measure[q], b->count);
+        if (summarises)
+            add_to_summary(b, s);
     }
     if (pass->totals && owns(task, run->low))
         pass->totals[run - task->form->run] = b->totals;

@@ -74,6 +74,9 @@ LANEWISE void map_elements(element_batch *b, loop_shape s) {
             gradients_at(b, s, q, a)[i] = sum;
         }
     }
+    for (int lane = 0; b->set->coverage && lane < LANES; lane++)
+        for (int q = 0; q < s.points; q++)
+            LANE(b->measure[q], lane) *= b->set->coverage[b->run->first + element_in(b, lane)];
     if (b->set->radial_axis == NO_AXIS)
         return;
     interpolate(ref->map_shape, s, x[b->set->radial_axis], radius);
@@ -99,7 +102,7 @@ LANEWISE void map_alike(element_batch *b, loop_shape s) {
         b->measure[q] = broadcast(ref->weight[q] * volume);
 }
 
-/* Up a run of a grid, a point's measure is constant, or grows evenly with the radius. */
+/* Up a run of a plane grid, a point's measure is constant, or grows evenly with the radius. */
 LANEWISE void measure_cells(element_batch *b) {
     const element_basis *ref = b->set->basis;
     const element_run *run = b->run;

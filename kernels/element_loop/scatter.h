@@ -8,6 +8,15 @@ LANEWISE bool owns(const loop_task *task, int dof) {
     return dof >= task->first && dof < task->last;
 }
 
+LANEWISE bool touches_constraint(const loop_task *task, const element_batch *b, loop_shape s) {
+    int any = 0;
+    for (int lane = 0; lane < b->count; lane++)
+        UNROLLED
+    for (int i = 0; i < s.nodes; i++)
+        any |= task->form->constraint_of[dof_in(b, s, lane, i)];
+    return any != 0;
+}
+
 /* Whether node i of every lane can be written at once. */
 LANEWISE bool is_contiguous(const loop_task *task, const element_batch *b, loop_shape s, int i) {
     return s.on_grid && b->count == LANES && owns(task, dof_in(b, s, 0, i)) &&
@@ -146,14 +155,96 @@ LANEWISE void scatter_to_rows(const loop_task *task, element_batch *b, loop_shap
         }
 }
 
+/* The point of the stencil of a grid cell's node i where its node j lies. */
+LANEWISE int point_between(int i, int j) {
+    return STENCIL_CENTRE + (corner_line(j) - corner_line(i)) * stencil_stride(ALONG_LINES) +
+           (corner_row(j) - corner_row(i)) * stencil_stride(ALONG_ROWS) +
+           (corner_plane(j) - corner_plane(i)) * stencil_stride(ALONG_PLANES);
+}
+
+/* Row i of one lane, as add_sparse_row has it. */
+LANEWISE void add_strip_row(const loop_task *task, const strip_matrix *a, element_batch *b,
+                            loop_shape s, int i, int lane, bool with_rest) {
+    const int row = dof_in(b, s, lane, i);
+    strip_block *block = block_to_write(a, row / STRIP);
+    double sum = LANE(b->symmetric[i * s.nodes + i], lane);
+    for (int j = 0; j < s.nodes; j++) {
+        const int column = dof_in(b, s, lane, j);
+        const double entry = j == i ? 0 : LANE(*symmetric_entry(b, s, i, j), lane),
+                     rest = with_rest ? LANE(b->rest[i * s.nodes + j], lane) : 0;
+        const bool is_free = !is_constrained_dof(task->form, column);
+        sum += is_free ? rest : -entry;
+        if (is_free && j != i)
+            block->entry[s.on_grid ? point_between(i, j) : stencil_point(a->layout, row, column)]
+                        [row % STRIP] += entry + rest;
+    }
+    block->entry[STENCIL_CENTRE][row % STRIP] += sum;
+}
+
+OUT_OF_LINE void scatter_lanes_to_strips(const loop_task *task, element_batch *b, loop_shape s,
+                                         int i) {
+    const matrix_target *to = task->pass->matrix;
+    for (int lane = 0; lane < b->count; lane++) {
+        const int row = dof_in(b, s, lane, i);
+        if (!owns(task, row) || is_constrained_dof(task->form, row) ||
+            !block_to_write(to->strips, row / STRIP))
+            continue;
+        add_strip_row(task, to->strips, b, s, i, lane, false);
+        if (to->whole_strips)
+            add_strip_row(task, to->whole_strips, b, s, i, lane, b->has_rest != 0);
+    }
+}
+
+/* Row i of the lanes from `first` up to `last`, which lie in one strip and meet no constraint. */
+LANEWISE void add_strip_rows(const strip_matrix *a, element_batch *b, loop_shape s, int i,
+                             int first, int last, bool with_rest) {
+    const int row = dof_in(b, s, first, i), shift = row % STRIP - first;
+    strip_block *block = block_to_write(a, row / STRIP);
+    lanes sum = b->symmetric[i * s.nodes + i];
+    for (int j = 0; block && with_rest && j < s.nodes; j++)
+        sum += b->rest[i * s.nodes + j];
+    for (int j = 0; block && j < s.nodes; j++) {
+        const lanes entry = j == i      ? sum
+                            : with_rest ? *symmetric_entry(b, s, i, j) + b->rest[i * s.nodes + j]
+                                        : *symmetric_entry(b, s, i, j);
+        double *stored = block->entry[point_between(i, j)];
+        if (last - first == LANES)
+            lanes_add_to(stored + shift, entry);
+        else
+            for (int lane = first; lane < last; lane++)
+                stored[shift + lane] += LANE(entry, lane);
+    }
+}
+
+LANEWISE void scatter_to_strips(const loop_task *task, element_batch *b, loop_shape s) {
+    const matrix_target *to = task->pass->matrix;
+    const bool is_free = s.on_grid && !(task->form->constraints && touches_constraint(task, b, s));
+    for (int i = 0; i < s.nodes; i++) {
+        const int row = dof_in(b, s, 0, i);
+        if (!is_free || !owns(task, row) || !owns(task, row + b->count - 1)) {
+            scatter_lanes_to_strips(task, b, s, i);
+            continue;
+        }
+        for (int first = 0, last = STRIP - row % STRIP; first < b->count;
+             first = last, last += STRIP) {
+            last = last < b->count ? last : b->count;
+            add_strip_rows(to->strips, b, s, i, first, last, false);
+            if (to->whole_strips)
+                add_strip_rows(to->whole_strips, b, s, i, first, last, b->has_rest != 0);
+        }
+    }
+}
+
 LANEWISE void scatter_matrix(const loop_task *task, element_batch *b, loop_shape s) {
     const int entries = s.nodes * s.nodes;
     if (!s.only && task->element_matrices) {
         for (int c = 0; c < b->count * entries; c++)
             task->element_matrices[b->k * entries + c] =
                 LANE(*symmetric_entry(b, s, c % entries / s.nodes, c % s.nodes), c / entries);
-    } else if (task->pass->matrix->grid) {
+    } else if (s.dimension < 3 && task->pass->matrix->grid) {
         scatter_to_stencil(task, b, s);
+    } else if ((!s.only || s.dimension + (s.only == ON_FACES) == 3) && task->pass->matrix->strips) {
+        scatter_to_strips(task, b, s);
     } else if (!s.on_grid) {
         scatter_to_rows(task, b, s);
     }

@@ -22,3 +22,15 @@ LANEWISE void orthotropic_conduction(const parameter_value *k, const point_state
     for (int a = 0; a < at->dimension; a++)
         conduct_along(a, k[a], at, f);
 }
+
+/* The rest of a tensor: k_xy, k_xz and k_yz. Only with the diagonal is it positive definite. */
+LANEWISE void cross_conduction(const parameter_value *k, const point_state *at, integrand *f) {
+    for (int a = 0; a < at->dimension; a++)
+        for (int c = 0; c < at->dimension; c++) {
+            if (c == a)
+                continue;
+            f->coupling[a + c - 1] = k[a + c - 1].value;
+            f->flux[a] += k[a + c - 1].value * at->gradient[c];
+            f->drift[a] += k[a + c - 1].slope * at->gradient[c];
+        }
+}

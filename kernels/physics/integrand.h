@@ -24,6 +24,7 @@ typedef struct {
     /* For the integral of flux . grad v: */
     lanes flux[MAX_DIMENSION];
     lanes conductivity[MAX_DIMENSION]; /* d flux_a / d gradient_a */
+    lanes coupling[MAX_DIMENSION];     /* d flux_a / d gradient_c, at a + c - 1 */
     lanes drift[MAX_DIMENSION];        /* d flux / dT */
 } integrand;
 
@@ -32,7 +33,7 @@ LANEWISE void clear_integrand(integrand *f) {
     f->value = f->slope = f->other_slope = broadcast(0);
     UNROLLED
     for (int a = 0; a < MAX_DIMENSION; a++)
-        f->flux[a] = f->conductivity[a] = f->drift[a] = broadcast(0);
+        f->flux[a] = f->conductivity[a] = f->coupling[a] = f->drift[a] = broadcast(0);
 }
 
 typedef void term_function(const parameter_value *p, const point_state *at, integrand *f);

@@ -12,6 +12,7 @@ enum {
     IN_CELLS = 2,     /* so it is compiled for each shape of cell */
     ON_FACES = 4,     /* and likewise for each shape of face */
     NONSYMMETRIC = 8, /* even when no parameter depends on temperature */
+    COUPLES_AXES = 16,
     ONE_PER_AXIS = 0, /* in place of a count of parameters */
 };
 
@@ -19,6 +20,7 @@ enum {
 #define TERMS(ROW)                                                                                 \
     ROW(TERM_CONDUCTION, conduction, 1, GIVES_FLUX | IN_CELLS)                                     \
     ROW(TERM_ORTHOTROPIC_CONDUCTION, orthotropic_conduction, ONE_PER_AXIS, GIVES_FLUX | IN_CELLS)  \
+    ROW(TERM_CROSS_CONDUCTION, cross_conduction, 3, GIVES_FLUX | COUPLES_AXES)                     \
     ROW(TERM_CAPACITY, capacity, 1, IN_CELLS)                                                      \
     ROW(TERM_ENTHALPY, enthalpy, 1, IN_CELLS)                                                      \
     ROW(TERM_SOURCE, source, 1, IN_CELLS | ON_FACES)                                               \

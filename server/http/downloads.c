@@ -51,22 +51,29 @@ handled handle_file(request *r) {
     return reply_part(r, request_argument(r, "name"));
 }
 
-bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame,
-                handled *refusal) {
+static bool read_stored(const void *context, size_t first, size_t length, byte_list *into,
+                        fault *f) {
+    const request *r = context;
+    return store_read_field(r->service->jobs->store, &r->job, first, length, into, f);
+}
+
+bool read_field(request *r, saved_field *saved, handled *refusal) {
     const char *asked = request_argument(r, "frame");
     char *end = NULL;
+    const size_t frame = strtoul(asked, &end, 10);
     fault f;
-    if (!r->job.finished || *r->job.error)
+    if (!r->job.finished || *r->job.error) {
         *refusal = handle_result(r);
-    else if (!store_read(r->service->jobs->store, &r->job, "field", packed, &f) ||
-             (packed->count > 0 && !field_open(packed, saved, &f)))
-        *refusal = reply_fault(r, &f);
-    else if (packed->count == 0)
+        return false;
+    }
+    const bool opened = field_open((field_source){read_stored, r}, saved, &f);
+    if (opened && saved->frames == 0)
         *refusal = reply_error(r, MHD_HTTP_NOT_FOUND, "The job has no field.");
-    else if ((*frame = *asked ? strtoul(asked, &end, 10) : saved->frames - 1) >= saved->frames ||
-             (end && *end))
+    else if (opened && (frame >= saved->frames || *end))
         *refusal = reply_error(r, MHD_HTTP_BAD_REQUEST,
                                "frame must be a whole number from 0 to %zu.", saved->frames - 1);
+    else if (!opened || !field_read_frame(saved, *asked ? frame : saved->frames - 1, &f))
+        *refusal = reply_fault(r, &f);
     else
         return true;
     return false;
@@ -79,19 +86,17 @@ static handled reply_download(request *r, const char *media_type, producer sourc
 }
 
 typedef struct {
-    byte_list packed;
     saved_field saved;
-    size_t frame;
     const field_format *format;
 } field_download;
 
 static bool write_field(void *context, FILE *out) {
     const field_download *d = context;
-    return d->format->write(&d->saved, d->frame, out);
+    return d->format->write(&d->saved, out);
 }
 
 static void close_field(void *context) {
-    free(((field_download *)context)->packed.item);
+    field_close(&((field_download *)context)->saved);
     free(context);
 }
 
@@ -104,7 +109,7 @@ handled handle_field(request *r) {
     if (!d)
         return refusal;
     d->format = field_format_named(strrchr(r->route->path, '/') + 1);
-    if (read_field(r, &d->packed, &d->saved, &d->frame, &refusal)) {
+    if (read_field(r, &d->saved, &refusal)) {
         if (field_format_suits(d->format, &d->saved, &f))
             return reply_download(r, d->format->media_type,
                                   (producer){write_field, close_field, d});

@@ -34,4 +34,4 @@ handler handle_result, handle_document, handle_file, handle_residuals, handle_fi
 
 /* The job's field, and the frame that is asked for. When that is false, the refusal has been given.
  * Free the bytes whatever the outcome. */
-bool read_field(request *r, byte_list *packed, saved_field *saved, size_t *frame, handled *refusal);
+bool read_field(request *r, saved_field *saved, handled *refusal);

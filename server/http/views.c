@@ -19,7 +19,7 @@ handled handle_preview(request *r) {
 }
 
 /* "" leaves the window alone. */
-static bool read_window(const char *text, window *w) {
+static bool read_window(const char *text, bounding_box *w) {
     double *const parts[] = {&w->low.x, &w->low.y, &w->high.x, &w->high.y};
     if (!*text)
         return true;
@@ -35,7 +35,7 @@ static bool read_window(const char *text, window *w) {
 
 handled handle_view(request *r) {
     long width = USUAL_PIXELS_A_SIDE, height = USUAL_PIXELS_A_SIDE, slice = -1;
-    window shown = {0};
+    bounding_box shown = {0};
     if (!whole_number(request_argument(r, "width"), 1, MOST_PIXELS_A_SIDE, &width) ||
         !whole_number(request_argument(r, "height"), 1, MOST_PIXELS_A_SIDE, &height))
         return reply_error(r, MHD_HTTP_BAD_REQUEST, "width and height must be from 1 to %d.",
@@ -45,17 +45,14 @@ handled handle_view(request *r) {
     if (!read_window(request_argument(r, "window"), &shown))
         return reply_error(r, MHD_HTTP_BAD_REQUEST,
                            "window must be X0,Y0,X1,Y1, the lower corner first.");
-    byte_list packed = {0};
-    saved_field saved;
-    size_t frame = 0;
+    saved_field saved = {0};
     handled answered = MHD_NO;
-    if (read_field(r, &packed, &saved, &frame, &answered))
+    if (read_field(r, &saved, &answered))
         answered = reply_json(r, MHD_HTTP_OK,
-                              view_to_json(&saved, frame,
-                                           (raster){.shown = shown,
-                                                    .width = (int)width,
-                                                    .height = (int)height,
-                                                    .slice = (int)slice}));
-    free(packed.item);
+                              view_to_json(&saved, (raster){.shown = shown,
+                                                            .width = (int)width,
+                                                            .height = (int)height,
+                                                            .slice = (int)slice}));
+    field_close(&saved);
     return answered;
 }

@@ -156,6 +156,13 @@ bool store_read(store *s, const job *j, const char *kind, byte_list *data, fault
     return end_visit(&v, f);
 }
 
+bool store_read_field(store *s, const job *j, size_t first, size_t length, byte_list *data,
+                      fault *f) {
+    visit v;
+    pieces_read_part(begin_reading(s, &v), j->number, "field", first, length, data);
+    return end_visit(&v, f);
+}
+
 /* The start of the last `wanted` lines, or of all when there are fewer. */
 static const char *last_lines(const char *lines, const char *end, int64_t wanted) {
     const char *start = end;

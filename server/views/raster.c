@@ -1,41 +1,52 @@
 #include "server/views/raster.h"
 
-#include "host/mesh/cells.h"
 #include "host/mesh/lattice.h"
+#include "host/output/grid_numbers.h"
 #include "kernels/memory.h"
+#include "server/views/simplices.h"
 
-static void include(window *w, point at) {
-    *w = (window){{fmin(w->low.x, at.x), fmin(w->low.y, at.y)},
-                  {fmax(w->high.x, at.x), fmax(w->high.y, at.y)}};
+enum { SLICES_OF_A_MESH = 51 };
+
+static bounding_box bounds_of_grid(const saved_field *saved) {
+    return grid_bounds(&saved->grid);
 }
 
-static const window nothing = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
-
-static window grid_bounds(const saved_field *saved) {
-    const tensor_grid *b = &saved->grid;
-    return (window){
-        grid_swap_axes(b, (point){b->x.edge[0], b->y.edge[0]}),
-        grid_swap_axes(b, (point){b->x.edge[b->x.intervals], b->y.edge[b->y.intervals]})};
+static bounding_box bounds_of_cells(const saved_field *saved) {
+    return box_round(saved->points, saved->nodes);
 }
 
-static window cell_bounds(const saved_field *saved) {
-    window all = nothing;
-    for (size_t k = 0; k < saved->nodes; k++)
-        include(&all, saved->points[k]);
-    return all;
-}
-
-static window lattice_bounds(const saved_field *saved) {
+static bounding_box bounds_of_lattice(const saved_field *saved) {
     const lattice *l = &saved->lattice;
-    const point corner = {l->origin[0] - l->spacing / 2, l->origin[1] - l->spacing / 2};
-    return (window){corner,
-                    {corner.x + l->spacing * l->size[0], corner.y + l->spacing * l->size[1]}};
+    const point corner = add_scaled(point_from(l->origin), -l->spacing / 2, (point){1, 1, 1});
+    return (bounding_box){
+        corner, add_scaled(corner, l->spacing, (point){l->size[0], l->size[1], l->size[2]})};
+}
+
+/* A grid is cut through each layer of its cells, so that no thin one is missed. */
+int slice_count(const saved_field *saved) {
+    return saved->shape == SHAPE_LATTICE ? saved->lattice.size[2]
+           : saved->dimension < 3        ? 0
+           : saved->shape == SHAPE_GRID  ? axis_cells(grid_axis(&saved->grid, 2))
+                                         : SLICES_OF_A_MESH;
+}
+
+double slice_height(const saved_field *saved, int slice) {
+    if (slice_count(saved) == 0)
+        return 0;
+    if (saved->shape == SHAPE_GRID) {
+        const axis *z = grid_axis(&saved->grid, 2);
+        return (axis_coordinate(z, slice) + axis_coordinate(z, slice + 1)) / 2;
+    }
+    if (saved->shape == SHAPE_LATTICE)
+        return saved->lattice.origin[2] + saved->lattice.spacing * slice;
+    const bounding_box all = field_bounds(saved);
+    return all.low.z + (all.high.z - all.low.z) * (slice + 0.5) / SLICES_OF_A_MESH;
 }
 
 static point centre_of(const raster *r, int i, int j) {
-    const window *w = &r->shown;
+    const bounding_box *w = &r->shown;
     return (point){w->low.x + (i + 0.5) / r->width * (w->high.x - w->low.x),
-                   w->low.y + (j + 0.5) / r->height * (w->high.y - w->low.y)};
+                   w->low.y + (j + 0.5) / r->height * (w->high.y - w->low.y), w->low.z};
 }
 
 static void set_pixel(const raster *r, int i, int j, int index, double value) {
@@ -62,53 +73,49 @@ static axis_place place_on(const axis *a, double at, int *interval) {
     return (axis_place){*interval, a->node[*interval] + (int)whole, cells - whole};
 }
 
-/* Goes up a line of the grid, knowing the index of each node. */
-typedef struct {
-    int line;
-    size_t first; /* of `run` */
-    node_run run;
-} line_cursor;
-
-static double value_between(const tensor_grid *b, line_cursor *c, const double *values,
-                            axis_place y) {
-    while (y.cell >= c->run.rows.last) {
-        c->first += (size_t)(c->run.rows.last - c->run.rows.first);
-        if (!grid_next_run(b, c->line, &c->run))
-            return NAN;
+static void paint_grid_pixel(grid_numbers *numbers, const axis_place at[3], const double *values,
+                             const raster *r, const int pixel[2]) {
+    const tensor_grid *b = numbers->grid;
+    grid_index patch, lowest;
+    for (int a = 0; a < 3; a++) {
+        patch.at[swapped_axis(b->row_axis, a)] = at[a].interval;
+        lowest.at[swapped_axis(b->row_axis, a)] = at[a].cell;
     }
-    const double *t = values + c->first + (y.cell - c->run.rows.first);
-    return t[0] + y.across * (t[1] - t[0]);
+    const int index = patch_material(b, patch);
+    if (index == NO_MATERIAL)
+        return;
+    int nodes[MAX_CORNERS];
+    double value = 0;
+    number_corners_of(numbers, lowest, nodes);
+    for (int i = 0; r->value && i < 1 << b->dimension; i++) {
+        double weight = 1;
+        for (int a = 0; a < b->dimension; a++)
+            weight *=
+                coordinate(reference_hexahedron.node[i], a) > 0 ? at[a].across : 1 - at[a].across;
+        value += weight * values[nodes[i]];
+    }
+    set_pixel(r, pixel[0], pixel[1], index, value);
 }
 
-static size_t nodes_on(const tensor_grid *b, int line) {
-    size_t count = 0;
-    for (node_run run = {0}; grid_next_run(b, line, &run);)
-        count += (size_t)(run.rows.last - run.rows.first);
-    return count;
-}
-
+/* The inner loop goes along the grid's rows, where the picture does. */
 static bool paint_grid(const saved_field *saved, const double *values, const raster *r) {
     const tensor_grid *b = &saved->grid;
-    const bool turned = b->transposed;
-    line_cursor start = {0};
-    for (int i = 0, x_interval = 0; i < (turned ? r->height : r->width); i++) {
-        const axis_place x = place_on(&b->x, grid_swap_axes(b, centre_of(r, i, i)).x, &x_interval);
-        while (x.interval >= 0 && start.line < x.cell)
-            start.first += nodes_on(b, start.line++);
-        line_cursor west = start,
-                    east = {.line = start.line + 1, .first = start.first + nodes_on(b, start.line)};
-        for (int j = 0, y_interval = 0; x.interval >= 0 && j < (turned ? r->width : r->height);
-             j++) {
-            const axis_place y =
-                place_on(&b->y, grid_swap_axes(b, centre_of(r, j, j)).y, &y_interval);
-            const int index = grid_patch(b, x.interval, y.interval);
-            if (index != NO_MATERIAL)
-                set_pixel(r, turned ? j : i, turned ? i : j, index,
-                          r->value ? (1 - x.across) * value_between(b, &west, values, y) +
-                                         x.across * value_between(b, &east, values, y)
-                                   : 0);
+    const int inner = b->row_axis == 0 ? 0 : 1, outer = 1 - inner, size[] = {r->width, r->height};
+    grid_numbers numbers;
+    if (!grid_numbers_init(&numbers, b))
+        return false;
+    axis_place at[3] = {{0}};
+    int pixel[2] = {0}, interval[3] = {0};
+    if (b->dimension == 3)
+        at[2] = place_on(grid_axis(b, 2), r->shown.low.z, &interval[2]);
+    for (; pixel[outer] < size[outer]; pixel[outer]++)
+        for (pixel[inner] = interval[inner] = 0; pixel[inner] < size[inner]; pixel[inner]++) {
+            for (int a = 0; a < 2; a++)
+                at[a] = place_on(grid_axis(b, a), coordinate(centre_of(r, pixel[0], pixel[1]), a),
+                                 &interval[a]);
+            paint_grid_pixel(&numbers, at, values, r, pixel);
         }
-    }
+    array_free(numbers.first);
     return true;
 }
 
@@ -117,31 +124,80 @@ static int pixel_from(double at, double low, double high, int count) {
     return (int)fmin(fmax(ceil((at - low) / (high - low) * count - 0.5), 0), count);
 }
 
-static void paint_cell(const saved_field *saved, const cell *c, const double *values,
-                       const raster *r) {
-    const window *w = &r->shown;
-    const int count = corner_count(c);
-    point corner[4];
-    window around = nothing;
-    for (int k = 0; k < count; k++)
-        include(&around, corner[k] = saved->points[c->corner[k]]);
-    const int last_i = pixel_from(around.high.x, w->low.x, w->high.x, r->width),
-              last_j = pixel_from(around.high.y, w->low.y, w->high.y, r->height);
-    for (int i = pixel_from(around.low.x, w->low.x, w->high.x, r->width); i < last_i; i++)
-        for (int j = pixel_from(around.low.y, w->low.y, w->high.y, r->height); j < last_j; j++) {
-            double weight[4], value = 0;
-            if (cell_weights(corner, count, centre_of(r, i, j), weight) < -1e-9)
-                continue;
-            for (int k = 0; r->value && k < count; k++)
-                value += weight[k] * values[c->corner[k]];
-            set_pixel(r, i, j, c->material, value);
+typedef struct {
+    int first[2], last[2];
+} pixel_range;
+
+/* Empty for a box that the slice misses. */
+static pixel_range pixels_in(const raster *r, bounding_box box) {
+    const bounding_box *w = &r->shown;
+    if (box.low.z > w->low.z || box.high.z < w->low.z)
+        return (pixel_range){{0}, {0}};
+    return (pixel_range){{pixel_from(box.low.x, w->low.x, w->high.x, r->width),
+                          pixel_from(box.low.y, w->low.y, w->high.y, r->height)},
+                         {pixel_from(box.high.x, w->low.x, w->high.x, r->width),
+                          pixel_from(box.high.y, w->low.y, w->high.y, r->height)}};
+}
+
+static void paint_tetrahedron(const point corner[4], const double value[4], int tag,
+                              const raster *r) {
+    const pixel_range pixels = pixels_in(r, box_round(corner, 4));
+    point edge[3], dual[3];
+    for (int a = 0; a < 3; a++)
+        edge[a] = difference(corner[a + 1], corner[0]);
+    for (int a = 0; a < 3; a++) {
+        dual[a] = cross_product(edge[(a + 1) % 3], edge[(a + 2) % 3]);
+        dual[a] = scaled_by(1 / dot_product(dual[a], edge[a]), dual[a]);
+    }
+    for (int j = pixels.first[1]; j < pixels.last[1]; j++)
+        for (int i = pixels.first[0]; i < pixels.last[0]; i++) {
+            const point at = difference(centre_of(r, i, j), corner[0]);
+            const point xi = {dot_product(dual[0], at), dot_product(dual[1], at),
+                              dot_product(dual[2], at)};
+            if (xi.x > -1e-9 && xi.y > -1e-9 && xi.z > -1e-9 && xi.x + xi.y + xi.z < 1 + 1e-9)
+                set_pixel(r, i, j, tag,
+                          value[0] +
+                              dot_product(xi, (point){value[1] - value[0], value[2] - value[0],
+                                                      value[3] - value[0]}));
         }
 }
 
+/* A triangle is drawn as the base of a tetrahedron. */
+static void paint_cell(const saved_field *saved, size_t k, const double *values,
+                       const simplices *cut, const raster *r) {
+    placed_element e;
+    place_cell(&saved->cells, k, saved->points, &e);
+    const pixel_range pixels = pixels_in(r, element_bounds(&e));
+    if (pixels.first[0] == pixels.last[0] || pixels.first[1] == pixels.last[1])
+        return;
+    point at[MOST_VERTICES] = {{0}}, corner[4];
+    double at_vertex[MOST_VERTICES] = {0}, value[4];
+    for (int v = 0; v < cut->vertices; v++)
+        for (int n = 0; n < elements[e.type].nodes; n++) {
+            at[v] = add_scaled(at[v], cut->weight[v][n], e.node[n]);
+            at_vertex[v] +=
+                r->value ? cut->weight[v][n] * values[nodes_of(&saved->cells, k)[n]] : 0;
+        }
+    for (int s = 0; s < cut->count; s++) {
+        for (int c = 0; c < 4; c++) {
+            corner[c] = at[cut->vertex[s][c]];
+            value[c] = at_vertex[cut->vertex[s][c]];
+        }
+        corner[3].z += saved->dimension == 2;
+        paint_tetrahedron(corner, value, saved->cells.cells.item[k].tag, r);
+    }
+}
+
 static bool paint_cells(const saved_field *saved, const double *values, const raster *r) {
-    for (size_t k = 0; k < saved->cell_count; k++)
-        paint_cell(saved, &saved->cells[k], values, r);
-    return true;
+    simplices *cuts = array_new(ELEMENT_TYPES, sizeof *cuts);
+    for (size_t k = 0; cuts && k < saved->cells.cells.count; k++) {
+        const element_type type = type_of(&saved->cells, k);
+        if (cuts[type].count == 0)
+            cut_into_simplices(type, &cuts[type]);
+        paint_cell(saved, k, values, &cuts[type], r);
+    }
+    array_free(cuts);
+    return cuts != NULL;
 }
 
 /* Each node fills its cube. */
@@ -170,15 +226,15 @@ static bool paint_lattice(const saved_field *saved, const double *values, const 
 
 /* For each shape whose nodes have places. */
 static const struct {
-    window (*bounds)(const saved_field *saved);
+    bounding_box (*bounds)(const saved_field *saved);
     bool (*paint)(const saved_field *saved, const double *values, const raster *r);
 } painters[] = {
-    [SHAPE_GRID] = {grid_bounds, paint_grid},
-    [SHAPE_CELLS] = {cell_bounds, paint_cells},
-    [SHAPE_LATTICE] = {lattice_bounds, paint_lattice},
+    [SHAPE_GRID] = {bounds_of_grid, paint_grid},
+    [SHAPE_CELLS] = {bounds_of_cells, paint_cells},
+    [SHAPE_LATTICE] = {bounds_of_lattice, paint_lattice},
 };
 
-window field_bounds(const saved_field *saved) {
+bounding_box field_bounds(const saved_field *saved) {
     return painters[saved->shape].bounds(saved);
 }
 
@@ -186,5 +242,7 @@ bool paint(const saved_field *saved, const double *values, const raster *r) {
     for (int j = 0; j < r->height; j++)
         for (int i = 0; i < r->width; i++)
             set_pixel(r, i, j, NO_MATERIAL, NAN);
-    return painters[saved->shape].paint(saved, values, r);
+    raster cut = *r;
+    cut.shown.low.z = slice_height(saved, r->slice);
+    return painters[saved->shape].paint(saved, values, &cut);
 }

@@ -5,20 +5,20 @@
 #include "host/output/field.h"
 
 typedef struct {
-    point low, high;
-} window;
-
-typedef struct {
-    window shown;
+    bounding_box shown;
     int width, height; /* row 0 is the lowest */
-    int slice;         /* of a lattice */
+    int slice;         /* of a solid or a lattice */
     double base;
     float *value;  /* above `base`, and NaN outside the body; may be NULL */
     int *material; /* NO_MATERIAL outside the body; may be NULL */
 } raster;
 
 /* The box round a body. */
-window field_bounds(const saved_field *saved);
+bounding_box field_bounds(const saved_field *saved);
+
+/* A body with depth is cut across z. A plane one has no slices, and is at z = 0. */
+int slice_count(const saved_field *saved);
+double slice_height(const saved_field *saved, int slice);
 
 /* `values` is by node, and is not read unless the raster takes values. False when memory is short.
  */

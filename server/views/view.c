@@ -9,7 +9,7 @@
 
 enum { PREVIEW_PIXELS = 720, MOST_PREVIEW_LINES = 20000 };
 
-static void add_window(json root, const char *key, window w) {
+static void add_window(json root, const char *key, bounding_box w) {
     json_numbers(root, key, (double[]){w.low.x, w.low.y, w.high.x, w.high.y}, 4);
 }
 
@@ -44,85 +44,100 @@ static void add_list(json root, const saved_field *saved, const double *values) 
 }
 
 static void add_picture(json root, const saved_field *saved, const double *values, raster r) {
-    const lattice *l = &saved->lattice;
-    const window bounds = field_bounds(saved);
+    const int slices = slice_count(saved);
+    const bounding_box bounds = field_bounds(saved);
     r.shown = r.shown.high.x > r.shown.low.x ? r.shown : bounds;
-    r.slice = r.slice < 0 || r.slice >= l->size[2] ? l->size[2] / 2 : r.slice;
+    r.slice = r.slice < 0 || r.slice >= slices ? slices / 2 : r.slice;
     r.value = array_unset((size_t)r.width * (size_t)r.height, sizeof(float));
     *root.failed |= !r.value || !paint(saved, values, &r);
     json_flag(root, "axisymmetric", saved->axisymmetric);
     add_window(root, "bounds", bounds);
     add_window(root, "window", r.shown);
-    if (l->size[2] > 0) {
+    if (slices > 0) {
         json slice = json_object(root, "slice");
         json_number(slice, "index", r.slice);
-        json_number(slice, "count", l->size[2]);
-        json_number(slice, "z", l->origin[2] + l->spacing * r.slice);
+        json_number(slice, "count", slices);
+        json_number(slice, "z", slice_height(saved, r.slice));
     }
     if (!*root.failed)
         add_pixels(root, "pixels", &r, r.value, sizeof(float));
     array_free(r.value);
 }
 
-/* Returns the least. */
-static double add_range(json to, const double *values, size_t count) {
-    double least = INFINITY, most = -INFINITY;
-    for (size_t k = 0; k < count; k++) {
-        least = values[k] < least ? values[k] : least;
-        most = values[k] > most ? values[k] : most;
-    }
-    json_number(to, "min", least);
-    json_number(to, "max", most);
-    return least;
+static void add_range(json to, temperature_range range) {
+    json_number(to, "min", range.min);
+    json_number(to, "max", range.max);
 }
 
-char *view_to_json(const saved_field *saved, size_t frame, raster wanted) {
+char *view_to_json(const saved_field *saved, raster wanted) {
     bool failed = false;
     json root = json_start(&failed);
-    wanted.base = add_range(root, saved->values, saved->frames * saved->nodes);
-    (void)add_range(json_object(root, "frame"), field_frame(saved, frame), saved->nodes);
+    wanted.base = saved->range.min;
+    add_range(root, saved->range);
+    add_range(json_object(root, "frame"), range_of_values(saved->values, saved->nodes));
     json_number(root, "nodes", (double)saved->nodes);
-    if (!shape_of_field(saved)->coordinates)
-        add_list(root, saved, field_frame(saved, frame));
+    if (!shape_of_field(saved)->for_each_point)
+        add_list(root, saved, saved->values);
     else
-        add_picture(root, saved, field_frame(saved, frame), wanted);
+        add_picture(root, saved, saved->values, wanted);
     return json_finish(root);
 }
 
-/* With no edges, the constrained nodes are lines of no length. Many lines are thinned evenly. */
-static void add_boundaries(json root, const domain *d) {
-    const size_t count = d->edges.count == 0 ? d->constraints.count : d->edges.count,
-                 stride = count / MOST_PREVIEW_LINES + 1;
+/* A face of a plane body is a line already. That of a solid is cut at a height. */
+static bool find_line(const domain *d, size_t face, double z, point end[2]) {
+    const int corners = reference_of(&d->faces, face)->corners, *node = nodes_of(&d->faces, face);
+    int found = 0;
+    for (int i = 0; i < corners && found < 2; i++) {
+        const point a = domain_node(d, (size_t)node[i]),
+                    b = domain_node(d, (size_t)node[(i + 1) % corners]);
+        if (d->dimension == 2)
+            end[found++] = a;
+        else if ((a.z < z) != (b.z < z))
+            end[found++] = add_scaled(a, (z - a.z) / (b.z - a.z), difference(b, a));
+    }
+    return found == 2;
+}
+
+static void add_line(json lines, const domain *d, int tag, point from, point to) {
+    json_numbers(lines, NULL, (double[]){d->surfaces.item[tag].flow, from.x, from.y, to.x, to.y},
+                 5);
+}
+
+/* With no faces, the constrained nodes are lines of no length. Many lines are thinned evenly. */
+static void add_boundaries(json root, const domain *d, double z) {
     json names = json_array(root, "boundaries"), lines = json_array(root, "lines");
+    point end[2];
+    size_t count = 0, sides = 0;
     for (size_t k = 0; k < d->flow_names.count; k++)
         json_text(names, NULL, d->flow_names.item[k]);
-    for (size_t k = 0; k < count; k += stride) {
-        const constraint *node = d->edges.count == 0 ? &d->constraints.item[k] : NULL;
-        const surface_edge edge =
-            node ? (surface_edge){.surface = node->surface, .at = {node->at, node->at}}
-                 : d->edges.item[k];
-        json_numbers(lines, NULL,
-                     (double[]){d->surfaces.item[edge.surface].flow, edge.at[0].x, edge.at[0].y,
-                                edge.at[1].x, edge.at[1].y},
-                     5);
+    for (size_t k = 0; k < d->faces.cells.count; k++) {
+        count += find_line(d, k, z, end);
+        sides += type_of(&d->faces, k) != POINT_1;
     }
+    for (size_t k = 0, seen = 0; k < d->faces.cells.count; k++)
+        if (find_line(d, k, z, end) && seen++ % (count / MOST_PREVIEW_LINES + 1) == 0)
+            add_line(lines, d, d->faces.cells.item[k].tag, end[0], end[1]);
+    for (size_t k = 0; sides == 0 && k < d->constraints.count;
+         k += d->constraints.count / MOST_PREVIEW_LINES + 1)
+        add_line(lines, d, d->constraints.item[k].surface, d->constraints.item[k].at,
+                 d->constraints.item[k].at);
 }
 
 static void add_body(json root, const domain *d) {
     const saved_field shape = {.shape = d->shape,
                                .axisymmetric = d->axisymmetric,
                                .nodes = (size_t)d->nodes,
-                               .cell_count = d->mesh.cells.count,
+                               .dimension = d->dimension,
                                .grid = d->grid,
                                .points = d->mesh.points.item,
-                               .cells = d->mesh.cells.item,
+                               .cells = d->mesh.cells,
                                .lattice = d->lattice};
-    const window bounds = field_bounds(&shape);
+    const bounding_box bounds = field_bounds(&shape);
     const double aspect = (bounds.high.x - bounds.low.x) / (bounds.high.y - bounds.low.y);
     raster r = {.shown = bounds,
                 .width = (int)ceil(PREVIEW_PIXELS * fmin(aspect, 1)),
                 .height = (int)ceil(PREVIEW_PIXELS / fmax(aspect, 1)),
-                .slice = d->lattice.size[2] / 2};
+                .slice = slice_count(&shape) / 2};
     r.material = array_unset((size_t)r.width * (size_t)r.height, sizeof(int));
     *root.failed |= !r.material || !paint(&shape, NULL, &r);
     unsigned char *bytes = (unsigned char *)r.material;
@@ -134,7 +149,7 @@ static void add_body(json root, const domain *d) {
     json names = json_array(root, "materials");
     for (size_t k = 0; k < d->material_count; k++)
         json_text(names, NULL, d->materials[k].name);
-    add_boundaries(root, d);
+    add_boundaries(root, d, slice_height(&shape, r.slice));
     array_free(r.material);
 }
 
@@ -142,7 +157,7 @@ char *preview_to_json(const domain *d) {
     bool failed = false;
     json root = json_start(&failed);
     json_number(root, "nodes", d->nodes);
-    if (shape_of_field(&(saved_field){.shape = d->shape})->coordinates)
+    if (shape_of_field(&(saved_field){.shape = d->shape})->for_each_point)
         add_body(root, d);
     return json_finish(root);
 }

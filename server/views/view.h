@@ -8,7 +8,7 @@ enum { MOST_PIXELS_A_SIDE = 2048, MOST_LISTED_NODES = 2000 };
 
 /* With no window, the whole body. A network or a vector is listed instead, thinned if it is long.
  */
-char *view_to_json(const saved_field *saved, size_t frame, raster wanted);
+char *view_to_json(const saved_field *saved, raster wanted);
 
 /* A completed domain's materials and boundaries. */
 char *preview_to_json(const domain *d);

@@ -199,10 +199,13 @@ def one_cell(kind, corners, nodes):
     )
 
 
-def test_second_order_cells_are_taken_by_their_corners():
-    nodes = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0.5, 0, 0), (0.5, 0.5, 0), (0, 0.5, 0)]
-    result = solve(one_cell(9, "1 2 3 4 5 6", nodes))
-    assert result["mesh"]["nodes"] == 3 and "corners" in result["warnings"][0]
+@pytest.mark.parametrize(("order", "nodes", "area"), [(None, 6, 0.5 + 0.4 / 3), (1, 3, 0.5)])
+def test_a_curved_cell_is_straightened_only_on_request(order, nodes, area):
+    """A parabola cuts off two thirds of its chord times its height."""
+    places = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0.5, 0, 0), (0.6, 0.6, 0), (0, 0.5, 0)]
+    document = one_cell(9, "1 2 3 4 5 6", places)
+    result = solve(changed(document, {"model.order": order} if order else {}))
+    assert (result["mesh"]["nodes"], result["regions"]["9"]["volume"]) == (nodes, approx(area))
 
 
 PLATE = rectangle({"conductivity": 1}, left=HOT, right=COLD)
@@ -234,8 +237,11 @@ CONDUCTIVITY = "model.materials.body.conductivity"
         (changed(PLATE, {CONDUCTIVITY: formula("system(1)")}), "/conductivity/formula", "system"),
         (meshed({"conductivity": 1}, lift=HOT), "/model/boundaries/0/name", "bottom"),
         (
-            one_cell(4, "1 2 3 4", [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]),
-            "/model/mesh",
+            changed(
+                one_cell(4, "1 2 3 4", [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]),
+                {"model.coordinates": "planar"},
+            ),
+            "/model/coordinates",
             "3-D",
         ),
         (one_cell(2, "1 2 3", [(0, 0, 0), (1, 0, 0), (2, 0, 0)]), "/model/mesh", "degenerate"),

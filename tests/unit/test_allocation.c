@@ -62,7 +62,7 @@ void __wrap_free(void *memory) {
 /* Whether it went well. A run of a study may tell of the failure in its own row. */
 static bool attempt(const byte_list *bundle) {
     solution found;
-    saved_field saved;
+    saved_field saved = {0};
     fault f = {0};
     const solve_context context = {.available = {1, 1e9},
                                    .solve = solve_problem,
@@ -73,12 +73,14 @@ static bool attempt(const byte_list *bundle) {
         fail_msg("want of memory was told as: %s", f.detail);
     if (ok && !found.converged && !strstr(found.json, "out of memory"))
         fail_msg("want of memory was not told: %s", found.json);
-    ok = ok && field_open(&found.field, &saved, &f);
-    if (ok && shape_of_field(&saved)->coordinates) {
+    ok = ok && field_open(field_in_memory(&found.field), &saved, &f) &&
+         field_read_frame(&saved, 0, &f);
+    if (ok && shape_of_field(&saved)->for_each_point) {
         FILE *nowhere = fopen("/dev/null", "we");
-        ok = field_write_vtu(&saved, 0, nowhere);
+        ok = field_write_vtu(&saved, nowhere);
         (void)fclose(nowhere);
     }
+    field_close(&saved);
     solution_free(&found);
     return ok;
 }

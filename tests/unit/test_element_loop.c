@@ -1,5 +1,5 @@
-/* The element loop on an element that no model has: a skewed brick of eight nodes. */
-#include "host/fem/element.h"
+/* The element loop on one element, with no model round it: a skewed brick of eight nodes. */
+#include "host/fem/basis.h"
 #include "kernels/cpu/kernels.h"
 #include "kernels/physics/terms.h"
 #include "tests/unit/unit.h"
@@ -7,18 +7,6 @@
 #include <stdlib.h>
 
 enum { NODES = 8 };
-
-/* Node i lies at the bits of i. */
-static void trilinear(const double *xi, nodal_values shape, nodal_values *gradient) {
-    for (int i = 0; i < NODES; i++) {
-        double along[3];
-        for (int a = 0; a < 3; a++)
-            along[a] = i >> a & 1 ? xi[a] : 1 - xi[a];
-        shape[i] = along[0] * along[1] * along[2];
-        for (int a = 0; a < 3; a++)
-            gradient[a][i] = (i >> a & 1 ? 1 : -1) * along[(a + 1) % 3] * along[(a + 2) % 3];
-    }
-}
 
 /* Its edges span a volume of 24. */
 static const double edge[3][3] = {{2, 0, 0}, {1, 3, 0}, {0.5, -1, 4}}, volume = 24;
@@ -35,18 +23,11 @@ typedef struct {
 static brick *brick_with(const weak_term *terms, int count) {
     brick *b = calloc(1, sizeof *b);
     assert_non_null(b);
-    quadrature_rule rule = {.points = NODES};
-    for (int i = 0; i < NODES; i++) {
-        rule.weight[i] = 1.0 / NODES;
-        for (int a = 0; a < 3; a++) {
-            rule.at[i][a] = 0.5 + (i >> a & 1 ? 0.5 : -0.5) / sqrt(3);
+    for (int i = 0; i < NODES; i++)
+        for (int a = 0; a < 3; a++)
             for (int e = 0; e < 3; e++)
-                b->coordinates[i][a] += (i >> e & 1) * edge[e][a];
-        }
-    }
-    const reference_element element = {
-        .dimension = 3, .nodes = NODES, .rule = &rule, .functions = trilinear};
-    tabulate_basis(&element, false, &b->basis);
+                b->coordinates[i][a] += coordinate(reference_hexahedron.node[i], e) * edge[e][a];
+    tabulate_basis(HEXAHEDRON_8, FINITE_ELEMENTS, &b->basis);
     b->set = (element_set){.basis = &b->basis,
                            .count = 1,
                            .terms = count,

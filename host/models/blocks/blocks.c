@@ -1,9 +1,11 @@
 /* The blocks model as a body. */
 #include "host/models/blocks/blocks.h"
 
+#include "kernels/memory.h"
+
 #include <stdlib.h>
 
-enum { DEFAULT_NODES = 100000, MAX_PATCHES = 4000000 };
+enum { DEFAULT_NODES = 100000, MAX_PATCHES = 4000000, MAX_SOLID_PATCHES = 30000000 };
 
 /* Coordinates closer than this share of the body are one, written in different units. */
 static const double same_place = 1e-10;
@@ -15,14 +17,10 @@ typedef struct {
 
 /* Where the grid lines of one axis must run. */
 typedef struct {
-    int along; /* 0 for x, 1 for y */
+    int along;
     double least, most, slack;
     LIST(mark) marks;
 } ruler;
-
-static double coordinate(point p, int along) {
-    return along ? p.y : p.x;
-}
 
 static bool add_mark(ruler *r, double at, bool is_cut) {
     return at < r->least - r->slack || at > r->most + r->slack ||
@@ -36,21 +34,21 @@ static int by_place(const void *a, const void *b) {
 
 static bool collect_marks(const blocks_model *m, ruler *r) {
     for (size_t k = 0; k < m->blocks.count; k++) {
-        const double *range = r->along ? m->blocks.item[k].y : m->blocks.item[k].x;
+        const double *range = m->blocks.item[k].range[r->along];
         r->least = fmin(r->least, range[0]);
         r->most = fmax(r->most, range[1]);
     }
     r->slack = same_place * (r->most - r->least) + 1e-15 * fmax(fabs(r->least), fabs(r->most));
     bool ok = true;
     for (size_t k = 0; ok && k < 2 * m->blocks.count; k++)
-        ok = add_mark(r, (r->along ? m->blocks.item[k / 2].y : m->blocks.item[k / 2].x)[k % 2],
-                      false);
-    for (size_t k = 0; ok && k < m->boundaries.count; k++)
-        ok = add_mark(r, coordinate(m->boundaries.item[k].from, r->along), false) &&
-             add_mark(r, coordinate(m->boundaries.item[k].to, r->along), false);
+        ok = add_mark(r, m->blocks.item[k / 2].range[r->along][k % 2], false);
+    for (const boundary *b = m->boundaries.item; ok && b < m->boundaries.item + m->boundaries.count;
+         b++)
+        ok = !b->from.item || (add_mark(r, b->from.item[r->along], false) &&
+                               add_mark(r, b->to.item[r->along], false));
     for (size_t k = 0; ok && k < m->contacts.count; k++) {
         const contact *c = &m->contacts.item[k];
-        const double from = coordinate(c->from, r->along), to = coordinate(c->to, r->along);
+        const double from = c->from.item[r->along], to = c->to.item[r->along];
         ok = add_mark(r, from, fabs(to - from) <= r->slack && c->resistance > 0) &&
              add_mark(r, to, false);
     }
@@ -90,26 +88,56 @@ static int edge_at(const axis *a, const ruler *r, double at) {
     return low;
 }
 
-static void paint_blocks(const blocks_model *m, const ruler *r, tensor_grid *b) {
-    for (size_t k = 0; k < m->blocks.count; k++) {
-        const block *piece = &m->blocks.item[k];
-        const int i1 = edge_at(&b->x, &r[0], piece->x[1]);
-        const int j0 = edge_at(&b->y, &r[1], piece->y[0]), j1 = edge_at(&b->y, &r[1], piece->y[1]);
-        for (int i = edge_at(&b->x, &r[0], piece->x[0]); i < i1; i++)
-            for (int j = j0; j < j1; j++)
-                *grid_patch_entry(b, i, j) = piece->material;
+/* The edges that lie between two corners. A plane grid keeps its one interval of z. */
+static index_box edges_between(const tensor_grid *b, const ruler *r, const double *from,
+                               const double *to) {
+    index_box edges = {.high = {{0, 0, 1}}};
+    for (int a = 0; a < b->dimension; a++) {
+        const axis *along = own_axis(b, a);
+        const double low = fmin(from[a], to[a]), high = fmax(from[a], to[a]);
+        int *last = &edges.high.at[a];
+        edges.low.at[a] =
+            edge_at(along, &r[a], low) + (low > along->edge[along->intervals] + 2 * r[a].slack);
+        *last = edge_at(along, &r[a], high);
+        *last += along->edge[*last] > high + 2 * r[a].slack ? -1 : axis_is_gap(along, *last);
     }
-    for (int i = 0; i < b->x.intervals; i++)
-        for (int j = 0; j < b->y.intervals; j++)
-            if (axis_is_gap(&b->x, i) || axis_is_gap(&b->y, j))
-                *grid_patch_entry(b, i, j) = NO_MATERIAL;
-    for (int i = 0; i < b->x.intervals; i++)
-        for (int j = 0; j < b->y.intervals; j++) {
-            const int di = axis_is_gap(&b->x, i), dj = axis_is_gap(&b->y, j);
-            if (di != dj && grid_patch(b, i - di, j - dj) != NO_MATERIAL &&
-                grid_patch(b, i + di, j + dj) != NO_MATERIAL)
-                *grid_patch_entry(b, i, j) = joint_entry(TIED_JOINT);
+    return edges;
+}
+
+/* How many of a patch's intervals are gaps. `normal` receives the axis of one. */
+static int count_gaps(const tensor_grid *b, grid_index patch, int *normal) {
+    int gaps = 0;
+    for (int a = 0; a < b->dimension; a++)
+        if (axis_is_gap(own_axis(b, a), patch.at[a])) {
+            gaps++;
+            *normal = a;
         }
+    return gaps;
+}
+
+static void paint_blocks(const blocks_model *m, const ruler *r, tensor_grid *b) {
+    for (const block *piece = m->blocks.item; piece < m->blocks.item + m->blocks.count; piece++) {
+        const double(*range)[2] = piece->range;
+        const index_box patches =
+            edges_between(b, r, (double[]){range[0][0], range[1][0], range[2][0]},
+                          (double[]){range[0][1], range[1][1], range[2][1]});
+        FOR_EACH_IN_BOX (i, patches)
+            *patch_entry(b, i) = piece->material;
+    }
+}
+
+/* A gap is empty, or tied where it has the body on both sides. */
+static void open_gaps(tensor_grid *b) {
+    const index_box patches = all_patches(b);
+    FOR_EACH_IN_BOX (i, patches) {
+        int normal = 0;
+        const int gaps = count_gaps(b, i, &normal);
+        const bool joins = gaps == 1 &&
+                           patch_material(b, moved_along(i, normal, -1)) != NO_MATERIAL &&
+                           patch_material(b, moved_along(i, normal, 1)) != NO_MATERIAL;
+        if (gaps > 0)
+            *patch_entry(b, i) = joins ? joint_entry(TIED_JOINT) : NO_MATERIAL;
+    }
 }
 
 static bool refuse_item(const char *list, size_t index, const char *cause, fault *f) {
@@ -117,88 +145,128 @@ static bool refuse_item(const char *list, size_t index, const char *cause, fault
     return COMPLAIN(at_index(at_key(&in, list), index), "%s", cause);
 }
 
-/* False when it is slanted or has no length. One that passes the body by comes out empty. */
-static bool find_segment(const tensor_grid *b, const ruler *r, point from, point to, segment *run) {
-    const bool upright = fabs(to.x - from.x) <= r[0].slack,
-               level = fabs(to.y - from.y) <= r[1].slack;
-    *run = (segment){.x0 = edge_at(&b->x, &r[0], fmin(from.x, to.x)),
-                     .y0 = edge_at(&b->y, &r[1], fmin(from.y, to.y)),
-                     .x1 = edge_at(&b->x, &r[0], fmax(from.x, to.x)),
-                     .y1 = edge_at(&b->y, &r[1], fmax(from.y, to.y))};
-    if (upright ? fabs(b->x.edge[run->x0] - from.x) > 2 * r[0].slack
-                : fabs(b->y.edge[run->y0] - from.y) > 2 * r[1].slack)
-        *run = (segment){0};
-    run->x1 = upright ? run->x0 : run->x1;
-    run->y1 = level ? run->y0 : run->y1;
-    return upright != level;
-}
-
-static const char slanted[] = "must run along x or along y, and have some length.";
-
 static bool add_contact(const contact *c, size_t index, const ruler *r, tensor_grid *b, fault *f) {
-    segment run;
-    if (!find_segment(b, r, c->from, c->to, &run))
-        return refuse_item("contacts", index, slanted, f);
-    const int di = run.x1 > run.x0, dj = !di;
+    int flat_axes = 0;
+    for (int a = 0; a < b->dimension; a++)
+        flat_axes += fabs(c->to.item[a] - c->from.item[a]) <= r[a].slack;
+    if (flat_axes != 1)
+        return refuse_item("contacts", index,
+                           b->dimension == 2
+                               ? "must run along x or along y, and have some length."
+                               : "must be a rectangle across x, y or z, and have some area.",
+                           f);
+    index_box patches = edges_between(b, r, c->from.item, c->to.item);
     bool joins = c->resistance == 0;
-    for (int i = run.x0, j = run.y0; i < run.x1 || j < run.y1; i += di, j += dj)
-        if (grid_joint(b, i, j) != NO_JOINT &&
-            (di ? axis_is_gap(&b->y, j) : axis_is_gap(&b->x, i))) {
-            *grid_patch_entry(b, i, j) = joint_entry(c->resistance > 0 ? (int)index : TIED_JOINT);
-            joins = true;
-        }
+    FOR_EACH_IN_BOX (i, patches) {
+        int normal = 0;
+        if (patch_joint(b, i) == NO_JOINT || count_gaps(b, i, &normal) != 1 ||
+            fabs(c->to.item[normal] - c->from.item[normal]) > r[normal].slack)
+            continue;
+        *patch_entry(b, i) = joint_entry(c->resistance > 0 ? (int)index : TIED_JOINT);
+        joins = true;
+    }
     return joins ||
            refuse_item("contacts", index, "lies nowhere between two pieces of the body.", f);
 }
 
-static bool add_boundary(const domain *d, size_t index, const ruler *r, tensor_grid *b, fault *f) {
-    const blocks_model *m = d->problem->model;
-    const boundary *given = &m->boundaries.item[index];
-    segment run;
-    if (!find_segment(b, r, given->from, given->to, &run))
-        return refuse_item("boundaries", index, slanted, f);
-    const int di = run.x1 > run.x0, dj = !di;
-    if (d->axisymmetric && dj && run.y1 > run.y0 && b->x.edge[run.x0] == 0 &&
-        !is_given(given->condition.temperature) &&
-        (condition_anchors(&given->condition) || is_active(given->condition.heat_flux)))
-        return refuse_item("boundaries", index,
-                           "lies on the axis, which has no area for heat to cross.", f);
-    const int copies = 1 + (di ? axis_is_gap(&b->y, run.y0) : axis_is_gap(&b->x, run.x0));
-    bool touches = false;
-    for (int copy = 0; copy < copies; copy++) {
-        const segment side = {run.x0 + copy * dj, run.y0 + copy * di, run.x1 + copy * dj,
-                              run.y1 + copy * di, (int)index};
-        for (int i = side.x0, j = side.y0; i < side.x1 || j < side.y1; i += di, j += dj)
-            touches |= grid_exposes(b, i, j, di);
-        if (!LIST_PUSH(&b->segments, side))
-            return OUT_OF_MEMORY(f);
-    }
-    return touches || refuse_item("boundaries", index,
-                                  "touches no exposed edge of the body. Check its ends, which are "
-                                  "in metres unless they have units.",
-                                  f);
+static size_t side_number(const tensor_grid *b, patch_side side) {
+    const int *at = side.corner.at;
+    return 3 * (((size_t)at[2] * (size_t)(b->x.intervals + 1) + (size_t)at[0]) *
+                    (size_t)(b->y.intervals + 1) +
+                (size_t)at[1]) +
+           (size_t)side.normal;
 }
 
-/* False when there would be more cells than any mesh may have. */
-static bool divide(axis *a, double size, int refinement) {
-    for (int k = 0; k < a->intervals; k++) {
-        double cells = fmax(1, ceil((a->edge[k + 1] - a->edge[k]) / size - 1e-6));
-        cells = axis_is_gap(a, k) ? 1 : ceil(ldexp(cells, refinement));
-        if (a->node[k] + cells > MAX_NODES)
-            return false;
-        a->node[k + 1] = a->node[k] + (int)cells;
+/* Adds the exposed sides within some edges, less those that are `taken` unless that is NULL. The
+ * axis of a body of revolution is no face, except for a boundary that lies along it. */
+static bool add_sides(domain *d, index_box edges, int surface_index, const bool *taken) {
+    tensor_grid *b = &d->grid;
+    size_t kept = b->sides.count;
+    if (!grid_add_sides(b, edges, surface_index))
+        return false;
+    for (size_t k = kept; k < b->sides.count; k++) {
+        const patch_side side = b->sides.item[k];
+        const bool on_axis = side.normal == 0 && revolution(d, b->x.edge[side.corner.at[0]]) == 0;
+        if (!(on_axis && edges.high.at[0] > edges.low.at[0]) &&
+            !(taken && taken[side_number(b, side)]))
+            b->sides.item[kept++] = side;
+    }
+    b->sides.count = kept;
+    return true;
+}
+
+static bool add_boundary(domain *d, size_t index, const ruler *r, const bool *taken, fault *f) {
+    const boundary *given = &((const blocks_model *)d->problem->model)->boundaries.item[index];
+    const condition *c = &given->condition;
+    tensor_grid *b = &d->grid;
+    const size_t before = b->sides.count;
+    const index_box edges =
+        taken ? all_patches(b) : edges_between(b, r, given->from.item, given->to.item);
+    if (!add_sides(d, edges, (int)index, taken))
+        return OUT_OF_MEMORY(f);
+    if (b->sides.count > MAX_SOLID_PATCHES)
+        return refuse_item("boundaries", index,
+                           "brings the boundaries' rectangles past the limit of 30 million.", f);
+    if (b->sides.count > before && revolution(d, b->x.edge[edges.high.at[0]]) == 0 &&
+        !is_given(c->temperature) && (condition_anchors(c) || condition_adds_heat(c)))
+        return refuse_item("boundaries", index,
+                           "lies on the axis, which has no area for heat to cross.", f);
+    return b->sides.count > before || taken ||
+           refuse_item("boundaries", index,
+                       b->dimension == 2
+                           ? "touches no exposed edge of the body. Check its ends, which are "
+                             "in metres unless they have units."
+                           : "holds no exposed face of the body. Check its corners, which are "
+                             "in metres unless they have units.",
+                       f);
+}
+
+/* Those with no corners have what the others leave. */
+static bool add_boundaries(domain *d, const ruler *r, fault *f) {
+    const boundary_list *all = &((const blocks_model *)d->problem->model)->boundaries;
+    const tensor_grid *b = &d->grid;
+    bool ok = true, has_rest = false;
+    for (size_t k = 0; ok && k < all->count; k++) {
+        has_rest |= d->surfaces.item[k].takes_rest = !all->item[k].from.item;
+        ok = !all->item[k].from.item || add_boundary(d, k, r, NULL, f);
+    }
+    if (!ok || !has_rest)
+        return ok;
+    bool *taken = array_new(side_number(b, (patch_side){.corner = {{0, 0, b->z.intervals + 1}}}),
+                            sizeof *taken);
+    ok = taken || OUT_OF_MEMORY(f);
+    for (size_t k = 0; ok && k < b->sides.count; k++)
+        taken[side_number(b, b->sides.item[k])] = true;
+    for (size_t k = 0; ok && k < all->count; k++)
+        ok = all->item[k].from.item || add_boundary(d, k, r, taken, f);
+    array_free(taken);
+    return ok;
+}
+
+/* `size` is that of an element. False when there would be more cells than any mesh may have. */
+static bool divide(const domain *d, const double *size, int refinement) {
+    for (int a = 0; a < d->dimension; a++) {
+        const axis *along = own_axis(&d->grid, a);
+        for (int k = 0; k < along->intervals; k++) {
+            double cells = fmax(1, ceil((along->edge[k + 1] - along->edge[k]) / size[a] - 1e-6));
+            cells = axis_is_gap(along, k) ? 1 : d->order * ceil(ldexp(cells, refinement));
+            if (along->node[k] + cells > MAX_NODES)
+                return false;
+            along->node[k + 1] = along->node[k] + (int)cells;
+        }
     }
     return true;
 }
 
-/* The smallest square cells that give at most `nodes`, by bisection. */
-static double size_for(tensor_grid *b, double nodes) {
-    double large =
-        fmax(b->x.edge[b->x.intervals] - b->x.edge[0], b->y.edge[b->y.intervals] - b->y.edge[0]);
+/* The smallest cells, alike along every axis, that give at most `nodes`, by bisection. */
+static double size_for(const domain *d, const ruler *r, double nodes) {
+    double large = 0;
+    for (int a = 0; a < d->dimension; a++)
+        large = fmax(large, r[a].most - r[a].least);
     double small = large / MAX_NODES;
     for (int k = 0; k < 16; k++) {
         const double size = sqrt(small * large);
-        if (divide(&b->x, size, 0) && divide(&b->y, size, 0) && grid_measure(b).nodes <= nodes)
+        if (divide(d, (double[]){size, size, size}, 0) && grid_measure(&d->grid).nodes <= nodes)
             large = size;
         else
             small = size;
@@ -206,47 +274,56 @@ static double size_for(tensor_grid *b, double nodes) {
     return large;
 }
 
-static bool lay_grid(const problem *p, const ruler *r, tensor_grid *b, fault *f) {
-    const blocks_model *m = p->model;
-    const int columns = place_edges(&r[0], NULL), rows = place_edges(&r[1], NULL);
-    if (columns < 1 || rows < 1)
+static bool lay_grid(domain *d, const ruler *r, fault *f) {
+    const blocks_model *m = d->problem->model;
+    const int limit = d->dimension == 2 ? MAX_PATCHES : MAX_SOLID_PATCHES;
+    grid_index intervals = {{0}};
+    double patches = 1, size[3];
+    for (int a = 0; a < d->dimension; a++)
+        patches *= intervals.at[a] = place_edges(&r[a], NULL);
+    if (patches < 1)
         return REFUSE(f, "/model/blocks", "The blocks are too thin to tell their edges apart.");
-    if ((double)columns * rows > MAX_PATCHES)
+    if (patches > limit || 16 * patches > d->memory)
         return REFUSE(f, "/model/blocks",
-                      "The edges of the blocks and boundaries cut the plane into %.0f rectangles; "
-                      "the limit is %d. Use a mesh model.",
-                      (double)columns * rows, MAX_PATCHES);
-    if (!grid_init(b, columns, rows))
+                      "The edges of the blocks and boundaries cut the body into %.0f boxes; the "
+                      "limit is %.0f. Use a mesh model.",
+                      patches, fmin(limit, d->memory / 16));
+    if (!grid_init(&d->grid, d->dimension, intervals))
         return OUT_OF_MEMORY(f);
-    (void)place_edges(&r[0], b->x.edge);
-    (void)place_edges(&r[1], b->y.edge);
-    paint_blocks(m, r, b);
-    point size = m->mesh.size;
-    if (isnan(size.x))
-        size.x = size.y = size_for(b, m->mesh.nodes < 0 ? DEFAULT_NODES : (double)m->mesh.nodes);
-    return (divide(&b->x, size.x, p->refinement) && divide(&b->y, size.y, p->refinement)) ||
+    for (int a = 0; a < d->dimension; a++)
+        (void)place_edges(&r[a], own_axis(&d->grid, a)->edge);
+    paint_blocks(m, r, &d->grid);
+    if (m->contacts.count > 0)
+        open_gaps(&d->grid);
+    const double each =
+        m->mesh.sizes.item || m->mesh.size > 0
+            ? m->mesh.size
+            : size_for(d, r, m->mesh.nodes < 0 ? DEFAULT_NODES : (double)m->mesh.nodes);
+    for (int a = 0; a < d->dimension; a++)
+        size[a] = m->mesh.sizes.item ? m->mesh.sizes.item[a] : each;
+    return divide(d, size, d->problem->refinement) ||
            REFUSE(f, "/model/mesh", "The mesh has more than the limit of %d nodes.", MAX_NODES);
 }
 
 bool describe_blocks(const problem *p, domain *d, fault *f) {
     const blocks_model *m = p->model;
-    ruler r[2] = {{.along = 0, .least = INFINITY, .most = -INFINITY},
-                  {.along = 1, .least = INFINITY, .most = -INFINITY}};
-    d->axisymmetric = m->axisymmetric;
-    d->flow_unit = m->axisymmetric ? "W" : "W/m";
+    ruler r[3] = {{0}};
+    set_coordinates(d, m->coordinates);
+    d->order = m->order == 2 ? 2 : 1;
     d->contacts = m->contacts.item;
     d->control_volume = m->control_volume;
     d->materials = m->materials.item;
     d->material_count = m->materials.count;
-    bool ok = ((collect_marks(m, &r[0]) && collect_marks(m, &r[1]) &&
-                add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(boundary))) ||
-               OUT_OF_MEMORY(f)) &&
-              lay_grid(p, r, &d->grid, f);
+    bool ok = add_surfaces(d, m->boundaries.item, m->boundaries.count, sizeof(boundary));
+    for (int a = 0; a < d->dimension; a++) {
+        r[a] = (ruler){.along = a, .least = INFINITY, .most = -INFINITY};
+        ok = ok && collect_marks(m, &r[a]);
+    }
+    ok = (ok || OUT_OF_MEMORY(f)) && lay_grid(d, r, f);
     for (size_t k = 0; ok && k < m->contacts.count; k++)
         ok = add_contact(&m->contacts.item[k], k, r, &d->grid, f);
-    for (size_t k = 0; ok && k < m->boundaries.count; k++)
-        ok = add_boundary(d, k, r, &d->grid, f);
-    free(r[0].marks.item);
-    free(r[1].marks.item);
+    ok = ok && add_boundaries(d, r, f);
+    for (int a = 0; a < 3; a++)
+        free(r[a].marks.item);
     return ok && (measure_grid(d) || OUT_OF_MEMORY(f));
 }

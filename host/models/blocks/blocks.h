@@ -1,4 +1,4 @@
-/* A 2-D body made of rectangles. */
+/* A body made of rectangles, or of boxes. */
 #pragma once
 
 #include "host/models/model.h"
@@ -6,17 +6,19 @@
 typedef struct {
     const char *material_name;
     int material;
-    double x[2], y[2];
+    double range[3][2]; /* along each axis; NaN for z in a plane */
 } block;
 
 typedef struct {
-    int axisymmetric, control_volume;
+    int coordinates, control_volume;
+    long order;
     material_list materials;
     ITEMS(block) blocks;
     boundary_list boundaries;
     ITEMS(contact) contacts;
     struct blocks_mesh {
-        point size;
+        double size; /* or for each axis: */
+        coordinate_list sizes;
         long nodes;
     } mesh;
 } blocks_model;

@@ -34,9 +34,10 @@ bool describe_network(const problem *p, domain *d, fault *f) {
         d->lumped_nodes.item[d->lumped_nodes.count++] =
             (lumped_node){node->name, is_sink ? (property){.constant = NAN} : node->capacitance,
                           node->heat, node->initial_temperature};
-        ok = !is_sink || (LIST_PUSH(&d->flow_names, node->name) &&
-                          LIST_PUSH(&d->surfaces, ((surface){&node->sink, sink})) &&
-                          constrain_node(d, (int)k, sink, (point){0, 0}));
+        ok = !is_sink ||
+             (LIST_PUSH(&d->flow_names, node->name) &&
+              LIST_PUSH(&d->surfaces, ((surface){.condition = &node->sink, .flow = sink})) &&
+              constrain_node(d, (int)k, sink, (point){0}));
     }
     for (size_t k = 0; ok && k < m->links.count; k++) {
         const network_link *link = &m->links.item[k];

@@ -44,10 +44,10 @@ bool describe_lattice(const problem *p, domain *d, fault *f) {
 
 typedef struct {
     int first[3], last[3]; /* both included */
-} index_box;
+} node_box;
 
-static index_box indices_in(const lattice *l, const double *min, const double *max) {
-    index_box b;
+static node_box indices_in(const lattice *l, const double *min, const double *max) {
+    node_box b;
     for (int k = 0; k < 3; k++) {
         b.first[k] =
             (int)fmin(fmax(ceil((min[k] - l->origin[k]) / l->spacing - slack), 0), l->size[k]);
@@ -71,12 +71,12 @@ static bool is_in_hole(const hole *h, point at) {
 static void mark_nodes(domain *d, const peridynamic_model *m) {
     lattice *l = &d->lattice;
     for (size_t b = 0; b < m->boxes.count; b++) {
-        const index_box inside = indices_in(l, m->boxes.item[b].min, m->boxes.item[b].max);
+        const node_box inside = indices_in(l, m->boxes.item[b].min, m->boxes.item[b].max);
         FOR_EACH_INDEX(inside, i, j, k) l->is_node[lattice_dof(l, i, j, k)] = 1;
     }
     for (size_t b = 0; b < m->holes.count; b++) {
         const hole *h = &m->holes.item[b];
-        const index_box around =
+        const node_box around =
             indices_in(l, (double[]){h->center.x - h->radius, h->center.y - h->radius, -INFINITY},
                        (double[]){h->center.x + h->radius, h->center.y + h->radius, INFINITY});
         bool removes = false;
@@ -95,8 +95,7 @@ static void mark_nodes(domain *d, const peridynamic_model *m) {
 static bool constrain_boundaries(domain *d, const peridynamic_model *m, fault *f) {
     const lattice *l = &d->lattice;
     for (size_t b = 0; b < m->boundaries.count; b++) {
-        const index_box inside =
-            indices_in(l, m->boundaries.item[b].min, m->boundaries.item[b].max);
+        const node_box inside = indices_in(l, m->boundaries.item[b].min, m->boundaries.item[b].max);
         bool holds_any = false;
         FOR_EACH_INDEX(inside, i, j, k) if (lattice_has(l, i, j, k)) {
             holds_any = true;
@@ -110,6 +109,11 @@ static bool constrain_boundaries(domain *d, const peridynamic_model *m, fault *f
                 l->spacing / 2);
     }
     return true;
+}
+
+/* Positive when the corners run anticlockwise, seen from above. */
+static double twice_area(point a, point b, point c) {
+    return cross_product(difference(b, a), difference(c, a)).z;
 }
 
 bool crack_between(const peridynamic_model *m, point a, point b) {
@@ -175,7 +179,7 @@ static bool is_in_body(const peridynamic_model *m, const double *at) {
         inside |= within;
     }
     for (size_t k = 0; k < m->holes.count; k++)
-        inside &= !is_in_hole(&m->holes.item[k], (point){at[0], at[1]});
+        inside &= !is_in_hole(&m->holes.item[k], point_from(at));
     return inside;
 }
 
@@ -192,8 +196,7 @@ static bool locate(const domain *d, const double *at, probe_site *site) {
             weight *= 1 - fabs(position - index[k]);
         }
         if (!lattice_has(l, index[0], index[1], index[2]) ||
-            crack_between(d->problem->model, (point){at[0], at[1]},
-                          lattice_column(l, index[0], index[1])))
+            crack_between(d->problem->model, point_from(at), lattice_column(l, index[0], index[1])))
             continue;
         site->dof[site->count] = lattice_dof(l, index[0], index[1], index[2]);
         sum += site->weight[site->count++] = weight + 1e-30;

@@ -3,18 +3,16 @@
 #include "kernels/physics/radiation.h"
 
 static double temperature_at(const domain *d, const double *temperature, int along_r, int along_z) {
-    const bool transposed = d->grid.transposed;
+    const bool transposed = d->grid.row_axis == 0;
     return temperature[layout_dof(&d->layout, transposed ? along_z : along_r,
                                   transposed ? along_r : along_z)];
 }
 
-/* The mean temperature through the fin's thickness, where a surface starts. */
-static place across_fin(const domain *d, const double *temperature, tube_segment which,
-                        double time) {
+/* The mean temperature through the fin's thickness, at an edge of the radius. */
+static place across_fin(const domain *d, const double *temperature, int edge, double time) {
     const tensor_grid *b = &d->grid;
     const axis *radius = grid_axis(b, 0), *z = grid_axis(b, 1);
-    const int edge = b->transposed ? b->segments.item[which].y0 : b->segments.item[which].x0,
-              node = radius->node[edge], cells = z->node[1];
+    const int node = radius->node[edge], cells = z->node[1];
     const double middle = temperature_at(d, temperature, node, 0);
     double excess = 0;
     for (int j = 0; j < cells; j++)
@@ -22,16 +20,16 @@ static place across_fin(const domain *d, const double *temperature, tube_segment
                    temperature_at(d, temperature, node, j + 1)) /
                       2 -
                   middle;
-    return (place){radius->edge[edge], z->edge[1], time, middle + excess / cells, NULL};
+    return (place){radius->edge[edge], z->edge[1], z->edge[1], time, middle + excess / cells, NULL};
 }
 
 /* The flux into a surface at the place's temperature: NaN when it is nothing to compare with. */
-static double flux_at(const condition *c, const place *at) {
+static double flux_at(const condition *c, double area, const place *at) {
     const double t = at->temperature, far = property_at(c->radiation.temperature, at);
     const double h = property_at(c->convection.coefficient, at);
     const double h_radiative = STEFAN_BOLTZMANN * property_at(c->radiation.coefficient, at) *
                                (far * far + t * t) * (far + t);
-    const double flux = property_at(c->heat_flux, at) +
+    const double flux = property_at(c->heat_flux, at) + property_at(c->power, at) / area +
                         h * (property_at(c->convection.temperature, at) - t) +
                         h_radiative * (far - t);
     return h + h_radiative > 0 && fabs(flux) > 1e-12 * (h + h_radiative) * t ? flux : NAN;
@@ -41,17 +39,19 @@ figure_group measure_fin(const domain *d, const double *temperature, const surfa
                          double time) {
     const finned_tube *tube = d->problem->model;
     const struct tube_geometry *g = &tube->geometry;
-    const place under_fin = across_fin(d, temperature, LAYER_EDGE, time),
-                root = across_fin(d, temperature, FIN_FACE, time);
+    const place under_fin = across_fin(d, temperature, 1, time),
+                root = across_fin(d, temperature, grid_axis(&d->grid, 0)->intervals - 1, time);
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
-    const double fin_area = flows[FIN_FACE].area + flows[FIN_TIP].area;
+    const double fin_area = flows[FIN_FACE].field.measure + flows[FIN_TIP].field.measure;
+    const double area = d->flow_factor * (fin_area + flows[BARE_TUBE].field.measure +
+                                          flows[LAYER_EDGE].field.measure);
     const double footprint = M_PI * g->outer_radius * g->fin_thickness;
     const double outside = fin_heat + flows[BARE_TUBE].watts + flows[LAYER_EDGE].watts;
     return (figure_group){
         "fin",
         {
-            {"efficiency", fin_heat / (fin_area * flux_at(&tube->outside, &root))},
-            {"effectiveness", fin_heat / (footprint * flux_at(&tube->outside, &under_fin))},
+            {"efficiency", fin_heat / (fin_area * flux_at(&tube->outside, area, &root))},
+            {"effectiveness", fin_heat / (footprint * flux_at(&tube->outside, area, &under_fin))},
             {"heat_per_length", d->flow_factor * outside / g->fin_pitch},
             {"contact_temperature_drop", fabs(root.temperature - under_fin.temperature)},
         }};

@@ -26,7 +26,8 @@ static double cell_size_for(const struct tube_geometry *g, double nodes, double 
     double small = 1e-18, large = 1e5;
     for (int k = 0; k < 60; k++) {
         double size = sqrt(small * large);
-        if (node_count(divisions_of_size(g, (point){size, fixed_y > 0 ? fixed_y : size})) > nodes)
+        if (node_count(divisions_of_size(g, (point){size, fixed_y > 0 ? fixed_y : size, 0})) >
+            nodes)
             small = size;
         else
             large = size;
@@ -38,7 +39,7 @@ static double cell_size_for(const struct tube_geometry *g, double nodes, double 
  * is then chosen again to come close to the count. */
 static struct tube_divisions divisions_for(const struct tube_geometry *g, double nodes) {
     double height = cell_size_for(g, nodes, 0);
-    return divisions_of_size(g, (point){cell_size_for(g, nodes, height), height});
+    return divisions_of_size(g, (point){cell_size_for(g, nodes, height), height, 0});
 }
 
 /* Appends an interval unless it has no cells. Returns the index of the edge at its end. */
@@ -72,7 +73,7 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
     struct tube_divisions cells;
     if (!choose_divisions(p, &cells, f))
         return false;
-    if (!grid_init(b, 2 + (cells.layer > 0), 1 + (cells.half_gap > 0)))
+    if (!grid_init(b, 2, (grid_index){{2 + (cells.layer > 0), 1 + (cells.half_gap > 0), 0}}))
         return OUT_OF_MEMORY(f);
     b->x.edge[0] = g->inner_radius;
     int outer = extend(&b->x, 0, g->outer_radius, cells.wall);
@@ -81,28 +82,30 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
     int face = extend(&b->y, 0, g->fin_thickness / 2, cells.fin_half_thickness);
     int top = extend(&b->y, face, g->fin_pitch / 2, cells.half_gap);
     for (int j = 0; j < top; j++)
-        *grid_patch_entry(b, 0, j) = TUBE_MATERIAL;
+        *patch_entry(b, (grid_index){{0, j, 0}}) = TUBE_MATERIAL;
     for (int i = outer; i < tip; i++)
-        *grid_patch_entry(b, i, 0) = i < root ? LAYER_MATERIAL : FIN_MATERIAL;
+        *patch_entry(b, (grid_index){{i, 0, 0}}) = i < root ? LAYER_MATERIAL : FIN_MATERIAL;
 
-    d->axisymmetric = true;
+    set_coordinates(d, AXISYMMETRIC);
+    d->order = 1;
     d->flow_factor = 2;
     d->flow_unit = "W a pitch";
     d->materials = tube->materials;
     d->material_count = TUBE_MATERIALS;
     /* Where fins touch, their face is a plane of symmetry and no surface. */
     const bool open = top > face;
-    const segment segments[TUBE_SEGMENTS] = {
-        {0, 0, 0, top, BORE},
-        {outer, face, outer, top, BARE_TUBE},
-        {outer, face, open ? root : outer, face, LAYER_EDGE},
-        {root, face, open ? tip : root, face, FIN_FACE},
-        {tip, 0, tip, face, FIN_TIP},
+    const index_box segments[TUBE_SEGMENTS] = {
+        [BORE] = {{{0, 0, 0}}, {{0, top, 0}}},
+        [BARE_TUBE] = {{{outer, face, 0}}, {{outer, top, 0}}},
+        [LAYER_EDGE] = {{{outer, face, 0}}, {{open ? root : outer, face, 0}}},
+        [FIN_FACE] = {{{root, face, 0}}, {{open ? tip : root, face, 0}}},
+        [FIN_TIP] = {{{tip, 0, 0}}, {{tip, face, 0}}},
     };
     bool ok = LIST_PUSH(&d->flow_names, "inside") && LIST_PUSH(&d->flow_names, "outside");
     for (int k = 0; ok && k < TUBE_SEGMENTS; k++)
-        ok = LIST_PUSH(&b->segments, segments[k]) &&
+        ok = grid_add_sides(b, segments[k], k) &&
              LIST_PUSH(&d->surfaces,
-                       ((surface){k == BORE ? &tube->inside : &tube->outside, k != BORE}));
+                       ((surface){.condition = k == BORE ? &tube->inside : &tube->outside,
+                                  .flow = k != BORE}));
     return (ok && measure_grid(d)) || OUT_OF_MEMORY(f);
 }

@@ -8,10 +8,21 @@ static void integrate_any(const loop_task *task, const element_run *run) {
     integrate_run_as(task, run, shape_of_run(task, run));
 }
 
-/* Where properties are uniform, nearly all of a grid's lines repeat, and need no matrix. */
+static bool writes_strips(const strip_matrix *a, const element_run *run) {
+    for (int n = 0; n < 4; n++)
+        for (int strip = run->start[n] / STRIP; strip <= (run->start[n] + run->count) / STRIP;
+             strip++)
+            if (block_to_write(a, strip))
+                return true;
+    return false;
+}
+
+/* Where properties are uniform, nearly all of a grid's lines or strips repeat, and need no matrix.
+ */
 static bool only_repeats(const loop_task *task, const element_run *run, loop_shape s) {
     return s.for_matrix && s.on_grid &&
-           layout_repeats(task->form->layout, run->line, run->line + 1);
+           (task->form->strips ? !writes_strips(task->pass->matrix->strips, run)
+                               : layout_repeats(task->form->layout, run->line, run->line + 1));
 }
 
 static void assemble_share(loop_task task, thread_share own) {

@@ -1,5 +1,5 @@
 /* Element by element, with the threads sharing each group. */
-#include "kernels/cpu/element_steps.h"
+
 #include "kernels/cpu/tuned/tuned.h"
 
 static int threads_over(const team *t, const element_order *order) {
@@ -15,7 +15,7 @@ static void scale(const team *t, const double *d, const double *x, double *y) {
         y[i] = d[i] * x[i];
 }
 
-/* 144 bytes an element and about 100 a node */
+/* 160 bytes a quadrilateral and about 100 a node */
 dot_pair TUNED(apply_elements)(const team *t, const linear_map *map, const double *x, double *y,
                                const double *with) {
     const element_matrix *a = map->source.elements;
@@ -26,13 +26,13 @@ dot_pair TUNED(apply_elements)(const team *t, const linear_map *map, const doubl
         for (int group = 0; group < a->order.groups; group++) {
 #pragma omp for schedule(static)
             for (int e = start[group]; e < start[group + 1]; e++)
-                add_element_product(a, e, x, y);
+                act_with_element(&a->order, a->entry, (size_t)e, ADD_PRODUCT, x, y);
         }
     }
     return TUNED(dots_on)(t, y, with);
 }
 
-/* 288 bytes an element and about 200 a node */
+/* 320 bytes a quadrilateral and about 200 a node */
 dot_pair TUNED(apply_element_factors)(const team *t, const linear_map *map, const double *x,
                                       double *y, const double *with) {
     const element_factors *m = map->source.element_inverse;
@@ -43,13 +43,13 @@ dot_pair TUNED(apply_element_factors)(const team *t, const linear_map *map, cons
         for (int group = 0; group < m->order->groups; group++) {
 #pragma omp for schedule(static)
             for (int e = start[group]; e < start[group + 1]; e++)
-                apply_element_factor(m, e, false, y);
+                act_with_element(m->order, m->g, (size_t)e, MULTIPLY, y, y);
         }
         scale(t, m->middle, y, y);
         for (int group = m->order->groups - 1; group >= 0; group--) {
 #pragma omp for schedule(static)
             for (int e = start[group + 1] - 1; e >= start[group]; e--)
-                apply_element_factor(m, e, true, y);
+                act_with_element(m->order, m->g, (size_t)e, MULTIPLY_TRANSPOSED, y, y);
         }
         scale(t, m->scale, y, y);
     }

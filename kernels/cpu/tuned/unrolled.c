@@ -21,13 +21,14 @@ ELEMENTS(INTEGRATORS)
 
 run_integrator *TUNED(unrolled_integrator)(const loop_task *task, const element_set *set,
                                            loop_shape s) {
-    const bool is_plain = set->basis->is_gauss_rectangle && needs_of(task, set).is_plain;
-    const int place = set->space == s.dimension       ? IN_CELLS
-                      : set->space == s.dimension + 1 ? ON_FACES
-                                                      : 0;
+    const run_needs needs = needs_of(task, set);
+    const bool is_plain = set->basis->is_gauss_rectangle && needs.is_plain;
+    const unsigned place = set->space == s.dimension       ? IN_CELLS
+                           : set->space == s.dimension + 1 ? ON_FACES
+                                                           : 0;
 #define CHOOSE(name, own_dimension, own_nodes, grid, rectangles, only)                             \
     if (s.dimension == (own_dimension) && s.nodes == (own_nodes) && s.points == s.nodes &&         \
-        s.on_grid == (grid) && (is_plain || !(rectangles)) && place == (only))                     \
+        s.on_grid == (grid) && (is_plain || !(rectangles)) && (place & needs.places) == (only))    \
         return s.for_matrix ? matrix_of_##name : residual_of_##name;
     ELEMENTS(CHOOSE)
     return NULL;
