@@ -52,6 +52,16 @@ static void fuzz_gmsh(const char *data, size_t size) {
     plan_with_file(document, strlen(document), data, size);
 }
 
+/* The file may include itself, as "f". */
+static void fuzz_solid(const char *data, size_t size) {
+    static const char document[] =
+        "{\"model\": {\"type\": \"mesh\", \"mesh\": {\"file\": \"f\"}, \"materials\": {\"*\": "
+        "{\"conductivity\": 1}}, "
+        "\"boundaries\": [{\"name\": \"left\", \"temperature\": 300}, {\"name\": \"*\", "
+        "\"temperature\": 400}]}, \"probes\": [[0.5, 0.5, 0.5]]}";
+    plan_with_file(document, strlen(document), data, size);
+}
+
 static void fuzz_units(const char *data, size_t size) {
     char *text = strndup(data, size);
     double si = 0;
@@ -83,11 +93,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const struct {
         const char *name;
         void (*run)(const char *data, size_t size);
-    } targets[] = {{"document", fuzz_document},
-                   {"matrix", fuzz_matrix},
-                   {"gmsh", fuzz_gmsh},
-                   {"units", fuzz_units},
-                   {"multipart", fuzz_multipart}};
+    } targets[] = {{"document", fuzz_document}, {"matrix", fuzz_matrix},
+                   {"gmsh", fuzz_gmsh},         {"abaqus", fuzz_solid},
+                   {"units", fuzz_units},       {"multipart", fuzz_multipart}};
     const char *name = getenv("KRYTHERM_FUZZ");
     for (size_t k = 0; name && k < sizeof targets / sizeof *targets; k++)
         if (strcmp(name, targets[k].name) == 0) {

@@ -11,10 +11,25 @@ import pytest
 from models import gmsh_file, square_cells
 from program import ENVIRONMENT, ROOT, tube
 from service import multipart
+from solids import deck_text
 
 SECONDS = os.environ.get("FUZZ_SECONDS")
 MARKET = b"%%MatrixMarket matrix "
 UPLOAD, HEADERS = multipart(problem=json.dumps(tube()).encode(), file=("a.msh", b"\r\n--e"))
+ASSEMBLY = """*Elset, elset=all, generate
+1, 2
+*Surface, name=top
+all, S2
+*End Part
+*Assembly
+*Instance, name=i, part=p
+0, 0, 0
+0, 0, 0, 1, 1, 1, 120
+*End Instance
+*Nset, nset=left, instance=i
+1, 4, left
+*End Assembly
+"""
 SEEDS = {
     "document": [path.read_bytes() for path in sorted(ROOT.glob("examples/*.json"))]
     + [json.dumps(tube()).encode("utf-16")],
@@ -28,6 +43,11 @@ SEEDS = {
         gmsh_file(*square_cells(2), version, binary)
         for version in ("2.2", "4.1")
         for binary in (False, True)
+    ],
+    "abaqus": [
+        deck_text("tetrahedron", 10, 1).encode(),
+        deck_text("hexahedron", 20, 1).encode() + b"*INCLUDE, INPUT=f\n",
+        f"*Part, name=p\n{deck_text('wedge', 6, 1)}{ASSEMBLY}".encode(),
     ],
     "multipart": [HEADERS["Content_Type"].encode() + b"\n" + UPLOAD],
 }
