@@ -62,6 +62,16 @@ static void print_temperatures(const cJSON *result, FILE *out) {
     figure(out, "error estimate", number(member(result, "solver"), "error_estimate"), 2, " K");
 }
 
+static void print_parts(const cJSON *parts, const char *heading, FILE *out) {
+    const cJSON *part = NULL;
+    if (parts && parts->child)
+        (void)fprintf(out, "\n%-27s %10s %10s %10s\n", heading, "lowest", "mean", "highest");
+    cJSON_ArrayForEach (part, parts)
+        if (!isnan(number(part, "mean")))
+            row(out, excerpt_of(part->string).text, "%10.3f %10.3f %10.3f K", number(part, "min"),
+                number(part, "mean"), number(part, "max"));
+}
+
 static void print_heat(const cJSON *result, FILE *out) {
     const cJSON *fin = member(result, "fin"), *flow = NULL;
     char watts[32], joules[32];
@@ -187,6 +197,8 @@ bool print_summary(const char *result_json, FILE *out) {
         print_solution(result, out);
     } else {
         print_temperatures(result, out);
+        print_parts(member(result, "regions"), "Materials", out);
+        print_parts(member(result, "surfaces"), "Boundaries", out);
         print_heat(result, out);
     }
     print_solver(result, out);
