@@ -156,7 +156,7 @@ static void loop_to_breakdown(side *s) {
 }
 
 static bool is_unknown(const trial *t, size_t dof) {
-    if (t->assembled && has_stencil(&t->assembled->domain))
+    if (t->assembled && is_on_grid(&t->assembled->domain))
         return diagonal_entry(&t->assembled->system.matrix, dof) != 0;
     const int k = t->rows ? csr_find(t->rows, (int)dof, (int)dof) : 0;
     return !t->rows || (k >= 0 && t->rows->value[k] != 0);
@@ -308,6 +308,24 @@ static bool check_plate(trial *t, int length) {
     return ok;
 }
 
+/* With order 2 it is a list of cells, whose elements act one by one too. */
+static bool check_solid(trial *t, int cells, int order) {
+    fixture s;
+    csr converted = {0};
+    bool ok = fixture_heat_sink(cells, order, &s, t->f) &&
+              ((t->rows = rows_of(s.system.matrix.a, &converted)) || OUT_OF_MEMORY(t->f));
+    t->length = dof_count(&s.domain);
+    ok = ok && check_maps(t, s.system.matrix.a) &&
+         (order == 1 ||
+          (s.system.ops->jacobian(&s.system, NULL,
+                                  (linearization){.flow_weight = 1, .by_elements = true}, t->f) &&
+           check_maps(t, s.system.matrix.a)));
+    t->rows = NULL;
+    csr_free(&converted);
+    fixture_free(&s);
+    return ok;
+}
+
 static bool check_element_loop(trial *t, fixture_kind kind, int cells) {
     fixture s;
     bool ok = fixture_nonlinear(kind, cells, &s, t->f);
@@ -334,6 +352,8 @@ int conformance_run(backend_source candidate, conformance_depth depth, fault *f)
     ok = ok && (whole || check_tube(&t, tubes[5], true, true));
     for (int k = 0; ok && k < (whole ? 2 : 1); k++)
         ok = check_plate(&t, k ? 301 : 11);
+    ok = ok && check_solid(&t, 3, 1) &&
+         (!whole || (check_solid(&t, 37, 1) && check_solid(&t, 2, 2)));
     for (int k = 0; ok && k < (whole ? 2 * FIXTURE_KINDS : 1); k++)
         ok = check_element_loop(&t, (fixture_kind)(k % FIXTURE_KINDS), k < FIXTURE_KINDS ? 11 : 61);
     return ok ? t.passed : -1;

@@ -16,7 +16,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 
 # OpenMP ends the process when it is refused memory, so its own calls are left alone.
 $(BUILD)/tests/test_allocation: HOST_LIBRARIES := $(SHARED_LIBRARIES)
-$(BUILD)/tests/test_allocation: WRAPPED := $(patsubst %,-Wl$(comma)--wrap=%,malloc calloc reallocarray posix_memalign free)
+$(BUILD)/tests/test_allocation: WRAPPED := $(patsubst %,-Wl$(comma)--wrap=%,malloc calloc reallocarray posix_memalign strdup free)
 
 # The daemon's own code under ThreadSanitizer. Solves run in other processes.
 $(BUILD)/races/%.o: %.c Makefile | needs-build

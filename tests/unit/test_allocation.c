@@ -32,6 +32,7 @@ void *__real_reallocarray(void *memory, size_t count, size_t size),
     *__wrap_reallocarray(void *memory, size_t count, size_t size);
 int __real_posix_memalign(void **memory, size_t alignment, size_t size),
     __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
+char *__real_strdup(const char *text), *__wrap_strdup(const char *text);
 void __real_free(void *memory), __wrap_free(void *memory);
 
 void *__wrap_malloc(size_t size) {
@@ -52,6 +53,10 @@ int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
     const int error = fails() ? ENOMEM : __real_posix_memalign(memory, alignment, size);
     outstanding += error == 0;
     return error;
+}
+
+char *__wrap_strdup(const char *text) {
+    return fails() ? NULL : counted(__real_strdup(text));
 }
 
 void __wrap_free(void *memory) {
@@ -150,6 +155,18 @@ TEST(any_allocation_may_fail) {
         "{'model': {'type': 'peridynamic', 'conductivity': 1, 'spacing': 1, 'horizon': 2, 'boxes': "
         "[{'min': [0, 0, 0], 'max': [5, 3, 2]}], 'cracks': [{'from': [2, 0], 'to': [2, 1]}], "
         "'boundaries': [{'name': 'a', 'min': [0, 0, 0], 'max': [1, 3, 2], 'temperature': 300}]}}",
+        "{'model': {'type': 'blocks', 'materials': {'m': {'conductivity': {'formula': 'T/300'}, "
+        "'power': 9}}, 'blocks': [{'material': 'm', 'x': [0, 1], 'y': [0, 1], 'z': [0, 1]}], "
+        "'mesh': {'size': 0.3}, "
+        "'boundaries': [{'name': 'a', 'temperature': 400}]}, 'probes': [[1, 1, 1]]}",
+        "{'model': {'type': 'mesh', 'order': 2, 'mesh': {'text': "
+        "'*part,name=p\\n*node\\n1,0,0,0\\n2,1,0,0\\n3,0,1,0\\n4,0,0,1\\n*element,type=c3d4,elset="
+        "e\\n1,1,2,3,4\\n*surface,name=s\\ne,s1\\n*end part\\n"
+        "*instance,name=a,part=p\\n*end "
+        "instance\\n*instance,name=b,part=p\\n0,0,0\\n0,0,0,1,1,0,180\\n*end instance\\n'}, "
+        "'materials': {'*': {'conductivity': 1, 'power': 1}}, "
+        "'contacts': [{'between': ['a.s', 'b.s'], 'resistance': 0}], 'boundaries': [{'name': '*', "
+        "'convection': {'h': 1, 'temperature': 300}}]}, 'probes': [[0.2, 0.2, 0.2]]}",
         MARKET "'report': {'condition_number': true}}",
         MARKET "'solver': {'method': 'lgmres', 'preconditioner': 'ssor'}}",
     };
