@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models import formula, l_panel, lattice_network, meshed, rectangle
+from models import STEEL, formula, l_panel, lattice_network, meshed, rectangle
 from program import ROOT, changed, run, tube
+from solids import brick, cube_of
 
 PLANE = {"temperature": formula("300 + 100*x + 10*y")}
 SIDES = dict.fromkeys(("left", "right", "bottom", "top"), PLANE)
@@ -104,3 +105,19 @@ def test_the_schema_refuses_what_the_parser_does(changes):
     document = changed(tube(), changes)
     assert schema.is_valid(tube())
     assert schema.is_valid(document) == (run("validate", "-", document=document).returncode == 0)
+
+
+@pytest.mark.parametrize("kind", ["x", "y", "z", "wedges"])
+def test_a_solid_is_cut_across_z(daemon, kind):
+    """A grid's rows run along its longest side."""
+    plane = {"temperature": formula("300 + 100*x + 10*y + z")}
+    body = brick(STEEL, 0.25, [9 if axis == kind else 1 for axis in "xyz"], rest=plane)
+    document = cube_of("wedge", 15, 2, STEEL, plane, bend=0.05) if kind == "wedges" else body
+    picture = view(daemon, document, "window=0,0,1,1&width=10&height=10&slice=2").json
+    assert picture["slice"]["z"] == approx(2.5 / 51 if kind == "wedges" else 0.625)
+    x, y = np.meshgrid(*[(np.arange(10) + 0.5) / 10] * 2)
+    expected = 300 + 100 * x + 10 * y + picture["slice"]["z"]
+    assert picture["min"] + pixels(picture, "<f4").astype(float) == approx(expected, abs=1e-3)
+    preview = daemon.call("POST", "/v1/preview", document).json
+    lengths = [np.hypot(x1 - x0, y1 - y0) for _, x0, y0, x1, y1 in preview["lines"]]
+    assert sum(lengths) == approx(20 if kind in "xy" else 4) and pixels(preview, "u1").all()
