@@ -3,6 +3,7 @@
 import json
 
 import nonlinear
+import parts
 from calculix import calculix
 from freefem import freefem
 from peers import (
@@ -37,6 +38,8 @@ BOOMERAMG = {
     "BoomerAMG, HMIS": LEAN,
     "BoomerAMG, HMIS, aggressive": f"{LEAN} {AMG}_agg_nl 1",
 }
+
+LEAN_BOOMERAMG = {name: options for name, options in BOOMERAMG.items() if "HMIS" in name}
 
 
 def heat_sink(_: Workshop) -> Json:
@@ -96,6 +99,8 @@ PEERS = [
         1,
     ),
     *(Row(f"{name}-s/GB", 0.85, against_triad(name), 3) for name in ("stencil", "sparse", "step")),
+    Row("solid-grid", 8, against("petsc", lambda _: parts.inclusions(10**6), LEAN_BOOMERAMG), 3),
+    Row("solid-command", 20, parts.against_calculix, 1),
     Row("peridynamic", 3, against_scipy, 3),
 ]
 
@@ -110,6 +115,8 @@ OWN = [
     Row("nonlinear-bytes/node", 1, bytes_a_node(nonlinear.tube_of(10**6), 250), 1),
     Row("10M-nodes", 10 / 12, ten_times(lambda _, nodes: tube_of(nodes), 10**7), 3),
     Row("10M-bytes/node", 1, bytes_a_node(tube_of(10**7), 130), 1),
+    Row("10M-solid", 10 / 12, ten_times(lambda _, nodes: parts.inclusions(nodes), 10**7), 3),
+    Row("10M-solid-bytes/node", 1, bytes_a_node(parts.inclusions(10**7), 150), 1),
     Row("transient", 4, transient({}), 3),
     Row("transient-euler", 4, transient({"theta": 1}), 3),
     Row("200-jobs", 1 / 1.5, queued, 3),
