@@ -3,6 +3,7 @@
 #include "host/assembly/weak_system.h"
 #include "host/krylov/method.h"
 #include "kernels/cpu/cpu.h"
+#include "kernels/cpu/sliced_rows.h"
 #include "kernels/memory.h"
 #include "machine/fixtures.h"
 
@@ -83,6 +84,12 @@ static void product(side *s) {
     map_apply(&s->k, s->k.a, s->v[0], s->v[1], (fused_dots){s->v[2], A, B});
     map_apply(&s->k, s->k.a, s->v[3], s->v[4], dot_with(s->v[3], C));
     map_apply(&s->k, s->k.a, s->v[5], s->v[LAST], no_dots());
+}
+
+/* Enough of them for compressed rows to be sliced. */
+static void many_products(side *s) {
+    for (int k = 0; k <= PRODUCTS_BEFORE_SLICING / 3; k++)
+        product(s);
 }
 
 /* A residual and a Jacobian at a random field, which spans several pieces of every spline. The
@@ -236,7 +243,8 @@ static bool check(trial *t, const char *name, void (*script)(side *), double tol
 /* The matrix, and each preconditioner that can be built from it. */
 static bool check_maps(trial *t, map_source a) {
     t->map = &a;
-    bool ok = check(t, "the matrix product", product, in_double);
+    bool ok = check(t, "the matrix product", product, in_double) &&
+              (a.kind != MAP_CSR || check(t, "the sliced product", many_products, in_double));
     for (const precond_type *const *type = precond_types; ok && *type; type++) {
         if (!(*type)->build || !precond_suits(*type, a.kind) ||
             ((*type)->needs_symmetry && !t->rows))

@@ -165,8 +165,6 @@ static linear_map *map_new(backend *be, map_source source) {
         prepare_strip_cycle(be, map);
     if (source.kind == MAP_ALGEBRAIC)
         prepare_aggregates(be, map, source.aggregates);
-    if (source.kind == MAP_CSR)
-        prepare_slices(be, map);
     return backend_failed(be) ? NULL : map;
 }
 
@@ -242,6 +240,9 @@ static void step(backend *be, coefficient alpha, vector d, vector q, vector x, v
 }
 
 static void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
+    if (map->source.kind == MAP_CSR && map->products < PRODUCTS_BEFORE_SLICING &&
+        ++map->products == PRODUCTS_BEFORE_SLICING)
+        prepare_slices(be, map);
     if (idle(be))
         return;
     vector with = dots.with || dots.square == NO_SCALAR ? dots.with : x;

@@ -31,6 +31,7 @@ struct linear_map {
     dot_pair *line_dots; /* one for each line of a grid */
     level_vectors level[MULTIGRID_MAX_LEVELS];
     level_vectors aggregates[ALGEBRAIC_MAX_LEVELS];
+    int products;       /* so far, until it is sliced */
     sliced_rows slices; /* of compressed rows, unless they pad too much */
     float *scratch;     /* CYCLE_SCRATCH_LINES lines for each thread */
 };

@@ -8,6 +8,8 @@
 #include <stddef.h>
 
 enum { ROW_SLICE = 8 };
+/* A solve with multigrid is over before slices would repay their making. */
+enum { PRODUCTS_BEFORE_SLICING = 24 };
 
 typedef struct {
     size_t *start;

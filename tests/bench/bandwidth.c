@@ -3,6 +3,7 @@
 #include "host/krylov/method.h"
 #include "host/support/clock.h"
 #include "kernels/cpu/cpu.h"
+#include "kernels/cpu/sliced_rows.h"
 #include "machine/fixtures.h"
 
 #include <stdio.h>
@@ -24,11 +25,13 @@ static void run_kernel(int which, const krylov *k, linear_map *sparse) {
 }
 
 static void measure(const krylov *k, linear_map *sparse, double entries, double coefficients) {
-    const double n = (double)k->be->length,
-                 bytes[] = {24 * n, 16 * n + 40 * coefficients, 12 * entries + 20 * n, 48 * n};
+    const double n = (double)k->be->length, bytes[] = {24 * n, 16 * n + 40 * coefficients,
+                                                       12 * (entries - n) + 25 * n, 48 * n};
     double best[KERNELS] = {0};
     for (size_t i = 0; i < k->be->length; i++)
         ((double *)k->x)[i] = ((double *)k->r)[i] = 1;
+    for (int product = 0; product < PRODUCTS_BEFORE_SLICING; product++)
+        run_kernel(SPARSE, k, sparse);
     for (int round = 0; round < ROUNDS * KERNELS; round++) {
         const double start = clock_seconds();
         run_kernel(round % KERNELS, k, sparse);

@@ -1,10 +1,6 @@
 /* The product with compressed rows, a slice at a time where the map has slices. It moves 12 bytes
- * an entry of the matrix and about 20 a row. */
+ * an entry of the matrix and about 25 a row. */
 #include "kernels/cpu/tuned/tuned.h"
-
-#if defined __AVX512F__
-#include <immintrin.h>
-#endif
 
 enum { ENTRIES_AHEAD = 512 };
 
@@ -20,27 +16,30 @@ static inline double row_product(const csr *a, size_t i, const double *x) {
     return sum;
 }
 
-typedef double slice_vector
-    __attribute__((vector_size(ROW_SLICE * sizeof(double)), aligned(sizeof(double))));
+/* In halves, since a vector that is wider than the registers would live in memory. */
+enum { HALF = ROW_SLICE / 2 };
+typedef double half_slice
+    __attribute__((vector_size(HALF * sizeof(double)), aligned(sizeof(double))));
 
 static inline void slice_product(const sliced_rows *a, const double *row_sum, size_t first,
                                  const double *x, double *y) {
     const size_t end = a->start[first / ROW_SLICE + 1] * ROW_SLICE;
-    const slice_vector zero = {0}, own = row_sum ? *(const slice_vector *)(x + first) : zero;
-    slice_vector sum = row_sum ? *(const slice_vector *)(row_sum + first) * own : zero;
-    for (size_t at = a->start[first / ROW_SLICE] * ROW_SLICE; at < end; at += ROW_SLICE) {
-        const int *j = a->column + at;
-        __builtin_prefetch(a->value + at + ENTRIES_AHEAD, 0, 2);
-        __builtin_prefetch(j + ENTRIES_AHEAD, 0, 2);
-#if defined __AVX512F__
-        const slice_vector other = _mm512_i32gather_pd(_mm256_load_epi32(j), x, sizeof *x);
-#else
-        const slice_vector other = {x[j[0]], x[j[1]], x[j[2]], x[j[3]],
-                                    x[j[4]], x[j[5]], x[j[6]], x[j[7]]};
-#endif
-        sum += *(const slice_vector *)(a->value + at) * (other - own);
+    half_slice own[2] = {{0}}, sum[2] = {{0}};
+    for (int h = 0; row_sum && h < 2; h++) {
+        own[h] = ((const half_slice *)(x + first))[h];
+        sum[h] = ((const half_slice *)(row_sum + first))[h] * own[h];
     }
-    *(slice_vector *)(y + first) = sum;
+    for (size_t at = a->start[first / ROW_SLICE] * ROW_SLICE; at < end; at += ROW_SLICE) {
+        __builtin_prefetch(a->value + at + ENTRIES_AHEAD, 0, 2);
+        __builtin_prefetch(a->column + at + ENTRIES_AHEAD, 0, 2);
+        for (int h = 0; h < 2; h++) {
+            const int *j = a->column + at + h * HALF;
+            const half_slice other = {x[j[0]], x[j[1]], x[j[2]], x[j[3]]};
+            sum[h] += ((const half_slice *)(a->value + at))[h] * (other - own[h]);
+        }
+    }
+    for (int h = 0; h < 2; h++)
+        ((half_slice *)(y + first))[h] = sum[h];
 }
 
 static dot_pair block_product(const linear_map *map, block_range b, const double *x, double *y,
