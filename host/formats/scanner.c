@@ -88,20 +88,6 @@ void scanner_complain(const scanner *s, const char *format, ...) {
               s->binary ? "byte" : "line", s->binary ? s->at - s->start : line, text);
 }
 
-static bool is_break(char c) {
-    return c == '\n' || c == '\r';
-}
-
-static bool is_space(char c) {
-    return c == ' ' || c == '\t' || c == '\f' || c == '\x1A';
-}
-
-bool at_line_end(scanner *s) {
-    while (s->at < s->end && is_space(*s->at))
-        s->at++;
-    return s->at == s->end || is_break(*s->at);
-}
-
 void skip_line(scanner *s) {
     while (s->at < s->end && !is_break(*s->at))
         s->at++;
@@ -114,7 +100,7 @@ bool skip_blank(scanner *s) {
     return s->at < s->end;
 }
 
-static bool ends_word(const scanner *s, const char *at) {
+static inline bool ends_word(const scanner *s, const char *at) {
     return at == s->end || is_space(*at) || is_break(*at) || (s->commas && *at == ',');
 }
 

@@ -34,7 +34,6 @@ word scan_word(scanner *s);
 bool scan_integer(scanner *s, const char *what, long least, long most, long *value);
 /* Finite, with a D exponent too. */
 bool scan_real(scanner *s, const char *what, double *value);
-bool at_line_end(scanner *s);
 /* Refuses anything more on the line, and moves past it. */
 bool end_line(scanner *s);
 void skip_line(scanner *s);
@@ -43,4 +42,21 @@ bool skip_blank(scanner *s);
 
 static inline size_t bytes_left(const scanner *s) {
     return (size_t)(s->end - s->at);
+}
+
+static inline bool is_break(char c) {
+    return c == '\n' || c == '\r';
+}
+
+static inline bool is_space(char c) {
+    return c == ' ' || c == '\t' || c == '\f' || c == '\x1A';
+}
+
+/* Moves past spaces first. */
+static inline bool at_line_end(scanner *s) {
+    const char *at = s->at;
+    while (at < s->end && is_space(*at))
+        at++;
+    s->at = at;
+    return at == s->end || is_break(*at);
 }

@@ -32,6 +32,30 @@ int side_with(const side_table *sides, corner_set corners) {
     return index_side(sides, corners, NOT_FOUND);
 }
 
+enum { SIDES_AT_ONCE = 4 * MAX_SIDES };
+
+/* A side that has collapsed to a line or a point is none. */
+static void pair_sides(const side_table *sides, int first, int count) {
+    corner_set corners[SIDES_AT_ONCE];
+    for (int side = first; side < first + count; side++) {
+        const reference_cell *own = reference_of(sides->cells, (size_t)(side / MAX_SIDES));
+        corner_set *set = &corners[side - first];
+        set->count = 0;
+        if (side % MAX_SIDES < own->sides)
+            *set = corners_of_side(sides->cells, side);
+        sides->across[side] = set->count < own->dimension ? NO_SIDE : OUTER_SIDE;
+        lookup_prefetch(&sides->table, hash_corners(set));
+    }
+    for (int side = first; side < first + count; side++) {
+        const int other =
+            sides->across[side] == NO_SIDE ? side : index_side(sides, corners[side - first], side);
+        if (other != side) {
+            sides->across[other] = side;
+            sides->across[side] = other;
+        }
+    }
+}
+
 bool find_sides(const cell_list *cells, side_table *sides) {
     size_t present = 0;
     for (size_t k = 0; k < cells->cells.count; k++)
@@ -40,17 +64,8 @@ bool find_sides(const cell_list *cells, side_table *sides) {
     if (!(sides->across = array_unset(sides->count, sizeof(int))) ||
         !lookup_init(&sides->table, present, has_corners))
         return false;
-    for (int side = 0; side < (int)sides->count; side++) {
-        const reference_cell *own = reference_of(cells, (size_t)(side / MAX_SIDES));
-        const corner_set corners =
-            side % MAX_SIDES < own->sides ? corners_of_side(cells, side) : (corner_set){0};
-        sides->across[side] = NO_SIDE;
-        if (corners.count < own->dimension)
-            continue;
-        const int first = index_side(sides, corners, side);
-        sides->across[first] = side;
-        sides->across[side] = first == side ? OUTER_SIDE : first;
-    }
+    for (int first = 0, count = (int)sides->count; first < count; first += SIDES_AT_ONCE)
+        pair_sides(sides, first, count - first < SIDES_AT_ONCE ? count - first : SIDES_AT_ONCE);
     return true;
 }
 

@@ -22,6 +22,10 @@ void lookup_free(lookup *table) {
     table->slot = NULL;
 }
 
+void lookup_prefetch(const lookup *table, uint64_t key) {
+    __builtin_prefetch(&table->slot[mix_bits(key) & table->mask]);
+}
+
 int lookup_add(lookup *table, uint64_t key, const void *wanted, int index) {
     for (size_t at = mix_bits(key);; at++) {
         struct lookup_slot *slot = &table->slot[at & table->mask];

@@ -22,6 +22,9 @@ void lookup_free(lookup *table);
  * and returns it. */
 int lookup_add(lookup *table, uint64_t key, const void *wanted, int index);
 
+/* A large table misses the cache at each key, unless it hears of the next few beforehand. */
+void lookup_prefetch(const lookup *table, uint64_t key);
+
 static inline uint64_t mix_bits(uint64_t bits) {
     bits = (bits ^ bits >> 32) * 0xBF58476D1CE4E5B9U;
     bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
