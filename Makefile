@@ -42,7 +42,7 @@ ISA_FLAGS_avx2 := -mavx2 -mfma
 ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512vl -mavx512dq -mprefer-vector-width=512
 
 # The element loop is unrolled and vectorised by hand. -O3 would try both again, for minutes.
-$(foreach name,assemble tuned/assemble.* tuned/unrolled.*,$(BUILD)/obj/kernels/cpu/$(subst *,%,$(name)).o): \
+$(foreach name,assemble tuned/assemble.* tuned/unrolled*,$(BUILD)/obj/kernels/cpu/$(subst *,%,$(name)).o): \
 	override CFLAGS := $(patsubst -g,-g1,$(CFLAGS:-O3=-O2)) $(if $(findstring clang,$(CC)),,-fno-tree-loop-distribute-patterns)
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))

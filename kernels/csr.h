@@ -31,3 +31,23 @@ static inline ON_EITHER_SIDE int csr_find(const csr *a, int row, int column) {
         low += a->column[low + half] <= column ? half : 0;
     return a->column[low] == column ? low : -1;
 }
+
+/* The same for several columns of a row that is not empty. In a short row the entries below each
+ * are counted, which the vector units do for all at once. */
+static inline ON_EITHER_SIDE void csr_find_all(const csr *a, int row, const int *columns, int count,
+                                               int *found) {
+    enum { AT_ONCE = 16, SHORT_ROW = 200 };
+    const int first = a->start[row], length = a->start[row + 1] - first;
+    for (int j = 0; length > SHORT_ROW && j < count; j++)
+        found[j] = csr_find(a, row, columns[j]);
+    for (int done = 0; length <= SHORT_ROW && done < count; done += AT_ONCE) {
+        int wanted[AT_ONCE], below[AT_ONCE] = {0};
+        for (int j = 0; j < AT_ONCE; j++)
+            wanted[j] = done + j < count ? columns[done + j] : 0;
+        for (int k = first; k < first + length - 1; k++)
+            for (int j = 0; j < AT_ONCE; j++)
+                below[j] += a->column[k] < wanted[j];
+        for (int j = 0; j < AT_ONCE && done + j < count; j++)
+            found[done + j] = a->column[first + below[j]] == wanted[j] ? first + below[j] : -1;
+    }
+}

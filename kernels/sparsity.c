@@ -5,6 +5,9 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
+
+enum { SHORT_ROW = 256, AT_ONCE = 8 };
 
 typedef struct {
     int set, element;
@@ -72,16 +75,22 @@ static int ascending(const void *a, const void *b) {
     return *(const int *)a - *(const int *)b;
 }
 
-/* A short row is sorted by counting the entries below each, which the vector units do. */
+/* A short row is sorted by counting the entries below each, which the vector units do for several
+ * at once. `found` has room for AT_ONCE more. */
 static void sort_into(int *found, int count, int *column) {
-    enum { SHORT_ROW = 256 };
-    if (count > SHORT_ROW)
+    if (count > SHORT_ROW) {
         qsort(found, (size_t)count, sizeof *found, ascending);
-    for (int k = 0; k < count; k++) {
-        int rank = count > SHORT_ROW ? k : 0;
-        for (int other = 0; count <= SHORT_ROW && other < count; other++)
-            rank += found[other] < found[k];
-        column[rank] = found[k];
+        memcpy(column, found, (size_t)count * sizeof *found);
+        return;
+    }
+    for (int first = 0; first < count; first += AT_ONCE) {
+        int rank[AT_ONCE] = {0};
+        for (int other = 0; other < count; other++)
+#pragma omp simd
+            for (int k = 0; k < AT_ONCE; k++)
+                rank[k] += found[other] < found[first + k];
+        for (int k = 0; k < AT_ONCE && first + k < count; k++)
+            column[rank[k]] = found[first + k];
     }
 }
 
@@ -90,7 +99,8 @@ static void survey_share(const incidence *at, int *scratch, int *length, csr *ro
                          thread_share own) {
     const weak_form *form = at->form;
     const index_range range = share_of(form->dofs, own);
-    int *seen_by = scratch + (size_t)own.part * 2 * (form->dofs + 1), *found = seen_by + form->dofs;
+    int *seen_by = scratch + (size_t)own.part * 2 * (form->dofs + AT_ONCE),
+        *found = seen_by + form->dofs;
     for (size_t q = 0; q < form->dofs; q++)
         seen_by[q] = is_constrained_dof(form, (int)q) ? INT_MAX : 0;
     for (size_t p = range.first; p < range.last; p++) {
@@ -115,7 +125,7 @@ bool lay_out_rows(const weak_form *form, int threads, csr *rows) {
     threads = threads_for(form->dofs, threads);
     size_t *ends = array_new(form->dofs + 1, sizeof *ends);
     int *length = array_unset(form->dofs, sizeof(int));
-    int *scratch = array_unset(form->dofs + 1, 2 * (size_t)threads * sizeof(int));
+    int *scratch = array_new(form->dofs + AT_ONCE, 2 * (size_t)threads * sizeof(int));
     incidence at = {form, ends ? ends + 1 : NULL, NULL};
     bool ok = ends && length && scratch && find_incidence(&at, threads);
     if (ok)

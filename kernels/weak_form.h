@@ -81,8 +81,10 @@ typedef struct {
     int space;
     bool coordinates_by_dof;
     const double *coverage; /* NULL, or the share of each such element that is there */
-    int radial_axis;        /* of a body of revolution, or NO_AXIS */
-    const int *position;    /* [element][i][j] in compressed rows; NULL to search for them */
+    /* NULL, or a floor for each one's determinant, which keeps a flat cell's stiffness finite. */
+    const double *least_size;
+    int radial_axis;     /* of a body of revolution, or NO_AXIS */
+    const int *position; /* [element][i][j] in compressed rows; NULL to search for them */
 } element_set;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "host/assembly/sets.h"
 
+#include "host/mesh/validity.h"
 #include "kernels/memory.h"
 
 #include <limits.h>
@@ -144,7 +145,15 @@ static void set_coordinates_of(domain_form *own, const domain *d, element_set *s
 
 static void add_cells(domain_form *own, const domain *d, element_set set, int key,
                       const int *index) {
-    (void)index;
+    const bool may_be_flat =
+        d->mesh.has_slivers && elements[key % ELEMENT_TYPES].cell == &reference_tetrahedron;
+    double *least = may_be_flat ? form_array(&own->form, (size_t)set.count, sizeof(double)) : NULL;
+    for (int k = 0; least && k < set.count; k++) {
+        placed_element e;
+        place_cell(&d->mesh.cells, (size_t)index[k], d->mesh.points.item, &e);
+        least[k] = sliver_size(e.node);
+    }
+    set.least_size = least;
     set_coordinates_of(own, d, &set);
     add_cell_set(own, d, set, key / ELEMENT_TYPES);
 }

@@ -64,6 +64,7 @@ typedef struct {
     LIST(point) points; /* by dof */
     cell_list cells;    /* tagged with their materials; anticlockwise, or of positive volume */
     int *dof_of_node;   /* in the order of the file; NULL when that is the order of the dofs */
+    bool has_slivers;
     /* Sides of cells, seen from outside. Those of contact k have the tags 2 k and 2 k + 1. */
     cell_list contact_faces;
     LIST(contact_law) contacts;

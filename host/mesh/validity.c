@@ -49,6 +49,17 @@ static bool is_straight(const placed_element *e, double volume, double size) {
     return true;
 }
 
+double sliver_size(const point corner[4]) {
+    double shortest = INFINITY, widest = 0; /* the squares of an edge, and of twice a face */
+    for (int i = 0; i < 4; i++) {
+        const point a = difference(corner[(i + 1) % 4], corner[i]),
+                    b = difference(corner[(i + 2) % 4], corner[i]), normal = cross_product(a, b);
+        shortest = fmin(shortest, fmin(dot_product(a, a), dot_product(b, b)));
+        widest = fmax(widest, dot_product(normal, normal));
+    }
+    return 1e-6 * sqrt(shortest * widest);
+}
+
 bool check_cell(cell_checker *checker, const placed_element *e, cell_verdict *verdict) {
     const reference_cell *own = elements[e->type].cell;
     const point *x = e->node;
@@ -62,7 +73,9 @@ bool check_cell(cell_checker *checker, const placed_element *e, cell_verdict *ve
         const double volume = dot_product(
             cross_product(difference(x[1], x[0]), difference(x[2], x[0])), difference(x[3], x[0]));
         *verdict = verdict_of(volume, volume, size, 3);
-        if (is_straight(e, volume, length))
+        if (volume != 0 && fabs(volume) < 1e-5 * size && fabs(volume) < sliver_size(x))
+            *verdict = (cell_verdict){.is_sliver = true};
+        if (is_straight(e, verdict->is_sliver ? sliver_size(x) : volume, length))
             return true;
     }
     if (!checker->at[e->type] && !tabulate(checker, e->type))

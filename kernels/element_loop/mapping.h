@@ -10,7 +10,9 @@ typedef lanes small_matrix[MAX_DIMENSION][MAX_DIMENSION];
 /* Returns the determinant. In three dimensions the cofactors go round in a cycle. */
 LANEWISE lanes adjugate_of(int n, small_matrix m, small_matrix adjugate) {
     lanes determinant = broadcast(n == 0);
+    UNROLLED
     for (int a = 0; a < n; a++) {
+        UNROLLED
         for (int c = 0; c < n; c++) {
             const int a1 = (a + 1) % n, a2 = (a + 2) % n, c1 = (c + 1) % n, c2 = (c + 2) % n;
             adjugate[c][a] = n == 1   ? broadcast(1)
@@ -35,11 +37,35 @@ LANEWISE lanes embedded_measure(int dimension, int space, small_matrix jacobian)
     return lanes_sqrt(adjugate_of(dimension, metric, unused));
 }
 
+typedef lanes node_places[MAX_DIMENSION][MAX_NODES_PER_ELEMENT];
+
+/* dx_a / dxi_c at point q. The nodes are outermost, so that the sums stay in registers. */
+LANEWISE void find_jacobian(const element_basis *ref, loop_shape s, int space, int q, node_places x,
+                            small_matrix jacobian) {
+    UNROLLED
+    for (int a = 0; a < space; a++) {
+        UNROLLED
+        for (int c = 0; c < s.dimension; c++)
+            jacobian[a][c] = broadcast(0);
+    }
+    for (int i = 1; i < s.nodes; i++) {
+        UNROLLED
+        for (int a = 0; a < space; a++) {
+            UNROLLED
+            for (int c = 0; c < s.dimension; c++)
+                jacobian[a][c] += ref->map_gradient[q][c][i] * (x[a][i] - x[a][0]);
+        }
+    }
+}
+
 /* Elements that are given by their nodes' coordinates. */
 LANEWISE void map_elements(element_batch *b, loop_shape s) {
     const element_basis *ref = b->set->basis;
-    const int space = s.only ? s.dimension + (s.only == ON_FACES) : b->set->space;
-    lanes x[MAX_DIMENSION][MAX_NODES_PER_ELEMENT], radius[MAX_POINTS], size = broadcast(0);
+    const int space = s.dimension == MAX_DIMENSION ? MAX_DIMENSION
+                      : s.only                     ? s.dimension + (s.only == ON_FACES)
+                                                   : b->set->space;
+    node_places x;
+    lanes radius[MAX_POINTS], size = broadcast(0);
     small_matrix jacobian = {{size}}, inverse = {{size}};
     for (int lane = 0; lane < LANES; lane++)
         UNROLLED
@@ -51,27 +77,30 @@ LANEWISE void map_elements(element_batch *b, loop_shape s) {
     UNROLLED
     for (int q = 0; q < s.points; q++) {
         if (q == 0 || !ref->affine) {
-            for (int a = 0; a < space; a++)
-                for (int c = 0; c < s.dimension; c++) { /* dx_a / dxi_c */
-                    jacobian[a][c] = broadcast(0);
-                    UNROLLED
-                    for (int i = 1; i < s.nodes; i++)
-                        jacobian[a][c] += ref->map_gradient[q][c][i] * (x[a][i] - x[a][0]);
-                }
+            find_jacobian(ref, s, space, q, x, jacobian);
             size = s.dimension < space ? embedded_measure(s.dimension, space, jacobian)
                                        : adjugate_of(s.dimension, jacobian, inverse);
+            for (int lane = 0; s.dimension == 3 && b->set->least_size && lane < LANES; lane++)
+                LANE(size, lane) =
+                    fmax(LANE(size, lane), b->set->least_size[b->run->first + element_in(b, lane)]);
             const lanes reciprocal = 1 / size;
-            for (int c = 0; c < s.dimension * s.dimension; c++)
-                inverse[c / s.dimension][c % s.dimension] *= reciprocal;
+            UNROLLED
+            for (int c = 0; c < s.dimension; c++) {
+                UNROLLED
+                for (int a = 0; a < s.dimension; a++)
+                    inverse[c][a] *= reciprocal;
+            }
         }
         b->measure[q] = ref->weight[q] * size;
-        for (int a = 0; s.dimension == space && a < s.dimension; a++)
+        for (int i = 0; s.dimension == space && i < s.nodes; i++) {
             UNROLLED
-        for (int i = 0; i < s.nodes; i++) {
-            lanes sum = broadcast(0);
-            for (int c = 0; c < s.dimension; c++)
-                sum += inverse[c][a] * ref->gradient[q][c][i];
-            gradients_at(b, s, q, a)[i] = sum;
+            for (int a = 0; a < s.dimension; a++) {
+                lanes sum = broadcast(0);
+                UNROLLED
+                for (int c = 0; c < s.dimension; c++)
+                    sum += inverse[c][a] * ref->gradient[q][c][i];
+                gradients_at(b, s, q, a)[i] = sum;
+            }
         }
     }
     for (int lane = 0; b->set->coverage && lane < LANES; lane++)

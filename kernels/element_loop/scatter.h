@@ -146,8 +146,8 @@ LANEWISE void scatter_to_rows(const loop_task *task, element_batch *b, loop_shap
                 ((size_t)(b->run->first + b->k + lane) * (size_t)s.nodes + (size_t)i) *
                 (size_t)s.nodes;
             int found[MAX_NODES_PER_ELEMENT];
-            for (int j = 0; !b->set->position && j < s.nodes; j++)
-                found[j] = csr_find(to->rows, row, dof_in(b, s, lane, j));
+            if (!b->set->position)
+                csr_find_all(to->rows, row, b->dof + (b->k + lane) * s.nodes, s.nodes, found);
             const int *position = b->set->position ? b->set->position + first : found;
             add_sparse_row(to->rows, b, s, row, position, i, lane, false);
             if (to->whole_rows)

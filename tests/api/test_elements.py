@@ -119,3 +119,17 @@ def test_a_bad_cell_is_named(spoil, words):
     text = gmsh_text([("body", "tetrahedron", points, cells)])
     detail = refusal(on_mesh(text, {"*": STEEL}, {"*": {"temperature": 300}}))["detail"]
     assert "Element 17," in detail and words in detail
+
+
+@pytest.mark.parametrize("height", [1e-16, -1e-16, 1e-12, 1e-8])
+def test_a_flat_sliver_between_two_diagonals_passes_the_patch_test(height):
+    """An octahedron whose halves cut the square between them in different ways."""
+    square = [[1, 0, height], [0, 1, 0], [-1, 0, 0], [0, -1, 0]]
+    points = np.array([*square, [0, 0, 1], [0, 0, -1]], float)
+    cells = [[0, 1, 2, 4], [0, 2, 3, 4], [1, 3, 2, 5], [1, 0, 3, 5], [0, 1, 3, 2]]
+    text = gmsh_text([("body", "tetrahedron", points, cells)])
+    through = {"heat_flux": formula("sign(z)*30/sqrt(3)")}
+    document = on_mesh(text, {"*": {"conductivity": 3}}, {"*": through | convection(1, 0)})
+    document["model"]["boundaries"][0]["convection"]["temperature"] = formula("300 + 10*z")
+    result = solve(document | {"probes": [[0.5, 0, 0.1], [0, 0.5, -0.1]]})
+    assert probed(result) == approx([301, 299], abs=1e-3)

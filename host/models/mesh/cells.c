@@ -181,7 +181,8 @@ static bool take_cell(importer *in, size_t element, int material_index, orientat
         return OUT_OF_MEMORY(in->f);
     if (verdict.flaw)
         return refuse_cell(in, element, verdict.flaw);
-    if (o->count[verdict.is_mirrored]++ == 0)
+    mesh->has_slivers |= verdict.is_sliver;
+    if (!verdict.is_sliver && o->count[verdict.is_mirrored]++ == 0)
         o->first[verdict.is_mirrored] = element;
     for (int i = 0; verdict.is_mirrored && i < elements[e.type].nodes; i++)
         turned[i] = dofs[o->mirror[e.type][i]];

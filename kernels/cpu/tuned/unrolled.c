@@ -31,5 +31,5 @@ run_integrator *TUNED(unrolled_integrator)(const loop_task *task, const element_
         s.on_grid == (grid) && (is_plain || !(rectangles)) && (place & needs.places) == (only))    \
         return s.for_matrix ? matrix_of_##name : residual_of_##name;
     ELEMENTS(CHOOSE)
-    return NULL;
+    return s.dimension == 3 ? TUNED(solid_integrator)(s) : NULL;
 }
