@@ -166,7 +166,8 @@ static bool warn_of_unjoined(contact_finder *c) {
                  add_side(&outer, &mesh->cells, side,
                           set_of(sets, *nodes_of(&mesh->cells, (size_t)(side / MAX_SIDES))));
     ok = ok && (is_whole || find_touching(&outer, mesh->points.item, are_apart, &pairs));
-    for (const face_pair *p = pairs.item; ok && p < pairs.item + pairs.count; p++) {
+    for (size_t k = 0; ok && k < pairs.count; k++) {
+        const face_pair *p = &pairs.item[k];
         if (fmax(p->share[0], p->share[1]) < 0.01 ||
             (c->is_taken && c->is_taken[side_of.item[p->face[0]]] &&
              c->is_taken[side_of.item[p->face[1]]]))
