@@ -83,10 +83,10 @@ bool solve_problem(const plan *planned, const solve_context *context, result *r,
         text_format(r->device, sizeof r->device, "%s", card->device.name);
     }
     if (fell_back)
-        warn(&r->warnings, "%s The solve was done again on the CPU.", reason);
+        warn(&r->warnings, "gpu_failed", "", "%s The solve was done again on the CPU.", reason);
     else if (!on_gpu && card->count > 0 && card->state == GPU_UNUSABLE &&
              options->backend == BACKEND_AUTO)
-        warn(&r->warnings, "The solve ran on the CPU, because %s.", reason);
+        warn(&r->warnings, "gpu_unusable", "", "The solve ran on the CPU, because %s.", reason);
     r->timing.assembly += planned->seconds;
     r->timing.total = clock_seconds() - start;
     return ok;

@@ -98,7 +98,7 @@ static int run_validate(const arguments *args) {
         (void)printf("valid: %.0f nodes, %.0f elements, about %.0f MB\n", planned.domain.nodes,
                      planned.domain.elements, planned.demands.memory / 1e6);
     for (int k = 0; ok && !as_json && k < planned.warnings.count; k++)
-        (void)printf("Warning: %s\n", planned.warnings.text[k]);
+        (void)printf("Warning: %s\n", planned.warnings.item[k].text);
     plan_free(&planned);
     problem_free(&p);
     free(bundle.item);

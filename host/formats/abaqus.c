@@ -103,12 +103,13 @@ static bool has_room(deck_reader *r) {
 static void add_warnings(const deck_reader *r) {
     warning_list *warnings = &r->file->warnings;
     if (*r->passed_over.all)
-        warn(warnings,
+        warn(warnings, "cards_passed_over", "/model/mesh",
              "Only the deck's mesh and sets were read; materials, loads and contacts come from the "
              "document. Passed over: %s%s.",
              r->passed_over.all, strlen(r->passed_over.all) < 150 ? "" : " and more");
     if (r->absent_members > 0)
-        warn(warnings, "The deck's sets name %ld nodes or elements that its mesh does not have.",
+        warn(warnings, "absent_set_members", "/model/mesh",
+             "The deck's sets name %ld nodes or elements that its mesh does not have.",
              r->absent_members);
 }
 

@@ -153,9 +153,15 @@ void add_result(json root, const result *r, bool converged) {
 }
 
 void add_warnings(json root, const warning_list *warnings) {
-    json sentences = json_array(root, "warnings");
-    for (int k = 0; k < warnings->count; k++)
-        json_text(sentences, NULL, warnings->text[k]);
+    const json sentences = json_array(root, "warnings"),
+               diagnostics = json_array(root, "diagnostics");
+    for (const warning *w = warnings->item; w < warnings->item + warnings->count; w++) {
+        const json entry = json_object(diagnostics, NULL);
+        json_text(sentences, NULL, w->text);
+        json_text(entry, "code", w->code);
+        json_text(entry, "message", w->text);
+        json_text(entry, "pointer", w->pointer);
+    }
 }
 
 char *result_to_json(const result *r) {

@@ -26,7 +26,8 @@ static bool check_preconditioner(const domain *d, const traits *kind, solver_opt
         return REFUSE(f, "/solver/preconditioner",
                       "multigrid needs the tensor grid of finned_tube or blocks. Use amg.");
     if (m == &precond_multigrid && !is_on_grid(d)) {
-        warn(warnings, "%s, so amg stands in for multigrid.",
+        warn(warnings, "solver_replaced", "/solver/preconditioner",
+             "%s, so amg stands in for multigrid.",
              d->order == 2 ? "The elements are of second order"
                            : "A contact covers only part of its grid line");
         s->preconditioner = &precond_amg;
@@ -72,13 +73,16 @@ static void fill_defaults(solver_options *s, int cores, warning_list *warnings) 
     };
     for (size_t k = 0; k < sizeof settings / sizeof *settings; k++) {
         if (*settings[k].value >= 0 && !settings[k].applies)
-            warn(warnings, "solver.%s is ignored: it belongs to %s, and the solver is %s with %s.",
+            warn(warnings, "key_ignored",
+                 at_key(&(reader){.pointer = "/solver"}, settings[k].key)->pointer,
+                 "solver.%s is ignored: it belongs to %s, and the solver is %s with %s.",
                  settings[k].key, settings[k].owner, s->method->name, s->preconditioner->title);
         if (*settings[k].value < 0 || !settings[k].applies)
             *settings[k].value = settings[k].usual;
     }
     if (!isnan(s->omega) && !has_omega)
-        warn(warnings, "solver.omega is ignored: it belongs to sor and ssor.");
+        warn(warnings, "key_ignored", "/solver/omega",
+             "solver.omega is ignored: it belongs to sor and ssor.");
     s->omega = !isnan(s->omega)      ? s->omega
                : takes & TAKES_OMEGA ? default_sor_omega
                                      : default_ssor_omega;
@@ -112,7 +116,7 @@ bool choose_solver(const domain *d, const traits *kind, const solver_options *as
     fill_defaults(s, cores, warnings);
     choice->nonsymmetric = kind->nonsymmetric && !s->method->needs_symmetry;
     if (kind->nonsymmetric && !choice->nonsymmetric)
-        warn(warnings,
+        warn(warnings, "symmetric_part_only", "/solver/method",
              "%s takes only the symmetric part of Newton's matrix, so the outer iterations "
              "converge more slowly than with bicgstab.",
              s->method->name);

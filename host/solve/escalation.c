@@ -72,7 +72,7 @@ static bool try_in_turn(solve_state *s, linear_system system, solver_choice *cho
                     now->method->name, now->preconditioner->name, stop_reason_name(reason),
                     now[1].method->name, now[1].preconditioner->name,
                     now->fill ? " and more fill" : "");
-        warn(&s->result->warnings, "%s", why);
+        warn(&s->result->warnings, "solver_replaced", "", "%s", why);
         monitor_tell(&s->settings.watcher,
                      (event){.kind = EVENT_RESTART, .run = s->settings.run, .text = why});
     }

@@ -281,7 +281,8 @@ static bool finish(integrator *m, double total_error, fault *f) {
         r->solver.relative_residual = r->solver.residual = 0;
     }
     if (!result_converged(r))
-        warn(&r->warnings, "The results are for t = %g s, short of the end at %g s.", m->time,
+        warn(&r->warnings, "ended_early", "/analysis",
+             "The results are for t = %g s, short of the end at %g s.", m->time,
              m->asked->end_time);
     return (r->residuals.count > 0 || LIST_PUSH(&r->residuals, 0) || OUT_OF_MEMORY(f)) &&
            newton_export(&m->newton, f) && measure(m, f);

@@ -42,15 +42,16 @@ static bool check_size(const plan *p, double growth, const char *pointer, fault 
 
 static void add_doubts(const domain *d, warning_list *warnings) {
     if (d->worst_aspect > risky_aspect)
-        warn(warnings,
+        warn(warnings, "stretched_cells", "/model",
              "Some cells are %.1e times longer than they are wide, so rounding may spoil the "
              "conduction along them. Use cells that are nearer to square.",
              d->worst_aspect);
     if (d->extent > model_of(d)->huge_extent)
-        warn(warnings, "The body is %g m across. If its lengths are in millimetres, %s.", d->extent,
+        warn(warnings, "huge_body", "/model",
+             "The body is %g m across. If its lengths are in millimetres, %s.", d->extent,
              model_of(d)->scale_advice);
     if (*d->problem->cold.pointer)
-        warn(warnings,
+        warn(warnings, "bare_cold_temperature", d->problem->cold.pointer,
              "%s is %g, which is read as kelvin. If it is in Celsius, write \"%g degC\"; if not, "
              "\"%g K\" silences this.",
              d->problem->cold.pointer, d->problem->cold.value, d->problem->cold.value,

@@ -76,26 +76,28 @@ static void add_warnings_of_solve(const solve_state *s) {
     const temperature_range span = {fmin(r->range.min, s->solver.known.min),
                                     fmax(r->range.max, s->solver.known.max)};
     if (!result_converged(r))
-        warn(&r->warnings, "The solve did not converge: %s.", causes[r->solver.reason]);
+        warn(&r->warnings, "not_converged", "", "The solve did not converge: %s.",
+             causes[r->solver.reason]);
     if (r->solver.newton_iterations > 0 && r->solver.reason == STOP_STAGNATED &&
         r->solver.relative_residual > 1e-8)
-        warn(&r->warnings,
+        warn(&r->warnings, "no_solution_found", "",
              "Newton's method found no solution. There may be none; or a property changes too "
              "steeply for the cells or the time steps, which must then be smaller.");
     if (error > error_allowed(span, 1e-3))
-        warn(&r->warnings,
+        warn(&r->warnings, "large_iteration_error", "",
              "The estimated error is %.3g%s, more than a thousandth of the %.4g%s span.%s", error,
              is_heat ? " K" : "", span.max - span.min, is_heat ? " K temperature" : " solution",
              result_converged(r) ? " Lower solver.tolerance, or leave it out." : "");
     if (isnan(error) && r->solver.reason != STOP_CANCELLED)
-        warn(&r->warnings, "The error could not be estimated, so do not rely on this answer.");
+        warn(&r->warnings, "error_unknown", "",
+             "The error could not be estimated, so do not rely on this answer.");
     if (is_heat && r->range.min < -error)
-        warn(&r->warnings,
+        warn(&r->warnings, "below_absolute_zero", "/model",
              "The lowest temperature, %.6g K, is below absolute zero. Check the signs and sizes of "
              "heat fluxes and sources.",
              r->range.min);
     if (shift > 0)
-        warn(&r->warnings,
+        warn(&r->warnings, "factors_shifted", "",
              "%s broke down on this matrix, and was factored with the diagonal raised by a share "
              "of %.2g.",
              r->solver.preconditioner->title, shift);

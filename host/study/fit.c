@@ -133,11 +133,11 @@ bool study_fit(inquiry *q, json root, bool *succeeded, fault *f) {
     json_number(fit, "reached", *succeeded ? s.target + s.last.miss : NAN);
     json_numbers(fit, "reachable", (double[]){s.least, s.most}, 2);
     if (!is_in_reach && !q->cancelled)
-        warn(&q->warnings,
+        warn(&q->warnings, "target_out_of_reach", "/study/target",
              "The target of %.7g is out of reach: over study.range, %s goes from %.7g to %.7g.",
              s.target, excerpt_of(asked->target_path).text, s.least, s.most);
     else if (!*succeeded && !q->cancelled)
-        warn(&q->warnings,
+        warn(&q->warnings, "target_not_met", "/study/target",
              "The target of %.7g was not met: near an input of %.7g, a run failed or %s jumps past "
              "it.",
              s.target, s.last.input, excerpt_of(asked->target_path).text);

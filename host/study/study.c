@@ -172,10 +172,9 @@ static bool run_all(inquiry *q, json root, bool *succeeded, fault *f) {
 static void add_runs(const inquiry *q, json root, bool succeeded) {
     result *r = &q->shown->result;
     const long unconverged = (long)q->runs.count - q->converged_runs;
-    for (int k = 0; k < q->warnings.count; k++)
-        warn(&r->warnings, "%s", q->warnings.text[k]);
+    warn_of_all(&r->warnings, &q->warnings);
     if (unconverged > 0)
-        warn(&r->warnings,
+        warn(&r->warnings, "runs_failed", "/study",
              "%ld of the %zu runs failed or did not converge; each has its reason in `runs`.",
              unconverged, q->runs.count);
     add_result(root, r, succeeded);

@@ -1,11 +1,22 @@
-/* Sentences for a result's `warnings`. */
+/* What a result's `warnings` and `diagnostics` say. docs/warnings.md lists the codes. */
 #pragma once
 
-enum { WARNING_SIZE = 400, MAX_WARNINGS = 16 };
+#include "host/support/fault.h"
+
+enum { WARNING_SIZE = 480, MAX_WARNINGS = 24 };
+
+typedef struct {
+    const char *code; /* a literal, which programs rely on */
+    char pointer[POINTER_SIZE], text[WARNING_SIZE];
+} warning;
 
 typedef struct {
     int count;
-    char text[MAX_WARNINGS][WARNING_SIZE];
+    warning item[MAX_WARNINGS];
 } warning_list;
 
-void warn(warning_list *warnings, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* A repeat is dropped, and so is any past the first few of its code, which would crowd out others.
+ */
+void warn(warning_list *warnings, const char *code, const char *pointer, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+void warn_of_all(warning_list *warnings, const warning_list *more);

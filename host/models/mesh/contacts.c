@@ -172,7 +172,7 @@ static bool warn_of_unjoined(contact_finder *c) {
             (c->is_taken && c->is_taken[side_of.item[p->face[0]]] &&
              c->is_taken[side_of.item[p->face[1]]]))
             continue;
-        warn(&in->d->warnings,
+        warn(&in->d->warnings, "unjoined_faces", "/model/mesh",
              "Two parts of the mesh touch near %s but share no nodes, so no heat passes between "
              "them. Join "
              "them in model.contacts, with a resistance of 0 for a bond, or mesh them as one.",

@@ -63,7 +63,7 @@ bool describe_mesh(const problem *p, domain *d, fault *f) {
     bool ok = mesh_file_read(m->file, "/model/mesh", &in.file, f);
     d->warnings = in.file.warnings;
     if (in.file.flattened > 0)
-        warn(&d->warnings,
+        warn(&d->warnings, "order_lowered", "/model/mesh",
              "%zu elements are of third or higher order, and were taken by their corners.",
              in.file.flattened);
     ok = ok && import_cells(&in) && import_boundaries(&in) && import_contacts(&in);

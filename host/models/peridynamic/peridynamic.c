@@ -85,7 +85,9 @@ static void mark_nodes(domain *d, const peridynamic_model *m) {
             l->is_node[lattice_dof(l, i, j, k)] = 0;
         }
         if (!removes)
-            warn(&d->warnings, "model.holes.%zu takes away no node, so it has no effect.", b);
+            warn(&d->warnings, "empty_hole",
+                 at_index(&(reader){.pointer = "/model/holes"}, b)->pointer,
+                 "model.holes.%zu takes away no node, so it has no effect.", b);
     }
     d->nodes = 0;
     for (size_t p = 0; p < dof_count(d); p++)
