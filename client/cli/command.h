@@ -5,6 +5,9 @@
 
 #include <stdio.h>
 
+#define STRICT_FLAG                                                                                \
+    { .name = "strict", .about = "exit with 1 if there is any warning" }
+
 enum { EXIT_CONVERGED = 0, EXIT_NOT_CONVERGED = 1, EXIT_BAD_INPUT = 2, EXIT_FAILED = 3 };
 enum { MAX_FLAGS = 32, MAX_REPEATS = 16 };
 

@@ -68,10 +68,7 @@ static bool take_events(void *context, const char *data, size_t length) {
 }
 
 int show_result(const remote *server, const char *result_json) {
-    cJSON *tree = cJSON_Parse(result_json ? result_json : "");
-    const char *status = cJSON_GetStringValue(cJSON_GetObjectItem(tree, "status"));
-    int code = !status ? EXIT_FAILED : strcmp(status, "converged") != 0;
-    cJSON_Delete(tree);
+    const int code = exit_code_of(result_json, server->strict);
     if (code == EXIT_FAILED)
         return report_remote_error(server, 200, NULL);
     if (server->as_json)

@@ -129,14 +129,14 @@ REMOTE_COMMAND(submit, "submit", "FILE", "Queue a problem on a daemon, and print
                {.name = "idempotency-key",
                 .value = "KEY",
                 .about = "submitting again with this key gives the same job"},
-               {.name = "wait", .about = "then watch the job to its end"}, {0});
+               {.name = "wait", .about = "then watch the job to its end"}, STRICT_FLAG, {0});
 REMOTE_COMMAND(list, "jobs", NULL, "List your jobs, newest first.",
                {.name = "state",
                 .value = "STATE",
                 .about = "queued, running, succeeded, failed or cancelled"},
                {.name = "limit", .value = "N", .about = "how many; 50 by default"}, {0});
-REMOTE_COMMAND(watch, "watch", "ID", "Follow a job, and print its result.", {0});
+REMOTE_COMMAND(watch, "watch", "ID", "Follow a job, and print its result.", STRICT_FLAG, {0});
 REMOTE_COMMAND(fetch, "fetch", "ID", "Print a finished job's result, and save its field.",
-               OUTPUT_FLAGS, {0});
+               OUTPUT_FLAGS, STRICT_FLAG, {0});
 REMOTE_COMMAND(cancel, "cancel", "ID", "Cancel a job.", {0});
 REMOTE_COMMAND(delete_job, "delete", "ID", "Delete a job and all that it holds.", {0});

@@ -11,8 +11,9 @@
 #include <string.h>
 
 bool remote_open(const arguments *args, remote *server, fault *f) {
-    *server =
-        (remote){.ca_file = flag_text(args, "ca-file", NULL), .as_json = flag_is_set(args, "json")};
+    *server = (remote){.ca_file = flag_text(args, "ca-file", NULL),
+                       .as_json = flag_is_set(args, "json"),
+                       .strict = flag_is_set(args, "strict")};
     const char *url = flag_text(args, "server", "http://127.0.0.1:8080");
     size_t length = strlen(url);
     while (length > 0 && url[length - 1] == '/')

@@ -18,7 +18,7 @@ typedef struct {
     char url[1024];
     const char *ca_file;
     key_list keys;
-    bool as_json;
+    bool as_json, strict;
 } remote;
 
 /* Close it whatever the outcome. */

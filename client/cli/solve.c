@@ -72,9 +72,10 @@ static int run_solve(const arguments *args) {
     bool ok = read_bundle(args->operand, &bundle, &f) && solve_here(args, &bundle, &out, &f) &&
               ((as_json ? puts(out.json) >= 0 : print_summary(out.json, stdout)) ||
                FAIL(&f, FAULT_SYSTEM, "Cannot print the result: %m."));
-    int code = !ok             ? report_fault(&f, as_json)
-               : out.converged ? EXIT_CONVERGED
-                               : EXIT_NOT_CONVERGED;
+    int code = !ok                           ? report_fault(&f, as_json)
+               : flag_is_set(args, "strict") ? exit_code_of(out.json, true)
+               : out.converged               ? EXIT_CONVERGED
+                                             : EXIT_NOT_CONVERGED;
     const int written =
         ok && !out.cancelled
             ? write_outputs(args, (output_source){write_field, &out.field, out.json})
@@ -99,10 +100,11 @@ static int run_validate(const arguments *args) {
                      planned.domain.elements, planned.demands.memory / 1e6);
     for (int k = 0; ok && !as_json && k < planned.warnings.count; k++)
         (void)printf("Warning: %s\n", planned.warnings.item[k].text);
+    const bool is_doubtful = flag_is_set(args, "strict") && planned.warnings.count > 0;
     plan_free(&planned);
     problem_free(&p);
     free(bundle.item);
-    return ok ? EXIT_SUCCESS : report_fault(&f, as_json);
+    return !ok ? report_fault(&f, as_json) : is_doubtful ? EXIT_NOT_CONVERGED : EXIT_SUCCESS;
 }
 
 static int run_schema(const arguments *args) {
@@ -119,9 +121,8 @@ const command schema_command = {"schema", NULL,
                                 no_flags, run_schema};
 
 static const flag solve_flags[] = {
-    OUTPUT_FLAGS,
-    {.name = "server", .value = "URL", .about = "solve on that daemon"},
-    REMOTE_FLAGS,
+    OUTPUT_FLAGS, {.name = "server", .value = "URL", .about = "solve on that daemon"},
+    REMOTE_FLAGS, STRICT_FLAG,
     {0},
 };
 
@@ -131,7 +132,7 @@ const command solve_command = {
     solve_flags, run_solve};
 
 static const flag validate_flags[] = {
-    {.name = "json", .value = NULL, .about = "print the answer as JSON"}, {0}};
+    {.name = "json", .value = NULL, .about = "print the answer as JSON"}, STRICT_FLAG, {0}};
 
 const command validate_command = {"validate", "FILE",
                                   "Check a problem and tell its size, without solving it.",

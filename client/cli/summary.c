@@ -1,5 +1,6 @@
 #include "client/cli/summary.h"
 
+#include "client/cli/command.h"
 #include "host/support/json.h"
 #include "host/support/text.h"
 
@@ -24,10 +25,10 @@ static excerpt text(const cJSON *object, const char *key) {
 __attribute__((format(printf, 3, 4))) static void row(FILE *out, const char *label,
                                                       const char *format, ...) {
     char value[256];
-    va_list arguments;
-    va_start(arguments, format);
-    text_vformat(value, sizeof value, format, arguments);
-    va_end(arguments);
+    va_list values;
+    va_start(values, format);
+    text_vformat(value, sizeof value, format, values);
+    va_end(values);
     (void)fprintf(out, "  %-25s %s\n", label, value);
 }
 
@@ -207,4 +208,19 @@ bool print_summary(const char *result_json, FILE *out) {
                       cJSON_GetStringValue(warning));
     cJSON_Delete(result);
     return true;
+}
+
+/* A run of a study may have warnings of its own. */
+int exit_code_of(const char *result_json, bool strict) {
+    cJSON *result = cJSON_Parse(result_json ? result_json : "");
+    const cJSON *run = NULL;
+    bool has_warnings = json_at(result, "warnings.0") != NULL;
+    cJSON_ArrayForEach (run, member(result, "runs"))
+        has_warnings |= json_at(run, "warnings.0") != NULL;
+    const excerpt status = text(result, "status");
+    cJSON_Delete(result);
+    if (!*status.text)
+        return EXIT_FAILED;
+    return strcmp(status.text, "converged") == 0 && !(strict && has_warnings) ? EXIT_CONVERGED
+                                                                              : EXIT_NOT_CONVERGED;
 }

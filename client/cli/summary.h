@@ -6,3 +6,6 @@
 
 /* False when the text is not JSON, or memory is short. */
 bool print_summary(const char *result_json, FILE *out);
+
+/* The exit code for a result, or EXIT_FAILED if it is none. */
+int exit_code_of(const char *result_json, bool strict);
