@@ -12,14 +12,19 @@ static bool read_format(gmsh_reader *r) {
     (void)skip_blank(&r->s);
     if (!scan_real(&r->s, "the version", &version))
         return false;
-    if (version != 4.1 && !(version >= 2 && version <= 2.2))
+    r->version = version >= 2 && version <= 2.2 ? VERSION_2
+                 : version == 3                 ? VERSION_3
+                 : version == 4                 ? VERSION_4_0
+                 : version == 4.1               ? VERSION_4_1
+                                                : NO_VERSION;
+    if (r->version == NO_VERSION)
         return MISREAD(&r->s, "has version %g of the format. Save it as 4.1 or 2.2.", version);
     if (!scan_integer(&r->s, "the file type", 0, 1, &binary) ||
         !scan_integer(&r->s, "the data size", 4, 8, &size) || !end_line(&r->s))
         return false;
-    r->version_4 = version > 3;
+
     r->binary = binary;
-    r->size_bytes = r->version_4 && size == 8 ? 8 : 4;
+    r->size_bytes = r->version >= VERSION_4_0 && size == 8 ? 8 : 4;
     uint32_t one = 1;
     if (binary && !take_bytes(r, &one, sizeof one))
         return false;
@@ -28,26 +33,37 @@ static bool read_format(gmsh_reader *r) {
            MISREAD(&r->s, "is binary, but damaged, as by a transfer in text mode.");
 }
 
+#define ALWAYS_TEXT (VERSION_4_1 + 1)
+
+static const struct section {
+    const char *name;
+    section_reader *read;
+    gmsh_version binary_from; /* it is text in any earlier one */
+} sections[] = {
+    {"$MeshFormat", read_format, ALWAYS_TEXT},
+    {"$PhysicalNames", read_names, ALWAYS_TEXT},
+    {"$Entities", read_entities, VERSION_4_0},
+    {"$PartitionedEntities", read_partitioned_entities, VERSION_4_0},
+    {"$NOD", read_nodes, VERSION_2},
+    {"$Nodes", read_nodes, VERSION_2},
+    {"$ParametricNodes", read_parametric_nodes, VERSION_2},
+    {"$ELM", read_elements, VERSION_2},
+    {"$Elements", read_elements, VERSION_2},
+    {0},
+};
+
 static bool read_section(gmsh_reader *r, word name) {
-    static const struct {
-        const char *name;
-        bool (*read)(gmsh_reader *r);
-        bool always_text;
-    } sections[] = {{"$MeshFormat", read_format, true},  {"$PhysicalNames", read_names, true},
-                    {"$Entities", read_entities, false}, {"$Nodes", read_nodes, false},
-                    {"$Elements", read_elements, false}, {0}};
     scanner *s = &r->s;
     char closing[sizeof name.text + 4];
-    text_format(closing, sizeof closing, "$End%s", name.text + 1);
-    if (strcmp(name.text, "$PartitionedEntities") == 0)
-        return MISREAD(s, "is partitioned. Save the mesh whole.");
+    text_format(closing, sizeof closing, "$%s%s", r->version == VERSION_1 ? "END" : "End",
+                name.text + 1);
     skip_line(s);
-    size_t k = 0;
-    while (sections[k].name && strcmp(sections[k].name, name.text) != 0)
-        k++;
-    if (sections[k].name) {
-        s->binary = r->binary && !sections[k].always_text;
-        if (!sections[k].read(r))
+    const struct section *known = sections;
+    while (known->name && strcmp(known->name, name.text) != 0)
+        known++;
+    if (known->name) {
+        s->binary = r->binary && r->version >= known->binary_from;
+        if (!known->read(r))
             return false;
     } else {
         const char *found = memmem(s->at, bytes_left(s), closing, strlen(closing));
@@ -66,9 +82,11 @@ bool gmsh_read(scanner s, mesh_file *file) {
     bool ok = lookup_init(&r.entity_of_key, (size_t)fmin(MOST_ENTITIES, (double)bytes_left(&s) / 4),
                           NULL) ||
               OUT_OF_MEMORY(s.f);
-    while (ok && (skip_blank(&r.s) || r.size_bytes == 0)) {
+    while (ok && (skip_blank(&r.s) || r.version == NO_VERSION)) {
         const word name = scan_word(&r.s);
-        if (r.size_bytes == 0 && strcmp(name.text, "$MeshFormat") != 0 &&
+        if (r.version == NO_VERSION && strcmp(name.text, "$NOD") == 0)
+            r.version = VERSION_1;
+        if (r.version == NO_VERSION && strcmp(name.text, "$MeshFormat") != 0 &&
             strcmp(name.text, "$Comments") != 0)
             ok = MISREAD(&r.s, "is not a Gmsh mesh, which starts with $MeshFormat, nor an Abaqus "
                                "deck, which starts with *.");
@@ -77,7 +95,7 @@ bool gmsh_read(scanner s, mesh_file *file) {
         else
             ok = read_section(&r, name);
     }
-    ok = ok && (make_physical_groups(&r) || OUT_OF_MEMORY(s.f));
+    ok = ok && make_physical_groups(&r);
     lookup_free(&r.entity_of_key);
     free(r.entities.item);
     free(r.group_tags.item);

@@ -1,4 +1,4 @@
-/* Gmsh files of versions 2.2 and 4.1, ASCII and binary. Their physical groups are the groups. */
+/* Gmsh files of formats 1 to 4.1, ASCII and binary. Their physical groups are the groups. */
 #pragma once
 
 #include "host/formats/mesh_file.h"

@@ -5,6 +5,8 @@
 
 enum { MOST_ENTITIES = 500000 };
 
+typedef enum { NO_VERSION, VERSION_1, VERSION_2, VERSION_3, VERSION_4_0, VERSION_4_1 } gmsh_version;
+
 /* Elements that are in the same physical groups. Entity k is the mesh's group k. */
 typedef struct {
     int dimension;
@@ -21,8 +23,10 @@ typedef struct {
 typedef struct {
     scanner s;
     mesh_file *file;
-    bool version_4, binary, swapped;
-    size_t size_bytes; /* of a count, in a binary file */
+    gmsh_version version;
+    bool binary, swapped;
+    bool is_partitioned; /* of format 3, as far as it is read */
+    size_t size_bytes;   /* of a count, in a binary file */
     LIST(gmsh_entity) entities;
     LIST(long) group_tags;
     LIST(gmsh_name) names;
@@ -40,8 +44,8 @@ bool take_reals(gmsh_reader *r, long count, double *values);
 bool end_record(gmsh_reader *r);
 
 typedef bool section_reader(gmsh_reader *r);
-section_reader read_names, read_entities;
-section_reader read_nodes, read_elements;
+section_reader read_names, read_entities, read_partitioned_entities;
+section_reader read_nodes, read_parametric_nodes, read_elements;
 
 /* Finds an entity, or adds one. Formats 1 and 2 tell them apart by `physical` too. */
 bool find_entity(gmsh_reader *r, long dimension, long tag, long physical, int *index);

@@ -32,12 +32,12 @@ bool take_int(gmsh_reader *r, const char *what, long *value) {
 }
 
 bool take_tag(gmsh_reader *r, const char *what, long *value) {
-    return take_integer(r, r->size_bytes, what, 0, LONG_MAX, value);
+    return take_integer(r, r->version == VERSION_4_1 ? r->size_bytes : 4, what, 0, LONG_MAX, value);
 }
 
 /* Each item takes a byte at least, so no count is believed beyond the file's size. */
 bool take_count(gmsh_reader *r, const char *what, long *value) {
-    return take_tag(r, what, value) &&
+    return take_integer(r, r->size_bytes, what, 0, LONG_MAX, value) &&
            (((size_t)*value <= bytes_left(&r->s) && *value <= MOST_MESH_ITEMS) ||
             MISREAD(&r->s, "gives %s as %ld, more than it can hold: it is truncated or damaged.",
                     what, *value));

@@ -18,6 +18,12 @@ bool select_members(importer *in, const char *name, int kind) {
 bool refuse_group(const importer *in, reader *at, const char *name, unsigned kinds,
                   const char *what) {
     listing names = {.wrong = name};
+    if (in->file.has_lost_groups)
+        return COMPLAIN(
+            at,
+            "names \"%s\", but no element of the file is in any physical group. Gmsh drops them "
+            "when it writes format 2 with Mesh.SaveAll. Turn that off, or save format 4.1.",
+            excerpt_of(name).text);
     list_groups(&in->file, kinds, NO_MEMBER, &names);
     return COMPLAIN(at, "names \"%s\", but the file has no such group of %s. It has: %s.",
                     excerpt_of(name).text, what,
