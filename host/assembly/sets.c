@@ -236,6 +236,7 @@ bool domain_form_init(domain_form *own, const domain *d, const int *constrained,
         {d->lumped_nodes.count, d->lumped_nodes.count + 1, node_key, node_dofs, node_type,
          add_nodes},
     };
+    form->frame = d->frame;
     if (is_on_grid(d))
         add_grid_cells(own, d);
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)

@@ -124,10 +124,13 @@ element_type side_element(element_type type, int side, int *node) {
     const reference_cell *cell = elements[linear].cell;
     int count = 0;
     for (; count < (order_of(type) == 1 ? cell->corners : cell->nodes); count++) {
+        /* The middle of an edge; or after those, of a diagonal. */
+        const int from = count % own->corners, to = (from + count / own->corners) % own->corners;
         node[count] =
-            count < cell->corners
+            count < own->corners
                 ? own->corner[count]
-                : node_at(whole, point_among_nodes(whole, own->corner, linear, cell->node[count]));
+                : node_at(whole, scaled_by(0.5, add_scaled(whole->node[own->corner[from]], 1,
+                                                           whole->node[own->corner[to]])));
         if (node[count] >= elements[type].nodes)
             break;
     }

@@ -33,14 +33,17 @@ static bool take_node_tag(gmsh_reader *r) {
            (LIST_PUSH(&r->file->node_labels.label, tag) || OUT_OF_MEMORY(r->s.f));
 }
 
-/* Before format 4. In format 3, an entity's tag of 0 ends the node. */
+/* Before format 4. In format 3, an entity's tag of 0 ends the node, and in binary one in a volume
+ * has three integers. */
 static bool read_node(gmsh_reader *r, bool parametric) {
     long dimension = 0, entity = 0;
     return take_node_tag(r) && take_place(r) &&
            (r->version == VERSION_3 ? take_int(r, "an entity's tag", &entity) &&
                                           (entity == 0 || take_dimension(r, &dimension))
                                     : !parametric || take_entity(r, &dimension, &entity)) &&
-           end_node(r, r->version == VERSION_3 ? dimension : dimension % 3);
+           (r->version == VERSION_3 && r->binary && dimension == 3
+                ? take_bytes(r, (int32_t[3]){0}, 12)
+                : end_node(r, r->version == VERSION_3 ? dimension : dimension % 3));
 }
 
 /* Format 4.1 gives all the tags first. */

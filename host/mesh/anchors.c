@@ -65,8 +65,7 @@ static void join_dofs(const domain *d, int *sets) {
 static bool refuse_part(const domain *d, point at, bool is_whole, fault *f) {
     char part[96] = "the temperature";
     if (!is_whole)
-        text_format(part, sizeof part, "the disconnected part at %s",
-                    position_of(at, d->dimension).text);
+        text_format(part, sizeof part, "the disconnected part at %s", position_in(d, at).text);
     return REFUSE(f, "/model",
                   "Nothing anchors %s, so there is no steady state. Give one of its boundaries a "
                   "temperature, convection with h above 0, or radiation.%s",

@@ -81,26 +81,49 @@ bool complete_nodes(domain *d, fault *f) {
            check_anchors(d, f);
 }
 
+void warn_of_pinch(domain *d, point at, const char *pointer) {
+    warn(&d->warnings, "point_contact", pointer,
+         "Two parts of the body meet only in a %s, at %s. No heat can cross there, but the mesh "
+         "lets some through, more as it is coarser. Part them, or give the joint its real width.",
+         d->dimension == 2 ? "point" : "point or along an edge", position_in(d, at).text);
+}
+
+void warn_of_unused_materials(domain *d, const bool *is_used, const char *cause) {
+    for (size_t k = 0; k < d->material_count; k++) {
+        const char *name = d->materials[k].name;
+        if (!is_used[k] && strcmp(name, "*") != 0)
+            warn(&d->warnings, "unused_material",
+                 at_key(&(reader){.pointer = "/model/materials"}, name)->pointer,
+                 "No cell is of the material \"%s\": %s.", excerpt_of(name).text, cause);
+    }
+}
+
 point probe_position(const domain *d, size_t index) {
     const coordinate_list at = d->problem->probes.item[index].at;
-    return (point){at.item[0], at.item[1], at.count > 2 ? at.item[2] : 0};
+    const point given = {at.item[0], at.item[1], at.count > 2 ? at.item[2] : 0};
+    if (at.count == 2 || !d->frame.is_turned)
+        return given;
+    const point own = in_frame(&d->frame, given);
+    return (point){own.x, own.y, fabs(own.z) <= 1e-4 * d->extent ? 0 : d->extent + fabs(own.z)};
 }
 
 bool refuse_probe(const domain *d, size_t index, fault *f) {
-    const int dimension = (int)d->problem->probes.item[index].at.count;
+    const coordinate_list at = d->problem->probes.item[index].at;
     char pointer[32], span[240] = "";
     text_format(pointer, sizeof pointer, "/probes/%zu", index);
     const bounding_box box = d->grid.patch ? grid_bounds(&d->grid)
                                            : box_round(d->mesh.points.item, d->mesh.points.count);
-    for (int a = 0; a < d->dimension; a++)
-        text_append(span, sizeof span, "%s %c from %g to %g m",
+    for (int a = 0; a < d->dimension && !d->frame.is_turned; a++)
+        text_append(span, sizeof span, "%s %c from %.9g to %.9g m",
                     a == 0                 ? ", which lies within"
                     : a + 1 < d->dimension ? ","
                                            : " and",
                     (d->axisymmetric ? "rz" : "xyz")[a], coordinate(box.low, a),
                     coordinate(box.high, a));
-    return REFUSE(f, pointer, "The probe at %s is outside the body%s.",
-                  position_of(probe_position(d, index), dimension).text, span);
+    return REFUSE(
+        f, pointer, "The probe at %s is outside the body%s.",
+        position_of((point){at.item[0], at.item[1], at.item[at.count - 1]}, (int)at.count).text,
+        span);
 }
 
 temperature_range range_of_nodes(const domain *d, const double *temperature) {

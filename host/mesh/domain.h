@@ -5,7 +5,9 @@
 #pragma once
 
 #include "host/fem/cell_list.h"
+#include "host/mesh/frame.h"
 #include "host/mesh/tensor_grid.h"
+#include "host/support/text.h"
 #include "host/support/warnings.h"
 
 /* How the nodes are laid out. Stored fields hold these numbers. */
@@ -83,6 +85,7 @@ typedef struct {
     shape_kind shape;
     int dimension, order; /* of a body of elements; otherwise 0 */
     bool axisymmetric, control_volume;
+    plane_frame frame;
     double memory; /* at hand while it is described */
     double nodes, elements, dofs;
     double distinct_dofs;     /* of a grid: those that store coefficients, if its lines repeat */
@@ -138,7 +141,16 @@ static inline double revolution(const domain *d, double x) {
 }
 
 static inline place place_at(const domain *d, point at, double time, range_error *error) {
-    return (place){at.x, at.y, d->dimension == 3 ? at.z : at.y, time, 0, error};
+    place here = place_in(&d->frame, d->dimension, at);
+    here.time = time;
+    here.error = error;
+    return here;
+}
+
+/* In the coordinates that the user gave. */
+static inline position_text position_in(const domain *d, point at) {
+    return d->frame.is_turned ? position_of(out_of_frame(&d->frame, at), 3)
+                              : position_of(at, d->dimension);
 }
 
 typedef struct {
@@ -196,5 +208,9 @@ bool complete_nodes(domain *d, fault *f);
 /* Steps of those. The first is false when memory is short. */
 bool constrain_faces(domain *d);
 bool check_anchors(const domain *d, fault *f);
+void warn_of_pinch(domain *d, point at, const char *pointer);
+/* `is_used` is by material. */
+void warn_of_unused_materials(domain *d, const bool *is_used, const char *cause);
+
 point probe_position(const domain *d, size_t index);
 bool refuse_probe(const domain *d, size_t index, fault *f);

@@ -70,8 +70,7 @@ bool check_cell(cell_checker *checker, const placed_element *e, cell_verdict *ve
     const double length = longest_side(box_round(x, (size_t)own->corners)),
                  size = length * length * (own->dimension == 3 ? length : 1);
     if (own == &reference_tetrahedron) {
-        const double volume = dot_product(
-            cross_product(difference(x[1], x[0]), difference(x[2], x[0])), difference(x[3], x[0]));
+        const double volume = tetrahedron_size(x);
         *verdict = verdict_of(volume, volume, size, 3);
         if (volume != 0 && fabs(volume) < 1e-5 * size && fabs(volume) < sliver_size(x))
             *verdict = (cell_verdict){.is_sliver = true};

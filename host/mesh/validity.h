@@ -20,6 +20,12 @@ typedef struct {
 bool check_cell(cell_checker *checker, const placed_element *e, cell_verdict *verdict);
 void cell_checker_free(cell_checker *checker);
 
+/* The determinant of a tetrahedron, which is six times its volume. */
+static inline double tetrahedron_size(const point x[4]) {
+    return dot_product(cross_product(difference(x[1], x[0]), difference(x[2], x[0])),
+                       difference(x[3], x[0]));
+}
+
 /* Meshers leave slivers: tetrahedra whose corners are far apart and yet lie in one plane. Below
  * this determinant a cell is one, and is taken to have it. It then holds its four temperatures to a
  * plane within a millionth, without a stiffness that would drown the rest in rounding. */

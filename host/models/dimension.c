@@ -31,10 +31,12 @@ bool check_for_dimension(const domain *d, fault *f) {
     for (size_t k = 0; k < d->material_count; k++)
         if (!check_conductivity(d, &d->materials[k], f))
             return false;
-    return check_probes(p, d->dimension, f) &&
-           (d->dimension == 2 ||
+    const bool probes_in_space =
+        d->frame.is_turned && p->probes.count > 0 && p->probes.item->at.count == 3;
+    return check_probes(p, probes_in_space ? 3 : d->dimension, f) &&
+           ((d->dimension == 2 && !has_own_coordinates(&d->frame)) ||
             refuse_key(&p->plane_only,
-                       "has r, which a solid has not. Write it out, as sqrt(x^2 + y^2).", f)) &&
+                       "has r, which this body has not. Write it out, as sqrt(x^2 + y^2).", f)) &&
            ((d->dimension == 2 && !d->axisymmetric) ||
             refuse_key(&p->planar_only,
                        "is a power per length, but this body is not planar. Give it in W.", f));

@@ -11,7 +11,11 @@
 static const double inset = 1e-9;
 
 bool pack_conductivities(byte_list *packed, const domain *d) {
-    if (d->dimension == 0)
+    /* A stored point is in its plane, which is not where such a formula would look. */
+    unsigned depends = 0;
+    for (size_t k = 0; k < d->material_count * TENSOR_ENTRIES; k++)
+        depends |= dependence(d->materials[k / TENSOR_ENTRIES].conductivity[k % TENSOR_ENTRIES]);
+    if (d->dimension == 0 || (depends & OF_PLACE && has_own_coordinates(&d->frame)))
         return add_room(packed, 0);
     const cJSON *given = json_at(d->problem->document, "model.materials"), *next = given->child;
     cJSON *list = cJSON_CreateArray();

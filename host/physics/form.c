@@ -39,7 +39,9 @@ place form_place(const heat_form *form, const element_run *run, int k, const dou
                                          : run->corner[a] + run->size[a] * offset[a]);
     }
     const point at = set->dof ? point_from(x) : swapped_point(form->row_axis, point_from(x));
-    return (place){.x = at.x, .y = at.y, .z = set->space == 3 ? at.z : at.y, .time = form->time};
+    place here = place_in(&form->frame, set->space, at);
+    here.time = form->time;
+    return here;
 }
 
 static place place_of(const binding *b, const point_query *query) {

@@ -5,6 +5,7 @@
  * a formula of temperature and of something else is evaluated within the element loop. */
 #pragma once
 
+#include "host/mesh/frame.h"
 #include "host/physics/tabulate.h"
 #include "host/support/list.h"
 #include "kernels/physics/terms.h"
@@ -30,6 +31,7 @@ struct heat_form {
     LIST(element_run) runs;
     LIST(void *) arrays; /* that it owns */
     binding *bindings;
+    plane_frame frame;
     int row_axis;     /* the problem's axis that the runs of its grid go along */
     unsigned depends; /* all that its parameters do */
     bool has_formula_splines, uses_datum;

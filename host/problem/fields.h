@@ -7,7 +7,7 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 
 /* The ranges are far wider than nature's, and keep every coefficient within the range of float. */
 #define A_LENGTH .kind = &quantity_length, .least = 1e-9, .most = 1e4
-#define A_COORDINATE .kind = &quantity_length, .least = -1e4, .most = 1e4
+#define A_COORDINATE .kind = &quantity_length, .least = -1e8, .most = 1e8
 #define A_TEMPERATURE .kind = &quantity_temperature, .least = 0, .most = 1e8
 #define A_DURATION .kind = &quantity_time, .least = 1e-15, .most = 1e13
 #define A_TOTAL_POWER                                                                              \

@@ -117,10 +117,13 @@ void text_defuse(char *text) {
 }
 
 position_text position_of(point at, int dimension) {
+    const int digits = fabs(at.x) + fabs(at.y) > 1000 ? 10 : 6; /* to a millimetre on a map */
     position_text written;
     if (dimension == 3)
-        text_format(written.text, sizeof written.text, "(%g, %g, %g) m", at.x, at.y, at.z);
+        text_format(written.text, sizeof written.text, "(%.*g, %.*g, %.*g) m", digits, at.x, digits,
+                    at.y, digits, at.z);
     else
-        text_format(written.text, sizeof written.text, "(%g, %g) m", at.x, at.y);
+        text_format(written.text, sizeof written.text, "(%.*g, %.*g) m", digits, at.x, digits,
+                    at.y);
     return written;
 }

@@ -49,6 +49,10 @@ def refusal(document, **options):
     return solve(document, code=2, **options)
 
 
+def codes(result):
+    return [found["code"] for found in result["diagnostics"]]
+
+
 def convection(h, temperature):
     return {"convection": {"h": h, "temperature": temperature}}
 

@@ -325,5 +325,5 @@ bool describe_blocks(const problem *p, domain *d, fault *f) {
     ok = ok && add_boundaries(d, r, f);
     for (int a = 0; a < 3; a++)
         free(r[a].marks.item);
-    return ok && (measure_grid(d) || OUT_OF_MEMORY(f));
+    return ok && ((check_blocks_joined(d) && measure_grid(d)) || OUT_OF_MEMORY(f));
 }

@@ -24,3 +24,6 @@ typedef struct {
 } blocks_model;
 
 bool describe_blocks(const problem *p, domain *d, fault *f);
+
+/* Adds warnings, once the grid is painted. False when memory is short. */
+bool check_blocks_joined(domain *d);

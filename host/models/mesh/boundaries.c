@@ -10,16 +10,22 @@ unsigned face_kinds(const importer *in) {
 }
 
 static bool add_named_faces(importer *in, cell_list *faces) {
-    for (size_t n = 0; n < in->found.count; n++) {
+    bool ok = true;
+    in->astray.count = 0;
+    for (size_t n = 0; ok && n < in->found.count; n++) {
         int dofs[MAX_NODES_PER_ELEMENT];
-        element_type type = element_on_mesh(in, (size_t)in->found.item[n], dofs);
-        if (type == ELEMENT_TYPES ||
-            corner_set_of(dofs, NULL, elements[type].cell->corners).count < in->d->dimension)
+        const element_type type = element_on_mesh(in, (size_t)in->found.item[n], dofs);
+        const bool is_on_nodes = type != ELEMENT_TYPES;
+        const corner_set corners =
+            is_on_nodes ? corner_set_of(dofs, NULL, elements[type].cell->corners) : (corner_set){0};
+        if (is_on_nodes && corners.count < in->d->dimension)
             continue;
-        if (!add_cell(faces, in->d->order == 1 ? first_order(type) : type, 0, dofs))
-            return OUT_OF_MEMORY(in->f);
+        ok = (!is_on_nodes ||
+              add_cell(faces, in->d->order == 1 ? first_order(type) : type, 0, dofs)) &&
+             (is_on_nodes || LIST_PUSH(&in->astray, in->found.item[n]));
+        ok = ok || OUT_OF_MEMORY(in->f);
     }
-    return true;
+    return ok;
 }
 
 static bool add_outer_sides_of_cells(importer *in, cell_list *faces) {
@@ -120,6 +126,18 @@ static bool take_boundary(importer *in, int index, cell_list *own, cell_list *na
     if (!is_named)
         return refuse_group(in, &at, given->name, face_kinds(in),
                             in->d->dimension == 2 ? "lines or nodes" : "faces or nodes");
+    if (in->astray.count > 0) {
+        const point first =
+            in->file.nodes.item[*nodes_of(&in->file.elements, (size_t)in->astray.item[0])];
+        warn(&in->d->warnings, "boundary_off_mesh", at.pointer,
+             "The boundary \"%s\" has %zu faces that lie on no cell, the first at %s, and its "
+             "condition is lost there. Mesh them with the body, embedded if they are inside it, or "
+             "take them out of the group.",
+             excerpt_of(given->name).text, in->astray.count,
+             position_of(scaled_by(in->model->scale, first),
+                         in->d->frame.is_turned ? 3 : in->d->dimension)
+                 .text);
+    }
     const size_t before = named->cells.count;
     cell_index seen;
     bool ok = cell_index_init(&seen, own, own->cells.count);
@@ -172,6 +190,22 @@ static bool take_rest(importer *in, int index, cell_index *named) {
     return ok;
 }
 
+static bool check_boundaries_kept(const importer *in) {
+    domain *d = in->d;
+    bool *has_faces = array_new(d->surfaces.count, sizeof *has_faces);
+    for (size_t k = 0; has_faces && k < d->faces.cells.count; k++)
+        has_faces[d->faces.cells.item[k].tag] = true;
+    for (size_t k = 0; has_faces && k < d->surfaces.count; k++)
+        if (!has_faces[k] && !d->surfaces.item[k].takes_rest)
+            warn(&d->warnings, "unused_boundary",
+                 at_index(&(reader){.pointer = "/model/boundaries"}, k)->pointer,
+                 "The boundary \"%s\" has no face left: all are in later boundaries too, and the "
+                 "later one holds. Put it after those.",
+                 excerpt_of(in->model->boundaries.item[k].name).text);
+    array_free(has_faces);
+    return has_faces || OUT_OF_MEMORY(in->f);
+}
+
 bool import_boundaries(importer *in) {
     const boundary_list *all = &in->model->boundaries;
     cell_list own = {0}, named = {0};
@@ -186,5 +220,5 @@ bool import_boundaries(importer *in) {
     lookup_free(&latest.table);
     cell_list_free(&own);
     cell_list_free(&named);
-    return ok;
+    return ok && check_boundaries_kept(in);
 }

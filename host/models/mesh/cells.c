@@ -99,22 +99,20 @@ static bool merge_repeats(importer *in, int *material_of) {
     return ok || OUT_OF_MEMORY(in->f);
 }
 
-static bool check_extent(const importer *in, bounding_box box) {
-    const double depth = box.high.z - box.low.z;
-    box.high.z = in->d->dimension == 2 ? box.low.z : box.high.z;
+static bool check_extent(const importer *in) {
+    cell_mesh *mesh = &in->d->mesh;
+    const bounding_box box = box_round(mesh->points.item, mesh->points.count);
     const double extent = in->d->extent = longest_side(box);
-    if (in->d->dimension == 2 && !(depth <= 1e-6 * extent))
-        return REFUSE(in->f, "/model/mesh",
-                      "The mesh has no 3-D cells, so it must lie in a plane of constant z, but z "
-                      "spans %g m. It is "
-                      "only a solid's surface or a shell, or was drawn in another plane.",
-                      depth);
+    for (size_t k = 0; in->d->axisymmetric && k < mesh->points.count; k++)
+        mesh->points.item[k].x = fmax(mesh->points.item[k].x, 0);
     if (!(extent >= 1e-9 && extent <= 1e7))
-        return REFUSE(in->f, "/model/scale",
-                      "The mesh is %g m across; the limits are 1e-9 and 1e7 m. Check model.scale.",
+        return REFUSE(in->f, in->model->scale == 1 ? "/model/mesh" : "/model/scale",
+                      "The mesh is %g m across; the limits are 1e-9 and 1e7 m. model.scale gives "
+                      "the length of its unit.",
                       extent);
     return !in->d->axisymmetric || box.low.x >= -1e-9 * extent ||
-           REFUSE(in->f, "/model/coordinates",
+           REFUSE(in->f,
+                  in->model->coordinates == AXISYMMETRIC ? "/model/coordinates" : "/model/mesh",
                   "The mesh reaches x = %g m, but in an axisymmetric body x is the radius, "
                   "which cannot be negative.",
                   box.low.x);
@@ -124,29 +122,25 @@ static bool check_extent(const importer *in, bounding_box box) {
 static bool take_nodes(importer *in) {
     const cell_list *all = &in->file.elements;
     domain *d = in->d;
-    bounding_box box = EMPTY_BOX;
     for (size_t k = 0; k < all->cells.count; k++)
         for (int i = 0; in->cell[k] != UNUSED &&
                         i < (d->order == 2 ? nodes_in(all, k) : reference_of(all, k)->corners);
              i++)
             in->dof[nodes_of(all, k)[i]] = 1;
     for (size_t k = 0; k < in->file.nodes.count; k++) {
-        point at = scaled_by(in->model->scale, in->file.nodes.item[k]);
-        if ((in->dof[k] = in->dof[k] ? (int)d->mesh.points.count : UNUSED) == UNUSED)
-            continue;
-        box = box_with(box, at);
-        at = (point){d->axisymmetric ? fmax(at.x, 0) : at.x, at.y, d->dimension == 3 ? at.z : 0};
-        if (!LIST_PUSH(&d->mesh.points, at))
+        in->dof[k] = in->dof[k] ? (int)d->mesh.points.count : UNUSED;
+        if (in->dof[k] != UNUSED &&
+            !LIST_PUSH(&d->mesh.points, scaled_by(in->model->scale, in->file.nodes.item[k])))
             return OUT_OF_MEMORY(in->f);
     }
-    return check_extent(in, box);
+    return (d->dimension == 3 || lay_flat(in)) && check_extent(in);
 }
 
 static bool refuse_cell(const importer *in, size_t element, const char *flaw) {
     const point at = in->d->mesh.points.item[in->dof[*nodes_of(&in->file.elements, element)]];
     return REFUSE(in->f, "/model/mesh", "Element %ld, at %s, is %s.",
                   written_label(&in->file, in->file.element_labels.label.item[element]),
-                  position_of(at, in->d->dimension).text, flaw);
+                  position_in(in->d, at).text, flaw);
 }
 
 static bool refuse_unassigned(const importer *in, size_t element) {
@@ -211,6 +205,20 @@ static bool take_cells(importer *in, const int *material_of, int of_rest) {
                 "inverted: it has folded over its neighbours, or its nodes are in a wrong order"));
 }
 
+static bool check_materials_used(const importer *in) {
+    const cell_list *cells = &in->d->mesh.cells;
+    bool *is_used = array_new(in->d->material_count, sizeof *is_used);
+    if (!is_used)
+        return OUT_OF_MEMORY(in->f);
+    for (size_t k = 0; k < cells->cells.count; k++)
+        is_used[cells->cells.item[k].tag] = true;
+    warn_of_unused_materials(in->d, is_used,
+                             "its cells are all in the groups of later materials too, and the "
+                             "later one holds. Put it after those");
+    array_free(is_used);
+    return true;
+}
+
 bool import_cells(importer *in) {
     const size_t count = in->file.elements.cells.count;
     int *material_of = array_unset(count, sizeof(int)), of_rest = UNASSIGNED;
@@ -219,7 +227,7 @@ bool import_cells(importer *in) {
     const bool ok = ((material_of && in->cell && in->dof) || OUT_OF_MEMORY(in->f)) &&
                     choose_coordinates(in) && choose_materials(in, material_of, &of_rest) &&
                     merge_repeats(in, material_of) && take_nodes(in) &&
-                    take_cells(in, material_of, of_rest);
+                    take_cells(in, material_of, of_rest) && check_materials_used(in);
     array_free(material_of);
     return ok;
 }

@@ -1,7 +1,5 @@
-/* The sides that a mesh's contacts name; and bodies that touch with no contact between them. */
-#include "host/mesh/overlap.h"
+/* The sides that a mesh's contacts name. */
 #include "host/models/mesh/mesh.h"
-#include "host/support/sets.h"
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
@@ -134,65 +132,12 @@ static bool take_contact(contact_finder *c, int index) {
                      excerpt_of(given->name).text));
 }
 
-static bool are_apart(int first_body, int second_body) {
-    return first_body < second_body;
-}
-
-/* Returns how many bodies there are. */
-static size_t join_bodies(const cell_mesh *mesh, int *sets) {
-    size_t bodies = 0;
-    for (size_t k = 0; k < mesh->cells.cells.count; k++)
-        for (int i = 1; i < nodes_in(&mesh->cells, k); i++)
-            join_sets(sets, nodes_of(&mesh->cells, k)[0], nodes_of(&mesh->cells, k)[i]);
-    for (int p = 0; p < (int)mesh->points.count; p++)
-        bodies += set_of(sets, p) == p;
-    return bodies;
-}
-
-static bool warn_of_unjoined(contact_finder *c) {
-    importer *in = c->in;
-    const cell_mesh *mesh = &in->d->mesh;
-    int *sets = array_new(mesh->points.count, sizeof(int));
-    if (!sets)
-        return OUT_OF_MEMORY(in->f);
-    cell_list outer = {0};
-    index_list side_of = {0};
-    pair_list pairs = {0};
-    const bool is_whole = join_bodies(mesh, sets) == 1;
-    bool ok = is_whole || need_sides(in);
-    for (int side = 0; ok && !is_whole && side < (int)in->sides.count; side++)
-        if (in->sides.across[side] == OUTER_SIDE)
-            ok = LIST_PUSH(&side_of, side) &&
-                 add_side(&outer, &mesh->cells, side,
-                          set_of(sets, *nodes_of(&mesh->cells, (size_t)(side / MAX_SIDES))));
-    ok = ok && (is_whole || find_touching(&outer, mesh->points.item, are_apart, &pairs));
-    for (size_t k = 0; ok && k < pairs.count; k++) {
-        const face_pair *p = &pairs.item[k];
-        if (fmax(p->share[0], p->share[1]) < 0.01 ||
-            (c->is_taken && c->is_taken[side_of.item[p->face[0]]] &&
-             c->is_taken[side_of.item[p->face[1]]]))
-            continue;
-        warn(&in->d->warnings, "unjoined_faces", "/model/mesh",
-             "Two parts of the mesh touch near %s but share no nodes, so no heat passes between "
-             "them. Join "
-             "them in model.contacts, with a resistance of 0 for a bond, or mesh them as one.",
-             position_of(mesh->points.item[*nodes_of(&outer, (size_t)p->face[0])], in->d->dimension)
-                 .text);
-        break;
-    }
-    array_free(sets);
-    cell_list_free(&outer);
-    free(side_of.item);
-    free(pairs.item);
-    return ok || OUT_OF_MEMORY(in->f);
-}
-
 bool import_contacts(importer *in) {
     cell_mesh *mesh = &in->d->mesh;
     const size_t count = in->model->contacts.count;
     contact_finder c = {.in = in};
     if (count == 0)
-        return warn_of_unjoined(&c);
+        return check_geometry(in, NULL);
     if (!need_sides(in))
         return false;
     c.hands = array_unset(in->sides.count, 1);
@@ -203,7 +148,7 @@ bool import_contacts(importer *in) {
     mesh->contacts.count = ok ? count : 0;
     for (int k = (int)count - 1; ok && k >= 0; k--)
         ok = take_contact(&c, k);
-    ok = ok && warn_of_unjoined(&c) &&
+    ok = ok && check_geometry(in, c.is_taken) &&
          (split_nodes(in->d, &in->sides, c.cut) || OUT_OF_MEMORY(in->f));
     for (size_t k = 0; ok && k < c.taken.count; k++)
         ok = add_side(&mesh->contact_faces, &mesh->cells, c.taken.item[k].side,

@@ -80,5 +80,6 @@ bool describe_mesh(const problem *p, domain *d, fault *f) {
     array_free(in.cell);
     side_table_free(&in.sides);
     free(in.found.item);
+    free(in.astray.item);
     return ok;
 }

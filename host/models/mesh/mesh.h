@@ -25,10 +25,11 @@ typedef struct {
     mesh_file file;
     domain *d;
     fault *f;
-    int *dof;         /* by node of the file, or UNUSED */
-    int *cell;        /* by element of the file, or UNUSED */
-    side_table sides; /* empty until need_sides */
-    index_list found; /* by the latest select_members */
+    int *dof;          /* by node of the file, or UNUSED */
+    int *cell;         /* by element of the file, or UNUSED */
+    side_table sides;  /* empty until need_sides */
+    index_list found;  /* by the latest select_members */
+    index_list astray; /* the elements that the latest select_faces found on no cell */
 } importer;
 
 /* The steps, in their order. */
@@ -37,6 +38,10 @@ bool import_boundaries(importer *in);
 bool import_contacts(importer *in);
 
 /* For those. Each is false on a fault. */
+/* Warns of cells that are not joined as they seem to be. `in_contact` is by side, or NULL. */
+bool check_geometry(importer *in, const bool *in_contact);
+/* Finds the plane of a mesh that has no solid cells, and turns its points into that. */
+bool lay_flat(importer *in);
 bool need_sides(importer *in);
 bool select_members(importer *in, const char *name, int kind);
 /* Complains that the file has no group of that name with these kinds of member. */
