@@ -30,9 +30,11 @@ static void lump_by_rows(element_basis *b) {
  * in proportion to the integrals of N_i^2 (Hinton, Rock and Zienkiewicz, 1976). */
 static void lump_by_diagonal(element_basis *b) {
     double diagonal[MAX_NODES_PER_ELEMENT] = {0}, trace = 0;
-    for (int i = 0; i < b->nodes; trace += diagonal[i++])
+    for (int i = 0; i < b->nodes; i++) {
         for (int q = 0; q < b->points; q++)
             diagonal[i] += b->weight[q] * b->shape[q][i] * b->shape[q][i];
+        trace += diagonal[i];
+    }
     for (int q = 0; q < b->points; q++)
         for (int i = 0; i < b->nodes; i++)
             b->lumping[q][i] = diagonal[i] / trace;

@@ -74,7 +74,8 @@ static bool index_all(deck_reader *r, label_list *labels, const char *what) {
 }
 
 static bool go_through(deck_reader *r, pass now) {
-    for (const placed_card *p = r->placed.item; p < r->placed.item + r->placed.count; p++) {
+    for (size_t k = 0; k < r->placed.count; k++) {
+        const placed_card *p = &r->placed.item[k];
         const card *c = &r->deck.cards.item[p->card];
         const deck_name name = keyword_of(keyword_line(&r->deck, c));
         const struct keyword *known = keyword_named(name.text);
@@ -92,7 +93,8 @@ static bool go_through(deck_reader *r, pass now) {
 
 static bool has_room(deck_reader *r) {
     double bytes = 0;
-    for (const placed_card *p = r->placed.item; p < r->placed.item + r->placed.count; p++) {
+    for (size_t k = 0; k < r->placed.count; k++) {
+        const placed_card *p = &r->placed.item[k];
         const card *c = &r->deck.cards.item[p->card];
         if (keyword_named(keyword_of(keyword_line(&r->deck, c)).text)->read)
             bytes += (double)(c->end - c->data);

@@ -63,8 +63,10 @@ bool add_group(mesh_file *file, const char *name, long number, int *group) {
 
 static bool link_member(mesh_file *file, int group, group_member member) {
     member.next = file->groups.item[group].latest;
-    file->groups.item[group].latest = (int)file->members.count;
-    return LIST_PUSH(&file->members, member);
+    if (!LIST_PUSH(&file->members, member))
+        return false;
+    file->groups.item[group].latest = (int)file->members.count - 1;
+    return true;
 }
 
 bool add_member(mesh_file *file, int group, int kind, int index) {

@@ -96,7 +96,7 @@ static bool group_by_valence(size_t nodes, incidence at, int *key, int *dof) {
 }
 
 static bool move_points(cell_mesh *mesh) {
-    point *points = calloc(mesh->points.count, sizeof *points);
+    point *points = calloc(mesh->points.count + 1, sizeof *points);
     if (!points)
         return false;
     for (size_t k = 0; k < mesh->points.count; k++)

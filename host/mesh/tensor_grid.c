@@ -73,7 +73,8 @@ int axis_interval(const axis *a, int cell) {
 
 double axis_coordinate(const axis *a, int node) {
     int k = axis_interval(a, node);
-    return a->edge[k] + (node == a->node[k] ? 0 : (node - a->node[k]) * axis_spacing(a, k));
+    return a->edge[k] +
+           (node == a->node[k] || k == a->intervals ? 0 : (node - a->node[k]) * axis_spacing(a, k));
 }
 
 point grid_node(const tensor_grid *b, grid_index node) {

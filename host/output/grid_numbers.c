@@ -32,7 +32,7 @@ static int number_of(const grid_numbers *n, struct line_cursor *c, int line, int
 
 void number_corners_of(grid_numbers *n, grid_index lowest, int *nodes) {
     const int corners = 1 << n->grid->dimension;
-    int on_line[4];
+    int on_line[4] = {0};
     for (int k = 0; k < corners / 2; k++)
         on_line[k] = number_of(n, &n->cursor[k], lowest.at[ALONG_LINES] + k % 2,
                                lowest.at[ALONG_PLANES] + k / 2, lowest.at[ALONG_ROWS]);

@@ -61,7 +61,7 @@ static uint64_t hash_block(const transfer_block *block, bool in_order) {
 
 static bool make_transfer(const semicoarsening *step, term_reader *read, const strip_layout *to,
                           int terms, strip_transfer *p) {
-    const int count = to->strips * terms, threads = threads_for(strip_dofs(to), step->threads);
+    const int count = to->strips * terms;
     *p = (strip_transfer){.strips = to->strips,
                           .terms = terms,
                           .in_order = step->axis != ALONG_ROWS,
@@ -69,7 +69,7 @@ static bool make_transfer(const semicoarsening *step, term_reader *read, const s
     uint64_t *key = array_new((size_t)count, sizeof *key);
     block_table table = {0};
     if (key && p->term) {
-#pragma omp parallel for schedule(static) num_threads(threads)
+#pragma omp parallel for schedule(static) num_threads(threads_for(strip_dofs(to), step->threads))
         for (int k = GUARD_STRIPS * terms; k < count - GUARD_STRIPS * terms; k++) {
             transfer_block block;
             p->term[k].start = make_term(step, read, k / terms, k % terms, &block);
@@ -79,7 +79,7 @@ static bool make_transfer(const semicoarsening *step, term_reader *read, const s
             p->block = array_new((size_t)(p->blocks = table.blocks), sizeof *p->block);
     }
     if (p->block) {
-#pragma omp parallel for schedule(static) num_threads(threads)
+#pragma omp parallel for schedule(static) num_threads(threads_for(strip_dofs(to), step->threads))
         for (int k = 0; k < count; k++) {
             const int block = p->term[k].block = table.block_of[k];
             if (table.first[block] == k && !is_guard_strip(to, k / terms))

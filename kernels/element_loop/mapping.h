@@ -27,7 +27,7 @@ LANEWISE lanes adjugate_of(int n, small_matrix m, small_matrix adjugate) {
 /* The area of a face, or the length of an edge, for a unit of its reference element: the root of
  * the determinant of J' J. */
 LANEWISE lanes embedded_measure(int dimension, int space, small_matrix jacobian) {
-    small_matrix metric, unused;
+    small_matrix metric = {{broadcast(0)}}, unused = {{broadcast(0)}};
     for (int c = 0; c < dimension * dimension; c++) {
         lanes sum = broadcast(0);
         for (int a = 0; a < space; a++)

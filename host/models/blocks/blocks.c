@@ -42,8 +42,8 @@ static bool collect_marks(const blocks_model *m, ruler *r) {
     bool ok = true;
     for (size_t k = 0; ok && k < 2 * m->blocks.count; k++)
         ok = add_mark(r, m->blocks.item[k / 2].range[r->along][k % 2], false);
-    for (const boundary *b = m->boundaries.item; ok && b < m->boundaries.item + m->boundaries.count;
-         b++)
+    for (const boundary *b = m->boundaries.item;
+         ok && b && b < m->boundaries.item + m->boundaries.count; b++)
         ok = !b->from.item || (add_mark(r, b->from.item[r->along], false) &&
                                add_mark(r, b->to.item[r->along], false));
     for (size_t k = 0; ok && k < m->contacts.count; k++) {

@@ -47,8 +47,8 @@ static bool mark_nodes(importer *in, const char *name, bool *marked, bool *is_na
         if (!select_members(in, name, kind))
             return false;
         *is_named = in->found.count > 0;
-        for (const int *member = in->found.item; member < in->found.item + in->found.count;
-             member++)
+        for (const int *member = in->found.item;
+             *is_named && member < in->found.item + in->found.count; member++)
             for (int i = 0; i < (kind == NODE_MEMBERS ? 1 : nodes_in(all, (size_t)*member)); i++) {
                 const int dof =
                     in->dof[kind == NODE_MEMBERS ? *member : nodes_of(all, (size_t)*member)[i]];
