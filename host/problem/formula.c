@@ -19,6 +19,7 @@ struct formula {
     const field *spec;
     unsigned allowed, depends;
     char pointer[POINTER_SIZE];
+    expression tree;
     evaluator *of_thread[MAX_THREADS]; /* each made when it is first needed */
 };
 
@@ -116,7 +117,11 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
     if (results != 1)
         return COMPLAIN(in, "cannot be read: numbers take a decimal point, and no commas.");
     v->depends = formula->depends = dependence_of(e, in);
-    return true;
+    return parse_expression(text, &formula->tree) || OUT_OF_MEMORY(in->f);
+}
+
+formula_bounds bound_formula(const struct formula *formula, const interval variable[VARIABLES]) {
+    return bound_expression(&formula->tree, variable);
 }
 
 void formula_free(struct formula *formula) {
@@ -125,6 +130,8 @@ void formula_free(struct formula *formula) {
             mupRelease(formula->of_thread[k]->parser);
         array_free(formula->of_thread[k]);
     }
+    if (formula)
+        free(formula->tree.item);
     free(formula);
 }
 

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "host/problem/expression.h"
 #include "host/problem/property.h"
 #include "host/problem/schema.h"
 
@@ -13,3 +14,5 @@ bool formula_allows(const struct formula *formula, double value);
 
 /* A value outside the field's range is noted as the place's error, and returned all the same. */
 double formula_at(struct formula *formula, const place *at);
+
+formula_bounds bound_formula(const struct formula *formula, const interval variable[VARIABLES]);
