@@ -11,7 +11,7 @@
 #include "kernels/strip_matrix.h"
 
 enum { MAX_DIMENSION = 3, MAX_POINTS = 27 };
-enum { MAX_PARAMETERS = 3, MAX_TERMS_PER_SET = 9, MAX_RUN = 512, NO_AXIS = -1 };
+enum { MAX_PARAMETERS = 3, MAX_TERMS_PER_SET = 11, MAX_RUN = 512, NO_AXIS = -1 };
 
 typedef double shape_table[MAX_POINTS][MAX_NODES_PER_ELEMENT];
 typedef double gradient_table[MAX_POINTS][MAX_DIMENSION][MAX_NODES_PER_ELEMENT];
@@ -67,6 +67,7 @@ typedef struct {
     term_group group;
     bool lumped, uses_datum;
     bool in_kirchhoff;   /* conduction as in kernels/element_loop/kirchhoff.h */
+    bool is_twin;        /* of the term before it, whose place it may take */
     const double *share; /* of each element that the term covers; NULL for all of it */
     term_parameter parameter[MAX_PARAMETERS];
 } weak_term;

@@ -44,7 +44,7 @@ static const term_parameter *integral_in(const weak_form *form, const element_se
     for (const weak_term *t = form->term + set->first_term;
          t < form->term + set->first_term + set->terms; t++)
         for (const term_parameter *p = t->parameter;
-             t->in_kirchhoff && p < t->parameter + MAX_PARAMETERS; p++)
+             t->is_twin && p < t->parameter + MAX_PARAMETERS; p++)
             if (dependence(((const binding *)p->context)->of.factor[0]) & OF_TEMPERATURE)
                 return p;
     return NULL;
@@ -73,7 +73,7 @@ bool weak_use_kirchhoff(heat_system *s, bool wanted) {
     heat_form *form = form_of(s);
     bool changed = false;
     for (weak_term *t = form->terms.item; t < form->terms.item + form->terms.count; t++) {
-        bool has_form = t->in_kirchhoff;
+        bool has_form = t->is_twin;
         for (int n = 0; n < MAX_PARAMETERS; n++)
             has_form &= !t->parameter[n].context || t->parameter[n].of_temperature;
         if (!has_form)

@@ -204,8 +204,8 @@ static void add_links(domain_form *own, const domain *d, element_set set, int ke
 }
 
 static int node_key(const domain *d, int k) {
-    return d->lumped_nodes.item[k].capacitance.varies || d->lumped_nodes.item[k].heat.varies ? k + 1
-                                                                                             : 0;
+    const lumped_node *node = &d->lumped_nodes.item[k];
+    return node->capacitance.varies || node->heat.varies || node->thermostat ? k + 1 : 0;
 }
 
 static const int *node_dofs(const domain *d, const int *k) {
@@ -223,6 +223,12 @@ static void add_nodes(domain_form *own, const domain *d, element_set set, int ke
     (void)key;
     add_set(own, set, NO_NOTES);
     add_node_terms(&own->form, d->lumped_nodes.item, index, d->problem->analysis.transient);
+    const thermostat *switched = d->lumped_nodes.item[*index].thermostat;
+    if (switched && d->problem->analysis.transient && !own->heater_is_on)
+        own->heater_is_on = form_array(&own->form, d->lumped_nodes.count, sizeof(double));
+    if (switched)
+        add_thermostat_term(&own->form, switched,
+                            own->heater_is_on ? own->heater_is_on + *index : NULL);
 }
 
 bool domain_form_init(domain_form *own, const domain *d, const int *constrained, fault *f) {

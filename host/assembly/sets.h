@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     heat_form form;
     LIST(set_notes) notes;
+    double *heater_is_on;                      /* by dof, in a transient with thermostats */
     const element_basis *basis[ELEMENT_TYPES]; /* each made when it is first needed */
 } domain_form;
 

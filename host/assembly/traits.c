@@ -10,6 +10,8 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
                 visit(context, m->conductivity[tensor_entry(a, b)], CONDUCTIVITY);
         for (int i = 0; transient && i < 2; i++)
             visit(context, i ? m->density : m->specific_heat, CAPACITY);
+        if (transient && m->phase_change.specific_heat.varies)
+            visit(context, m->phase_change.specific_heat, CAPACITY);
         visit(context, m->power, SOURCE);
         visit(context, m->heat_source, SOURCE);
     }
@@ -26,7 +28,12 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
         visit(context, c->radiation.temperature, AMBIENT);
     }
     for (size_t k = 0; k < d->lumped_nodes.count; k++) {
+        const thermostat *switched = d->lumped_nodes.item[k].thermostat;
         visit(context, d->lumped_nodes.item[k].heat, SOURCE);
+        if (switched)
+            visit(context, switched->heat, SWITCHED_SOURCE);
+        if (switched && !transient)
+            visit(context, switched->duty, SOURCE);
         if (transient && !is_constrained(d, (int)k))
             visit(context, d->lumped_nodes.item[k].capacitance, CAPACITY);
     }
@@ -46,7 +53,8 @@ static void note_temperatures(traits *t, property p) {
 static void note(void *context, property p, property_role role) {
     traits *t = context;
     const unsigned depends = dependence(p);
-    const bool on_right = role == SOURCE || role == FLUX || role == AMBIENT || role == DIRICHLET;
+    const bool on_right = role == SOURCE || role == SWITCHED_SOURCE || role == FLUX ||
+                          role == AMBIENT || role == DIRICHLET;
     const bool radiates = (role == EMISSION || role == RADIATIVE_LINK) && is_active(p);
     t->radiates |= radiates;
     t->nonlinear |= radiates || (depends & OF_TEMPERATURE);
@@ -54,7 +62,8 @@ static void note(void *context, property p, property_role role) {
         role == RADIATIVE_LINK ? radiates : role != CAPACITY && (depends & OF_TEMPERATURE);
     t->needs_factors = t->far_from_symmetric |= role == RADIATIVE_LINK && radiates;
     t->matrix_varies |= !on_right && (depends & OF_TIME);
-    t->load_varies |= on_right && (depends & OF_TIME);
+    t->load_varies |= (on_right && (depends & OF_TIME)) || role == SWITCHED_SOURCE;
+    t->has_feedback |= role != CONDUCTIVITY && role != CAPACITY && (depends & OF_TEMPERATURE);
     t->dirichlet_varies |= role == DIRICHLET && (depends & OF_TIME);
     t->uniform &= on_right || !(depends & OF_PLACE);
     if (depends & OF_PLACE && (role == CONDUCTIVITY || role == CAPACITY || role == SOURCE))
@@ -72,6 +81,9 @@ traits traits_of(const domain *d) {
                 .least = INFINITY,
                 .most = -INFINITY};
     for_each_property(d, note, &t);
+    for (size_t k = 0; k < d->links.count; k++)
+        t.has_feedback |=
+            d->links.item[k].at_mean && dependence(d->links.item[k].conductance) & OF_TEMPERATURE;
     t.has_massless_nodes &= d->lumped_nodes.count > 0;
     return t;
 }

@@ -17,7 +17,8 @@ typedef struct {
     bool uniform;                       /* nothing in the matrix depends on place or temperature */
     bool capacity_varies;               /* with temperature */
     bool has_massless_nodes;
-    int properties_of_place;            /* that a cell may keep for each of its quadrature points */
+    bool has_feedback;       /* a load depends on temperature, so a steady state may be unstable */
+    int properties_of_place; /* that a cell may keep for each of its quadrature points */
     bool mixed_diagonal, zero_diagonal; /* of a given matrix: not all of one sign; zero somewhere */
     double least, most; /* of the constant and tabled temperatures that the document names */
 } traits;
@@ -37,6 +38,7 @@ typedef enum {
     CONDUCTIVITY,
     CAPACITY,
     SOURCE,
+    SWITCHED_SOURCE,
     FLUX,
     AMBIENT,
     DIRICHLET,

@@ -7,9 +7,14 @@
 /* Member 0 is the anchor, and member k + 1 is a patch's corner on a grid, or else dof k. */
 enum { ANCHOR = 0 };
 
+static bool storage_anchors(const domain *d) {
+    return d->problem->analysis.transient && !d->problem->analysis.starts_steady;
+}
+
 static bool material_anchors(const domain *d, int index) {
-    return d->problem->analysis.transient ||
-           (dependence(d->materials[index].heat_source) & OF_TEMPERATURE);
+    return storage_anchors(d) ||
+           ((dependence(d->materials[index].heat_source) | dependence(d->materials[index].power)) &
+            OF_TEMPERATURE);
 }
 
 static int corner_at(const tensor_grid *b, grid_index i) {
@@ -57,8 +62,9 @@ static void join_dofs(const domain *d, int *sets) {
         if (is_active(link->conductance) || is_active(link->radiative_area))
             join_sets(sets, link->dof[0] + 1, link->dof[1] + 1);
     }
-    for (size_t k = 0; d->problem->analysis.transient && k < d->lumped_nodes.count; k++)
-        if (is_active(d->lumped_nodes.item[k].capacitance))
+    for (size_t k = 0; k < d->lumped_nodes.count; k++)
+        if (dependence(d->lumped_nodes.item[k].heat) & OF_TEMPERATURE ||
+            (storage_anchors(d) && is_active(d->lumped_nodes.item[k].capacitance)))
             join_sets(sets, ANCHOR, (int)k + 1);
 }
 
@@ -100,7 +106,7 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
                       "Nothing anchors the temperature of node \"%s\": no chain of links joins it "
                       "to a sink%s.",
                       excerpt_of(d->lumped_nodes.item[k].name).text,
-                      d->problem->analysis.transient ? ", or to a node with capacitance" : "");
+                      storage_anchors(d) ? ", or to a node with capacitance" : "");
     }
     return true;
 }

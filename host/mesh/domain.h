@@ -23,13 +23,15 @@ typedef struct {
 typedef struct {
     int dof[2];
     property conductance, radiative_area;
+    bool at_mean; /* a conductance of temperature is not integrated between the ends */
 } thermal_link;
 
 /* A node that has a name in place of a position. */
 typedef struct {
     const char *name;
     property capacitance, heat;
-    double initial_temperature; /* NaN for the analysis's */
+    double initial_temperature;   /* NaN for the analysis's */
+    const thermostat *thermostat; /* or NULL */
 } lumped_node;
 
 typedef struct {

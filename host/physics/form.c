@@ -34,7 +34,7 @@ place form_place(const heat_form *form, const element_run *run, int k, const dou
     double x[MAX_DIMENSION] = {0};
     for (int i = 0; i < set->basis->nodes; i++) {
         const int offset[] = {corner_line(i), k + corner_row(i), corner_plane(i)};
-        for (int a = 0; a < set->space; a++)
+        for (int a = 0; a < set->space && a < MAX_DIMENSION; a++)
             x[a] += shape[i] * (set->dof ? node_coordinates(set, run->first + k, i)[a]
                                          : run->corner[a] + run->size[a] * offset[a]);
     }
@@ -59,13 +59,19 @@ static double product_at(const binding *b, const place *at) {
     return property_at(b->of.factor[0], at) * property_at(b->of.factor[1], at);
 }
 
-/* Only what is integrated has a second factor. */
+static double product_slope(const binding *b, const place *at) {
+    const property *factor = b->of.factor;
+    const double first = property_slope(factor[0], at), second = property_slope(factor[1], at);
+    return first * property_at(factor[1], at) +
+           (second == 0 ? 0 : second * property_at(factor[0], at));
+}
+
 static double evaluate_on_host(const void *context, const point_query *query, double *slope) {
     const binding *b = context;
     const place at = place_of(b, query);
     const double value = product_at(b, &at);
     if (query->wants_slope)
-        *slope = b->of.integrated ? value : property_slope(b->of.factor[0], &at);
+        *slope = b->of.integrated ? value : product_slope(b, &at);
     return b->of.integrated ? integrate_product(b->of.factor[0], b->of.factor[1], query->datum, &at)
                             : value;
 }

@@ -44,9 +44,8 @@ static bool add_table_pieces(fitting *fit) {
     do {
         p = (spline_piece){.start = p.end, .end = next_row(fit->t, p.end)};
         const bool has_start = isfinite(p.start);
-        const place at = {.temperature = p.origin = has_start         ? p.start
-                                                    : isfinite(p.end) ? p.end
-                                                                      : 0};
+        p.origin = has_start ? p.start : isfinite(p.end) ? p.end : 0;
+        const place at = {.temperature = p.origin - !has_start}; /* the first row may be a jump */
         const double a = property_at(factor[0], &at),
                      da = has_start * property_slope(factor[0], &at);
         const double b = property_at(factor[1], &at),

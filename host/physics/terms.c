@@ -48,10 +48,16 @@ static void add_conduction(heat_form *form, weak_term t, const material *m, int 
     if (t.group != GROUP_FLOW || !(depends & OF_TEMPERATURE))
         return;
     t.group = GROUP_SPARE; /* its twin, for host/assembly/kirchhoff.c */
-    t.in_kirchhoff = true;
+    t.in_kirchhoff = t.is_twin = true;
     form_add_term(form, t);
     for (int a = 0; a < (isotropic ? 1 : dimension); a++)
         form_bind(form, a, k[a], one, true);
+}
+
+static void add_heat_capacity(heat_form *form, weak_term t, const material *m) {
+    add_storage(form, t, m->density, m->specific_heat);
+    if (m->phase_change.specific_heat.varies)
+        add_storage(form, t, m->density, m->phase_change.specific_heat);
 }
 
 int add_power_term(heat_form *form, property power, bool lumped) {
@@ -65,14 +71,12 @@ void add_material_terms(heat_form *form, const material *m, cell_treatment how) 
     add_term(form, (weak_term){.kind = TERM_SOURCE, .lumped = how.control_volumes}, 1,
              &m->heat_source);
     if (how.transient)
-        add_storage(form, (weak_term){.lumped = lumped, .share = how.implicit_share}, m->density,
-                    m->specific_heat);
+        add_heat_capacity(form, (weak_term){.lumped = lumped, .share = how.implicit_share}, m);
     if (!how.explicit_share)
         return;
     add_conduction(form, (weak_term){.group = GROUP_EXPLICIT, .share = how.explicit_share}, m,
                    how.dimension);
-    add_storage(form, (weak_term){.lumped = true, .share = how.explicit_share}, m->density,
-                m->specific_heat);
+    add_heat_capacity(form, (weak_term){.lumped = true, .share = how.explicit_share}, m);
 }
 
 void add_condition_terms(heat_form *form, const condition *c) {
@@ -103,8 +107,14 @@ static void add_term_of_items(heat_form *form, weak_term t, const property *firs
 }
 
 void add_link_terms(heat_form *form, const thermal_link *links, const int *index) {
-    add_term_of_items(form, (weak_term){.kind = TERM_CONDUCTION}, &links->conductance,
-                      sizeof *links, index);
+    const thermal_link *first = &links[*index];
+    if (dependence(first->conductance) & OF_TEMPERATURE && !first->at_mean) {
+        form_add_term(form, (weak_term){.kind = TERM_CONDUCTION, .in_kirchhoff = true});
+        form_bind(form, 0, first->conductance, one, true);
+    } else {
+        add_term_of_items(form, (weak_term){.kind = TERM_CONDUCTION}, &links->conductance,
+                          sizeof *links, index);
+    }
     add_term_of_items(form, (weak_term){.kind = TERM_RADIATIVE_LINK}, &links->radiative_area,
                       sizeof *links, index);
 }
@@ -114,4 +124,9 @@ void add_node_terms(heat_form *form, const lumped_node *nodes, const int *index,
     if (transient)
         add_term_of_items(form, (weak_term){.kind = TERM_CAPACITY, .group = GROUP_ENERGY},
                           &nodes->capacitance, sizeof *nodes, index);
+}
+
+void add_thermostat_term(heat_form *form, const thermostat *t, const double *is_on) {
+    form_add_term(form, (weak_term){.kind = TERM_SOURCE, .share = is_on});
+    form_bind(form, 0, t->heat, is_on ? one : t->duty, false);
 }

@@ -25,3 +25,6 @@ int add_power_term(heat_form *form, property power, bool lumped);
  * their properties must be constants. */
 void add_link_terms(heat_form *form, const thermal_link *links, const int *index);
 void add_node_terms(heat_form *form, const lumped_node *nodes, const int *index, bool transient);
+/* `is_on` holds 1 or 0. In a steady state it is NULL, and the heater is on for a share of the time.
+ */
+void add_thermostat_term(heat_form *form, const thermostat *t, const double *is_on);

@@ -1,4 +1,4 @@
-/* The readers of lists, tables and files. */
+/* The readers of lists and files. */
 #include "host/problem/formula.h"
 #include "host/support/lookup.h"
 #include "host/support/text.h"
@@ -99,71 +99,6 @@ bool read_json(reader *in, const field *spec, const cJSON *json, void *target) {
     (void)in, (void)spec;
     *(const cJSON **)target = json;
     return true;
-}
-
-static bool read_table(reader *in, const field *spec, const cJSON *rows, varying *v) {
-    static const field temperature = {
-        .read = read_quantity, .kind = &quantity_temperature, .most = 1e8};
-    static const field time = {
-        .read = read_quantity, .kind = &quantity_time, .least = -1e12, .most = 1e12};
-    const field value = {KEY(NULL, read_quantity, 0), .about = NULL,        .required = false,
-                         .kind = spec->kind,          .least = spec->least, .most = spec->most,
-                         .or_zero = spec->or_zero};
-    const bool of_temperature = spec->may_vary & OF_TEMPERATURE;
-    const char *argument = of_temperature ? "temperature" : "time";
-    v->depends = of_temperature ? OF_TEMPERATURE : OF_TIME;
-    v->rows = (size_t)cJSON_GetArraySize(rows);
-    if (!(spec->may_vary & v->depends))
-        return COMPLAIN(in, "is not allowed here; give a number or a formula.");
-    if (!cJSON_IsArray(rows) || v->rows < 1 || v->rows > MAX_TABLE_ROWS)
-        return COMPLAIN(in, "must be a list of rows [%s, value], up to the limit of %d.", argument,
-                        MAX_TABLE_ROWS);
-    if (!(v->at = reader_allocate(in, v->rows, 2 * sizeof(double))))
-        return false;
-    v->value = v->at + v->rows;
-    const size_t outside = strlen(in->pointer);
-    size_t k = 0;
-    for (const cJSON *row = rows->child; row; row = row->next, k++, in->pointer[outside] = '\0') {
-        (void)at_index(in, k);
-        if (!cJSON_IsArray(row) || cJSON_GetArraySize(row) != 2)
-            return COMPLAIN(in, "must be a pair, [%s, value].", argument);
-        if (!read_item(in, 0, of_temperature ? &temperature : &time, row->child, &v->at[k]) ||
-            !read_item(in, 1, &value, row->child->next, &v->value[k]))
-            return false;
-        if (k > 0 && !(v->at[k] > v->at[k - 1]))
-            return COMPLAIN(in,
-                            "is out of order: its %s, %g, must be greater than the %g before it.",
-                            argument, v->at[k], v->at[k - 1]);
-    }
-    return true;
-}
-
-bool read_property(reader *in, const field *spec, const cJSON *json, void *target) {
-    static const field forms[] = {{KEY("table", read_json, 0)},
-                                  {KEY("formula", read_text, sizeof(void *)), .most = INFINITY},
-                                  {0}};
-    property *p = target;
-    *p = (property){.constant = NAN};
-    if (!cJSON_IsObject(json))
-        return read_quantity(in, spec, json, &p->constant);
-    struct {
-        const cJSON *table;
-        const char *formula;
-    } form;
-    if (!read_object(in, &(field){.members = forms}, json, &form))
-        return false;
-    if (!form.table == !form.formula)
-        return COMPLAIN(in, "must hold either a table or a formula.");
-    varying *v = reader_allocate(in, 1, sizeof *v);
-    if (!v)
-        return false;
-    v->next = in->held->varyings;
-    p->varies = in->held->varyings = v;
-    const size_t outside = strlen(in->pointer);
-    bool ok = form.table ? read_table(at_key(in, "table"), spec, form.table, v)
-                         : formula_compile(at_key(in, "formula"), spec, form.formula, v);
-    in->pointer[outside] = '\0';
-    return ok;
 }
 
 static bool decode_base64(reader *in, const char *text, file_content *file) {

@@ -10,10 +10,10 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 #define A_COORDINATE .kind = &quantity_length, .least = -1e8, .most = 1e8
 #define A_TEMPERATURE .kind = &quantity_temperature, .least = 0, .most = 1e8
 #define A_DURATION .kind = &quantity_time, .least = 1e-15, .most = 1e13
-#define A_TOTAL_POWER                                                                              \
-    .kind = &quantity_total_power, .least = -1e15, .most = 1e15, .may_vary = OF_TIME
+#define A_TOTAL_POWER .kind = &quantity_total_power, .least = -1e15, .most = 1e15, OF_NODE
 #define A_RESISTANCE .kind = &quantity_resistance, .least = 1e-12, .most = 1e12, .or_zero = true
-#define OF_BOUNDARY .may_vary = (OF_PLACE | OF_TIME)
+#define OF_BOUNDARY .may_vary = (OF_PLACE | OF_TIME | OF_TEMPERATURE), .tables_of_time = true
+#define OF_NODE .may_vary = (OF_TIME | OF_TEMPERATURE), .tables_of_time = true
 #define COORDINATES(count) .most = (count), .item = &a_coordinate, .item_size = sizeof(double)
 #define LIST_OF(type, spec) .item = &(spec), .item_size = sizeof(type)
 #define A_NAME .most = 250
@@ -22,7 +22,7 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 /* clang-format off */
 #define CONDITION_FIELDS \
     {KEY("temperature", read_property, offsetof(condition, temperature)), \
-     .about = "a fixed temperature", A_TEMPERATURE, OF_BOUNDARY}, \
+     .about = "a fixed temperature", A_TEMPERATURE, .may_vary = OF_PLACE | OF_TIME}, \
     {KEY("heat_flux", read_property, offsetof(condition, heat_flux)), \
      .about = "a heat flux into the body", .kind = &quantity_heat_flux, .least = -1e15, \
      .most = 1e15, OF_BOUNDARY}, \

@@ -106,8 +106,12 @@ char *document_schema(const model_schema *const *models) {
     }
     json definitions = json_object(root, "definitions");
     json_raw(definitions, "file", ONE_OF(STRING("file") "," STRING("text") "," STRING("base64")));
-    json_raw(definitions, "varying",
-             ONE_OF(STRING("formula") ",\"table\":{\"type\":\"array\",\"items\":{\"type\":"
-                                      "\"array\",\"minItems\":2,\"maxItems\":2}}"));
+    json_raw(
+        definitions, "varying",
+        "{\"type\":\"object\",\"additionalProperties\":false,"
+        "\"oneOf\":[{\"required\":[\"formula\"]},{\"required\":[\"table\"]}],\"properties\":{"
+        "\"formula\":{\"type\":\"string\"},\"of\":{\"enum\":[\"time\",\"temperature\"]},"
+        "\"period\":{\"type\":[\"number\",\"string\"]},\"table\":{\"type\":\"array\",\"items\":"
+        "{\"type\":\"array\",\"minItems\":2,\"maxItems\":2}}}}");
     return json_finish(root);
 }

@@ -61,6 +61,32 @@ bool check_definite(const material *m, int dimension, const place *at, fault *f)
                     where);
 }
 
+/* Of a change at one temperature. */
+static const double narrowest_band = 0.01;
+
+static bool check_phase_change(reader *in, void *target) {
+    struct phase_change *c = target;
+    if (c->to < c->from)
+        return COMPLAIN(at_key(in, "to"), "is %g K; it must be at least `from`, %g K.", c->to,
+                        c->from);
+    const double widening = c->to > c->from ? 0 : narrowest_band / 2, from = c->from - widening,
+                 to = c->to + widening, height = c->latent_heat / (to - from);
+    return make_table(in, (const double[][2]){{from, 0}, {from, height}, {to, height}, {to, 0}}, 4,
+                      &c->specific_heat);
+}
+
+#define PHASE_CHANGE(member) KEY(#member, read_quantity, offsetof(struct phase_change, member))
+
+static const field phase_change_fields[] = {
+    {PHASE_CHANGE(latent_heat), .about = "the heat that it takes, in J/kg", .required = true,
+     .kind = &quantity_latent_heat, .most = 1e12},
+    {PHASE_CHANGE(from), .about = "the temperature at which it begins", .required = true,
+     A_TEMPERATURE},
+    {PHASE_CHANGE(to), .about = "the temperature at which it ends", .required = true,
+     A_TEMPERATURE},
+    {0},
+};
+
 #define MATERIAL(member) KEY(#member, read_property, offsetof(material, member))
 const field material_fields[] = {
     {KEY("conductivity", read_either, offsetof(material, conductivity)),
@@ -73,6 +99,11 @@ const field material_fields[] = {
     {MATERIAL(heat_source), .about = "the heat released per volume", .kind = &quantity_heat_source,
      .least = -1e20, .most = 1e20, OF_MATERIAL},
     {MATERIAL(power), .about = "the heat released in all of it, spread evenly", A_TOTAL_POWER},
+    {KEY("phase_change", read_object, offsetof(material, phase_change)),
+     .about = "latent heat, taken up evenly between two temperatures",
+     .members = phase_change_fields, .check = check_phase_change},
+    {MATERIAL(initial_temperature), .about = "its own, in a transient", A_TEMPERATURE,
+     .may_vary = OF_PLACE},
     {0},
 };
 

@@ -10,6 +10,11 @@ enum { K_X, K_Y, K_Z, K_XY, K_XZ, K_YZ, TENSOR_ENTRIES };
 typedef struct {
     const char *name;
     property conductivity[TENSOR_ENTRIES], density, specific_heat, heat_source, power;
+    property initial_temperature;
+    struct phase_change {
+        double latent_heat, from, to;
+        property specific_heat; /* that it adds between those */
+    } phase_change;
 } material;
 
 /* The entry in row a and column b. */
@@ -62,5 +67,13 @@ static inline bool condition_adds_heat(const condition *c) {
 
 static inline bool condition_anchors(const condition *c) {
     return is_given(c->temperature) || is_active(c->convection.coefficient) ||
-           is_active(c->radiation.coefficient);
+           is_active(c->radiation.coefficient) ||
+           (dependence(c->heat_flux) | dependence(c->power)) & OF_TEMPERATURE;
 }
+
+/* A heater that goes on below one temperature, and off above another. */
+typedef struct {
+    property heat;
+    double on_below, off_above;
+    property duty; /* in a steady state: the share of the time that it is on */
+} thermostat;

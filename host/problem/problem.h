@@ -35,8 +35,9 @@ typedef struct {
     property initial_temperature;
     ITEMS(step_run) steps;
     double end_time; /* always known */
-    double theta, accuracy;
-    bool implicit_explicit;
+    double theta, accuracy, max_step;
+    bool implicit_explicit, starts_steady;
+    bool replaces_exponential; /* that scheme was named, but with no steps */
     ITEMS(double) snapshot_times;
     long snapshot_count;
 } analysis;

@@ -24,7 +24,9 @@ static double table_slope(const varying *v, size_t after) {
 double varying_at(const varying *v, const place *at) {
     if (v->formula)
         return formula_at(v->formula, at);
-    const double argument = v->depends & OF_TIME ? at->time : at->temperature;
+    double argument = v->depends & OF_TIME ? at->time : at->temperature;
+    if (v->period > 0)
+        argument -= v->period * floor((argument - period_origin(v)) / v->period);
     const size_t after = row_after(v, argument), row = after - (after > 0);
     return v->value[row] + table_slope(v, after) * (argument - v->at[row]);
 }

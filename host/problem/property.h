@@ -14,6 +14,9 @@ typedef struct varying {
     unsigned depends; /* on which of the above */
     size_t rows;      /* of a table */
     double *at, *value;
+    double period;       /* of a table of time that repeats, or 0 */
+    bool is_assumed;     /* nothing says what a table's first column is */
+    const char *pointer; /* in the document */
     struct formula *formula;
     struct varying *next; /* of the same problem */
 } varying;
@@ -52,6 +55,11 @@ static inline bool is_active(property p) {
 
 static inline unsigned dependence(property p) {
     return p.varies ? p.varies->depends : 0;
+}
+
+/* Where the periods of a table begin: at 0, unless its rows reach outside the first from there. */
+static inline double period_origin(const varying *v) {
+    return v->at[0] >= 0 && v->at[v->rows - 1] <= v->period ? 0 : v->at[0];
 }
 
 /* From any thread of one OpenMP team. */

@@ -7,16 +7,21 @@
 #include <stdarg.h>
 #include <string.h>
 
+excerpt path_of(const char *pointer) {
+    char path[POINTER_SIZE];
+    text_format(path, sizeof path, "%s", *pointer ? pointer + 1 : "The document");
+    for (char *slash = strchr(path, '/'); slash; slash = strchr(slash, '/'))
+        *slash = '.';
+    return excerpt_of(path);
+}
+
 void complain(reader *in, const char *format, ...) {
-    char text[DETAIL_SIZE], path[POINTER_SIZE];
+    char text[DETAIL_SIZE];
     va_list arguments;
     va_start(arguments, format);
     text_vformat(text, sizeof text, format, arguments);
     va_end(arguments);
-    text_format(path, sizeof path, "%s", *in->pointer ? in->pointer + 1 : "The document");
-    for (char *slash = strchr(path, '/'); slash; slash = strchr(slash, '/'))
-        *slash = '.';
-    fault_set(in->f, FAULT_BAD_PROBLEM, in->pointer, "%s %s", excerpt_of(path).text, text);
+    fault_set(in->f, FAULT_BAD_PROBLEM, in->pointer, "%s %s", path_of(in->pointer).text, text);
 }
 
 /* As RFC 6901 spells it. A pointer that outgrows its buffer is cut between characters. */

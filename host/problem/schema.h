@@ -4,6 +4,7 @@
 #include "host/problem/bundle.h"
 #include "host/problem/property.h"
 #include "host/problem/units.h"
+#include "host/support/text.h"
 
 #include <cjson/cJSON.h>
 
@@ -55,6 +56,7 @@ struct field {
     const quantity *kind;
     double least, most;               /* of a value, or of a list's length */
     bool or_zero;                     /* 0 is allowed beside the range */
+    bool tables_of_time;              /* unless they say otherwise, though it may vary with both */
     unsigned may_vary;                /* OF_PLACE and the like */
     const field *members;             /* of an object */
     const char *(*option)(int index); /* the names of a choice; NULL past the last */
@@ -94,6 +96,9 @@ field_reader read_property; /* property */
 field_reader read_file;     /* file_content */
 field_reader read_json;     /* const cJSON *, for later */
 
+/* A table of temperature that the document implies. Two rows at one temperature make a jump. */
+bool make_table(reader *in, const double (*rows)[2], size_t count, property *p);
+
 /* Reads one member or item, with the pointer following it. */
 bool read_item(reader *in, size_t index, const field *spec, const cJSON *json, void *target);
 bool read_at(reader *in, const char *key, const field *spec, const cJSON *json, void *target);
@@ -104,6 +109,9 @@ void *reader_allocate(reader *in, size_t count, size_t size);
 /* Refuses the value being read, as "<its path> <the formatted text>". */
 void complain(reader *in, const char *format, ...) __attribute__((format(printf, 2, 3)));
 #define COMPLAIN(in, ...) (complain(in, __VA_ARGS__), false)
+
+/* How a message names a field: "model.inside.convection.h". */
+excerpt path_of(const char *pointer);
 
 /* Moves the pointer to a member, for a complaint. */
 reader *at_key(reader *in, const char *key);

@@ -32,6 +32,9 @@ const quantity quantity_capacitance = {
     "a heat capacity", "J/K", "J/K, kJ/K, Btu/degF", {2, 1, -2, -1}};
 const quantity quantity_conductance = {
     "a conductance", "W/K", "W/K, mW/K, Btu/(h degF)", {2, 1, -3, -1}};
+const quantity quantity_latent_heat = {
+    "a latent heat", "J/kg", "J/kg, kJ/kg, Btu/lb", {2, 0, -2, 0}};
+const quantity quantity_energy = {"an energy", "J", "J, kJ, Btu", {2, 1, -2, 0}};
 const quantity quantity_area = {"an area", "m2", "m2, cm2, mm2, in2, ft2", {2, 0, 0, 0}};
 
 typedef struct {

@@ -28,6 +28,10 @@ static void guess(const solve_state *s) {
     if (kind->nonlinear)
         value = fmax(fmin(value, fmax(kind->most, room_temperature)),
                      kind->least <= kind->most && !kind->radiates ? kind->least : coldest_start);
+    /* Natural convection, or a link, may pass nothing where there is no difference. */
+    if (kind->nonlinear && value == kind->least &&
+        (kind->has_feedback || s->system->domain->lumped_nodes.count > 0))
+        value *= 1.03;
     fill_nodes(s, value, s->start.guess);
 }
 

@@ -33,10 +33,15 @@ LANEWISE void add_kirchhoff_along(element_batch *b, loop_shape s, int axis, lane
 OUT_OF_LINE void integrate_in_kirchhoff(element_batch *b, loop_shape s, const weak_term *t,
                                         int index, lanes weight) {
     parameter_value at_node[MAX_NODES_PER_ELEMENT];
+    lanes datum[MAX_NODES_PER_ELEMENT]; /* for an integral that the host finds */
+    for (int i = 0; i < s.nodes; i++)
+        datum[i] = b->u[0];
     for (int axis = 0; axis < s.dimension; axis++) {
         if (axis == 0 || depends_on_temperature(&t->parameter[axis]))
-            parameter_by_lanes(&t->parameter[axis], b, s.nodes, b->u, NULL, true,
+            parameter_by_lanes(&t->parameter[axis], b, s.nodes, b->u, datum, true,
                                &b->piece[index][axis], at_node);
+        for (int i = 0; i < s.nodes; i++) /* a link's may be 0, which would leave a row empty */
+            at_node[i].slope = lanes_max(at_node[i].slope, broadcast(1e-15));
         add_kirchhoff_along(b, s, axis, weight, at_node);
     }
 }

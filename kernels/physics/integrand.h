@@ -36,4 +36,10 @@ LANEWISE void clear_integrand(integrand *f) {
         f->flux[a] = f->conductivity[a] = f->coupling[a] = f->drift[a] = broadcast(0);
 }
 
+/* What falls with temperature could make the symmetric part indefinite, so it goes to the rest. */
+LANEWISE void add_slope(integrand *f, lanes slope) {
+    f->slope += lanes_max(slope, broadcast(0));
+    f->other_slope += lanes_min(slope, broadcast(0));
+}
+
 typedef void term_function(const parameter_value *p, const point_state *at, integrand *f);

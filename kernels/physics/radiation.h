@@ -18,8 +18,10 @@ LANEWISE lanes emissive_slope(lanes t) {
 /* To the surroundings: the integral of e sigma (T^4 - T_far^4) v over a surface. */
 LANEWISE void radiation(const parameter_value *p, const point_state *at, integrand *f) {
     const lanes emissivity = p[0].value, far = p[1].value;
-    f->value = emissivity * (emissive_power(at->temperature) - emissive_power(far));
+    const lanes excess = emissive_power(at->temperature) - emissive_power(far);
+    f->value = emissivity * excess;
     f->slope = emissivity * emissive_slope(at->temperature);
+    add_slope(f, p[0].slope * excess - emissivity * emissive_slope(far) * p[1].slope);
 }
 
 /* Between the two nodes of a link: A sigma (T_1^4 - T_0^4) (v_1 - v_0). The link's temperature is
@@ -27,7 +29,9 @@ LANEWISE void radiation(const parameter_value *p, const point_state *at, integra
 LANEWISE void radiative_link(const parameter_value *area, const point_state *at, integrand *f) {
     const lanes first = at->temperature - at->gradient[0] / 2,
                 second = at->temperature + at->gradient[0] / 2;
-    f->flux[0] = area->value * (emissive_power(second) - emissive_power(first));
+    const lanes excess = emissive_power(second) - emissive_power(first);
+    f->flux[0] = area->value * excess;
     f->conductivity[0] = area->value * (emissive_slope(second) + emissive_slope(first)) / 2;
-    f->drift[0] = area->value * (emissive_slope(second) - emissive_slope(first));
+    f->drift[0] =
+        area->value * (emissive_slope(second) - emissive_slope(first)) + area->slope * excess;
 }

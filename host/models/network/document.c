@@ -8,6 +8,27 @@
 
 enum { MAX_NETWORK_ITEMS = 5000000 };
 
+static const field thermostat_fields[] = {
+    {KEY("heat", read_property, offsetof(thermostat, heat)),
+     .about = "the heat while it is on, in W", .required = true, .kind = &quantity_power,
+     .least = -1e15, .most = 1e15, OF_NODE},
+    {KEY("on_below", read_quantity, offsetof(thermostat, on_below)),
+     .about = "the temperature at which it goes on", .required = true, A_TEMPERATURE},
+    {KEY("off_above", read_quantity, offsetof(thermostat, off_above)),
+     .about = "the temperature at which it goes off", .required = true, A_TEMPERATURE},
+    {0},
+};
+
+static bool check_thermostat(reader *in, void *target) {
+    thermostat *t = target;
+    if (!(t->off_above > t->on_below))
+        return COMPLAIN(
+            at_key(in, "off_above"),
+            "is %g K; it must be above on_below, %g K, or the heater would switch without end.",
+            t->off_above, t->on_below);
+    return make_table(in, (const double[][2]){{t->on_below, 1}, {t->off_above, 0}}, 2, &t->duty);
+}
+
 #define NODE(member) offsetof(network_node, member)
 static const field node_fields[] = {
     {KEY("name", read_text, NODE(name)), .about = "its name", .required = true, A_NAME},
@@ -15,27 +36,37 @@ static const field node_fields[] = {
      .kind = &quantity_capacitance, .least = 1e-15, .most = 1e18, .or_zero = true,
      .may_vary = OF_TIME | OF_TEMPERATURE},
     {KEY("heat", read_property, NODE(heat)), .about = "the heat put into it, in W",
-     .kind = &quantity_power, .least = -1e15, .most = 1e15, .may_vary = OF_TIME},
+     .kind = &quantity_power, .least = -1e15, .most = 1e15, OF_NODE},
     {KEY("temperature", read_property, NODE(sink.temperature)),
      .about = "a fixed temperature, which makes it a sink", A_TEMPERATURE, .may_vary = OF_TIME},
     {KEY("initial_temperature", read_quantity, NODE(initial_temperature)),
      .about = "its own, in a transient", A_TEMPERATURE},
+    {KEY("thermostat", read_object, NODE(thermostat)),
+     .about = "a heater that its temperature switches", .members = thermostat_fields,
+     .check = check_thermostat},
     {0},
 };
 
 static const field an_end = {.read = read_text, A_NAME};
 
+static const char *averaging_name(int index) {
+    return (const char *[]){"integral", "mean", NULL}[index];
+}
+
 #define LINK(member) offsetof(network_link, member)
 static const field link_fields[] = {
     {KEY("between", read_tuple, LINK(between)), .about = "the names of two nodes", .required = true,
      .most = 2, LIST_OF(const char *, an_end)},
-    {KEY("conductance", read_property, LINK(conductance)),
-     .about = "in W/K; a table is of the two nodes' mean temperature",
+    {KEY("conductance", read_property, LINK(conductance)), .about = "in W/K",
      .kind = &quantity_conductance, .least = 1e-15, .most = 1e15, .or_zero = true,
      .may_vary = OF_TIME | OF_TEMPERATURE},
     {KEY("radiative_area", read_property, LINK(radiative_area)),
      .about = "area times emissivity times view factor, in m2", .kind = &quantity_area,
-     .least = 1e-18, .most = 1e12, .or_zero = true, .may_vary = OF_TIME},
+     .least = 1e-18, .most = 1e12, .or_zero = true, OF_NODE},
+    {KEY("averaging", read_choice, LINK(at_mean)),
+     .about = "whether a conductance of temperature is integrated between the two nodes, or taken "
+              "at their mean",
+     .option = averaging_name},
     {0},
 };
 

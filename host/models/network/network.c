@@ -31,9 +31,14 @@ bool describe_network(const problem *p, domain *d, fault *f) {
         const network_node *node = &m->nodes.item[k];
         const bool is_sink = is_given(node->sink.temperature);
         const int sink = (int)d->surfaces.count;
-        d->lumped_nodes.item[d->lumped_nodes.count++] =
-            (lumped_node){node->name, is_sink ? (property){.constant = NAN} : node->capacitance,
-                          node->heat, node->initial_temperature};
+        if (is_given(node->thermostat.heat) && p->analysis.transient &&
+            (is_sink || !is_active(node->capacitance)))
+            return COMPLAIN(
+                at_key(at_index(&(reader){.f = f, .pointer = "/model/nodes"}, k), "thermostat"),
+                "needs a node that has a capacitance, and is no sink.");
+        d->lumped_nodes.item[d->lumped_nodes.count++] = (lumped_node){
+            node->name, is_sink ? (property){.constant = NAN} : node->capacitance, node->heat,
+            node->initial_temperature, is_given(node->thermostat.heat) ? &node->thermostat : NULL};
         ok = !is_sink ||
              (LIST_PUSH(&d->flow_names, node->name) &&
               LIST_PUSH(&d->surfaces, ((surface){.condition = &node->sink, .flow = sink})) &&
@@ -41,8 +46,8 @@ bool describe_network(const problem *p, domain *d, fault *f) {
     }
     for (size_t k = 0; ok && k < m->links.count; k++) {
         const network_link *link = &m->links.item[k];
-        d->links.item[d->links.count++] =
-            (thermal_link){{link->node[0], link->node[1]}, link->conductance, link->radiative_area};
+        d->links.item[d->links.count++] = (thermal_link){
+            {link->node[0], link->node[1]}, link->conductance, link->radiative_area, link->at_mean};
     }
     return (ok || OUT_OF_MEMORY(f)) && find_probed_nodes(p, d, f);
 }

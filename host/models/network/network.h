@@ -8,12 +8,14 @@ typedef struct {
     property capacitance, heat;
     condition sink; /* has a temperature if the node is one */
     double initial_temperature;
+    thermostat thermostat;
 } network_node;
 
 typedef struct {
     const char *between[2];
     int node[2];
     property conductance, radiative_area;
+    int at_mean;
 } network_link;
 
 typedef struct {
