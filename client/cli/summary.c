@@ -51,6 +51,9 @@ static void print_temperatures(const cJSON *result, FILE *out) {
         (void)fputs("\nTemperature\n", out);
     temperature(out, "lowest", number(member(result, "temperature"), "min"));
     temperature(out, "highest", number(member(result, "temperature"), "max"));
+    char when[64];
+    text_format(when, sizeof when, "peak, at %.6g s", json_number_at(result, "peak.time"));
+    temperature(out, when, json_number_at(result, "peak.temperature"));
     const cJSON *probe = NULL, *coordinate = NULL;
     cJSON_ArrayForEach (probe, member(result, "probes")) {
         char label[96];
@@ -84,6 +87,12 @@ static void print_heat(const cJSON *result, FILE *out) {
     if (number(result, "heat_source") != 0)
         figure(out, "heat sources", number(result, "heat_source"), 4, watts);
     figure(out, "being stored", number(result, "storage_rate"), 4, watts);
+    if (member(result, "heat_total"))
+        (void)fputs("\nHeat since the start\n", out);
+    cJSON_ArrayForEach (flow, member(result, "heat_total"))
+        figure(out, excerpt_of(flow->string).text, cJSON_GetNumberValue(flow), 4, joules);
+    if (number(result, "heat_source_total") != 0)
+        figure(out, "heat sources", number(result, "heat_source_total"), 4, joules);
     figure(out, "stored since the start", number(result, "stored_heat"), 4, joules);
     figure(out, "energy imbalance", number(result, "energy_imbalance"), 2, "");
     if (fin)

@@ -44,17 +44,11 @@ static bool check_tensors(const heat_system *s, const double *u, fault *f) {
     return true;
 }
 
-/* Each of these is the energy of u less that of an earlier field. */
-static void add_storage(const heat_system *s, const solved_field *at, run_totals *totals,
-                        heat_balance *out) {
+/* What the constrained dofs are storing, over the last step. */
+static void add_storing(const heat_system *s, const solved_field *at, heat_balance *out) {
     const weak_form *form = &form_of(s)->weak;
     for (int sign = -1; sign <= 1; sign += 2) {
-        const assembly whole = {.weight[GROUP_ENERGY] = sign, .totals = totals};
-        cpu_assemble(form, &whole, sign > 0 ? at->u : at->initial, at->initial, NULL,
-                     s->be->threads);
-        for (size_t k = 0; k < form->runs; k++)
-            out->stored += totals[k].value;
-        const assembly rate = {.weight[GROUP_ENERGY] = at->dt > 0 ? sign / at->dt : 0,
+        const assembly rate = {.weight[GROUP_ENERGY] = sign / at->dt,
                                .near_constraints = true,
                                .reactions = out->reactions};
         cpu_assemble(form, &rate, sign > 0 ? at->u : at->before, at->before, NULL, s->be->threads);
@@ -66,15 +60,13 @@ static void add_storage(const heat_system *s, const solved_field *at, run_totals
 bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fault *f) {
     const weak_system *own = s->own;
     heat_form *form = form_of(s);
-    const temperature_range range =
-        form->has_formula_splines ? range_of_nodes(s->domain, at->u) : (temperature_range){1, 1};
-    if (!form_update(form, at->time, range.min, range.max, s->be->threads, f))
+    if (!weak_prepare(s, at->u, at->time, f))
         return false;
     run_totals *totals = array_unset(form->weak.runs, sizeof *totals);
     if (!totals)
         return OUT_OF_MEMORY(f);
-    if (at->initial)
-        add_storage(s, at, totals, out);
+    if (at->dt > 0)
+        add_storing(s, at, out);
     const assembly flows = {.weight[GROUP_FLOW] = 1,
                             .near_constraints = true,
                             .reactions = out->reactions,

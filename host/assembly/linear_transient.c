@@ -78,6 +78,11 @@ const system_ops linear_transient_system = {
     .jacobian = weak_jacobian,
     .load = load,
     .balance = weak_balance,
+    .flows = weak_flows,
+    .storage = weak_storage,
+    .start_materials = weak_start_materials,
+    .switch_heater = weak_switch_heater,
+    .rehearse = weak_rehearse,
     .energy = energy,
     .residual = residual,
 };

@@ -46,18 +46,25 @@ static inline void add_summary(field_summary *sum, field_summary part) {
                            fmin(sum->least, part.least), fmax(sum->greatest, part.greatest)};
 }
 
-/* A field on the host. In a transient, also those at its start and a step of dt ago. */
+/* A field on the host. In a transient, also that of a step of dt ago. */
 typedef struct {
-    const double *u, *initial, *before;
+    const double *u, *before;
     double time, dt;
 } solved_field;
+
+/* Heat over a time, in J. The caller gives the array. */
+typedef struct {
+    double *through; /* into the body, by surface */
+    double source, stored;
+    double moved; /* what its parts have stored, added by size */
+} heat_tally;
 
 /* The caller gives the arrays, with no field in the summaries and zeros in the rest. */
 typedef struct {
     surface_flow *flows;    /* by surface, without the reactions */
     field_summary *regions; /* by material */
     double *reactions;      /* by constraint */
-    double source, stored;
+    double source;
     double storing; /* at the constrained dofs */
     double gross;   /* the flows and sources, added by size */
     double level;   /* the size of what cancels within those */
@@ -82,6 +89,17 @@ typedef struct {
     bool (*energy)(heat_system *s, vector u, double time, vector e, fault *f);
     /* r = residual + shift energy */
     bool (*residual)(heat_system *s, vector u, double time, double shift, vector r, fault *f);
+    /* These add to a tally: the flows at u, which may be NULL for zeros, times a duration; and the
+     * energy of one field on the host over another's, with what the constrained dofs take of it. */
+    bool (*flows)(heat_system *s, vector u, double time, double duration, heat_tally *out,
+                  fault *f);
+    bool (*storage)(heat_system *s, const double *from, const double *to, double time,
+                    heat_tally *out, fault *f);
+    /* Puts the materials' own initial temperatures into a field on the host. */
+    bool (*start_materials)(heat_system *s, double *u, fault *f);
+    void (*switch_heater)(heat_system *s, int dof, bool is_on);
+    /* Evaluates the properties at t = 0, to find their faults. */
+    bool (*rehearse)(heat_system *s, fault *f);
     /* On the host: bends a long step of Newton's method to follow the properties. */
     void (*bend_step)(heat_system *s, const double *from, double *to);
     /* Turns to the form of conduction in kernels/element_loop/kirchhoff.h, or back. Returns whether
@@ -94,7 +112,8 @@ struct heat_system {
     const domain *domain;
     traits traits;
     backend *be;
-    void *own; /* for the operations */
+    void *own;                    /* for the operations */
+    const warning_list *warnings; /* that those have found; may be NULL */
 
     linear_system matrix;
     const double *rhs;

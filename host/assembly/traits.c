@@ -69,6 +69,9 @@ static void note(void *context, property p, property_role role) {
     if (depends & OF_PLACE && (role == CONDUCTIVITY || role == CAPACITY || role == SOURCE))
         t->properties_of_place += t->properties_of_place < 4;
     t->capacity_varies |= role == CAPACITY && (depends & OF_TEMPERATURE);
+    t->may_pass_most |= role == DIRICHLET || role == AMBIENT
+                            ? (depends & FORMULA) != 0
+                            : on_right && (p.varies || p.constant > 0);
     t->has_massless_nodes |= role == CAPACITY && !is_active(p);
     if (role == DIRICHLET || role == AMBIENT)
         note_temperatures(t, p);

@@ -12,6 +12,7 @@ static bool open_system(heat_system *s, fault *f) {
         return false;
     own->of_domain.form.rows_repeat = s->domain->lines_repeat;
     s->uses_datum = form_of(s)->uses_datum;
+    s->warnings = &form_of(s)->warnings;
     if (asked->transient && !s->traits.nonlinear && !s->traits.matrix_varies &&
         !asked->implicit_explicit)
         s->ops = &linear_transient_system;
@@ -32,6 +33,22 @@ static bool update_form(heat_system *s, vector u, double time, fault *f) {
         range = extent_of_vector(s->be, u);
     return backend_healthy(s->be, f) &&
            form_update(form_of(s), time, range.least, range.greatest, s->be->threads, f);
+}
+
+bool weak_prepare(heat_system *s, const double *u, double time, fault *f) {
+    const temperature_range range =
+        form_of(s)->has_formula_splines ? range_of_nodes(s->domain, u) : (temperature_range){1, 1};
+    return form_update(form_of(s), time, range.min, range.max, s->be->threads, f);
+}
+
+bool weak_rehearse(heat_system *s, fault *f) {
+    return form_update(form_of(s), 0, 1, 1, 1, f);
+}
+
+void weak_switch_heater(heat_system *s, int dof, bool is_on) {
+    weak_system *own = s->own;
+    own->of_domain.heater_is_on[dof] = is_on;
+    own->load_time = NAN;
 }
 
 bool weak_pass(heat_system *s, assembly pass, vector u, double time, vector out, fault *f) {
@@ -131,6 +148,11 @@ const system_ops weak_form_system = {
     .jacobian = weak_jacobian,
     .load = load,
     .balance = weak_balance,
+    .flows = weak_flows,
+    .storage = weak_storage,
+    .start_materials = weak_start_materials,
+    .switch_heater = weak_switch_heater,
+    .rehearse = weak_rehearse,
     .energy = energy,
     .residual = residual,
     .bend_step = weak_bend_step,

@@ -15,6 +15,10 @@ typedef struct {
     vector explicit_flow;
     double *explicit_reactions;
 
+    /* For tallies: the runs that heat enters by, and room for what a pass over any runs finds. */
+    weak_form inlets;
+    run_totals *totals;
+    double *reactions;
     /* Of a linear transient. */
     form_matrix mass;
     linear_map *mass_map, *jacobian_map;
@@ -38,9 +42,18 @@ bool weak_matrix(heat_system *s, form_matrix *m, vector u, linearization wanted,
 
 bool weak_jacobian(heat_system *s, vector u, linearization wanted, fault *f);
 bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fault *f);
+bool weak_flows(heat_system *s, vector u, double time, double duration, heat_tally *out, fault *f);
+bool weak_storage(heat_system *s, const double *from, const double *to, double time,
+                  heat_tally *out, fault *f);
+bool weak_start_materials(heat_system *s, double *u, fault *f);
+void weak_switch_heater(heat_system *s, int dof, bool is_on);
+bool weak_rehearse(heat_system *s, fault *f);
 void weak_bend_step(heat_system *s, const double *from, double *to);
 bool weak_use_kirchhoff(heat_system *s, bool wanted);
 void weak_close(heat_system *s);
+
+/* Makes the form's parameters ready for a field on the host. */
+bool weak_prepare(heat_system *s, const double *u, double time, fault *f);
 
 /* A copy of u on the host, with the form's parameters ready for it. NULL on a fault. */
 const double *weak_fetch(heat_system *s, vector u, double time, fault *f);

@@ -111,8 +111,7 @@ bool refuse_probe(const domain *d, size_t index, fault *f) {
     const coordinate_list at = d->problem->probes.item[index].at;
     char pointer[32], span[240] = "";
     text_format(pointer, sizeof pointer, "/probes/%zu", index);
-    const bounding_box box = d->grid.patch ? grid_bounds(&d->grid)
-                                           : box_round(d->mesh.points.item, d->mesh.points.count);
+    const bounding_box box = bounds_of_body(d);
     for (int a = 0; a < d->dimension && !d->frame.is_turned; a++)
         text_append(span, sizeof span, "%s %c from %.9g to %.9g m",
                     a == 0                 ? ", which lies within"
@@ -144,6 +143,11 @@ grid_index grid_node_of(const domain *d, size_t dof) {
         return node_of_dof(&d->strips, (int)dof);
     const int line = layout_line_of(&d->layout, dof);
     return (grid_index){{line, (int)((ptrdiff_t)dof - d->layout.line[line].origin), 0}};
+}
+
+bounding_box bounds_of_body(const domain *d) {
+    return d->grid.patch ? grid_bounds(&d->grid)
+                         : box_round(d->mesh.points.item, d->mesh.points.count);
 }
 
 point domain_node(const domain *d, size_t dof) {

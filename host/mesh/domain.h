@@ -160,6 +160,7 @@ typedef struct {
 } temperature_range;
 
 temperature_range range_of_nodes(const domain *d, const double *temperature);
+bounding_box bounds_of_body(const domain *d);
 point domain_node(const domain *d, size_t dof);
 
 /* The nodes in the order that users see: a mesh file's own, or else that of the dofs. */

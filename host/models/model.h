@@ -46,6 +46,8 @@ static inline const model_type *model_of(const domain *d) {
 /* Refuses what a body of these coordinates cannot have. */
 bool check_for_dimension(const domain *d, fault *f);
 
+traits traits_of_model(const domain *d);
+
 /* Describes the problem's model, and finds its traits. Release the domain whatever the outcome. */
 bool model_describe(const problem *p, double memory, domain *d, traits *kind, fault *f);
 void model_release(domain *d);

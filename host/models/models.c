@@ -13,13 +13,18 @@ const model_schema *const model_schemas[] = {
     NULL,
 };
 
+traits traits_of_model(const domain *d) {
+    traits kind = traits_of(d);
+    if (model_of(d)->inspect)
+        model_of(d)->inspect(d, &kind);
+    return kind;
+}
+
 bool model_describe(const problem *p, double memory, domain *d, traits *kind, fault *f) {
     if (!domain_init(d, p, memory, f) || !model_of(d)->describe(p, d, f) ||
         (d->dimension > 0 && !check_for_dimension(d, f)))
         return false;
-    *kind = traits_of(d);
-    if (model_of(d)->inspect)
-        model_of(d)->inspect(d, kind);
+    *kind = traits_of_model(d);
     d->lines_repeat = lines_can_repeat(d, kind);
     return true;
 }

@@ -67,7 +67,7 @@ static void add_probes(json root, const result *r) {
 static void add_summary_of(json parent, const char *name, field_summary of, const char *measure,
                            double factor) {
     json entry = json_object(parent, name);
-    /* Rounding must not put the mean outside a uniform of. */
+    /* Rounding must not put the mean outside a uniform field. */
     json_number(entry, "min", of.least);
     json_number(entry, "mean", of.least == of.greatest ? of.least : of.integral / of.measure);
     json_number(entry, "max", of.greatest);
@@ -98,9 +98,30 @@ static void add_heat(json root, const result *r) {
         json_number(group, own->figure[k].name, own->figure[k].value);
 }
 
+static void add_peak(json root, const result *r) {
+    const domain *d = r->domain;
+    const hottest_point *found = &r->history.peak;
+    const json peak = json_object(root, "peak");
+    json_number(peak, "temperature", found->temperature);
+    json_number(peak, "time", found->time);
+    if (d->lumped_nodes.count > 0) {
+        json_text(peak, "at", d->lumped_nodes.item[found->dof].name);
+        return;
+    }
+    point at = domain_node(d, found->dof);
+    at = d->frame.is_turned ? out_of_frame(&d->frame, at) : at;
+    json_numbers(peak, "at", (double[]){at.x, at.y, at.z},
+                 d->frame.is_turned ? 3 : (size_t)d->dimension);
+}
+
 static void add_history(json root, const result *r) {
     const time_history *h = &r->history;
     const size_t count = r->domain->problem->probes.count;
+    add_peak(root, r);
+    const json totals = json_object(root, "heat_total");
+    for (size_t k = 0; k < r->domain->flow_names.count; k++)
+        json_number(totals, r->domain->flow_names.item[k], h->heat_total[k]);
+    json_number(root, "heat_source_total", h->source_total);
     json_number(root, "stored_heat", h->stored_heat);
     json_number(root, "storage_rate", h->storage_rate);
     json history = json_object(root, "history");

@@ -8,6 +8,7 @@
 #include "host/mesh/frame.h"
 #include "host/physics/tabulate.h"
 #include "host/support/list.h"
+#include "host/support/warnings.h"
 #include "kernels/physics/terms.h"
 
 typedef struct heat_form heat_form;
@@ -41,6 +42,7 @@ struct heat_form {
     double time; /* that the parameters are for, once they are `current` */
     bool current;
     range_error error;
+    warning_list warnings;
 };
 
 /* Building. Each does nothing once the form has failed. Terms and parameters go to the latest set,

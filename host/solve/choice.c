@@ -160,7 +160,7 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
     const double rows = 13 * d->entries + 12 * d->dofs;
     const int own = s->method->cost(shape_of(s), s->preconditioner->build != NULL).work_vectors;
     const double vectors = 4 /* b, T, x, r */ + fmax(own, choice->nonsymmetric ? 6 : 2) +
-                           (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 21 : 0) +
+                           (kind->nonlinear ? 3 : 0) + (p->analysis.transient ? 25 : 0) +
                            (keeps_basis(d, kind, choice) ? 38 : 0) + (d->constraints.count > 0);
     const double matrix =
         is_on_grid(d) ? (has_stencil(d) ? 40 : 216) * d->dofs * share_stored(d)

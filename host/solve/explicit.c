@@ -50,7 +50,8 @@ static bool make_gains(integrator *m, double dt, fault *f) {
     if (!scaling_prepare(m, &m->gain, f))
         return false;
     for (int pass = 0; pass <= relaxes; pass++) { /* the diagonal of C, and then of G */
-        const linearization wanted = {.time = m->time, .flow_weight = pass, .shift = !pass};
+        const linearization wanted = {
+            .time = m->start_load_time, .flow_weight = pass, .shift = !pass};
         if (!s->ops->jacobian(s, m->start, wanted, f))
             return false;
         for (size_t k = 0; k < d->node_runs.count; k++)
@@ -126,7 +127,7 @@ bool explicit_stage(integrator *m, double dt, double until, fault *f) {
         (kind->capacity_varies && !settle_energy(m, until, f)) ||
         !find_rate(m, m->newton.u, until, m->rate[1], f))
         return false;
-    if (m->asked->steps.count == 0) {
+    if (is_controlled(m)) {
         vec_sum(k->be, m->load, 0.5, m->rate[1], -0.5, m->rate[0]);
         map_apply(k, m->gain.map, m->load, m->error, no_dots());
     }

@@ -20,7 +20,8 @@ static void add_up(heat_balance *book, result *r) {
     }
     r->heat_source = d->flow_factor * book->source;
     r->history.storage_rate = d->flow_factor * storing;
-    r->history.stored_heat = d->flow_factor * book->stored;
+    r->gross_flow = gross;
+    r->rounding_level = book->level;
     /* In a body at one temperature both sums are rounding, and their ratio says nothing. */
     r->energy_imbalance = gross <= 64 * DBL_EPSILON * book->level ? 0 : fabs(net) / gross;
 }

@@ -37,7 +37,9 @@ bool scaling_present(const integrator *m, scaling *s, fault *f) {
  * instead, as the terms of a series that sums to 1. */
 static double share_of_step(const integrator *m, double dt) {
     const double by_length = dt / m->asked->end_time, n = usual_steps + (double)m->step;
-    return m->asked->steps.count > 0 ? by_length : (by_length + usual_steps / (n * (n + 1))) / 2;
+    return m->asked->steps.count > 0 && !m->schedule.is_split
+               ? by_length
+               : (by_length + usual_steps / (n * (n + 1))) / 2;
 }
 
 static goal stage_goal(const integrator *m, double dt) {
@@ -92,27 +94,38 @@ static void add_to_error(integrator *m, int i, double dt) {
                                  earlier});
 }
 
+/* The parts of a split step take the default scheme, where one implicit scheme can follow another.
+ */
+static scheme choose_scheme(const integrator *m) {
+    const double theta = m->asked->theta;
+    if (m->schedule.is_split && theta >= 0.5 && !m->asked->implicit_explicit)
+        return scheme_for(NAN);
+    return scheme_for(m->knows_no_rate && theta > 0 ? 1 : theta);
+}
+
 /* `solve_error` receives what the solves leave at the end of the step. */
 static bool take_stages(integrator *m, double dt, double until, double *solve_error, fault *f) {
     const linear_solver *solver = &m->state->solver;
     const scheme *s = &m->scheme;
-    const bool knows_no_rate =
-        m->step == 0 && m->asked->theta > 0 &&
-        (m->asked->implicit_explicit || m->system->traits.has_massless_nodes);
-    m->scheme = scheme_for(knows_no_rate ? 1 : m->asked->theta);
-    if (m->asked->implicit_explicit && !prepare_partition(m, dt, until, f))
+    const double jump = jump_at(&m->loads, until, dt);
+    m->end_load_time = isnan(jump) ? until : jump - jump_margin(m->asked->end_time);
+    m->scheme = choose_scheme(m);
+    if (!add_to_totals(m, m->start, m->start_load_time, dt * s->a[s->stages - 1][0], f) ||
+        (m->asked->implicit_explicit && !prepare_partition(m, dt, m->end_load_time, f)))
         return false;
     if ((m->step == 0 || m->system->uses_datum || m->asked->implicit_explicit) &&
         !m->system->ops->energy(m->system, m->start, m->time, m->start_energy, f))
         return false;
     if (s->gamma == 0)
-        return explicit_stage(m, dt, until, f);
+        return explicit_stage(m, dt, m->end_load_time, f);
     for (int i = 0; i < s->stages && solver->reason == STOP_TOLERANCE; i++) {
-        const bool is_last = i + 1 == s->stages;
-        if (!implicit_stage(m, i, dt, is_last ? until : m->time + stage_time(s, i) * dt, f))
+        const double time = i + 1 == s->stages ? m->end_load_time : m->time + stage_time(s, i) * dt;
+        if (!implicit_stage(m, i, dt, time, f) ||
+            (solver->reason == STOP_TOLERANCE &&
+             !add_to_totals(m, m->newton.u, time, dt * stage_weight(s, i), f)))
             return false;
         *solve_error += solver->error * weight_in_step(s, i);
-        if (m->asked->steps.count == 0)
+        if (is_controlled(m))
             add_to_error(m, i, dt);
     }
     return true;
@@ -124,9 +137,22 @@ static void swap(vector *a, vector *b) {
     *b = held;
 }
 
+/* Where a load jumps, as all do at the start, the last rate is of no use. */
+static bool begin_afresh(integrator *m, double jump, fault *f) {
+    const traits *kind = &m->system->traits;
+    m->start_load_time = isnan(jump) ? m->time : jump + jump_margin(m->asked->end_time);
+    m->knows_no_rate = m->asked->implicit_explicit || kind->has_massless_nodes ||
+                       (kind->dirichlet_varies && !isnan(jump));
+    return !(m->asked->theta < 1) ||
+           ((m->asked->theta > 0 || system_constrain(m->system, m->start_load_time, m->start, f)) &&
+            find_rate(m, m->start, m->start_load_time, m->rate[0], f));
+}
+
 static bool accept_step(integrator *m, double dt, double until, fault *f) {
     const krylov *k = space_of(m);
     linear_solver *s = &m->state->solver;
+    if (!settle_totals(m, dt, true, f))
+        return false;
     if (m->energy_slope)
         vec_sum(k->be, m->energy_slope, 1 / dt, m->energy, -1 / dt, m->start_energy);
     swap(&m->rate[0], &m->rate[m->scheme.stages]);
@@ -141,18 +167,26 @@ static bool accept_step(integrator *m, double dt, double until, fault *f) {
         (temperature_range){fmin(s->known.min, s->range.min), fmax(s->known.max, s->range.max)};
     vec_sum(k->be, m->slope, 1 / dt, m->newton.u, -1 / dt, m->start);
     vec_copy(k, m->start, m->newton.u);
-    return record_step(m, f);
+    m->start_load_time = m->time;
+    m->knows_no_rate = false;
+    watch_for_peak(m, m->start, m->time);
+    if (!record_step(m, f))
+        return false;
+    const double jump = jump_at(&m->loads, until, dt);
+    return until >= m->asked->end_time * (1 - 1e-12) || (!switch_thermostats(m) && isnan(jump)) ||
+           begin_afresh(m, jump, f);
 }
 
 /* A step that error control chose, and that did not converge, is tried again shorter. */
 static bool take_steps(integrator *m, double *total_error, fault *f) {
     linear_solver *s = &m->state->solver;
-    const bool controlled = m->asked->steps.count == 0, nonlinear = m->system->traits.nonlinear;
+    const bool nonlinear = m->system->traits.nonlinear;
     for (double dt = 0, until = 0; next_step(m, &dt, &until);) {
         const long iterations = s->run.iterations;
+        const bool controlled = is_controlled(m);
         double solve_error = 0, error = 0;
         s->reason = m->step < MAX_STEPS ? STOP_TOLERANCE : STOP_ITERATION_LIMIT;
-        s->run.where.step = m->step + 1;
+        s->run.where.step = (long)m->state->result->history.time.count;
         m->newton.may_give_up = controlled && dt > 1e-6 * m->asked->end_time;
         if (s->reason != STOP_TOLERANCE || krylov_interrupted(&s->run, &s->reason))
             break;
@@ -164,8 +198,10 @@ static bool take_steps(integrator *m, double *total_error, fault *f) {
             break;
         if (solved && controlled && !measure_step_error(m, &error, f))
             return false;
-        if (!judge_step(m, dt, solved ? error : INFINITY)) {
+        if (!judge_step(m, dt, solved ? error : INFINITY) ||
+            (solved && cut_step(m, dt, share_to_switch(m)))) {
             m->state->result->history.rejected_steps++;
+            (void)settle_totals(m, dt, false, f);
             vec_copy(space_of(m), m->newton.u, m->start);
             continue;
         }
@@ -177,32 +213,14 @@ static bool take_steps(integrator *m, double *total_error, fault *f) {
             (nonlinear && !check_stability(m, f)))
             return false;
     }
-    return backend_healthy(backend_of(s), f);
-}
-
-static bool set_initial_field(integrator *m, fault *f) {
-    const domain *d = m->system->domain;
-    const property initial = m->asked->initial_temperature;
-    double *u = m->state->result->temperature;
-    range_error error = {0};
-    fill_nodes(m->state, initial.constant, NULL);
-    for (size_t k = 0; initial.varies && k < d->node_runs.count; k++)
-        for (size_t p = d->node_runs.item[k].first, end = p + d->node_runs.item[k].count; p < end;
-             p++) {
-            const place at = place_at(d, domain_node(d, p), 0, &error);
-            u[p] = property_at(initial, &at);
-        }
-    for (size_t p = 0; p < d->lumped_nodes.count; p++)
-        if (!isnan(d->lumped_nodes.item[p].initial_temperature))
-            u[p] = d->lumped_nodes.item[p].initial_temperature;
-    show_constrained(m->state, true);
-    memcpy(m->initial, u, dof_count(d) * sizeof(double));
-    return in_range(&error, f);
+    return settle_totals(m, 0, false, f) && backend_healthy(backend_of(s), f);
 }
 
 static bool make_vectors(integrator *m, fault *f) {
     backend *be = m->system->be;
-    const bool partitions = m->asked->implicit_explicit, has_stages = isnan(m->asked->theta);
+    const bool partitions = m->asked->implicit_explicit,
+               has_stages = isnan(m->asked->theta) || m->system->traits.load_varies ||
+                            m->system->traits.matrix_varies;
     vector *const wanted[] = {&m->start,
                               &m->slope,
                               &m->start_energy,
@@ -232,7 +250,8 @@ static bool begin(integrator *m, fault *f) {
     m->initial = array_new(dof_count(d), sizeof(double));
     m->field = array_new(dof_count(d), sizeof(double));
     if (!((m->initial && m->field) || OUT_OF_MEMORY(f)) || !open_solver(s, f) ||
-        !set_initial_field(m, f) || !newton_init(&m->newton, s, f) || !make_vectors(m, f))
+        !set_initial_field(m, f) || !totals_init(m, f) || !newton_init(&m->newton, s, f) ||
+        !make_vectors(m, f))
         return false;
     vec_copy(space_of(m), m->system->datum = m->start, m->newton.u);
     s->solver.known = s->solver.range = range_of_nodes(d, m->initial);
@@ -240,15 +259,24 @@ static bool begin(integrator *m, fault *f) {
     m->newton.is_near = true;
     /* A reduced basis must hold whole changes, and not just what extrapolation misses. */
     m->extrapolates = !may_reduce(m);
-    return schedule_init(m, f) && check_stability(m, f) && record_init(m, f) &&
-           (!(m->asked->theta < 1) || find_rate(m, m->start, 0, m->rate[0], f));
+    schedule_init(m);
+    peak_init(m);
+    const temperature_range known = s->solver.known;
+    const interval likely = {fmin(known.min, m->system->traits.least),
+                             fmax(known.max, m->system->traits.most)};
+    return (loads_init(&m->loads, d, likely, &s->result->warnings) || OUT_OF_MEMORY(f)) &&
+           thermostats_init(m, f) && check_stability(m, f) && record_init(m, f) &&
+           begin_afresh(m, jump_at(&m->loads, 0, 0), f);
 }
 
 /* The figures at the time reached. What the constrained nodes store is taken over the last step. */
 static bool measure(integrator *m, fault *f) {
     result *r = m->state->result;
     backend *be = m->system->be;
-    if ((m->step == 0 || !result_converged(r)) && !find_rate(m, m->start, m->time, m->rate[0], f))
+    const bool is_cut_short = m->step == 0 || !result_converged(r);
+    m->end_load_time = is_cut_short ? m->start_load_time : m->end_load_time;
+    report_peak(m);
+    if (is_cut_short && !find_rate(m, m->start, m->end_load_time, m->rate[0], f))
         return false;
     be->ops->fetch(be, m->rate[0], m->field);
     r->history.storage_rate = sum_of(m->field, (ptrdiff_t)be->length);
@@ -257,9 +285,9 @@ static bool measure(integrator *m, fault *f) {
     be->ops->fetch(be, m->start, r->temperature);
     return backend_healthy(be, f) &&
            measure_result(m->system,
-                          &(solved_field){r->temperature, m->initial, m->field, m->time, m->dt}, r,
+                          &(solved_field){r->temperature, m->field, m->end_load_time, m->dt}, r,
                           f) &&
-           (LIST_PUSH(&r->history.snapshots, m->time) || OUT_OF_MEMORY(f));
+           report_totals(m, f) && (LIST_PUSH(&r->history.snapshots, m->time) || OUT_OF_MEMORY(f));
 }
 
 static bool finish(integrator *m, double total_error, fault *f) {
@@ -284,6 +312,8 @@ static bool finish(integrator *m, double total_error, fault *f) {
         warn(&r->warnings, "ended_early", "/analysis",
              "The results are for t = %g s, short of the end at %g s.", m->time,
              m->asked->end_time);
+    else
+        check_loads_taken(&m->loads, &r->warnings);
     return (r->residuals.count > 0 || LIST_PUSH(&r->residuals, 0) || OUT_OF_MEMORY(f)) &&
            newton_export(&m->newton, f) && measure(m, f);
 }
@@ -296,9 +326,12 @@ bool solve_transient(solve_state *s, fault *f) {
     double total_error = 0;
     bool ok = begin(&m, f);
     charge_time(s, &s->result->timing.setup);
-    ok = ok && take_steps(&m, &total_error, f) && finish(&m, total_error, f);
+    ok = ok && (s->settings.is_rehearsal ||
+                (take_steps(&m, &total_error, f) && finish(&m, total_error, f)));
     newton_free(&m.newton);
-    free(m.schedule.knots.item);
+    loads_free(&m.loads);
+    totals_free(&m.totals);
+    thermostats_free(&m.thermostats);
     void *const arrays[] = {m.initial,      m.field,      m.probe_dofs,
                             m.probe_values, m.gain.entry, m.sensible_share.entry};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)

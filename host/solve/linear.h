@@ -10,8 +10,9 @@ typedef struct {
     double deadline;
     double memory; /* for preconditioners */
     backend_source backends;
-    bool distrusted; /* the host must check each answer */
-    long run;        /* of a study, or 0 */
+    bool is_rehearsal; /* all is made ready, and nothing solved */
+    bool distrusted;   /* the host must check each answer */
+    long run;          /* of a study, or 0 */
 } solve_settings;
 
 typedef struct {

@@ -70,7 +70,23 @@ bool plan_solver(plan *p, const solver_options *asked, fault *f) {
     return check_size(p, 1, d->materials ? "/model/mesh" : "/model", f);
 }
 
+static bool has_start(const domain *d) {
+    bool all = true;
+    for (size_t k = 0; k < d->material_count; k++)
+        all &= is_given(d->materials[k].initial_temperature) ||
+               !is_given(d->materials[k].conductivity[0]);
+    for (size_t k = 0; k < d->lumped_nodes.count; k++)
+        all &= !isnan(d->lumped_nodes.item[k].initial_temperature) ||
+               !is_active(d->lumped_nodes.item[k].capacitance);
+    return all || d->problem->analysis.starts_steady ||
+           is_given(d->problem->analysis.initial_temperature);
+}
+
 static bool check_transient(const domain *d, fault *f) {
+    if (!has_start(d))
+        return REFUSE(
+            f, "/analysis/initial_temperature",
+            "analysis.initial_temperature is missing: the temperature at t = 0, or \"steady\".");
     for (size_t k = 0; k < d->material_count; k++) {
         const material *m = &d->materials[k];
         if (is_given(m->density) && is_given(m->specific_heat))

@@ -28,7 +28,7 @@ bool record_probes(integrator *m, fault *f) {
         monitor_tell(&m->state->settings.watcher,
                      (event){.kind = EVENT_STEP,
                              .run = m->state->settings.run,
-                             .step = m->step,
+                             .step = (long)h->time.count - 1,
                              .time = m->time,
                              .probes = count ? h->probes.item + h->probes.count - count : NULL,
                              .probe_count = count});
@@ -60,7 +60,7 @@ bool record_step(integrator *m, fault *f) {
     while (next_snapshot(m) <= m->time * (1 + 1e-12)) { /* between steps, it is interpolated */
         const double time = next_snapshot(m);
         vec_add(space_of(m), m->error, m->start, constant(time - m->time), m->slope);
-        if (!system_constrain(m->system, time, m->error, f))
+        if (!system_constrain(m->system, fmin(time, m->end_load_time), m->error, f))
             return false;
         m->system->be->ops->fetch(m->system->be, m->error, m->field);
         if (!LIST_PUSH(&h->snapshots, time) ||
@@ -69,6 +69,8 @@ bool record_step(integrator *m, fault *f) {
         gather_nodes(d, m->field, h->frames.item + h->frames.count);
         h->frames.count += (size_t)d->nodes;
     }
+    if (m->schedule.is_split && m->time < m->schedule.given_end)
+        return true;
     backend *be = space_of(m)->be;
     if (d->problem->probes.count > 0)
         be->ops->pick(be, m->start, m->probe_dofs, (int)m->probe_nodes, m->probe_values);

@@ -53,9 +53,10 @@ static double solve_stage(const small_system *s, const double *p, double *y) {
     return sqrt(fabs(square)) + 1e-7 * size;
 }
 
-/* Returns the residuals, each by its weight in the step; or NaN when one is too large. */
+/* Returns the residuals, each by its weight in the step; or NaN when one is too large. `mean`
+ * receives that of y over the step. */
 static double take_small_step(const small_system *s, const scheme *by, double most_residual,
-                              const double *start, double *y) {
+                              const double *start, double *y, double *mean) {
     double gain[MAX_STAGES][BASIS_SIZE], sum = 0; /* each stage's own: y - p */
     for (int stage = 0; stage < by->stages; stage++) {
         double p[COLUMNS] = {1};
@@ -66,8 +67,10 @@ static double take_small_step(const small_system *s, const scheme *by, double mo
         }
         const double residual = solve_stage(s, p, y);
         sum += residual <= most_residual ? weight_in_step(by, stage) * residual : NAN;
-        for (int i = 0; i < s->size; i++)
+        for (int i = 0; i < s->size; i++) {
             gain[stage][i] = y[i] - p[1 + i];
+            mean[i] += stage_weight(by, stage) * y[i];
+        }
     }
     return sum;
 }
@@ -76,7 +79,8 @@ static double take_small_step(const small_system *s, const scheme *by, double mo
 static bool record(integrator *m, int size, const double *y, const double *sampled, fault *f) {
     const size_t count = m->probe_nodes;
     m->step++;
-    m->time = m->schedule.run_start + (double)++m->schedule.done * m->dt;
+    m->time = m->start_load_time = m->end_load_time =
+        m->schedule.run_start + (double)++m->schedule.done * m->dt;
     for (size_t k = 0; k < count; k++) {
         m->probe_values[k] = sampled[k];
         for (int j = 0; j < size; j++)
@@ -85,14 +89,52 @@ static bool record(integrator *m, int size, const double *y, const double *sampl
     return record_probes(m, f);
 }
 
+/* T_0 + V y, into `error`. */
+static vector field_of(const integrator *m, int size, const double *y) {
+    backend *be = m->system->be;
+    vec_copy(space_of(m), m->error, m->start);
+    be->ops->accumulate(be, m->error, m->newton.guesses.basis, size, y);
+    return m->error;
+}
+
+/* The steps between are looked at only if the hottest point has turned from rising to falling. */
+static void watch_steps(integrator *m, int size, double (*path)[BASIS_SIZE], int taken) {
+    const double start = m->time - taken * m->dt;
+    const bool was_rising = m->peak.is_rising;
+    if (m->peak.temperature >= m->peak.ceiling)
+        return;
+    for (int n = taken - 1; n <= taken; n++)
+        watch_for_peak(m, field_of(m, size, path[n]), start + n * m->dt);
+    const bool has_turned = was_rising && !m->peak.is_rising;
+    for (int n = 1; has_turned && n <= taken; n++)
+        watch_for_peak(m, field_of(m, size, path[n]), start + n * m->dt);
+}
+
+/* Brings the whole field to where `path` has led. */
+static void leave_basis(integrator *m, int size, double (*path)[BASIS_SIZE], int taken,
+                        const double *integral) {
+    const krylov *k = space_of(m);
+    vector basis = m->newton.guesses.basis;
+    double slope[BASIS_SIZE];
+    for (int i = 0; i < size; i++)
+        slope[i] = (path[taken][i] - path[taken - 1][i]) / m->dt;
+    watch_steps(m, size, path, taken);
+    vec_add(k, m->totals.integral, m->totals.integral, constant(taken * m->dt), m->start);
+    k->be->ops->accumulate(k->be, m->totals.integral, basis, size, integral);
+    k->be->ops->accumulate(k->be, m->start, basis, size, path[taken]);
+    vec_copy(k, m->newton.u, m->start);
+    vec_zero(k, m->slope);
+    k->be->ops->accumulate(k->be, m->slope, basis, size, slope);
+}
+
 /* Adds the norms of the residuals to `residuals`. */
 static bool take_small_steps(integrator *m, const small_system *s, double *residuals, fault *f) {
     const krylov *k = space_of(m);
     const krylov_run *run = &m->state->solver.run;
     projection *guesses = &m->newton.guesses;
     const size_t count = m->probe_nodes;
-    double *sampled = array_new(count, COLUMNS * sizeof(double)), y[BASIS_SIZE] = {0},
-           change[BASIS_SIZE] = {0};
+    double *sampled = array_new(count, COLUMNS * sizeof(double));
+    double path[MOST_STEPS + 1][BASIS_SIZE] = {{0}}, integral[BASIS_SIZE] = {0};
     bool ok = sampled || OUT_OF_MEMORY(f);
     for (int j = 0; ok && count > 0 && j <= s->size; j++)
         k->be->ops->pick(k->be, j ? vector_at(k->be, guesses->basis, j - 1) : m->start,
@@ -101,26 +143,21 @@ static bool take_small_steps(integrator *m, const small_system *s, double *resid
     for (stop_reason ignored = STOP_TOLERANCE;
          ok && taken < MOST_STEPS && equal_steps_ahead(m) > 0 && !krylov_interrupted(run, &ignored);
          taken++) {
-        double next[BASIS_SIZE] = {0};
+        double mean[BASIS_SIZE] = {0}, change[BASIS_SIZE] = {0}, *y = path[taken + 1];
         const double missed =
-            take_small_step(s, &m->scheme, m->newton.target * run->b_norm, y, next);
+            take_small_step(s, &m->scheme, m->newton.target * run->b_norm, path[taken], y, mean);
         if (isnan(missed))
             break;
         *residuals += missed;
         for (int i = 0; i < s->size; i++) {
-            change[i] = next[i] - y[i];
-            y[i] = next[i];
+            change[i] = y[i] - path[taken][i];
+            integral[i] += m->dt * mean[i];
         }
         projection_remember(guesses, change, m->scheme.stages);
         ok = record(m, s->size, y, sampled, f);
     }
-    if (taken > 0) {
-        k->be->ops->accumulate(k->be, m->start, guesses->basis, s->size, y);
-        vec_copy(k, m->newton.u, m->start);
-        vec_zero(k, m->slope);
-        k->be->ops->accumulate(k->be, m->slope, guesses->basis, s->size, change);
-        vec_scale(k, m->slope, constant(1 / m->dt), m->slope);
-    }
+    if (taken > 0)
+        leave_basis(m, s->size, path, taken, integral);
     array_free(sampled);
     return ok && m->system->ops->energy(m->system, m->start, m->time, m->start_energy, f);
 }

@@ -11,9 +11,11 @@ bool result_init(result *r, const domain *d) {
                   .surfaces = array_new(d->flow_names.count, sizeof(field_summary)),
                   .regions = array_new(d->material_count, sizeof(field_summary)),
                   .condition_number = NAN,
-                  .history.explicit_cells = NAN,
+                  .history = {.explicit_cells = NAN,
+                              .heat_total = array_new(d->flow_names.count, sizeof(double))},
                   .temperature = array_new(dof_count(d), sizeof(double))};
-    return r->probe_temperature && r->heat_flow && r->surfaces && r->regions && r->temperature;
+    return r->probe_temperature && r->heat_flow && r->surfaces && r->regions &&
+           r->history.heat_total && r->temperature;
 }
 
 void result_free(result *r) {
@@ -24,6 +26,7 @@ void result_free(result *r) {
     free(r->history.frames.item);
     array_free(r->probe_temperature);
     array_free(r->heat_flow);
+    array_free(r->history.heat_total);
     array_free(r->surfaces);
     array_free(r->regions);
     array_free(r->temperature);

@@ -20,11 +20,18 @@ typedef struct {
 } solver_report;
 
 typedef struct {
+    double temperature, time;
+    size_t dof;
+} hottest_point;
+
+typedef struct {
     number_list time, probes; /* at each time, all the probes */
     number_list snapshots,
         frames; /* at each snapshot, all the nodes, as gather_nodes orders them */
     long rejected_steps;
     double explicit_cells, stored_heat, storage_rate;
+    double *heat_total, source_total; /* in J, and the first by flow name */
+    hottest_point peak;
 } time_history;
 
 typedef struct {
@@ -36,6 +43,8 @@ typedef struct {
     double *probe_temperature, *heat_flow; /* in the order of the domain's probes and flow names */
     field_summary *surfaces, *regions;     /* by flow name, and by material */
     double heat_source, energy_imbalance;
+    /* The heat flows added by size, and the size of what cancels within them. */
+    double gross_flow, rounding_level;
     figure_group own_figures;
     time_history history;
     double condition_number;

@@ -30,3 +30,7 @@ double weight_in_step(const scheme *s, int stage) {
     const double *last = s->a[s->stages - 1];
     return stage + 1 == s->stages ? 1 + last[0] / s->gamma : last[stage + 1] / s->gamma;
 }
+
+double stage_weight(const scheme *s, int stage) {
+    return stage + 1 == s->stages ? s->gamma : s->a[s->stages - 1][stage + 1];
+}

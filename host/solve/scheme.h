@@ -27,3 +27,6 @@ double stage_time(const scheme *s, int stage);
 
 /* An error left in a stage reaches the end of its step times this. */
 double weight_in_step(const scheme *s, int stage);
+
+/* The share of a step that a stage's rate stands for. That of the start is a[stages - 1][0]. */
+double stage_weight(const scheme *s, int stage);

@@ -23,6 +23,8 @@ typedef struct {
     double mark; /* of the clock */
 } solve_state;
 
+static const double room_temperature = 300;
+
 /* Adds the seconds since the last call to one of the result's timings. */
 void charge_time(solve_state *s, double *account);
 

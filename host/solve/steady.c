@@ -4,8 +4,8 @@
 
 /* With no tolerance given, the heat flows are made to balance this well. */
 static const double default_imbalance = 5e-7;
-/* Below the first, a tangent of T^4 is nearly flat, and would anchor nothing. */
-static const double coldest_start = 50, room_temperature = 300;
+/* Below this, a tangent of T^4 is nearly flat, and would anchor nothing. */
+static const double coldest_start = 50;
 /* What a step from a coarser grid's answer is expected to leave of its residual. */
 static const double coarse_nonlinearity = 1e-4;
 

@@ -28,3 +28,24 @@ bool bytes_append(byte_list *bytes, const void *data, size_t length) {
     bytes->item[bytes->count] = '\0';
     return true;
 }
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void sort_numbers(number_list *list) {
+    if (list->count > 1)
+        qsort(list->item, list->count, sizeof(double), ascending);
+}
+
+size_t count_below(const number_list *list, double value) {
+    size_t low = 0, high = list->count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (list->item[middle] < value)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

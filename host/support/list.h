@@ -27,3 +27,7 @@ typedef LIST(char) byte_list;
 
 /* Appends, and keeps a NUL after the last byte. */
 bool bytes_append(byte_list *bytes, const void *data, size_t length);
+
+void sort_numbers(number_list *list);
+/* In a sorted list. */
+size_t count_below(const number_list *list, double value);

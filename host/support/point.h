@@ -68,6 +68,11 @@ static inline bounding_box box_widened(bounding_box b, double margin) {
     return (bounding_box){difference(b.low, all), add_scaled(b.high, 1, all)};
 }
 
+static inline point corner_of_box(bounding_box b, int corner) {
+    return (point){corner & 1 ? b.high.x : b.low.x, corner & 2 ? b.high.y : b.low.y,
+                   corner & 4 ? b.high.z : b.low.z};
+}
+
 static inline double longest_side(bounding_box b) {
     const point size = difference(b.high, b.low);
     const double longer = size.x > size.y ? size.x : size.y;
