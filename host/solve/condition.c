@@ -1,12 +1,12 @@
 /* The condition number by Hager's method, which climbs to the column of A^-1 with the largest sum
  * in a few solves with A and its transpose. */
-#include "host/solve/linear.h"
-#include "kernels/cpu/cpu.h"
+#include "host/solve/aside.h"
 #include "kernels/memory.h"
 
 #include <string.h>
 
-enum { MOST_CLIMBS = 4, MOST_ITERATIONS = 1000 };
+enum { MOST_CLIMBS = 4 };
+static const double few_digits = 1e-4;
 
 /* Each returns the largest sum of a row, and marks each unknown with a 1. */
 static double stencil_norm(const stencil *a, double *marks) {
@@ -33,15 +33,6 @@ static double rows_norm(const csr *a, double *marks) {
     return norm;
 }
 
-/* x = A^-1 b, to a few digits. */
-static bool invert(linear_solver *s) {
-    memset(s->x, 0, backend_of(s)->length * sizeof(double));
-    linear_extend_limit(s);
-    krylov_begin(&s->run);
-    const stop_reason reason = krylov_converge(&s->run, 1e-4);
-    return reason == STOP_TOLERANCE || (reason == STOP_STAGNATED && s->run.residual < 0.1);
-}
-
 static size_t largest_at(const double *v, size_t length) {
     size_t at = 0;
     for (size_t k = 1; k < length; k++)
@@ -54,14 +45,14 @@ static double inverse_norm(linear_solver *plain, linear_solver *transposed) {
     const size_t length = backend_of(plain)->length;
     double *b = plain->b, *x = plain->x, norm = 0;
     for (int climb = 0; climb < MOST_CLIMBS; climb++) {
-        if (!invert(transposed))
+        if (!solve_aside(transposed, few_digits))
             return NAN;
         const size_t column = largest_at(x, length);
         if (fabs(x[column]) <= 1.001 * norm)
             break;
         memset(b, 0, length * sizeof *b);
         b[column] = 1;
-        if (!invert(plain))
+        if (!solve_aside(plain, few_digits))
             return NAN;
         double sum = 0, negative = 0;
         for (size_t k = 0; k < length; k++) {
@@ -76,29 +67,9 @@ static double inverse_norm(linear_solver *plain, linear_solver *transposed) {
     return norm;
 }
 
-static bool open_on(linear_solver *s, linear_system system, double *b, solve_settings settings,
-                    fault *f) {
-    const size_t length = map_rows(system.a);
-    return linear_open(s, length, b, b + array_stride(length), settings, f) &&
-           operators_set(&s->operators, system, false, f) && operators_prepare(&s->operators, f);
-}
-
 bool condition_number(linear_system system, solve_settings settings, double *estimate, fault *f) {
-    solver_choice choice = {.options = settings.choice->options,
-                            .strong = settings.choice->strong,
-                            .nonsymmetric = !system.symmetric};
-    choice.options.method =
-        system.symmetric && choice.strong->needs_symmetry ? &method_cg : &method_gmres;
-    choice.options.preconditioner = choice.strong;
-    choice.options.criterion = BY_RELATIVE_RESIDUAL;
-    choice.options.max_iterations = MOST_ITERATIONS;
-    settings = (solve_settings){
-        .choice = &choice,
-        .watcher = {NULL, settings.watcher.threads_allowed, settings.watcher.context},
-        .deadline = 0,
-        .memory = settings.memory,
-        .backends = cpu_backends(cpu_tuned_kernels(0))};
-
+    solver_choice choice;
+    settings = settings_aside(settings, system.symmetric, &choice);
     csr converted = {0}, columns = {0};
     linear_solver plain = {0}, transposed = {0};
     linear_system turned = system;
@@ -109,8 +80,8 @@ bool condition_number(linear_system system, solve_settings settings, double *est
     bool ok =
         (b && (is_stencil || (rows && (system.symmetric || csr_transpose(&columns, rows))))) ||
         OUT_OF_MEMORY(f);
-    ok = ok && open_on(&plain, system, b, settings, f) &&
-         (system.symmetric || open_on(&transposed, turned, b, settings, f));
+    ok = ok && open_aside(&plain, system, b, settings, f) &&
+         (system.symmetric || open_aside(&transposed, turned, b, settings, f));
     if (ok) {
         const double norm = is_stencil ? stencil_norm(system.a.on_grid, b)
                                        : rows_norm(system.symmetric ? rows : &columns, b);

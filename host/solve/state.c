@@ -1,5 +1,6 @@
 #include "host/solve/state.h"
 
+#include "host/solve/aside.h"
 #include "host/solve/figures.h"
 #include "host/support/clock.h"
 #include "kernels/memory.h"
@@ -101,13 +102,6 @@ static void add_warnings_of_solve(const solve_state *s) {
              "%s broke down on this matrix, and was factored with the diagonal raised by a share "
              "of %.2g.",
              r->solver.preconditioner->title, shift);
-}
-
-/* A matrix that is applied element by element is also there whole. */
-static linear_system assembled_form(linear_system s) {
-    if (s.a.kind == MAP_ELEMENTS)
-        s.a = symmetric_part(&s);
-    return s;
 }
 
 static bool add_reports(const solve_state *s, fault *f) {
