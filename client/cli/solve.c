@@ -9,6 +9,7 @@
 #include "host/output/files.h"
 #include "host/output/to_json.h"
 #include "host/problem/json_schema.h"
+#include "host/solve/state.h"
 #include "host/study/solution.h"
 #include "machine/crowding.h"
 #include "machine/dispatch.h"
@@ -93,7 +94,7 @@ static int run_validate(const arguments *args) {
     fault f;
     bool ok = read_bundle(args->operand, &bundle, &f) &&
               problem_from_bundle(&bundle, model_schemas, &p, &f) &&
-              plan_problem(&p, machine_resources(), &planned, &f) &&
+              plan_problem(&p, machine_resources(), &planned, &f) && rehearse(&planned, &f) &&
               (!as_json || print_json(plan_to_json(&planned)) || OUT_OF_MEMORY(&f));
     if (ok && !as_json)
         (void)printf("valid: %.0f nodes, %.0f elements, about %.0f MB\n", planned.domain.nodes,

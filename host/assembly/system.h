@@ -50,6 +50,8 @@ static inline void add_summary(field_summary *sum, field_summary part) {
 typedef struct {
     const double *u, *before;
     double time, dt;
+    const double *nearby; /* NULL, or a field towards which the flows are moved by a share */
+    double share;
 } solved_field;
 
 /* Heat over a time, in J. The caller gives the array. */

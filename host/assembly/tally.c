@@ -6,7 +6,7 @@
 
 static bool has_loads(const weak_form *form, const element_set *set) {
     for (int k = set->first_term; k < set->first_term + set->terms; k++)
-        if (form->term[k].group == GROUP_FLOW && !(term_flags(form->term[k].kind) & GIVES_FLUX))
+        if (is_load(&form->term[k]))
             return true;
     return false;
 }

@@ -15,8 +15,9 @@ static const double repeated_pass = 1e-3;
 enum { FRUITLESS_PASSES = 2, MOST_NUDGES = 3 };
 
 const char *stop_reason_name(stop_reason reason) {
-    static const char *const names[] = {"tolerance", "iteration_limit", "time_limit", "stagnated",
-                                        "breakdown", "diverged",        "cancelled",  "failed"};
+    static const char *const names[] = {"tolerance", "iteration_limit", "time_limit",
+                                        "stagnated", "breakdown",       "diverged",
+                                        "cancelled", "unstable",        "failed"};
     return names[reason];
 }
 

@@ -18,7 +18,8 @@ typedef enum {
     STOP_BREAKDOWN,
     STOP_DIVERGED,
     STOP_CANCELLED,
-    STOP_FAILED, /* not an outcome: the back end's `failure` has the cause */
+    STOP_UNSTABLE, /* the equations are solved, but the body would not stay there */
+    STOP_FAILED,   /* not an outcome: the back end's `failure` has the cause */
 } stop_reason;
 
 const char *stop_reason_name(stop_reason reason);

@@ -1,7 +1,9 @@
 #include "host/physics/form.h"
 
 #include "host/mesh/tensor_grid.h"
+#include "host/physics/narrow_loads.h"
 #include "kernels/memory.h"
+#include "kernels/physics/terms.h"
 #include "kernels/threads.h"
 
 #include <stdlib.h>
@@ -29,16 +31,21 @@ void form_add_term(heat_form *form, weak_term t) {
         form->sets.item[form->sets.count - 1].terms++;
 }
 
+point form_node(const heat_form *form, const element_run *run, int k, int i) {
+    const element_set *set = &form->weak.set[run->set];
+    if (set->dof)
+        return point_from(node_coordinates(set, run->first + k, i));
+    return swapped_point(form->row_axis,
+                         (point){run->corner[0] + run->size[0] * corner_line(i),
+                                 run->corner[1] + run->size[1] * (k + corner_row(i)),
+                                 run->corner[2] + run->size[2] * corner_plane(i)});
+}
+
 place form_place(const heat_form *form, const element_run *run, int k, const double *shape) {
     const element_set *set = &form->weak.set[run->set];
-    double x[MAX_DIMENSION] = {0};
-    for (int i = 0; i < set->basis->nodes; i++) {
-        const int offset[] = {corner_line(i), k + corner_row(i), corner_plane(i)};
-        for (int a = 0; a < set->space && a < MAX_DIMENSION; a++)
-            x[a] += shape[i] * (set->dof ? node_coordinates(set, run->first + k, i)[a]
-                                         : run->corner[a] + run->size[a] * offset[a]);
-    }
-    const point at = set->dof ? point_from(x) : swapped_point(form->row_axis, point_from(x));
+    point at = {0};
+    for (int i = 0; i < set->basis->nodes; i++)
+        at = add_scaled(at, shape[i], form_node(form, run, k, i));
     place here = place_in(&form->frame, set->space, at);
     here.time = form->time;
     return here;
@@ -92,6 +99,7 @@ static void bind(heat_form *form, int index, tabulation of) {
                    .depends = dependence(of.factor[0]) | dependence(of.factor[1]) |
                               (of.integrated ? OF_TEMPERATURE : 0),
                    .form = form,
+                   .set = (int)form->sets.count - 1,
                    .term = (int)form->terms.count - 1,
                    .index = index,
                    .lumped = form->terms.item[form->terms.count - 1].lumped,
@@ -177,6 +185,9 @@ static void set_time(heat_form *form, double time, int threads) {
         for (size_t k = 0; k < form->weak.runs; k++)
             evaluate_at_points(form, &form->weak.run[k]);
     }
+    for (binding *b = form->bindings; b; b = b->next)
+        if (is_due(b) && b->values && is_load(&form->terms.item[b->term]))
+            integrate_finely(b, threads);
 }
 
 bool form_update(heat_form *form, double time, double coldest, double hottest, int threads,

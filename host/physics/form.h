@@ -18,9 +18,11 @@ typedef struct binding {
     tabulation of; /* its properties, whether or not they can be tabulated */
     unsigned depends;
     heat_form *form;
-    int term, index; /* of the parameter */
+    int set, term, index; /* of the parameter */
     bool lumped;
     double *values;
+    double most_load; /* of any time so far: the sum of its elements' sizes */
+    bool is_too_narrow;
     struct binding *next;
 } binding;
 
@@ -56,6 +58,9 @@ void form_free(heat_form *form);
 /* Multiplies the first parameter of a term, which was bound with a constant for its second factor.
  */
 void form_scale(heat_form *form, int term_index, double factor);
+
+/* Node i of element k of a run, along the problem's axes. */
+point form_node(const heat_form *form, const element_run *run, int k, int i);
 
 /* Where in element k of a run the shape functions have these values. */
 place form_place(const heat_form *form, const element_run *run, int k, const double *shape);

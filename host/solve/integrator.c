@@ -284,9 +284,11 @@ static bool measure(integrator *m, fault *f) {
     be->ops->fetch(be, m->error, m->field);
     be->ops->fetch(be, m->start, r->temperature);
     return backend_healthy(be, f) &&
-           measure_result(m->system,
-                          &(solved_field){r->temperature, m->field, m->end_load_time, m->dt}, r,
-                          f) &&
+           measure_result(
+               m->system,
+               &(solved_field){
+                   .u = r->temperature, .before = m->field, .time = m->end_load_time, .dt = m->dt},
+               r, f) &&
            report_totals(m, f) && (LIST_PUSH(&r->history.snapshots, m->time) || OUT_OF_MEMORY(f));
 }
 
@@ -324,7 +326,7 @@ bool solve_transient(solve_state *s, fault *f) {
                     .asked = &s->system->domain->problem->analysis,
                     .stability_limit = INFINITY};
     double total_error = 0;
-    bool ok = begin(&m, f);
+    bool ok = (s->settings.is_rehearsal && m.asked->starts_steady) || begin(&m, f);
     charge_time(s, &s->result->timing.setup);
     ok = ok && (s->settings.is_rehearsal ||
                 (take_steps(&m, &total_error, f) && finish(&m, total_error, f)));

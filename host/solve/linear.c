@@ -45,6 +45,7 @@ bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_se
                          .x = x,
                          .rate = 1,
                          .known = {INFINITY, -INFINITY},
+                         .ambient = {INFINITY, -INFINITY},
                          .error = NAN};
     if (!be)
         return OUT_OF_MEMORY(f);
@@ -152,6 +153,13 @@ double error_allowed(temperature_range range, double share) {
     return share * span + rounding * size;
 }
 
+/* A body that is weakly tied to a fluid is all but uniform, and its difference from the fluid is
+ * what matters. */
+double error_within(const linear_solver *s, double share) {
+    const double driving = fmax(s->range.max, s->ambient.max) - fmin(s->range.min, s->ambient.min);
+    return fmax(error_allowed(s->range, share), share * 0.01 * driving);
+}
+
 static estimator estimator_for(const linear_solver *s, linear_map *m) {
     const solver_choice *choice = s->settings.choice;
     const krylov_method *method = estimating_method(choice, s->operators.system.symmetric);
@@ -185,7 +193,7 @@ bool linear_estimate_error(linear_solver *s, fault *f) {
 }
 
 bool linear_is_accurate(const linear_solver *s, goal aim) {
-    return s->error <= error_allowed(s->range, aim.accuracy) &&
+    return s->error <= error_within(s, aim.accuracy) &&
            s->run.r_norm <= worst_residual * s->run.b_norm;
 }
 
@@ -193,7 +201,7 @@ bool linear_is_accurate(const linear_solver *s, goal aim) {
 static bool refine(linear_solver *s, goal aim, fault *f) {
     double lowest = INFINITY;
     for (int fruitless = 0; s->reason == STOP_TOLERANCE || s->reason == STOP_STAGNATED;) {
-        const double allowed = error_allowed(s->range, aim.accuracy);
+        const double allowed = error_within(s, aim.accuracy);
         fruitless = s->error < lowest / 2 ? 0 : fruitless + 1;
         /* With a margin, as it is an estimate. */
         if (s->error <= allowed / 2 || fruitless >= FRUITLESS_ROUNDS || isnan(s->error)) {

@@ -33,6 +33,7 @@ typedef struct {
     double rate;             /* by which an iteration lowered the residual, lately */
     temperature_range known; /* that count towards the span, beside those in x */
 
+    temperature_range ambient; /* of the fluids and the surroundings */
     /* As the latest call left them. */
     stop_reason reason;
     temperature_range range;
@@ -68,6 +69,9 @@ solver_report linear_report(const linear_solver *s);
 
 /* An error that is within `share` of the span of a range, or lost in rounding. */
 double error_allowed(temperature_range range, double share);
+
+/* The same for the range of the latest judgement. */
+double error_within(const linear_solver *s, double share);
 
 /* Replaces the run's residual with the host's, and fails when the two are far apart. */
 bool recheck_on_host(linear_solver *s, fault *f);

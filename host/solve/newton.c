@@ -3,7 +3,8 @@
 #include "host/krylov/pass.h"
 #include "kernels/memory.h"
 
-enum { CLIPPED_ITERATIONS = 60, FRUITLESS = 8, FRUITLESS_NEAR_ROUNDING = 3 };
+enum { CLIPPED_ITERATIONS = 60, FRUITLESS = 8, FRUITLESS_NEAR_ROUNDING = 3, RELAXATIONS = 300 };
+static const double runaway_temperature = 1e6;
 /* What a linear solve gains at least and at most. */
 static const double loosest_gain = 1e-2, tightest_gain = 1e-7;
 /* The Jacobian is assembled again once a step leaves this share of the residual beyond what its
@@ -43,7 +44,7 @@ bool is_estimate_due(const newton *n) {
 }
 
 double residual_needed(const newton *n) {
-    const double allowed = error_allowed(n->state->solver.range, n->eq.aim.accuracy);
+    const double allowed = error_within(&n->state->solver, n->eq.aim.accuracy);
     return fmin(n->eq.aim.tolerance,
                 n->solves > 0 ? allowed / 2 / n->error_per_residual : INFINITY);
 }
@@ -300,6 +301,24 @@ static bool solve_nonlinear(newton *n, fault *f) {
     }
     n->solves++;
     return ok && (!s->settings.distrusted || recheck_newton(n, f));
+}
+
+bool newton_relax(newton *n, bool *has_settled, fault *f) {
+    linear_solver *s = &n->state->solver;
+    *has_settled = false;
+    for (int k = 0; k < RELAXATIONS && !*has_settled && !is_final(s->reason);
+         k++, n->iterations++) {
+        if (!evaluate_residual(n, f) || !update_jacobian(n, false, 0, f) ||
+            !linear_converge(s, 1e-3 * s->run.residual, f))
+            return f->kind == FAULT_BAD_PROBLEM;
+        newton_step step = begin_step(n);
+        if (!(step.size + step.length < runaway_temperature))
+            break;
+        take_share(n, &step, 1);
+        *has_settled = step.length < 1e-5 * step.size;
+    }
+    n->is_stale = true;
+    return true;
 }
 
 bool newton_solve(newton *n, equations eq, fault *f) {

@@ -52,10 +52,16 @@ bool newton_solve(newton *n, equations eq, fault *f);
 /* Brings the last equations, made linear about u, to the host for export. */
 bool newton_export(newton *n, fault *f);
 
+/* Tests the result's steady state. If that is unstable, it moves to a stable one, or failing that
+ * changes the result's reason. */
+bool settle_on_stable_root(newton *n, bool *has_moved, fault *f);
+
 /* Between the files of Newton's method. */
 bool solve_linear_stage(newton *n, fault *f);
 bool evaluate_residual(newton *n, fault *f); /* into the solver's b, and its norms into the run */
 bool recheck_newton(newton *n, fault *f);    /* as recheck_on_host does for a linear solve */
+/* Steps with the symmetric part alone, which settle only near a stable state. */
+bool newton_relax(newton *n, bool *has_settled, fault *f);
 bool is_estimate_due(const newton *n);
 double residual_needed(const newton *n); /* to meet the goal, as far as is known */
 void calibrate_error(newton *n);         /* from the solver's latest estimate */

@@ -1,10 +1,8 @@
 #include "host/solve/plan.h"
 
 #include "host/support/clock.h"
+#include "host/support/json.h"
 
-/* Beyond this, the weak coupling along a cell is within a few digits of the rounding in the strong
- * one across it. */
-static const double risky_aspect = 1e6;
 enum { USUAL_SNAPSHOTS = 10, MOST_NODES_WITH_SNAPSHOTS = 120000, MAX_HISTORY = 20000000 };
 
 long snapshot_intervals(const domain *d) {
@@ -40,34 +38,17 @@ static bool check_size(const plan *p, double growth, const char *pointer, fault 
                   nodes, memory / 1e6, at_hand / 1e6, floor(0.9 * nodes * at_hand / memory));
 }
 
-static void add_doubts(const domain *d, warning_list *warnings) {
-    if (d->worst_aspect > risky_aspect)
-        warn(warnings, "stretched_cells", "/model",
-             "Some cells are %.1e times longer than they are wide, so rounding may spoil the "
-             "conduction along them. Use cells that are nearer to square.",
-             d->worst_aspect);
-    if (d->extent > model_of(d)->huge_extent)
-        warn(warnings, "huge_body", "/model",
-             "The body is %g m across. If its lengths are in millimetres, %s.", d->extent,
-             model_of(d)->scale_advice);
-    if (*d->problem->cold.pointer)
-        warn(warnings, "bare_cold_temperature", d->problem->cold.pointer,
-             "%s is %g, which is read as kelvin. If it is in Celsius, write \"%g degC\"; if not, "
-             "\"%g K\" silences this.",
-             d->problem->cold.pointer, d->problem->cold.value, d->problem->cold.value,
-             d->problem->cold.value);
-}
-
 bool plan_solver(plan *p, const solver_options *asked, fault *f) {
     const domain *d = &p->domain;
     p->warnings = d->warnings;
-    add_doubts(d, &p->warnings);
+    add_warnings_of_document(d, asked, &p->warnings);
     if (!choose_solver(d, &p->traits, asked, p->available.cores, &p->solver, &p->warnings, f))
         return false;
     p->demands =
         (demands){memory_for(d, &p->traits, &p->solver) + output_bytes(d),
                   isnan(asked->time_limit) ? 0 : asked->time_limit, asked->backend == BACKEND_CUDA};
-    return check_size(p, 1, d->materials ? "/model/mesh" : "/model", f);
+    return check_size(p, 1, json_at(d->problem->document, "model.mesh") ? "/model/mesh" : "/model",
+                      f);
 }
 
 static bool has_start(const domain *d) {

@@ -36,3 +36,6 @@ bool plan_solver(plan *p, const solver_options *asked, fault *f);
 
 /* How many equal intervals of a transient end in a snapshot. */
 long snapshot_intervals(const domain *d);
+
+/* What a document may not mean. */
+void add_warnings_of_document(const domain *d, const solver_options *asked, warning_list *warnings);

@@ -3,8 +3,11 @@
 #include "host/solve/aside.h"
 #include "host/solve/figures.h"
 #include "host/support/clock.h"
+#include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
 #include "kernels/threads.h"
+
+enum { MOST_NODES_REHEARSED = 300000 };
 
 void charge_time(solve_state *s, double *account) {
     const double since = s->mark;
@@ -25,6 +28,8 @@ bool open_solver(solve_state *s, fault *f) {
     for (size_t k = 0; k < system->domain->constraints.count; k++)
         *known = (temperature_range){fmin(known->min, system->dirichlet[k]),
                                      fmax(known->max, system->dirichlet[k])};
+    if (s->plan->traits.has_elements && !system->domain->problem->analysis.transient)
+        s->solver.ambient = (temperature_range){s->plan->traits.least, s->plan->traits.most};
     s->solver.run.history = &s->result->residuals;
     return true;
 }
@@ -62,48 +67,6 @@ void show_constrained(const solve_state *s, bool shown) {
         s->result->temperature[s->system->constrained[k]] = shown ? s->system->dirichlet[k] : 0;
 }
 
-static void add_warnings_of_solve(const solve_state *s) {
-    static const char *const causes[] = {
-        [STOP_ITERATION_LIMIT] = "it reached its limit of iterations",
-        [STOP_TIME_LIMIT] = "it reached solver.time_limit",
-        [STOP_STAGNATED] = "the residual stopped falling, as it does below what rounding allows",
-        [STOP_BREAKDOWN] = "the method broke down",
-        [STOP_DIVERGED] = "the method diverged",
-        [STOP_CANCELLED] = "it was cancelled",
-    };
-    result *r = s->result;
-    const bool is_heat = s->plan->traits.is_thermal;
-    const double error = r->solver.error_estimate, shift = s->solver.operators.chosen.built.shift;
-    const temperature_range span = {fmin(r->range.min, s->solver.known.min),
-                                    fmax(r->range.max, s->solver.known.max)};
-    if (!result_converged(r))
-        warn(&r->warnings, "not_converged", "", "The solve did not converge: %s.",
-             causes[r->solver.reason]);
-    if (r->solver.newton_iterations > 0 && r->solver.reason == STOP_STAGNATED &&
-        r->solver.relative_residual > 1e-8)
-        warn(&r->warnings, "no_solution_found", "",
-             "Newton's method found no solution. There may be none; or a property changes too "
-             "steeply for the cells or the time steps, which must then be smaller.");
-    if (error > error_allowed(span, 1e-3))
-        warn(&r->warnings, "large_iteration_error", "",
-             "The estimated error is %.3g%s, more than a thousandth of the %.4g%s span.%s", error,
-             is_heat ? " K" : "", span.max - span.min, is_heat ? " K temperature" : " solution",
-             result_converged(r) ? " Lower solver.tolerance, or leave it out." : "");
-    if (isnan(error) && r->solver.reason != STOP_CANCELLED)
-        warn(&r->warnings, "error_unknown", "",
-             "The error could not be estimated, so do not rely on this answer.");
-    if (is_heat && r->range.min < -error)
-        warn(&r->warnings, "below_absolute_zero", "/model",
-             "The lowest temperature, %.6g K, is below absolute zero. Check the signs and sizes of "
-             "heat fluxes and sources.",
-             r->range.min);
-    if (shift > 0)
-        warn(&r->warnings, "factors_shifted", "",
-             "%s broke down on this matrix, and was factored with the diagonal raised by a share "
-             "of %.2g.",
-             r->solver.preconditioner->title, shift);
-}
-
 static bool add_reports(const solve_state *s, fault *f) {
     const problem *p = s->system->domain->problem;
     const linear_system system = assembled_form(s->system->matrix);
@@ -132,17 +95,38 @@ bool analyse(const plan *planned, solve_settings settings, head_start start, res
         (s.system->domain || system_open(s.system, model_of(d)->equations, d, planned->traits, f));
     r->warnings = planned->warnings;
     charge_time(&s, &r->timing.assembly);
-    ok = ok && (transient                    ? solve_transient
-                : planned->traits.is_thermal ? solve_steady
-                                             : solve_algebraic)(&s, f);
+    ok = ok && (!settings.is_rehearsal || !s.system->ops->rehearse ||
+                s.system->ops->rehearse(s.system, f));
+    if (!settings.is_rehearsal || transient)
+        ok = ok && (transient                    ? solve_transient
+                    : planned->traits.is_thermal ? solve_steady
+                                                 : solve_algebraic)(&s, f);
     charge_time(&s, &r->timing.solve);
-    if (ok)
+    if (ok && s.system->warnings)
+        warn_of_all(&r->warnings, s.system->warnings);
+    if (ok && !settings.is_rehearsal)
         add_warnings_of_solve(&s);
     linear_close(&s.solver);
-    ok = ok && add_reports(&s, f);
+    ok = ok && (settings.is_rehearsal || add_reports(&s, f));
     if (!ok || s.system == &own)
         system_close(s.system);
     array_free(s.b);
     array_free(s.correction);
+    return ok;
+}
+
+bool rehearse(plan *planned, fault *f) {
+    if (!planned->traits.has_elements || planned->domain.nodes > MOST_NODES_REHEARSED)
+        return true;
+    solver_choice choice = planned->solver;
+    choice.options.threads = 1;
+    result r;
+    const bool ok = analyse(planned,
+                            (solve_settings){.choice = &choice,
+                                             .backends = cpu_backends(cpu_tuned_kernels(0)),
+                                             .is_rehearsal = true},
+                            (head_start){0}, &r, f);
+    warn_of_all(&planned->warnings, &r.warnings);
+    result_free(&r);
     return ok;
 }

@@ -41,6 +41,12 @@ bool start_from_coarser_grid(const solve_state *s);
 /* In the result's temperature: the constrained ones, or zeros in their place. */
 void show_constrained(const solve_state *s, bool shown);
 
+/* Adds to a steady result's heat flows what its field's error takes from them. */
+bool correct_flows(solve_state *s, fault *f);
+
+/* What a solve has left in doubt. */
+void add_warnings_of_solve(const solve_state *s);
+
 /* Each leaves the result with its field and its figures, and `b` with the last system's if the
  * document asks for that. */
 bool solve_steady(solve_state *s, fault *f);
@@ -49,3 +55,6 @@ bool solve_algebraic(solve_state *s, fault *f);
 
 /* Free the result whatever the outcome. */
 bool analyse(const plan *planned, solve_settings settings, head_start start, result *r, fault *f);
+
+/* Makes a small problem ready to solve, and adds what that finds to the plan's warnings. */
+bool rehearse(plan *planned, fault *f);

@@ -1,6 +1,7 @@
 /* A steady problem on one back end. */
 #include "host/solve/figures.h"
 #include "host/solve/newton.h"
+#include <float.h>
 
 /* With no tolerance given, the heat flows are made to balance this well. */
 static const double default_imbalance = 5e-7;
@@ -52,6 +53,16 @@ static bool reach(solve_state *s, newton *n, goal aim, fault *f) {
     return ok && backend_healthy(s->system->be, f);
 }
 
+/* A tolerance that was given may leave an imbalance. Rounding may only where the flows are as small
+ * as the error could make them. */
+static bool are_flows_in_doubt(const solve_state *s, bool must_balance) {
+    const result *r = s->result;
+    const double noise =
+        r->rounding_level * (r->solver.error_estimate / r->range.max + 64 * DBL_EPSILON);
+    return s->plan->traits.has_elements && result_converged(r) &&
+           r->energy_imbalance > 20 * default_imbalance && (must_balance || r->gross_flow <= noise);
+}
+
 /* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
 static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
     const goal aim = goal_of(&s->settings.choice->options);
@@ -59,7 +70,8 @@ static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
     const bool must_balance = !isnan(aim.accuracy) && s->plan->traits.has_elements;
     bool ok = reach(s, n, aim, f) && measure(s, f);
     for (int round = 0; ok && must_balance && round < 2 && result_converged(r) &&
-                        r->energy_imbalance > default_imbalance;
+                        r->energy_imbalance > default_imbalance &&
+                        r->gross_flow > 64 * DBL_EPSILON * r->rounding_level;
          round++) {
         ok = reach(s, n,
                    (goal){0.1 * default_imbalance / r->energy_imbalance * s->solver.run.residual,
@@ -69,7 +81,7 @@ static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
             s->solver.reason = STOP_TOLERANCE;
         ok = ok && measure(s, f);
     }
-    return ok;
+    return ok && (!are_flows_in_doubt(s, must_balance) || correct_flows(s, f));
 }
 
 static bool solve_nonlinear(solve_state *s, fault *f) {
@@ -79,7 +91,11 @@ static bool solve_nonlinear(solve_state *s, fault *f) {
         guess(s);
     bool ok = newton_init(&n, s, f);
     n.nonlinearity = is_near ? coarse_nonlinearity : n.nonlinearity;
-    ok = ok && reach_and_balance(s, &n, f) && newton_export(&n, f);
+    bool has_moved = false;
+    ok = ok && reach_and_balance(s, &n, f) &&
+         (!s->plan->traits.has_feedback || !result_converged(s->result) ||
+          settle_on_stable_root(&n, &has_moved, f)) &&
+         (!has_moved || reach_and_balance(s, &n, f)) && newton_export(&n, f);
     s->result->solver.newton_iterations = n.iterations;
     newton_free(&n);
     return ok;

@@ -1,33 +1,53 @@
-/* The input that gives a measured output, by false position with the Anderson-Bjorck correction. */
+/* The input that gives a measured output.
+ *
+ * The range is scanned for changes of sign, and each is closed in on by Brent's method. Where there
+ * is none, the output may still reach the target at a turn, or just short of where runs fail. */
 #include "host/problem/units.h"
+#include "host/study/brent.h"
 #include "host/study/study.h"
 #include "host/support/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-/* With the ends on one side of the target, the range is searched at this many points between. */
-enum { SEARCH_POINTS = 7, MOST_RUNS = 60 };
-/* Of the range of outputs, and of inputs. */
-static const double close_enough = 1e-6, narrow_enough = 1e-9;
+enum { SCAN_INTERVALS = 8, MOST_RUNS = 120, MOST_PROBING_RUNS = 28 };
 
-typedef struct {
-    double input, miss; /* the output less the target */
-} shot;
+/* Of the target, or for a temperature of its run's span: a miss that ends the search, and one that
+ * will do where the output jumps, as it does when the mesh changes with the input. */
+static const double close_enough = 1e-7, good_enough = 1e-3;
+/* Of the input. */
+static const double narrow_enough = 1e-9, poorly_determined = 0.05;
 
+/* A sample's x runs from 0 to 1 over the range, and its y is the output less the target: NaN for a
+ * run that failed. */
 typedef struct {
     inquiry *q;
-    double target;
+    double target, from, to;
     bool in_logarithms; /* for a range of several decades */
-    double least, most; /* of the outputs */
-    shot last;
+    bool of_temperature;
+    double least, most;            /* of the outputs */
+    sample samples[MOST_RUNS + 2]; /* ascending */
+    int count;
+    /* Of the latest run. */
+    sample last;
+    double scale, noise;
 } search;
 
+static bool starts_with(const char *text, const char *start) {
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 static const quantity *kind_of_output(const char *path) {
-    if (strstr(path, "temperature") && !strstr(path, "drop") && strncmp(path, "heat_flow", 9) != 0)
+    const char *last = strrchr(path, '.') ? strrchr(path, '.') + 1 : path;
+    const bool is_summary = starts_with(path, "surfaces.") || starts_with(path, "regions.");
+    if (starts_with(path, "heat_flow.") || strcmp(path, "heat_source") == 0)
+        return &quantity_power;
+    if (starts_with(path, "heat_total.") || strcmp(path, "stored_heat") == 0)
+        return &quantity_energy;
+    if (starts_with(path, "temperature.") || strcmp(last, "temperature") == 0 ||
+        starts_with(path, "history.probes.") || (is_summary && *last == 'm'))
         return &quantity_temperature;
-    return strncmp(path, "heat_flow", 9) == 0 || strcmp(path, "heat_source") == 0
-               ? &quantity_power
-               : &quantity_number;
+    return strcmp(path, "peak.time") == 0 ? &quantity_time : &quantity_number;
 }
 
 static bool read_target(const study *s, double *target, fault *f) {
@@ -53,17 +73,44 @@ static bool read_end(const problem *base, int end, double *input, fault *f) {
                 "study.pointer must lead to a quantity that can take any value in study.range."));
 }
 
-/* A run that fails leaves a miss of NaN. */
-static bool shoot(search *s, double input, fault *f) {
+static double input_at(const search *s, double x) {
+    return x == 1             ? s->to
+           : s->in_logarithms ? s->from * pow(s->to / s->from, x)
+                              : s->from + x * (s->to - s->from);
+}
+
+static bool may_go_on(const search *s) {
+    return s->count < MOST_RUNS && !s->q->cancelled;
+}
+
+/* What a miss is measured against. A body at one temperature has that, and a target of 0 the
+ * outputs. */
+static void take_scale(search *s) {
+    const cJSON *row = s->q->row;
+    const double span =
+        json_number_at(row, "temperature.max") - json_number_at(row, "temperature.min");
+    s->scale = s->of_temperature ? fmax(span, 1e-3 * s->target)
+               : s->target != 0  ? fabs(s->target)
+                                 : 1e-3 * (s->most - s->least);
+    s->noise =
+        s->of_temperature ? fmin(json_number_at(row, "solver.error_estimate"), 1e-5 * s->scale) : 0;
+}
+
+static bool run_at(search *s, double x, fault *f) {
     const char *path = s->q->base->problem.study.target_path;
     const long converged = s->q->converged_runs;
-    cJSON *value = cJSON_CreateNumber(input);
+    cJSON *value = cJSON_CreateNumber(input_at(s, x));
     const bool ok = (value || OUT_OF_MEMORY(f)) && run_variant(s->q, value, 0, f);
     cJSON_Delete(value);
     const double output = s->q->converged_runs > converged ? json_number_at(s->q->row, path) : NAN;
-    s->last = (shot){input, output - s->target};
+    s->last = (sample){x, output - s->target};
     s->least = fmin(s->least, output);
     s->most = fmax(s->most, output);
+    take_scale(s);
+    int k = s->count++;
+    for (; k > 0 && s->samples[k - 1].x > x; k--)
+        s->samples[k] = s->samples[k - 1];
+    s->samples[k] = s->last;
     return ok && (s->q->converged_runs == converged || !isnan(output) ||
                   REFUSE(f, "/study/target/path",
                          "study.target.path is \"%s\", but the result has no number there. "
@@ -71,75 +118,155 @@ static bool shoot(search *s, double input, fault *f) {
                          excerpt_of(path).text));
 }
 
-static double between(const search *s, shot a, shot b, double share) {
-    return s->in_logarithms ? a.input * pow(b.input / a.input, share)
-                            : a.input + share * (b.input - a.input);
+static bool is_hit(const search *s, double miss) {
+    return fabs(miss) <= close_enough * s->scale + s->noise;
 }
 
-static bool is_hit(const search *s) {
-    return fabs(s->last.miss) <= close_enough * (s->most - s->least);
+/* Whether a root lies from sample k up to the next. One at a sample counts once. */
+static bool has_root(const search *s, int k) {
+    const sample *p = &s->samples[k];
+    return is_hit(s, p->y) ? k == 0 || !is_hit(s, p[-1].y)
+                           : k + 1 < s->count && p->y * p[1].y < 0 && !is_hit(s, p[1].y);
 }
 
-/* Leaves a and b on the two sides of the target, if any points are. */
-static bool bracket(search *s, shot *a, shot *b, fault *f) {
-    const shot from = *a, to = *b;
-    for (int k = 1; k <= SEARCH_POINTS && !(a->miss * b->miss <= 0) && !s->q->cancelled; k++) {
-        if (!shoot(s, between(s, from, to, k / (SEARCH_POINTS + 1.0)), f))
-            return false;
-        *(s->last.miss * a->miss <= 0 ? b : a) = isnan(s->last.miss) ? *a : s->last;
-    }
-    return true;
+static int count_roots(const search *s) {
+    int count = 0;
+    for (int k = 0; k < s->count; k++)
+        count += has_root(s, k);
+    return count;
 }
 
-static bool close_in(search *s, shot a, shot b, fault *f) {
-    while (!is_hit(s) && s->q->runs.count < MOST_RUNS && !s->q->cancelled &&
-           fabs(b.input - a.input) > narrow_enough * fabs(b.input)) {
-        if (!shoot(s, between(s, a, b, a.miss / (a.miss - b.miss)), f))
-            return false;
-        if (isnan(s->last.miss))
+/* Beside the sample that is nearest to the target: in the wider gap, by the golden section, or
+ * towards a run that failed. NaN if the curve only runs on to an end of the range. */
+static double next_probe(const search *s) {
+    const sample *best = s->samples, *last = s->samples + s->count - 1;
+    for (const sample *p = s->samples; p <= last; p++)
+        best = fabs(p->y) < fabs(best->y) || isnan(best->y) ? p : best;
+    const sample *before = best - (best > s->samples), *after = best + (best < last);
+    const sample *other = isnan(before->y)                                              ? before
+                          : isnan(after->y) || after->x - best->x > best->x - before->x ? after
+                                                                                        : before;
+    const bool is_end = (best == before || best == after) && !isnan(other->y);
+    if (isnan(best->y) || fabs(other->x - best->x) < (is_end ? 0.02 : 1e-4))
+        return NAN;
+    return best->x + (isnan(other->y) ? 0.5 : is_end ? 0.1 : 0.382) * (other->x - best->x);
+}
+
+static bool scan(search *s, fault *f) {
+    bool ok = true;
+    for (int k = 0; ok && k <= SCAN_INTERVALS && may_go_on(s); k++)
+        ok = run_at(s, (double)k / SCAN_INTERVALS, f);
+    for (int k = 0; ok && k < MOST_PROBING_RUNS && may_go_on(s) && count_roots(s) == 0 &&
+                    !isnan(next_probe(s));
+         k++)
+        ok = run_at(s, next_probe(s), f);
+    return ok;
+}
+
+/* Leaves the root as the latest run. */
+static bool close_in(search *s, sample a, sample b, fault *f) {
+    root_search brent = begin_root_search(a, b);
+    while (!is_hit(s, brent.best.y) && may_go_on(s)) {
+        const double input = input_at(s, brent.best.x),
+                     width = fabs(input_at(s, brent.opposite.x) - input);
+        const double least_step =
+            narrow_enough * fabs(input) / width * fabs(brent.opposite.x - brent.best.x);
+        if (width <= 2 * narrow_enough * fabs(input))
             break;
-        if (s->last.miss * b.miss < 0)
-            a = b;
-        else
-            a.miss *= s->last.miss / b.miss < 1 ? 1 - s->last.miss / b.miss : 0.5;
-        b = s->last;
+        if (!run_at(s, next_try(&brent, least_step), f))
+            return false;
+        if (isnan(s->last.y))
+            return true;
+        note_try(&brent, s->last);
+    }
+    return s->last.x == brent.best.x || s->q->cancelled || run_at(s, brent.best.x, f);
+}
+
+static bool is_met(const search *s) {
+    return fabs(s->last.y) <= good_enough * s->scale;
+}
+
+/* The first goes last, so that its run is the one that is shown. */
+static bool find_roots(search *s, number_list *others, fault *f) {
+    sample brackets[SCAN_INTERVALS + 2][2];
+    int count = 0;
+    for (int k = 0; k < s->count && count < SCAN_INTERVALS + 2; k++)
+        if (has_root(s, k)) {
+            brackets[count][0] = s->samples[k];
+            brackets[count++][1] = s->samples[k + !is_hit(s, s->samples[k].y)];
+        }
+    while (count-- > 0 && s->count <= MOST_RUNS) {
+        if (!close_in(s, brackets[count][0], brackets[count][1], f))
+            return false;
+        if (count > 0 && is_met(s) && !LIST_PUSH(others, input_at(s, s->last.x)))
+            return OUT_OF_MEMORY(f);
     }
     return true;
+}
+
+/* Another input, well apart from the one found, that meets the target as closely as can be told. */
+static double equally_good(const search *s) {
+    const double found = input_at(s, s->last.x);
+    for (int k = 0; k < s->count; k++) {
+        const double other = input_at(s, s->samples[k].x);
+        if (is_hit(s, s->samples[k].y / 10) &&
+            fabs(other - found) >
+                poorly_determined *
+                    fmax(fabs(found), s->in_logarithms ? 0 : 1e-3 * fabs(s->to - s->from)))
+            return other;
+    }
+    return NAN;
+}
+
+static void warn_of_fit(const search *s, bool is_in_reach, const number_list *others) {
+    warning_list *warnings = &s->q->warnings;
+    const excerpt path = excerpt_of(s->q->base->problem.study.target_path);
+    const double found = input_at(s, s->last.x);
+    if (!is_in_reach)
+        warn(warnings, "target_out_of_reach", "/study/target",
+             "The target of %.7g is out of reach: over study.range, %s goes from %.7g to %.7g.",
+             s->target, path.text, s->least, s->most);
+    else if (!is_met(s))
+        warn(warnings, "target_not_met", "/study/target",
+             "The target of %.7g was not met: near an input of %.7g, a run failed or %s jumps past "
+             "it.",
+             s->target, found, path.text);
+    else if (others->count > 0)
+        warn(warnings, "several_fits", "/study/range",
+             "More than one input meets the target: %.7g, and also %.7g. Narrow study.range to the "
+             "one that you mean.",
+             found, others->item[0]);
+    else if (!isnan(equally_good(s)))
+        warn(warnings, "fit_undetermined", "/study/target",
+             "%s hardly changes with the input here: %.7g meets the target as well as %.7g does. "
+             "Fit to an output that the input decides.",
+             path.text, equally_good(s), found);
 }
 
 bool study_fit(inquiry *q, json root, bool *succeeded, fault *f) {
-    const study *asked = &q->base->problem.study;
-    search s = {.q = q, .least = NAN, .most = NAN};
-    shot ends[2];
-    bool ok = read_target(asked, &s.target, f) &&
-              read_end(&q->base->problem, 0, &ends[0].input, f) &&
-              read_end(&q->base->problem, 1, &ends[1].input, f);
-    for (int k = 0; ok && k < 2; k++) {
-        ok = shoot(&s, ends[k].input, f);
-        ends[k] = s.last;
-    }
-    s.in_logarithms =
-        ok && ends[0].input * ends[1].input > 0 && fabs(log10(ends[1].input / ends[0].input)) >= 1;
-    if (!ok || !bracket(&s, &ends[0], &ends[1], f))
+    const problem *p = &q->base->problem;
+    search s = {.q = q,
+                .least = NAN,
+                .most = NAN,
+                .of_temperature = kind_of_output(p->study.target_path) == &quantity_temperature};
+    if (!read_target(&p->study, &s.target, f) || !read_end(p, 0, &s.from, f) ||
+        !read_end(p, 1, &s.to, f))
         return false;
-    const bool is_in_reach = ends[0].miss * ends[1].miss <= 0;
-    if (is_in_reach && !close_in(&s, ends[0], ends[1], f))
-        return false;
-    /* An output jumps a little where the mesh changes with the input. */
-    *succeeded = is_in_reach && fabs(s.last.miss) <= 1e-3 * (s.most - s.least);
+    s.in_logarithms = s.from * s.to > 0 && fabs(log10(s.to / s.from)) >= 1;
+    number_list others = {0};
+    bool ok = scan(&s, f);
+    const bool is_in_reach = count_roots(&s) > 0;
+    ok = ok && find_roots(&s, &others, f);
+    *succeeded = is_in_reach && is_met(&s);
+    sort_numbers(&others);
     json fit = json_object(root, "fit");
-    json_number(fit, "value", *succeeded ? s.last.input : NAN);
+    json_number(fit, "value", *succeeded ? input_at(&s, s.last.x) : NAN);
+    json_numbers(fit, "other_values", others.item, others.count);
     json_number(fit, "target", s.target);
-    json_number(fit, "reached", *succeeded ? s.target + s.last.miss : NAN);
+    json_number(fit, "reached", *succeeded ? s.target + s.last.y : NAN);
     json_numbers(fit, "reachable", (double[]){s.least, s.most}, 2);
-    if (!is_in_reach && !q->cancelled)
-        warn(&q->warnings, "target_out_of_reach", "/study/target",
-             "The target of %.7g is out of reach: over study.range, %s goes from %.7g to %.7g.",
-             s.target, excerpt_of(asked->target_path).text, s.least, s.most);
-    else if (!*succeeded && !q->cancelled)
-        warn(&q->warnings, "target_not_met", "/study/target",
-             "The target of %.7g was not met: near an input of %.7g, a run failed or %s jumps past "
-             "it.",
-             s.target, s.last.input, excerpt_of(asked->target_path).text);
-    return true;
+    if (!q->cancelled)
+        warn_of_fit(&s, is_in_reach, &others);
+    free(others.item);
+    return ok;
 }

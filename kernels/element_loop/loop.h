@@ -24,8 +24,7 @@ LANEWISE run_needs needs_of(const loop_task *task, const element_set *set) {
     run_needs needs = {0, 0, 0, false, IN_CELLS | ON_FACES, true};
     for (int index = 0; index < set->terms; index++) {
         const weak_term *t = &task->form->term[set->first_term + index];
-        const bool gives_flux = term_flags(t->kind) & GIVES_FLUX,
-                   is_load = t->group == GROUP_FLOW && !gives_flux;
+        const bool gives_flux = term_flags(t->kind) & GIVES_FLUX;
         if (pass->weight[t->group] == 0)
             continue;
         bool has_rest = term_flags(t->kind) & NONSYMMETRIC;
@@ -33,7 +32,7 @@ LANEWISE run_needs needs_of(const loop_task *task, const element_set *set) {
             needs.has_splines |= t->parameter[n].of_temperature != NULL;
             has_rest |= t->group != GROUP_ENERGY && depends_on_temperature(&t->parameter[n]);
         }
-        needs.everywhere |= (unsigned)(is_load || !pass->near_constraints) << index;
+        needs.everywhere |= (unsigned)(is_load(t) || !pass->near_constraints) << index;
         needs.at_constraints |= (unsigned)(task->form->constraints > 0) << index;
         needs.has_rest |= (unsigned)(has_rest && wants_rest) << index;
         needs.places &= term_flags(t->kind);

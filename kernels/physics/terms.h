@@ -6,6 +6,7 @@
 #include "kernels/physics/film.h"
 #include "kernels/physics/radiation.h"
 #include "kernels/physics/source.h"
+#include "kernels/weak_form.h"
 
 enum {
     GIVES_FLUX = 1,   /* rather than a value */
@@ -34,4 +35,9 @@ typedef enum { TERMS(KIND_OF) } term_kind;
 LANEWISE unsigned term_flags(int kind) {
 #define FLAGS_OF(own, function, parameters, flags) kind == (own) ? (unsigned)(flags):
     return TERMS(FLAGS_OF) 0;
+}
+
+/* Whether heat enters or leaves the body by a term. */
+LANEWISE bool is_load(const weak_term *t) {
+    return t->group == GROUP_FLOW && !(term_flags(t->kind) & GIVES_FLUX);
 }

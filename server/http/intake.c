@@ -1,5 +1,7 @@
 #include "server/http/intake.h"
 
+#include "host/output/to_json.h"
+#include "host/solve/state.h"
 #include "host/support/text.h"
 #include "server/http/multipart.h"
 #include "server/support/log.h"
@@ -25,7 +27,8 @@ bool take_in(request *r, bool runs_here, char *(*describe)(const plan *), intake
     if (!runs_here)
         available.memory = INFINITY;
     bool ok = bundle_body(r, f) && problem_from_bundle(&r->body, model_schemas, &p, f) &&
-              plan_problem(&p, available, &planned, f);
+              plan_problem(&p, available, &planned, f) &&
+              (describe != plan_to_json || rehearse(&planned, f));
     in->planned = planned.demands;
     in->description = ok && describe ? describe(&planned) : NULL;
     text_format(in->name, sizeof in->name, "%s", ok && p.name ? p.name : "");
