@@ -72,6 +72,7 @@ static void note(void *context, property p, property_role role) {
     t->may_pass_most |= role == DIRICHLET || role == AMBIENT
                             ? (depends & FORMULA) != 0
                             : on_right && (p.varies || p.constant > 0);
+    t->may_decouple |= role == COUPLING && (depends & OF_TEMPERATURE);
     t->has_massless_nodes |= role == CAPACITY && !is_active(p);
     if (role == DIRICHLET || role == AMBIENT)
         note_temperatures(t, p);
@@ -84,9 +85,11 @@ traits traits_of(const domain *d) {
                 .least = INFINITY,
                 .most = -INFINITY};
     for_each_property(d, note, &t);
-    for (size_t k = 0; k < d->links.count; k++)
-        t.has_feedback |=
-            d->links.item[k].at_mean && dependence(d->links.item[k].conductance) & OF_TEMPERATURE;
+    for (size_t k = 0; k < d->links.count; k++) {
+        const bool varies = dependence(d->links.item[k].conductance) & OF_TEMPERATURE;
+        t.may_decouple |= varies;
+        t.has_feedback |= varies && d->links.item[k].at_mean;
+    }
     t.has_massless_nodes &= d->lumped_nodes.count > 0;
     return t;
 }

@@ -17,6 +17,7 @@ typedef struct {
     bool uniform;                       /* nothing in the matrix depends on place or temperature */
     bool capacity_varies;               /* with temperature */
     bool has_massless_nodes;
+    bool may_decouple;       /* a film or a link depends on temperature */
     bool may_pass_most;      /* heat is put in, or a temperature is a formula */
     bool has_feedback;       /* a load depends on temperature, so a steady state may be unstable */
     int properties_of_place; /* that a cell may keep for each of its quadrature points */

@@ -11,6 +11,9 @@ enum { FIRST_PIECES = 128, BOUNDS_A_JUMP = 200 };
  * its whole integral: what may stay hidden in one piece. */
 static const double tolerance = 1e-3, negligible = 1e-8;
 
+/* Where a piece is cut. Halves could keep time with a cycle. */
+static const double off_centre = 0.4714045207910317;
+
 typedef struct {
     load_history *h;
     interval variable[VARIABLES];
@@ -137,7 +140,8 @@ static double doubt_about(tracer *t, const load_point p[3]) {
     }
     const double hidden =
         fmax(all.high - seen.high, seen.low - all.low) - 2 * (values.high - values.low);
-    return fmax(fabs(p[1].value - (p[0].value + p[2].value) / 2), isfinite(hidden) ? hidden : 0);
+    return fmax(fabs(p[1].value - p[0].value - off_centre * (p[2].value - p[0].value)),
+                isfinite(hidden) ? hidden : 0);
 }
 
 static bool is_doubtful(const tracer *t, const load_point *p) {
@@ -147,7 +151,7 @@ static bool is_doubtful(const tracer *t, const load_point *p) {
            p->doubt > tolerance * (fabs(p->value - h->mean) + h->variation / t->end);
 }
 
-/* Halves each doubtful piece once. False when there was none. */
+/* Cuts each doubtful piece once. False when there was none. */
 static bool refine(tracer *t) {
     load_history *h = t->h;
     load_point *old = h->points.item;
@@ -158,7 +162,9 @@ static bool refine(tracer *t) {
             add_point(t, old[k]);
             continue;
         }
-        load_point three[] = {old[k], point_at(t, (old[k].time + old[k + 1].time) / 2), old[k + 1]};
+        load_point three[] = {
+            old[k], point_at(t, old[k].time + off_centre * (old[k + 1].time - old[k].time)),
+            old[k + 1]};
         three[0].doubt = three[1].doubt = doubt_about(t, three);
         add_point(t, three[0]);
         add_point(t, three[1]);

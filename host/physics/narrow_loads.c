@@ -9,10 +9,12 @@
 #include "kernels/threads.h"
 
 /* Pieces of one element; and of all, for a load that is found once or at every stage. */
-enum { FEWEST_PIECES = 6, MOST_PIECES = 400, PIECES_ONCE = 200000, PIECES_A_STAGE = 4000 };
+enum { FEWEST_PIECES = 6, MOST_PIECES = 200, PIECES_ONCE = 20000, PIECES_A_STAGE = 2000 };
+enum { PIECES_OF_A_LINE = 24 };
 
 /* Of an element's load: what one piece may leave in doubt, and the error that is left alone. */
 static const double small_doubt = 1e-4, small_error = 0.01;
+static const double gauss_point = 0.21132486540518712;
 /* Of the whole load. */
 static const double worth_a_warning = 0.1;
 
@@ -112,7 +114,24 @@ static placed_element as_cube(const placed_element *e) {
 typedef struct {
     double low[3], high[3]; /* within the cube */
     double measure, integral, size, doubt;
+    double first_mean; /* of a sum of pieces: before any was halved */
 } piece;
+
+/* As evaluate_functions would give them, but sooner. */
+static void multilinear_functions(const reference_cell *cube, const double *xi,
+                                  shape_values *shape) {
+    for (int i = 0; i < cube->corners; i++) {
+        double factor[3] = {1, 1, 1}, slope[3] = {0};
+        for (int a = 0; a < cube->dimension; a++) {
+            slope[a] = 2 * coordinate(cube->node[i], a) - 1;
+            factor[a] = slope[a] > 0 ? xi[a] : 1 - xi[a];
+        }
+        shape->value[i] = factor[0] * factor[1] * factor[2];
+        shape->gradient[i] =
+            (point){slope[0] * factor[1] * factor[2], factor[0] * slope[1] * factor[2],
+                    factor[0] * factor[1] * slope[2]};
+    }
+}
 
 /* At a corner of a piece, drawn in towards its centre by a share. */
 static mapped_point map_corner(const placed_element *cube, const piece *p, int corner,
@@ -121,7 +140,10 @@ static mapped_point map_corner(const placed_element *cube, const piece *p, int c
     shape_values shape;
     for (int a = 0; a < 3; a++)
         xi[a] = p->low[a] + (corner >> a & 1 ? 1 - inset : inset) * (p->high[a] - p->low[a]);
-    evaluate_functions(cube->type, point_from(xi), &shape);
+    if (order_of(cube->type) == 2)
+        evaluate_functions(cube->type, point_from(xi), &shape);
+    else
+        multilinear_functions(elements[cube->type].cell, xi, &shape);
     return map_point(cube, &shape);
 }
 
@@ -138,10 +160,10 @@ static void integrate_piece(const search *s, const placed_element *cube, piece *
     const int dimension = s->set->basis->dimension;
     double weight = 1, largest = 0;
     for (int a = 0; a < dimension; a++)
-        weight *= (p->high[a] - p->low[a]) / 2;
+        weight *= p->high[a] > p->low[a] ? (p->high[a] - p->low[a]) / 2 : 0.5; /* or a line's */
     p->measure = p->integral = p->size = 0;
     for (int corner = 0; corner < 1 << dimension; corner++) {
-        const mapped_point m = map_corner(cube, p, corner, 0.5 - 0.5 / sqrt(3));
+        const mapped_point m = map_corner(cube, p, corner, gauss_point);
         place at = place_in(&s->b->form->frame, s->set->space, m.at);
         at.time = s->b->form->time;
         const double value = property_at(s->b->of.factor[0], &at),
@@ -157,47 +179,104 @@ static void integrate_piece(const search *s, const placed_element *cube, piece *
                    : width_of(found) * p->measure;
 }
 
-/* The one without which the bounds are narrowest; or of those that are alike, the longest. */
+/* How long a piece is along an axis, in the coordinates that the formula has. */
+static double length_along(const search *s, const placed_element *cube, const piece *p, int a) {
+    const plane_frame *frame = &s->b->form->frame;
+    const place from = place_in(frame, s->set->space, map_corner(cube, p, 0, 0.25).at),
+                to = place_in(frame, s->set->space, map_corner(cube, p, 1 << a, 0.25).at);
+    const struct formula *formula = s->b->of.factor[0].varies->formula;
+    return formula_has(formula, VARIABLE_X) * fabs(to.x - from.x) +
+           formula_has(formula, VARIABLE_Y) * fabs(to.y - from.y) +
+           formula_has(formula, VARIABLE_Z) * fabs(to.z - from.z);
+}
+
+/* The longest, with a preference for those that widen the bounds most. */
 static int axis_to_halve(const search *s, const placed_element *cube, const piece *p) {
+    const double width = p->doubt / p->measure;
     int best = 0;
-    double least = INFINITY;
+    double most = 0;
     for (int a = 0; a < s->set->basis->dimension; a++) {
         piece flat = *p;
         flat.low[a] = flat.high[a] = (p->low[a] + p->high[a]) / 2;
-        const double rest =
-            (width_of(bounds_of_piece(s, cube, &flat)) + 0.01 * p->doubt / p->measure) /
-            sqrt(p->high[a] - p->low[a]);
-        best = rest < least ? a : best;
-        least = fmin(least, rest);
+        const double length = length_along(s, cube, p, a),
+                     merit =
+                         length > 0
+                             ? sqrt(length) *
+                                   fmax(1 - width_of(bounds_of_piece(s, cube, &flat)) / width, 0.01)
+                             : 0;
+        best = merit > most ? a : best;
+        most = fmax(most, merit);
     }
     return best;
 }
 
-/* The sums over all the pieces. */
-static piece integrate_element(const search *s, const placed_element *e) {
-    const placed_element cube = as_cube(e);
-    piece pieces[MOST_PIECES], whole = {0};
-    pieces[0] = (piece){.high = {1, 1, 1}};
-    integrate_piece(s, &cube, pieces);
+static void add_piece(piece *sum, double weight, const piece *p) {
+    sum->measure += weight * p->measure;
+    sum->integral += weight * p->integral;
+    sum->size += weight * p->size;
+    sum->doubt += weight * p->doubt;
+}
+
+/* Starts from the first piece, and returns how many there are. `sum` receives their sums. */
+static int subdivide(const search *s, const placed_element *cube, piece *pieces, int most,
+                     piece *sum) {
+    integrate_piece(s, cube, pieces);
+    const double first_mean = pieces->integral / pieces->measure;
     for (int count = 1;; count++) {
         piece *worst = pieces;
-        whole = (piece){0};
+        *sum = (piece){.first_mean = first_mean};
         for (piece *p = pieces; p < pieces + count; p++) {
             worst = p->doubt > worst->doubt ? p : worst;
-            whole = (piece){.measure = whole.measure + p->measure,
-                            .integral = whole.integral + p->integral,
-                            .size = whole.size + p->size,
-                            .doubt = whole.doubt + p->doubt};
+            add_piece(sum, 1, p);
         }
-        if (count == s->most_pieces ||
-            !(worst->doubt > small_doubt * (whole.size + whole.measure * s->sum / s->set->count)))
-            return whole;
-        const int a = axis_to_halve(s, &cube, worst);
+        if (count == most ||
+            !(worst->doubt > small_doubt * (sum->size + sum->measure * s->sum / s->set->count)))
+            return count;
+        const int a = axis_to_halve(s, cube, worst);
         pieces[count] = *worst;
         worst->high[a] = pieces[count].low[a] = (worst->low[a] + worst->high[a]) / 2;
-        integrate_piece(s, &cube, worst);
-        integrate_piece(s, &cube, &pieces[count]);
+        integrate_piece(s, cube, worst);
+        integrate_piece(s, cube, &pieces[count]);
     }
+}
+
+/* A thin sheet that lies askew would take too many boxes. But each line that crosses it takes few.
+ */
+static void add_by_lines(const search *s, const placed_element *cube, const piece *p, piece *sum) {
+    const int along = axis_to_halve(s, cube, p), dimension = s->set->basis->dimension;
+    for (int corner = 0; corner < 1 << dimension; corner++) {
+        piece pieces[PIECES_OF_A_LINE], line;
+        double weight = 1;
+        pieces[0] = *p;
+        for (int a = 0; a < dimension; a++) {
+            if (a == along)
+                continue;
+            weight *= (p->high[a] - p->low[a]) / 2;
+            pieces[0].low[a] = pieces[0].high[a] =
+                p->low[a] +
+                (p->high[a] - p->low[a]) * (corner >> a & 1 ? 1 - gauss_point : gauss_point);
+        }
+        if (corner >> along & 1)
+            continue;
+        (void)subdivide(s, cube, pieces, PIECES_OF_A_LINE, &line);
+        add_piece(sum, weight, &line);
+    }
+}
+
+static piece integrate_element(const search *s, const placed_element *e) {
+    const placed_element cube = as_cube(e);
+    piece pieces[MOST_PIECES], whole, again = {.first_mean = NAN};
+    pieces[0] = (piece){.high = {1, 1, 1}};
+    const int count = subdivide(s, &cube, pieces, s->most_pieces, &whole);
+    if (s->set->basis->dimension == 1 || s->b->depends & OF_TIME ||
+        !(whole.doubt > 2 * (whole.size + whole.measure * s->sum / s->set->count)))
+        return whole;
+    for (const piece *p = pieces; p < pieces + count; p++)
+        if (p->doubt > small_doubt * whole.size)
+            add_by_lines(s, &cube, p, &again);
+        else
+            add_piece(&again, 1, p);
+    return again;
 }
 
 /* The values keep their shape if they are nearly right. */
@@ -208,7 +287,9 @@ static void correct_element(const search *s, const element_run *run, int k, find
     const piece whole = integrate_element(s, &e);
     const double mean = whole.integral / whole.measure, taken = mean_of_values(s, &e, values),
                  ratio = mean / taken;
-    if (!(fabs(mean - taken) > small_error * whole.size / whole.measure + 1e-6 * s->sum))
+    const double allowed = small_error * whole.size / whole.measure + 1e-6 * s->sum;
+    /* Control volumes take a smooth load at their nodes, and that error is part of the method. */
+    if (!(fabs(mean - taken) > (fabs(mean - whole.first_mean) < allowed / 10 ? 20 : 1) * allowed))
         return;
     for (int q = 0; q < s->points; q++)
         values[q] = ratio > 0.5 && ratio < 2 ? ratio * values[q] : mean;
@@ -290,8 +371,8 @@ void integrate_finely(binding *b, int threads) {
         const place at = place_in(&form->frame, set->space, found.where);
         const bool is_solid = set->space == 3 || has_own_coordinates(&form->frame);
         warn(&form->warnings, "load_narrower_than_cells", pointer,
-             "%s changes within single cells near %s. Its total is taken in, but spread over those "
-             "cells, so the temperatures there are smoothed. Use smaller cells there.",
+             "%s changes within single cells near %s. It is integrated finely there, but spread "
+             "over those cells, so the temperatures there are smoothed. Use smaller cells there.",
              path_of(pointer).text, position_of((point){at.x, at.y, at.z}, is_solid ? 3 : 2).text);
     }
 }

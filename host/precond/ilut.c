@@ -161,7 +161,8 @@ static bool build(map_source source, const precond_settings *settings, precondit
     for (int i = 0; ok && i < a.rows; i++)
         ok = (factor_row(&e, i) || OUT_OF_MEMORY(f)) &&
              ((double)e.factors.count < most_entries ||
-              REFUSE(f, "/solver/fill", "ILUT's factors outgrow the memory. Lower solver.fill."));
+              REFUSE(f, "/solver/fill",
+                     "ILUT's factors outgrow the memory. Give a lower solver.fill."));
     ok = ok && (hand_over(&e, &m->sparse_factors) || OUT_OF_MEMORY(f));
     m->map = (map_source){.kind = MAP_CSR_FACTORS, .sparse = &m->sparse_factors};
     csr_free(&a);

@@ -124,6 +124,14 @@ formula_bounds bound_formula(const struct formula *formula, const interval varia
     return bound_expression(&formula->tree, variable);
 }
 
+bool formula_has(const struct formula *formula, int variable) {
+    for (size_t k = 0; k < formula->tree.count; k++)
+        if (formula->tree.item[k].kind == NODE_VARIABLE &&
+            formula->tree.item[k].operand[0] == variable)
+            return true;
+    return false;
+}
+
 void formula_free(struct formula *formula) {
     for (int k = 0; formula && k < MAX_THREADS; k++) {
         if (formula->of_thread[k])

@@ -16,3 +16,4 @@ bool formula_allows(const struct formula *formula, double value);
 double formula_at(struct formula *formula, const place *at);
 
 formula_bounds bound_formula(const struct formula *formula, const interval variable[VARIABLES]);
+bool formula_has(const struct formula *formula, int variable);

@@ -125,8 +125,11 @@ static void doubt_balance(const solve_state *s) {
              is_exponential  ? "exponential_forward conserves it only over short steps, so take "
                                "shorter ones or another scheme"
              : has_tolerance ? "Lower solver.tolerance, or leave it out"
-                             : "The likely cause is rounding, beside a link or a film that is far "
-                               "better than the rest. Make that less nearly perfect");
+             : p->analysis.transient
+                 ? "Errors in the last digits add up, over a time that is far longer than some "
+                   "part takes to settle. End sooner, or make near-perfect links and films less so"
+                 : "The likely cause is rounding, beside a link or a film that is far "
+                   "better than the rest. Make that less nearly perfect");
 }
 
 static void doubt_thermostats(result *r) {

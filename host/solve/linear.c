@@ -6,7 +6,7 @@
 
 /* The default stop: this residual, and an error within this share of the temperature span. */
 static const goal default_goal = {1e-8, 1e-6};
-/* No estimate makes an answer with a residual above this converged. */
+/* No estimate makes an answer with a residual above this converged, unless that is all rounding. */
 static const double worst_residual = 1e-3;
 /* Tighter solves in a row that fail to halve the error, before rounding is blamed. */
 enum { FRUITLESS_ROUNDS = 3, STRONG_PATIENCE = 100, ESTIMATE_ITERATIONS = 1000, RATE_PRODUCTS = 3 };
@@ -192,9 +192,22 @@ bool linear_estimate_error(linear_solver *s, fault *f) {
     return backend_healthy(be, f);
 }
 
+/* The residual that the last bits of x leave by themselves. */
+static double residual_of_rounding(const linear_solver *s) {
+    const linear_system *system = &s->operators.system;
+    double square = 0;
+    for (size_t p = 0; symmetric_part(system).sparse && p < backend_of(s)->length; p++)
+        square += pow(diagonal_entry(system, p), 2);
+    return 4 * DBL_EPSILON * s->range.max * sqrt(square);
+}
+
 bool linear_is_accurate(const linear_solver *s, goal aim) {
-    return s->error <= error_within(s, aim.accuracy) &&
-           s->run.r_norm <= worst_residual * s->run.b_norm;
+    /* As at the start of a transient, where the span is still next to nothing. */
+    const bool is_all_rounding =
+        s->run.r_norm <= 16 * DBL_EPSILON * s->run.b_norm && s->error <= 1e-11 * s->range.max;
+    return (s->error <= error_within(s, aim.accuracy) || is_all_rounding) &&
+           (s->run.r_norm <= worst_residual * s->run.b_norm ||
+            (s->ambient.min <= s->ambient.max && s->run.r_norm <= residual_of_rounding(s)));
 }
 
 /* Goes on past the tolerance until the error is small enough, or rounding forbids it. */
@@ -227,9 +240,30 @@ static void hold_to_tolerance(linear_solver *s) {
         s->reason = STOP_STAGNATED;
 }
 
+/* Where multigrid is slow, the residual may be far from telling how good the answer is already. So
+ * the error is looked at now and again. */
+static bool converge_watching_error(linear_solver *s, goal aim, bool *is_accurate, fault *f) {
+    const long granted = s->run.max_iterations;
+    const bool watches =
+        !isnan(aim.accuracy) && s->settings.choice->options.preconditioner == &precond_multigrid;
+    bool ok = true;
+    for (long more = STRONG_PATIENCE; ok && !*is_accurate; more *= 2) {
+        s->run.max_iterations =
+            watches && s->run.iterations + more < granted ? s->run.iterations + more : granted;
+        ok = linear_converge(s, aim.tolerance, f) && linear_estimate_error(s, f);
+        if (s->reason != STOP_ITERATION_LIMIT || s->run.iterations >= granted)
+            break;
+        *is_accurate = linear_is_accurate(s, aim);
+    }
+    s->run.max_iterations = granted;
+    s->reason = *is_accurate ? STOP_TOLERANCE : s->reason;
+    return ok;
+}
+
 bool linear_reach(linear_solver *s, goal aim, fault *f) {
-    const bool ok = linear_converge(s, aim.tolerance, f) && linear_estimate_error(s, f) &&
-                    (isnan(aim.accuracy) || refine(s, aim, f));
+    bool is_accurate = false;
+    const bool ok = converge_watching_error(s, aim, &is_accurate, f) &&
+                    (isnan(aim.accuracy) || is_accurate || refine(s, aim, f));
     hold_to_tolerance(s);
     return ok;
 }

@@ -40,6 +40,32 @@ static void add_landings(collection *c, const load_history *h) {
     }
 }
 
+/* Whether given steps would put in the wrong heat, because they are as long as the load's features.
+ */
+static bool is_too_brief(const analysis *a, const load_history *h) {
+    const scheme rule = scheme_for(a->theta);
+    const double margin = 2 * jump_margin(a->end_time);
+    double start = 0, taken = 0, steepest = 0, least = INFINITY, most = -INFINITY;
+    for (size_t k = 0; k < h->points.count; k++) {
+        least = fmin(least, h->points.item[k].value);
+        most = fmax(most, h->points.item[k].value);
+    }
+    for (size_t run = 0; run < a->steps.count; run++) {
+        const step_run steps = a->steps.item[run];
+        for (long n = 0; n < steps.count; n++) {
+            const double from = start + (double)n * steps.dt + margin,
+                         length = steps.dt - 2 * margin;
+            steepest = fmax(steepest, fabs(load_at(h, from + length) - load_at(h, from)));
+            taken += steps.dt * rule.a[rule.stages - 1][0] * load_at(h, from);
+            for (int i = 0; i < rule.stages; i++)
+                taken += steps.dt * stage_weight(&rule, i) *
+                         load_at(h, from + stage_time(&rule, i) * length);
+        }
+        start += (double)steps.count * steps.dt;
+    }
+    return steepest > 0.4 * (most - least) && fabs(taken - h->mean * a->end_time) > 0.002 * h->size;
+}
+
 static void add_load(void *context, property p, property_role role) {
     collection *c = context;
     load_set *set = c->set;
@@ -85,7 +111,9 @@ bool loads_init(load_set *set, const domain *d, interval temperatures, warning_l
     sort_numbers(&set->jumps);
     sort_numbers(&set->landings);
     for (size_t k = 0; k < set->loads.count; k++) {
-        const load_history *h = &set->loads.item[k].history;
+        timed_load *load = &set->loads.item[k];
+        const load_history *h = &load->history;
+        load->is_too_brief = !c.failed && load->is_heat && is_too_brief(&d->problem->analysis, h);
         if (h->is_too_fast)
             warn(warnings, "load_too_fast", h->of->pointer,
                  "%s changes too often within %g s for the time steps to follow it, so its heat "
@@ -193,6 +221,11 @@ bool loses_load(const load_set *set, double time, double dt) {
         const load_in_step found = survey(set, h, time, dt);
         if (found.stray > 2 * shape_tolerance * found.change &&
             found.stray_area > 10 * found.slack + 1e-5 * h->variation)
+            return true;
+        const double near = nearness(set, dt),
+                     change = fmax(found.change,
+                                   fabs(load_at(h, time + dt - near) - load_at(h, time + near)));
+        if (set->loads.item[k].is_too_brief && change * dt > 1e-5 * h->variation)
             return true;
     }
     return false;

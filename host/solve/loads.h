@@ -7,6 +7,7 @@
 typedef struct {
     load_history history;
     bool is_heat;
+    bool is_too_brief;     /* for the steps that were given */
     double taken, pending; /* its integral, as the stages that stand and those at hand have it */
 } timed_load;
 

@@ -30,9 +30,8 @@ static void guess(const solve_state *s) {
         value = fmax(fmin(value, fmax(kind->most, room_temperature)),
                      kind->least <= kind->most && !kind->radiates ? kind->least : coldest_start);
     /* Natural convection, or a link, may pass nothing where there is no difference. */
-    if (kind->nonlinear && value == kind->least &&
-        (kind->has_feedback || s->system->domain->lumped_nodes.count > 0))
-        value *= 1.03;
+    if (kind->may_decouple && value == kind->least)
+        value *= 1.003;
     fill_nodes(s, value, s->start.guess);
 }
 

@@ -21,7 +21,10 @@ from program import refusal, solve
 )
 def test_a_conductance_is_its_formula_at_the_mean_temperature(text, function, hot):
     nodes = {"a": {"temperature": hot + 1}, "b": {"temperature": hot - 1}, "c": {}}
-    links = [("a", "b", {"conductance": formula(text)}), ("b", "c", {"conductance": 1})]
+    links = [
+        ("a", "b", {"conductance": formula(text), "averaging": "mean"}),
+        ("b", "c", {"conductance": 1}),
+    ]
     assert solve(network(nodes, links))["heat_flow"]["a"] == approx(2 * function(hot), rel=1e-8)
 
 
