@@ -96,6 +96,7 @@ bool gmsh_read(scanner s, mesh_file *file) {
             ok = read_section(&r, name);
     }
     ok = ok && make_physical_groups(&r);
+    file->repeats_cells = r.version <= VERSION_2;
     lookup_free(&r.entity_of_key);
     free(r.entities.item);
     free(r.group_tags.item);

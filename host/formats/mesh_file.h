@@ -43,6 +43,7 @@ typedef struct {
     size_t flattened;    /* elements of third or higher order, taken by their corners */
     char other_type[24]; /* of some elements that can be no cells, or "" */
     bool is_deck, axisymmetric;
+    bool repeats_cells;   /* once for each group that they are in */
     bool has_lost_groups; /* it names some, but no element is in any */
     warning_list warnings;
 } mesh_file;

@@ -82,7 +82,7 @@ bool find_sides(const cell_list *cells, side_table *sides) {
     *sides = (side_table){.cells = cells, .count = MAX_SIDES * cells->cells.count};
     bool ok = sides->count < INT_MAX / 2 &&
               (sides->across = array_unset(sides->count, sizeof(int))) &&
-              lookup_init(&sides->table, present, NULL);
+              lookup_init(&sides->table, present * 3 / 4 + 1, NULL); /* most are shared */
     for (size_t k = 0, count = cells->cells.count; ok && k < count; k += CELLS_AT_ONCE)
         ok = pair_sides(sides, k, k + CELLS_AT_ONCE < count ? k + CELLS_AT_ONCE : count);
     return ok;

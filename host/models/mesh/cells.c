@@ -78,16 +78,17 @@ static bool choose_materials(importer *in, int *material_of, int *of_rest) {
     return true;
 }
 
-/* Version 2.2 of Gmsh's format writes a cell once for each group that it is in. Sets `cell`. */
+/* Sets `cell`. */
 static bool merge_repeats(importer *in, int *material_of) {
     const cell_list *all = &in->file.elements;
     cell_index seen;
-    const bool ok = cell_index_init(&seen, all, all->cells.count);
+    const bool ok = cell_index_init(&seen, all, in->file.repeats_cells ? all->cells.count : 0);
     for (int k = 0, count = 0; ok && k < (int)all->cells.count; k++) {
         in->cell[k] = UNUSED;
         if (!is_cell(in, (size_t)k))
             continue;
-        const int first = cell_index_add(&seen, corners_of(all, (size_t)k), k);
+        const int first =
+            in->file.repeats_cells ? cell_index_add(&seen, corners_of(all, (size_t)k), k) : k;
         in->cell[k] = first == k ? count++ : in->cell[first];
         if (first != k) {
             material_of[first] =
