@@ -81,7 +81,7 @@ bool strip_layout_init(strip_layout *layout, grid_index size, strip_marker *mark
         layout->position = array_new(strips, sizeof *layout->position);
         layout->neighbours = array_unset(strips, sizeof *layout->neighbours);
     }
-    const bool ok = layout->position && layout->neighbours;
+    const bool ok = strips < INT_MAX / STRIP && layout->position && layout->neighbours;
     if (ok) {
         (void)place_strips(layout, mark, context, wanted);
         find_neighbours(layout);
