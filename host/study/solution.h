@@ -1,7 +1,7 @@
 /* From a document to its answer: one solve, or a study of several. */
 #pragma once
 
-#include "host/study/context.h"
+#include "host/solve/context.h"
 
 typedef struct {
     char *json;

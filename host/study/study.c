@@ -6,15 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-void trial_free(trial *t) {
-    if (!t)
-        return;
-    result_free(&t->result);
-    plan_free(&t->plan);
-    problem_free(&t->problem);
-    free(t);
-}
-
 static void add_value(json row, const trial *t, const cJSON *value) {
     if (t->problem.document && !isnan(t->problem.varied_value)) {
         json_number(row, "value", t->problem.varied_value);

@@ -1,17 +1,9 @@
 /* Studies: several runs of one problem, each told as it ends. */
 #pragma once
 
+#include "host/solve/trial.h"
 #include "host/study/solution.h"
 #include "host/support/json.h"
-
-/* One run. A race's runs leave the first two empty, and use those of the document. */
-typedef struct {
-    problem problem;
-    plan plan;
-    result result;
-} trial;
-
-void trial_free(trial *t); /* takes NULL */
 
 typedef struct {
     trial *base; /* the document as it came */
