@@ -79,13 +79,13 @@ bool measure_result(heat_system *s, const solved_field *at, result *r, fault *f)
         r->probe_temperature[k] = interpolate_site(&d->probes[k], values);
     }
     heat_balance book = {0}, nearby = {0};
-    const bool ok =
-        (!at->nearby || find_balance(s, &(solved_field){.u = at->nearby}, r, &nearby, f)) &&
+    const bool corrects = at->nearby != NULL;
+    const bool ok = (!corrects || find_balance(s, &(solved_field){.u = at->nearby}, r, &nearby, f)) &&
         find_balance(s, at, r, &book, f);
-    if (ok && at->nearby)
+    if (ok && corrects)
         move_towards(d, &nearby, at->share, &book);
     if (ok) {
-        add_up(&book, at->nearby ? r->gross_flow : 0, r);
+        add_up(&book, corrects ? r->gross_flow : 0, r);
         summarise_surfaces(&book, at->u, r);
     }
     if (ok && model_of(d)->measure)

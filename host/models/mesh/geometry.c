@@ -37,7 +37,7 @@ static bool find_near_touch(const importer *in, const bool *in_contact, int *set
         if (in->sides.across[side] == OUTER_SIDE)
             ok = LIST_PUSH(&side_of, side) &&
                  add_side(&outer, &mesh->cells, side, set_of(sets, side / MAX_SIDES));
-    ok = ok && find_touching(&outer, mesh->points.item, are_apart, &pairs);
+    ok = ok && (side_of.count == 0 || find_touching(&outer, mesh->points.item, are_apart, &pairs));
     for (size_t k = 0; ok && k < pairs.count && !touch->is_found; k++) {
         const face_pair *p = &pairs.item[k];
         const int first = side_of.item[p->face[0]], second = side_of.item[p->face[1]];
