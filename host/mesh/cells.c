@@ -1,5 +1,6 @@
 #include "host/mesh/cells.h"
 
+#include "host/mesh/changes.h"
 #include "host/mesh/triplets.h"
 #include "kernels/memory.h"
 
@@ -62,6 +63,8 @@ bool add_first_order_space(domain *d) {
 bool complete_cells(domain *d, fault *f) {
     const bool from_file = !d->grid.patch;
     bool ok = d->order == 1 || raise_order(d);
+    ok = ok &&
+         (!from_file || !d->problem->changes || bisect_edges(d, &d->problem->changes->bisected));
     for (int level = 0; ok && from_file && level < d->problem->refinement; level++)
         ok = refine_cells(d);
     d->nodes = d->dofs = (double)d->mesh.points.count;

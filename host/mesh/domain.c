@@ -182,6 +182,7 @@ void domain_free(domain *d) {
     cell_list_free(&d->mesh.contact_faces);
     free(d->mesh.contacts.item);
     array_free(d->mesh.dof_of_node);
+    array_free(d->mesh.dof_of_grid_dof);
     array_free(d->lattice.is_node);
     free(d->flow_names.item);
     free(d->surfaces.item);

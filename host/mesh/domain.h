@@ -65,9 +65,10 @@ typedef struct {
 } contact_law;
 
 typedef struct {
-    LIST(point) points; /* by dof */
-    cell_list cells;    /* tagged with their materials; anticlockwise, or of positive volume */
-    int *dof_of_node;   /* in the order of the file; NULL when that is the order of the dofs */
+    LIST(point) points;   /* by dof */
+    cell_list cells;      /* tagged with their materials; anticlockwise, or of positive volume */
+    int *dof_of_node;     /* in the order of the file; NULL when that is the order of the dofs */
+    int *dof_of_grid_dof; /* where the cells are a grid's */
     bool has_slivers;
     /* Sides of cells, seen from outside. Those of contact k have the tags 2 k and 2 k + 1. */
     cell_list contact_faces;
@@ -200,7 +201,8 @@ bool add_node_run(domain *d, size_t first, size_t count);
 /* Of two temperatures that meet, the later one holds the node. */
 bool constrain_node(domain *d, int dof, int surface, point at);
 
-/* Turns the finished grid the way that is quicker to solve, and sets the sizes from it. */
+/* Grades the finished grid as the problem says, turns it the way that is quicker to solve, and sets
+ * the sizes from it. */
 bool measure_grid(domain *d);
 
 /* Ways to complete a domain. The last is the end of the others, and all that a network needs. */

@@ -2,6 +2,7 @@
  *
  * An element of second order spans two cells of the grid along each axis. */
 #include "host/mesh/grid.h"
+#include "host/mesh/changes.h"
 
 static bool has_ties(const tensor_grid *b) {
     for (size_t k = 0; k < patch_count(b); k++)
@@ -44,6 +45,8 @@ static bool turn_solid_grid(tensor_grid *b) {
 bool measure_grid(domain *d) {
     tensor_grid *b = &d->grid;
     d->shape = SHAPE_GRID;
+    if (d->problem->changes && !grade_grid(d))
+        return false;
     b->has_ties = has_ties(b);
     if ((has_stencil(d) && !turn_plane_grid(d)) || (has_strips(d) && !turn_solid_grid(b)))
         return false;

@@ -34,9 +34,9 @@ static void renumber_links(domain *d, const int *number) {
 }
 
 bool list_grid_cells(domain *d) {
-    int *twins = array_new(dof_count(d), 2 * sizeof(int)),
-        *number = twins ? twins + dof_count(d) : NULL;
-    bool ok = twins && merge_nodes(d, twins, number);
+    int *twins = array_new(dof_count(d), sizeof(int)),
+        *number = d->mesh.dof_of_grid_dof = array_new(dof_count(d), sizeof(int));
+    bool ok = twins && number && merge_nodes(d, twins, number);
     const index_box patches = all_patches(&d->grid);
     FOR_EACH_IN_BOX (i, patches)
         ok = ok && (patch_material(&d->grid, i) == NO_MATERIAL ||
