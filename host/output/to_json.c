@@ -141,6 +141,29 @@ static void add_history(json root, const result *r) {
         json_number(history, "explicit_elements", h->explicit_cells);
 }
 
+void add_error(json root, const result *r) {
+    static const char *const part_names[] = {"mesh", "time", "iteration"};
+    const domain *d = r->domain;
+    const double *next = r->error.of_figure, *part = r->error.part;
+    if (!next)
+        return;
+    const json error = json_object(root, "error"), flows = json_object(error, "heat_flow"),
+               probes = json_array(error, "probes"), range = json_object(error, "temperature");
+    for (size_t k = 0; k < d->flow_names.count; k++)
+        json_number(flows, d->flow_names.item[k], *next++);
+    for (size_t k = 0; k < d->problem->probes.count; k++)
+        json_number(json_object(probes, NULL), "temperature", *next++);
+    json_number(range, "min", next[FIGURE_MIN]);
+    json_number(range, "max", next[FIGURE_MAX]);
+    if (d->problem->analysis.transient)
+        json_number(json_object(error, "peak"), "temperature", next[FIGURE_PEAK]);
+    json_number(error, "relative", r->error.whole);
+    const json parts = json_object(error, "parts");
+    const double sum = part[OF_MESH] + part[OF_STEPS] + part[OF_ITERATION];
+    for (int k = 0; k < ERROR_PARTS; k++)
+        json_number(parts, part_names[k], sum > 0 ? part[k] / sum : k == OF_ITERATION);
+}
+
 void add_result(json root, const result *r, bool converged) {
     const domain *d = r->domain;
     const problem *p = d->problem;
@@ -189,6 +212,7 @@ char *result_to_json(const result *r) {
     bool failed = false;
     json root = json_start(&failed);
     add_result(root, r, result_converged(r));
+    add_error(root, r);
     return json_finish(root);
 }
 
@@ -198,11 +222,12 @@ static void add_count(json root, const char *key, long count) {
 }
 
 bool event_to_json(const event *news, byte_list *lines) {
-    static const char *const names[] = {"residual", "newton", "step", "run", "restart"};
+    static const char *const names[] = {"residual", "newton", "step", "run", "restart", "pass"};
     bool failed = false;
     json root = json_start(&failed);
     json_text(root, "event", names[news->kind]);
     add_count(root, "run", news->run);
+    add_count(root, "pass", news->pass);
     add_count(root, "step", news->step);
     add_count(root, "newton", news->newton);
     if (news->kind == EVENT_RESIDUAL)
@@ -214,6 +239,10 @@ bool event_to_json(const event *news, byte_list *lines) {
     if (news->kind == EVENT_STEP) {
         json_number(root, "time", news->time);
         json_numbers(root, "probes", news->probes, news->probe_count);
+    }
+    if (news->kind == EVENT_PASS) {
+        json_number(root, "nodes", news->nodes);
+        json_number(root, "relative_error", news->error);
     }
     if (news->kind == EVENT_RUN)
         json_raw(root, "result", news->text);

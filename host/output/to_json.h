@@ -11,6 +11,7 @@ char *result_to_json(const result *r);
 
 /* Its members, for an object that holds more. */
 void add_result(json root, const result *r, bool converged);
+void add_error(json root, const result *r); /* if it has an estimate */
 void add_warnings(json root, const warning_list *warnings);
 
 /* Appends an event and a newline. False when memory is short. */

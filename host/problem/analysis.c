@@ -132,6 +132,17 @@ bool check_analysis(reader *in, void *target) {
     return check_duration(in, a);
 }
 
+bool halve_steps(analysis *a, int times) {
+    double count = 0;
+    for (size_t k = 0; k < a->steps.count; k++)
+        count += ldexp((double)a->steps.item[k].count, times);
+    for (size_t k = 0; count <= MAX_STEPS && k < a->steps.count; k++) {
+        step_run *run = &a->steps.item[k];
+        *run = (step_run){(long)ldexp((double)run->count, times), ldexp(run->dt, -times)};
+    }
+    return count <= MAX_STEPS;
+}
+
 static const char *study_name(int index) {
     return (const char *[]){"compare", "sweep", "refine", "fit", NULL}[index];
 }

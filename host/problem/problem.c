@@ -28,6 +28,8 @@ static const field report_fields[] = {
      .about = "whether to keep the linear system, for export"},
     {KEY("heat_flux", read_flag, offsetof(problem, wants_heat_flux)),
      .about = "whether a plane body's CSV file has columns for the heat flux, as a solid's does"},
+    {KEY("error", read_flag, offsetof(problem, wants_error)),
+     .about = "whether to estimate the error of the mesh and the steps as they are"},
     {0},
 };
 
@@ -47,6 +49,8 @@ bool read_model(reader *in, const field *spec, const cJSON *json, void *target) 
     if (!p->schema)
         return refuse_choice(at_key(in, "type"), name, &names);
     in->fixed_in = p->schema->probe_coordinates == 2 ? 0 : OF_PLACE;
+    p->has_no_mesh = p->schema->meshes_itself &&
+                     cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(json, "mesh")) == 0;
     p->model = reader_allocate(in, 1, p->schema->size);
     return p->model && read_object(in, &(field){.members = p->schema->fields}, json, p->model) &&
            (!p->schema->check || p->schema->check(in, p->model));
@@ -60,6 +64,9 @@ const field document_fields[] = {
      .required = true},
     {KEY("analysis", read_object, AT(analysis)), .about = "what to find",
      .members = analysis_fields, .check = check_analysis},
+    {KEY("accuracy", read_quantity, AT(accuracy)),
+     .about = "the error to reach, as a share of the largest heat flow and of the temperature span",
+     .kind = &quantity_number, .least = 1e-9, .most = 0.5},
     {KEY("solver", read_object, AT(solver)), .about = "how to solve", .members = solver_fields},
     {KEY("probes", read_list, AT(probes)), .about = "points to report, or a network's nodes",
      .most = MAX_PROBES, LIST_OF(probe, a_probe)},

@@ -20,6 +20,7 @@ typedef struct {
     int ordering;                       /* an element_ordering */
     long degree, restart, augment, bfgs_vectors, fill, max_iterations, threads;
     double omega, tolerance, initial_guess, time_limit;
+    double accuracy; /* of the span, where that must be finer than usual; or 0 */
 } solver_options;
 
 typedef struct {
@@ -41,6 +42,10 @@ typedef struct {
     ITEMS(double) snapshot_times;
     long snapshot_count;
 } analysis;
+
+/* Of steps that error control chooses: their error as a share of the span, and the longest as a
+ * share of the whole time, which keeps the history fine enough to draw. */
+static const double default_step_accuracy = 1e-4, longest_step = 1.0 / 50;
 
 enum { STUDY_COMPARE, STUDY_SWEEP, STUDY_REFINE, STUDY_FIT };
 
@@ -68,6 +73,7 @@ typedef struct {
     int probe_coordinates;                  /* 0 for names; -1 for no probes */
     bool may_be_solid;                      /* and then has probes of three */
     bool steady_only, refinable;
+    bool meshes_itself; /* its `mesh` may be left out */
 } model_schema;
 
 typedef struct {
@@ -82,10 +88,13 @@ typedef struct {
     solver_options solver;
     study study;
     ITEMS(probe) probes;
-    bool wants_condition_number, wants_system, wants_heat_flux;
+    double accuracy;
+    bool has_no_mesh; /* and could have had one */
+    bool wants_condition_number, wants_system, wants_heat_flux, wants_error;
     cold_number cold;
     noted_key planar_only, plane_only; /* as the reader found them */
     int refinement; /* how many times the cells are halved; or if it is negative, doubled */
+    const struct mesh_changes *changes; /* made before those; may be NULL */
 
     /* Of a variant: the new value in SI, if it is a quantity. */
     double varied_value;
@@ -104,3 +113,15 @@ bool check_probes(const problem *p, int coordinates, fault *f);
 
 /* The same problem with no study, and with `value`, unless that is NULL, at the study's pointer. */
 bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f);
+
+/* Puts as many steps of half the length in place of the given ones, so many times. False if that
+ * would pass the limit. */
+bool halve_steps(analysis *a, int times);
+
+/* Whether the mesh and the steps are ours to choose. Explicit steps must shrink with the square of
+ * the smallest cell, and a refine study halves the mesh that it has. */
+static inline bool seeks_accuracy(const problem *p) {
+    const bool is_explicit = p->analysis.theta < 0.5 || p->analysis.implicit_explicit;
+    return (p->accuracy > 0 || (p->has_no_mesh && !(p->analysis.transient && is_explicit))) &&
+           !(p->study.present && p->study.type == STUDY_REFINE);
+}

@@ -185,5 +185,5 @@ double memory_for(const domain *d, const traits *kind, const solver_choice *choi
                              ? 400.0 * axis_cells(&d->grid.x) +
                                    (1000 + 130 * (double)s->threads) * axis_cells(&d->grid.y)
                              : 0;
-    return bytes + sides + 250 * d->grid_faces + 32e6;
+    return bytes + sides + 250 * d->grid_faces + fixed_bytes;
 }

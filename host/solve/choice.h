@@ -38,3 +38,6 @@ static inline bool keeps_basis(const domain *d, const traits *kind, const solver
     return a->transient && a->theta != 0 && !a->implicit_explicit && !kind->nonlinear &&
            !kind->matrix_varies && choice->options.preconditioner->strong && d->nodes <= 4e6;
 }
+
+/* Of that memory, what any solve takes however small it is. */
+static const double fixed_bytes = 32e6;

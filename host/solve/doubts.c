@@ -29,7 +29,7 @@ static void doubt_time(const analysis *a, const varying *v, warning_list *warnin
 void add_warnings_of_document(const domain *d, const solver_options *asked,
                               warning_list *warnings) {
     const problem *p = d->problem;
-    if (d->worst_aspect > risky_aspect)
+    if (d->worst_aspect > risky_aspect && !p->changes)
         warn(warnings, "stretched_cells", "/model",
              "Some cells are %.1e times longer than they are wide, so rounding may spoil the "
              "conduction along them. Use cells that are nearer to square.",

@@ -254,7 +254,7 @@ static bool begin(integrator *m, fault *f) {
         !make_vectors(m, f))
         return false;
     vec_copy(space_of(m), m->system->datum = m->start, m->newton.u);
-    s->solver.known = s->solver.range = range_of_nodes(d, m->initial);
+    s->result->history.start = s->solver.known = s->solver.range = range_of_nodes(d, m->initial);
     s->solver.error = 0;
     m->newton.is_near = true;
     /* A reduced basis must hold whole changes, and not just what extrapolation misses. */
@@ -275,8 +275,9 @@ static bool measure(integrator *m, fault *f) {
     backend *be = m->system->be;
     const bool is_cut_short = m->step == 0 || !result_converged(r);
     m->end_load_time = is_cut_short ? m->start_load_time : m->end_load_time;
-    report_peak(m);
-    if (is_cut_short && !find_rate(m, m->start, m->end_load_time, m->rate[0], f))
+    r->history.passed = m->state->solver.known;
+    if (!report_peak(m, f) ||
+        (is_cut_short && !find_rate(m, m->start, m->end_load_time, m->rate[0], f)))
         return false;
     be->ops->fetch(be, m->rate[0], m->field);
     r->history.storage_rate = sum_of(m->field, (ptrdiff_t)be->length);

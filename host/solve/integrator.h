@@ -152,7 +152,7 @@ void totals_free(heat_totals *totals);
 /* host/solve/peak.c */
 void peak_init(integrator *m);
 void watch_for_peak(integrator *m, vector u, double time);
-void report_peak(integrator *m);
+bool report_peak(integrator *m, fault *f);
 
 /* host/solve/thermostats.c */
 bool thermostats_init(integrator *m, fault *f);

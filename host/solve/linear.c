@@ -17,7 +17,9 @@ static const double good_gain = 0.1;
 static const double excellent_rate = 0.1;
 
 goal goal_of(const solver_options *options) {
-    return isnan(options->tolerance) ? default_goal : (goal){options->tolerance, NAN};
+    goal aim = default_goal;
+    aim.accuracy = options->accuracy > 0 ? fmin(options->accuracy, aim.accuracy) : aim.accuracy;
+    return isnan(options->tolerance) ? aim : (goal){options->tolerance, NAN};
 }
 
 /* Minimal-residual steps strip the rough part of a residual and leave the smooth part, which hides

@@ -1,5 +1,8 @@
 /* The hottest point of a whole transient. */
 #include "host/solve/integrator.h"
+#include "kernels/memory.h"
+
+#include <string.h>
 
 void peak_init(integrator *m) {
     const traits *kind = &m->system->traits;
@@ -25,7 +28,8 @@ void watch_for_peak(integrator *m, vector u, double time) {
     vec_copy(space_of(m), peak->field, u);
 }
 
-void report_peak(integrator *m) {
+bool report_peak(integrator *m, fault *f) {
+    time_history *h = &m->state->result->history;
     const domain *d = m->system->domain;
     size_t hottest = d->node_runs.item->first;
     m->system->be->ops->fetch(m->system->be, m->peak.field, m->field);
@@ -33,5 +37,11 @@ void report_peak(integrator *m) {
         for (size_t p = d->node_runs.item[k].first, end = p + d->node_runs.item[k].count; p < end;
              p++)
             hottest = m->field[p] > m->field[hottest] ? p : hottest;
-    m->state->result->history.peak = (hottest_point){m->peak.temperature, m->peak.time, hottest};
+    h->peak = (hottest_point){m->peak.temperature, m->peak.time, hottest};
+    if (!d->problem->wants_error)
+        return true;
+    if (!(h->peak_field = array_unset(dof_count(d), sizeof(double))))
+        return OUT_OF_MEMORY(f);
+    memcpy(h->peak_field, m->field, dof_count(d) * sizeof(double));
+    return true;
 }

@@ -109,6 +109,23 @@ static bool plan_study(const problem *p, plan *out, fault *f) {
     return true;
 }
 
+double node_limit(const domain *d) {
+    const double usual = is_on_grid(d) ? 1e6 : 4e5;
+    return fmax(d->problem->accuracy > 0 ? 4 * usual : usual, 1.2 * d->nodes);
+}
+
+/* A search holds a few meshes at once, and an estimate may need one of half the cell size. */
+static void plan_search(const problem *p, plan *out) {
+    const domain *d = &out->domain;
+    const double nodes = seeks_accuracy(p) ? node_limit(d) : ldexp(d->nodes, d->dimension);
+    out->bytes_per_node = (out->demands.memory - fixed_bytes) / d->nodes;
+    out->bytes_per_node = fmin(out->bytes_per_node, is_on_grid(d) ? 1500 : 6000);
+    if (d->dimension > 0 && !p->changes && (seeks_accuracy(p) || p->wants_error))
+        out->demands.memory =
+            fmax(out->demands.memory, fmin(out->demands.memory + 1.3 * nodes * out->bytes_per_node,
+                                           0.8 * out->available.memory));
+}
+
 bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     const double start = clock_seconds();
     *out = (plan){.available = available};
@@ -119,6 +136,8 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     /* Completing the domain may add warnings, and tells its size exactly. */
     const bool ok = plan_solver(out, &p->solver, f) && model_of(d)->complete(d, f) &&
                     plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));
+    if (ok)
+        plan_search(p, out);
     out->seconds = clock_seconds() - start;
     return ok;
 }

@@ -22,6 +22,7 @@ typedef struct {
     solver_choice solver;
     demands demands;
     resources available;
+    double bytes_per_node;
     double seconds; /* that planning took */
     warning_list warnings;
 } plan;
@@ -33,6 +34,9 @@ void plan_free(plan *p);
 
 /* Puts another solver in a plan, if it fits. */
 bool plan_solver(plan *p, const solver_options *asked, fault *f);
+
+/* The most nodes that a search for an accuracy goes to. */
+double node_limit(const domain *d);
 
 /* How many equal intervals of a transient end in a snapshot. */
 long snapshot_intervals(const domain *d);

@@ -27,6 +27,8 @@ void result_free(result *r) {
     array_free(r->probe_temperature);
     array_free(r->heat_flow);
     array_free(r->history.heat_total);
+    array_free(r->history.peak_field);
+    array_free(r->error.of_figure);
     array_free(r->surfaces);
     array_free(r->regions);
     array_free(r->temperature);

@@ -32,7 +32,19 @@ typedef struct {
     double explicit_cells, stored_heat, storage_rate;
     double *heat_total, source_total; /* in J, and the first by flow name */
     hottest_point peak;
+    double *peak_field;              /* by dof, if the error is wanted */
+    temperature_range start, passed; /* the second from the start to the end */
 } time_history;
+
+/* The figures that have an error are the heat flows, the probes, and then these. */
+enum { FIGURE_MIN, FIGURE_MAX, FIGURE_PEAK, EXTREMES };
+enum { OF_MESH, OF_STEPS, OF_ITERATION, ERROR_PARTS };
+
+typedef struct {
+    double *of_figure; /* NULL when there is no estimate; NaN where none can be trusted */
+    /* The worst of each part, and of their sums, as shares of what `accuracy` is a share of. */
+    double part[ERROR_PARTS], whole;
+} whole_error;
 
 typedef struct {
     const domain *domain; /* borrowed, and must outlive the result */
@@ -46,6 +58,7 @@ typedef struct {
     /* The heat flows added by size, and the size of what cancels within them. */
     double gross_flow, rounding_level;
     figure_group own_figures;
+    whole_error error;
     time_history history;
     double condition_number;
     struct {

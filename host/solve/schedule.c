@@ -4,8 +4,8 @@
  * takes it to its end, and only that end goes into the history. */
 #include "host/solve/integrator.h"
 
-/* As shares of the whole time. The longest keeps the history fine enough to draw. */
-static const double first_step = 1e-6, shortest_step = 1e-11, longest_step = 1.0 / 50;
+/* As shares of the whole time. */
+static const double first_step = 1e-6, shortest_step = 1e-11;
 
 /* A new length means a new matrix and preconditioner, so a small gain is passed over. */
 static const double least_growth = 1.5, most_growth = 5, most_shrinkage = 0.1, safety = 0.8;

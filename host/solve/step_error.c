@@ -8,7 +8,6 @@
 #include "host/solve/integrator.h"
 #include "kernels/memory.h"
 
-static const double default_accuracy = 1e-4;
 /* Latent heat is taken to be there when it is at least half of the span of some node's energy. */
 static const double most_sensible = 0.5;
 /* Of the span: how far it may move before that is looked at again; and a short stretch of it. */
@@ -64,7 +63,7 @@ bool measure_step_error(integrator *m, double *error, fault *f) {
     const value_range now = extent_of_vector(m->system->be, m->newton.u);
     const double least = fmin(now.least, s->known.min), most = fmax(now.greatest, s->known.max);
     const double span = fmax(most - least, 1e-4 * fabs(most) + 1e-9);
-    const double accuracy = isnan(m->asked->accuracy) ? default_accuracy : m->asked->accuracy;
+    const double accuracy = isnan(m->asked->accuracy) ? default_step_accuracy : m->asked->accuracy;
     system_zero_constrained(m->system, m->error);
     if (m->has_latent_heat && !spread_energy_error(m, f))
         return false;

@@ -7,6 +7,10 @@ void trial_free(trial *t) {
         return;
     result_free(&t->result);
     plan_free(&t->plan);
-    problem_free(&t->problem);
+    if (t->is_copy)
+        free(t->problem.analysis.steps.item);
+    else
+        problem_free(&t->problem);
+    trial_free(t->original);
     free(t);
 }

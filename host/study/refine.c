@@ -1,5 +1,10 @@
 /* Whether a mesh is fine enough: Richardson's extrapolation from cells halved again and again. */
+#include "host/accuracy/estimate.h"
 #include "host/study/study.h"
+
+static const double flow_noise = 1e-7, temperature_noise = 1e-8;
+/* Below this order, an error past this share of its scale is a guess. */
+static const double least_order = 0.6, notable_error = 1e-3;
 
 typedef struct {
     double value, error, order;
@@ -19,28 +24,56 @@ static limit extrapolate(const double v[3], double noise, int degree) {
     return (limit){v[2] + rest, fabs(rest), order};
 }
 
-static void add_limit(json parent, const char *key, const cJSON *const values[3], double share,
-                      int degree) {
+/* The figures of one kind, followed through the last three runs. */
+typedef struct {
+    cJSON *const *rows;
+    int degree;
+    double share; /* of a value, that the solver may have left in it */
+    double scale; /* that an error is notable beside */
+    warning_list *warnings;
+} figure_rows;
+
+static void doubt_order(const figure_rows *of, const char *key, const double v[3], limit found) {
+    char name[96] = "A temperature";
+    if (isnan(v[0]) || found.order >= least_order || !(found.error > notable_error * of->scale))
+        return;
+    if (key && of->share == flow_noise)
+        text_format(name, sizeof name, "The heat flow of \"%s\"", excerpt_of(key).text);
+    if (isnan(found.order))
+        warn(of->warnings, "refinement_not_settled", "/study",
+             "%s does not settle as the cells are halved, so it is not extrapolated. Start from a "
+             "finer mesh, or look for a singular corner.",
+             name);
+    else
+        warn(
+            of->warnings, "refinement_not_settled", "/study",
+            "%s settles with an order of only %.2g, so its extrapolation means little. A corner is "
+            "singular, or the cells are too coarse for a thin layer or a front.",
+            name, found.order);
+}
+
+static void add_limit(json parent, const char *key, const cJSON *const values[3],
+                      const figure_rows *of) {
     const double v[3] = {cJSON_GetNumberValue(values[0]), cJSON_GetNumberValue(values[1]),
                          cJSON_GetNumberValue(values[2])};
-    const limit found = extrapolate(v, share * fabs(v[2]), degree);
+    const limit found = extrapolate(v, of->share * fabs(v[2]), of->degree);
     json entry = json_object(parent, key);
     json_number(entry, "value", found.value);
     json_number(entry, "error", found.error);
     json_number(entry, "order", found.order);
+    doubt_order(of, key, v, found);
 }
 
-/* Each member, or item, at a path, followed through the three rows in step. */
-static void add_limits(json to, cJSON *const rows[3], const char *path, const char *within,
-                       double share, int degree) {
+/* Each member, or item, at a path. */
+static void add_limits(json to, const figure_rows *of, const char *path, const char *within) {
     const cJSON *items[3];
     for (int k = 0; k < 3; k++)
-        items[k] = json_at(rows[k], path) ? json_at(rows[k], path)->child : NULL;
+        items[k] = json_at(of->rows[k], path) ? json_at(of->rows[k], path)->child : NULL;
     while (items[2]) {
         add_limit(to, items[2]->string,
                   (const cJSON *[]){json_at(items[0], within), json_at(items[1], within),
                                     json_at(items[2], within)},
-                  share, degree);
+                  of);
         for (int k = 0; k < 3; k++)
             items[k] = items[k] ? items[k]->next : NULL;
     }
@@ -62,11 +95,14 @@ bool study_refine(inquiry *q, json root, bool *succeeded, fault *f) {
         q->row = NULL;
     }
     if (rows[1]) {
-        const int order = q->shown->result.domain->order;
+        const result *r = &q->shown->result;
+        const figure_rows flows = {rows, r->domain->order, flow_noise, flow_scale(r), &q->warnings},
+                          temperatures = {rows, r->domain->order, temperature_noise,
+                                          temperature_scale(r), &q->warnings};
         json limits = json_object(root, "extrapolated");
-        add_limits(json_object(limits, "heat_flow"), rows, "heat_flow", "", 1e-7, order);
-        add_limits(json_array(limits, "probes"), rows, "probes", "temperature", 1e-8, order);
-        add_limits(json_object(limits, "temperature"), rows, "temperature", "", 1e-8, order);
+        add_limits(json_object(limits, "heat_flow"), &flows, "heat_flow", "");
+        add_limits(json_array(limits, "probes"), &temperatures, "probes", "temperature");
+        add_limits(json_object(limits, "temperature"), &temperatures, "temperature", "");
     }
     for (int k = 0; k < 3; k++)
         cJSON_Delete(rows[k]);

@@ -35,7 +35,7 @@ bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigne
     if (ok && base->problem.study.present) {
         ok = run_study(&q, out, f);
     } else if (ok) {
-        ok = context->solve(&base->plan, context, &base->result, f);
+        ok = solve_trial(&base, context, NULL, f);
         out->converged = result_converged(&base->result);
         out->cancelled = base->result.solver.reason == STOP_CANCELLED;
         ok = ok && ((out->json = result_to_json(&base->result)) || OUT_OF_MEMORY(f));

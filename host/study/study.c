@@ -1,5 +1,6 @@
 #include "host/study/study.h"
 
+#include "host/accuracy/estimate.h"
 #include "host/output/to_json.h"
 #include "host/support/text.h"
 
@@ -39,6 +40,9 @@ static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_
         add_failure(q, row, asked, why);
     else
         add_result(row, &t->result, result_converged(&t->result));
+    /* Programs tell a run that failed by its `error`, so others have one only on request. */
+    if (!why && (q->base->problem.wants_error || q->base->problem.accuracy > 0))
+        add_error(row, &t->result);
     if (why && !*q->first_fault.detail)
         q->first_fault = *why;
     q->converged_runs += !why && result_converged(&t->result);
@@ -92,6 +96,33 @@ static const double *guess_from_last(const inquiry *q, const domain *d) {
                : NULL;
 }
 
+/* A refine study halves the mesh that it has, and states the error in its own way. */
+static bool plan_variant(const inquiry *q, const cJSON *value, int refinement, trial *t,
+                         fault *why) {
+    const problem *base = &q->base->problem;
+    problem *p = &t->problem;
+    if (!problem_variant(base, value, p, why))
+        return false;
+    p->refinement = refinement;
+    p->wants_system |= base->wants_system;
+    if (base->study.type == STUDY_REFINE) {
+        p->accuracy = NAN;
+        p->has_no_mesh = p->wants_error = false;
+    }
+    /* Explicit steps are stable only if they shrink with the square of the cells. */
+    const bool is_explicit = p->analysis.theta < 0.5 && p->analysis.scheme != SCHEME_EXPONENTIAL;
+    return (halve_steps(&p->analysis, is_explicit ? 2 * refinement : refinement) ||
+            REFUSE(why, "/analysis/steps",
+                   "Halved with the cells, the steps would pass the limit of %d.", MAX_STEPS)) &&
+           plan_problem(p, q->context->available, &t->plan, why);
+}
+
+/* Runs that vary the mesh or the accuracy itself each find their own. */
+static bool shares_resolution(const study *s) {
+    return (strcmp(s->pointer, "/accuracy") != 0 && strncmp(s->pointer, "/model/mesh", 11) != 0 &&
+            strcmp(s->pointer, "/model/order") != 0 && strcmp(s->pointer, "/model") != 0);
+}
+
 bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f) {
     const problem *base = &q->base->problem;
     solve_context context = context_for_run(q);
@@ -99,15 +130,34 @@ bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f) {
     if (!t)
         return OUT_OF_MEMORY(f);
     fault why;
-    bool ran = problem_variant(base, value, &t->problem, &why);
-    t->problem.refinement = refinement;
-    t->problem.wants_system |= base->wants_system;
-    ran = ran && plan_problem(&t->problem, context.available, &t->plan, &why);
+    bool ran = plan_variant(q, value, refinement, t, &why);
     context.start.guess = ran ? guess_from_last(q, &t->plan.domain) : NULL;
-    ran = ran && context.solve(&t->plan, &context, &t->result, &why);
+    ran = ran && solve_trial(&t, &context, q->shared.is_frozen ? &q->shared : NULL, &why);
     const bool ok = record(q, t, value, &base->solver, ran ? NULL : &why);
     consider(q, t, ran, true);
     return ok || OUT_OF_MEMORY(f);
+}
+
+/* One mesh for all the runs, which is fine enough for the first, the middle and the last. Otherwise
+ * their differences would hold the noise of a mesh that changes. */
+static bool freeze_resolution(inquiry *q, fault *f) {
+    const study *s = &q->base->problem.study;
+    const cJSON *const *values = s->type == STUDY_FIT ? s->range : s->values.item;
+    const size_t count = s->type == STUDY_FIT ? 2 : s->values.count,
+                 chosen[] = {0, count - 1, count / 2};
+    solve_context context = *q->context;
+    context.watcher.tell = NULL;
+    for (size_t k = 0; k < 3 && k < count; k++) {
+        trial *t = calloc(1, sizeof *t);
+        fault ignored; /* its run will meet it too */
+        if (!t)
+            return OUT_OF_MEMORY(f);
+        if (plan_variant(q, values[chosen[k]], 0, t, &ignored) && seeks_accuracy(&t->problem))
+            (void)solve_trial(&t, &context, &q->shared, &ignored);
+        trial_free(t);
+    }
+    q->shared.is_frozen = q->shared.is_found;
+    return true;
 }
 
 /* What a racer leaves out of the general settings, it takes from the document's solver. */
@@ -122,10 +172,30 @@ static solver_options with_defaults(solver_options own, const solver_options *sh
     return own;
 }
 
+/* The usual solver finds the mesh, where that is ours to choose, and its error. */
+static bool find_race_mesh(const inquiry *q, trial **mesh, fault *f) {
+    solve_context context = *q->context;
+    context.watcher.tell = NULL;
+    if (!seeks_accuracy(&q->base->problem) && !q->base->problem.wants_error)
+        return true;
+    if (!(*mesh = calloc(1, sizeof **mesh)))
+        return OUT_OF_MEMORY(f);
+    if (plan_variant(q, NULL, 0, *mesh, f) && solve_trial(mesh, &context, NULL, f)) {
+        (*mesh)->plan.seconds = 0;
+        return true;
+    }
+    trial_free(*mesh);
+    return false;
+}
+
 /* The answer that is shown is the one with the least error. */
 static bool compare(inquiry *q, fault *f) {
     const problem *p = &q->base->problem;
     heat_system shared = {0};
+    trial *mesh = NULL;
+    if (!find_race_mesh(q, &mesh, f))
+        return false;
+    plan *course = &(mesh ? mesh : q->base)->plan;
     bool ok = true;
     for (size_t k = 0; ok && k < p->study.solvers.count && !q->cancelled; k++) {
         const solver_options asked = with_defaults(p->study.solvers.item[k], &p->solver);
@@ -133,15 +203,22 @@ static bool compare(inquiry *q, fault *f) {
         context.start.shared = &shared;
         trial *t = calloc(1, sizeof *t);
         fault why;
-        const bool ran = t && plan_solver(&q->base->plan, &asked, &why) &&
-                         context.solve(&q->base->plan, &context, &t->result, &why);
-        ok = t && record(q, t, NULL, &asked, ran ? NULL : &why);
+        const bool ran = t && plan_solver(course, &asked, &why) &&
+                         context.solve(course, &context, &t->result, &why);
+        if (ran && mesh)
+            warn_of_all(&t->result.warnings, &mesh->result.warnings);
+        ok = t && (!ran || !mesh || inherit_error(&mesh->result, &t->result)) &&
+             record(q, t, NULL, &asked, ran ? NULL : &why);
         consider(q, t, ran,
                  ran && q->shown &&
                      t->result.solver.error_estimate < q->shown->result.solver.error_estimate);
-        q->base->plan.seconds = 0;
+        course->seconds = 0;
     }
     system_close(&shared);
+    if (q->shown)
+        q->shown->original = mesh;
+    else
+        trial_free(mesh);
     return ok || OUT_OF_MEMORY(f);
 }
 
@@ -152,6 +229,8 @@ static bool run_all(inquiry *q, json root, bool *succeeded, fault *f) {
         ok = compare(q, f);
     else
         plan_free(&q->base->plan);
+    if (s->pointer && seeks_accuracy(&q->base->problem) && shares_resolution(s))
+        ok = freeze_resolution(q, f);
     for (size_t k = 0; ok && k < s->values.count && !q->cancelled; k++)
         ok = run_variant(q, s->values.item[k], 0, f);
     *succeeded = s->type == STUDY_COMPARE ? q->converged_runs > 0
@@ -169,6 +248,7 @@ static void add_runs(const inquiry *q, json root, bool succeeded) {
              "%ld of the %zu runs failed or did not converge; each has its reason in `runs`.",
              unconverged, q->runs.count);
     add_result(root, r, succeeded);
+    add_error(root, r);
     json_number(root, "run", (double)q->shown_run);
     json runs = json_array(root, "runs");
     for (size_t k = 0; k < q->runs.count; k++)
@@ -190,5 +270,6 @@ bool run_study(inquiry *q, solution *out, fault *f) {
         free(q->runs.item[k]);
     free(q->runs.item);
     cJSON_Delete(q->row);
+    mesh_changes_free(&q->shared.changes);
     return ok && (out->json || OUT_OF_MEMORY(f));
 }

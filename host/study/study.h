@@ -1,7 +1,7 @@
 /* Studies: several runs of one problem, each told as it ends. */
 #pragma once
 
-#include "host/solve/trial.h"
+#include "host/accuracy/accuracy.h"
 #include "host/study/solution.h"
 #include "host/support/json.h"
 
@@ -16,12 +16,14 @@ typedef struct {
     bool cancelled;
     fault first_fault; /* of a run */
     warning_list warnings;
+    resolution shared; /* by its runs, where they seek an accuracy */
 } inquiry;
 
 bool run_study(inquiry *q, solution *out, fault *f);
 
-/* Runs the document with a value at the study's pointer, if there is one, and its cells halved so
- * many times. A run that fails is a row with its reason: false is only for want of memory. */
+/* Runs the document with a value at the study's pointer, if there is one, and its cells and given
+ * steps halved so many times. A run that fails is a row with its reason: false is only for want of
+ * memory. */
 bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f);
 
 /* Each adds its own member to the result, and tells whether it found what it was after. */

@@ -9,13 +9,15 @@ typedef enum {
     EVENT_STEP,     /* a time step has ended */
     EVENT_RUN,      /* a run of a study has ended */
     EVENT_RESTART,  /* the solve, or the run, begins again, and its earlier events are void */
+    EVENT_PASS,     /* a pass of the search for an accuracy has ended */
 } event_kind;
 
 typedef struct {
     event_kind kind;
-    long run, step, newton; /* each counts from 1, and is 0 where it does not apply */
+    long run, pass, step, newton; /* each counts from 1, and is 0 where it does not apply */
     long iteration;
     double residual, damping, time;
+    double nodes, error; /* of a pass */
     const double *probes;
     size_t probe_count;
     const char *text; /* a restart's reason, or a run's row as JSON */

@@ -2,6 +2,7 @@
  */
 #include "host/models/mesh/mesh.h"
 
+#include "host/mesh/changes.h"
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
@@ -73,6 +74,7 @@ bool describe_mesh(const problem *p, domain *d, fault *f) {
              "%zu elements are of third or higher order, and were taken by their corners.",
              in.file.flattened);
     ok = ok && import_cells(&in) && import_boundaries(&in) && import_contacts(&in);
+    d->order = p->changes && p->changes->raises_order ? 2 : d->order;
     if (ok)
         estimate_size(d);
     mesh_file_free(&in.file);

@@ -8,19 +8,26 @@ static double temperature_at(const domain *d, const double *temperature, int alo
                                   transposed ? along_r : along_z)];
 }
 
-/* The mean temperature through the fin's thickness, at an edge of the radius. */
-static place across_fin(const domain *d, const double *temperature, int edge, double time) {
-    const tensor_grid *b = &d->grid;
-    const axis *radius = grid_axis(b, 0), *z = grid_axis(b, 1);
-    const int node = radius->node[edge], cells = z->node[1];
+static int edge_at(const axis *a, double at) {
+    int edge = 0;
+    while (edge < a->intervals && a->edge[edge] < at)
+        edge++;
+    return edge;
+}
+
+/* The mean temperature through the fin's thickness, at a radius that is an edge of the grid. */
+static place across_fin(const domain *d, const double *temperature, double r, double time) {
+    const double half = ((const finned_tube *)d->problem->model)->geometry.fin_thickness / 2;
+    const axis *radius = grid_axis(&d->grid, 0), *z = grid_axis(&d->grid, 1);
+    const int node = radius->node[edge_at(radius, r)], cells = z->node[edge_at(z, half)];
     const double middle = temperature_at(d, temperature, node, 0);
     double excess = 0;
-    for (int j = 0; j < cells; j++)
-        excess += (temperature_at(d, temperature, node, j) +
-                   temperature_at(d, temperature, node, j + 1)) /
-                      2 -
-                  middle;
-    return (place){radius->edge[edge], z->edge[1], z->edge[1], time, middle + excess / cells, NULL};
+    for (int j = 0; j < cells; j++) {
+        const double sum =
+            temperature_at(d, temperature, node, j) + temperature_at(d, temperature, node, j + 1);
+        excess += (sum / 2 - middle) * axis_spacing(z, axis_interval(z, j));
+    }
+    return (place){r, half, half, time, middle + excess / half, NULL};
 }
 
 /* The flux into a surface at the place's temperature: NaN when it is nothing to compare with. */
@@ -39,8 +46,8 @@ figure_group measure_fin(const domain *d, const double *temperature, const surfa
                          double time) {
     const finned_tube *tube = d->problem->model;
     const struct tube_geometry *g = &tube->geometry;
-    const place under_fin = across_fin(d, temperature, 1, time),
-                root = across_fin(d, temperature, grid_axis(&d->grid, 0)->intervals - 1, time);
+    const place under_fin = across_fin(d, temperature, g->outer_radius, time),
+                root = across_fin(d, temperature, g->outer_radius + g->layer_thickness, time);
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
     const double fin_area = flows[FIN_FACE].field.measure + flows[FIN_TIP].field.measure;
     const double area = d->flow_factor * (fin_area + flows[BARE_TUBE].field.measure +
