@@ -1,6 +1,7 @@
 #include "client/cli/summary.h"
 
 #include "client/cli/command.h"
+#include "client/cli/rounding.h"
 #include "host/support/json.h"
 #include "host/support/text.h"
 
@@ -37,9 +38,12 @@ static void figure(FILE *out, const char *label, double value, int digits, const
         row(out, label, "%.*g%s", digits, value, unit);
 }
 
-static void temperature(FILE *out, const char *label, double kelvin) {
-    if (!isnan(kelvin))
+static void temperature(FILE *out, const char *label, double kelvin, double error) {
+    if (isnan(error) && !isnan(kelvin))
         row(out, label, "%.3f K  (%.3f \u00b0C)", kelvin, kelvin - 273.15);
+    else if (!isnan(kelvin))
+        row(out, label, "%s K  (%s \u00b0C)", with_error(kelvin, error).text,
+            with_error(kelvin - 273.15, fmax(error, 1e-7 * kelvin)).value);
 }
 
 static void print_temperatures(const cJSON *result, FILE *out) {
@@ -49,11 +53,15 @@ static void print_temperatures(const cJSON *result, FILE *out) {
                       cJSON_GetArraySize(json_at(result, "history.time")) - 1);
     else
         (void)fputs("\nTemperature\n", out);
-    temperature(out, "lowest", number(member(result, "temperature"), "min"));
-    temperature(out, "highest", number(member(result, "temperature"), "max"));
+    const cJSON *errors = member(result, "error"), *of_probe = json_at(errors, "probes.0");
+    temperature(out, "lowest", json_number_at(result, "temperature.min"),
+                json_number_at(errors, "temperature.min"));
+    temperature(out, "highest", json_number_at(result, "temperature.max"),
+                json_number_at(errors, "temperature.max"));
     char when[64];
     text_format(when, sizeof when, "peak, at %.6g s", json_number_at(result, "peak.time"));
-    temperature(out, when, json_number_at(result, "peak.temperature"));
+    temperature(out, when, json_number_at(result, "peak.temperature"),
+                json_number_at(errors, "peak.temperature"));
     const cJSON *probe = NULL, *coordinate = NULL;
     cJSON_ArrayForEach (probe, member(result, "probes")) {
         char label[96];
@@ -61,9 +69,9 @@ static void print_temperatures(const cJSON *result, FILE *out) {
         cJSON_ArrayForEach (coordinate, member(probe, "at"))
             text_append(label, sizeof label, "%g%s", 1e3 * coordinate->valuedouble,
                         coordinate->next ? ", " : " mm");
-        temperature(out, label, number(probe, "temperature"));
+        temperature(out, label, number(probe, "temperature"), number(of_probe, "temperature"));
+        of_probe = of_probe ? of_probe->next : NULL;
     }
-    figure(out, "error estimate", number(member(result, "solver"), "error_estimate"), 2, " K");
 }
 
 static void print_parts(const cJSON *parts, const char *heading, FILE *out) {
@@ -82,8 +90,16 @@ static void print_heat(const cJSON *result, FILE *out) {
     text_format(watts, sizeof watts, " %.12s", text(result, "heat_flow_unit").text);
     text_format(joules, sizeof joules, " J%s", watts[1] ? watts + 2 : "");
     (void)fputs("\nHeat flow into the body\n", out);
-    cJSON_ArrayForEach (flow, member(result, "heat_flow"))
-        figure(out, excerpt_of(flow->string).text, cJSON_GetNumberValue(flow), 4, watts);
+    const cJSON *errors = json_at(result, "error.heat_flow"),
+                *error = errors ? errors->child : NULL;
+    cJSON_ArrayForEach (flow, member(result, "heat_flow")) {
+        if (cJSON_IsNumber(error) && cJSON_IsNumber(flow))
+            row(out, excerpt_of(flow->string).text, "%s%s",
+                with_error(flow->valuedouble, cJSON_GetNumberValue(error)).text, watts);
+        else
+            figure(out, excerpt_of(flow->string).text, cJSON_GetNumberValue(flow), 4, watts);
+        error = error ? error->next : NULL;
+    }
     if (number(result, "heat_source") != 0)
         figure(out, "heat sources", number(result, "heat_source"), 4, watts);
     figure(out, "being stored", number(result, "storage_rate"), 4, watts);
@@ -101,6 +117,21 @@ static void print_heat(const cJSON *result, FILE *out) {
     figure(out, "effectiveness", number(fin, "effectiveness"), 4, "");
     figure(out, "heat per length of tube", number(fin, "heat_per_length"), 5, " W/m");
     figure(out, "contact temperature drop", number(fin, "contact_temperature_drop"), 4, " K");
+}
+
+static void print_error(const cJSON *result, FILE *out) {
+    const cJSON *error = member(result, "error"), *parts = member(error, "parts");
+    (void)fputs("\nError\n", out);
+    if (error)
+        row(out, "in all", "%.2g of the span or the largest flow", number(error, "relative"));
+    if (error)
+        row(out, "of which", "mesh %.0f%%, time steps %.0f%%, iteration %.0f%%",
+            100 * number(parts, "mesh"), 100 * number(parts, "time"),
+            100 * number(parts, "iteration"));
+    else
+        row(out, "in all", "not estimated; report.error or accuracy asks for it");
+    figure(out, "iteration error estimate", json_number_at(result, "solver.error_estimate"), 2,
+           " K");
 }
 
 static void print_solver(const cJSON *result, FILE *out) {
@@ -145,7 +176,7 @@ static void print_run(const cJSON *run, int index, FILE *out) {
         text_format(label, sizeof label, cJSON_IsString(member(run, "value")) ? "%s" : "%s%.7g",
                     text(run, "value").text, number(run, "value"));
     (void)fprintf(out, "  %3d  %-26s", index, label);
-    if (member(run, "error")) {
+    if (json_at(run, "error.detail")) {
         (void)fprintf(out, " failed: %s\n", cJSON_GetStringValue(json_at(run, "error.detail")));
         return;
     }
@@ -210,6 +241,7 @@ bool print_summary(const char *result_json, FILE *out) {
         print_parts(member(result, "regions"), "Materials", out);
         print_parts(member(result, "surfaces"), "Boundaries", out);
         print_heat(result, out);
+        print_error(result, out);
     }
     print_solver(result, out);
     cJSON_ArrayForEach (warning, member(result, "warnings"))

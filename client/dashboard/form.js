@@ -353,6 +353,7 @@ export function formFields(context) {
           placeholder: "as in the JSON",
           replaces: "/model/mesh",
         }),
+      textField(context, "Accuracy", "/accuracy", { placeholder: "a share, as 0.001" }),
       solverMenu(context, "Runs on", "/solver", "backend"),
     ),
     group("Study", ...studyFields(context, type === "finned_tube")),

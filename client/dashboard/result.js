@@ -13,8 +13,9 @@ import {
   length,
   numeral,
   scaleName,
-  temperature,
+  temperatureWithError,
   whole,
+  withError,
 } from "./units.js";
 
 /** @param {string} title @param {string} value @param {string} remark */
@@ -27,8 +28,28 @@ const figure = (title, value, remark = "") =>
     el("dd", { class: "faint" }, remark),
   );
 
+const NO_ERROR = { heat_flow: {}, temperature: {}, probes: [] };
+
+/** @param {number} watts @param {unknown} error @param {number} digits */
+const flowWithError = (watts, error, digits) =>
+  typeof error === "number" ? withError(watts, error) : numeral(watts, digits);
+
 /** @param {any} result */
-function heatFigures({ heat_flow: flows, heat_flow_unit: unit, temperature: range, fin }) {
+function errorFigure({ error, solver, solution }) {
+  const ofIteration = `${numeral(solver.error_estimate, 2)}${solution ? "" : " K"}`;
+  return error
+    ? figure(
+      "Error estimate",
+      `${numeral(100 * error.relative, 2)} %`,
+      `of the span or the largest flow; ${ofIteration} from the iteration`,
+    )
+    : figure("Error estimate", ofIteration, "of the solver, not the mesh");
+}
+
+/** @param {any} result */
+function heatFigures(result) {
+  const { heat_flow: flows, heat_flow_unit: unit, temperature: range, fin } = result;
+  const error = result.error || NO_ERROR;
   const [name, watts] =
     Object.entries(flows).sort((a, b) =>
       Math.abs(b[1]) - Math.abs(a[1]) + 1e-4 * (b[1] - a[1])
@@ -37,12 +58,16 @@ function heatFigures({ heat_flow: flows, heat_flow_unit: unit, temperature: rang
     name !== undefined &&
     figure(
       "Heat flow",
-      `${numeral(Math.abs(watts))} ${unit.replace(" a pitch", "")}`,
+      `${flowWithError(Math.abs(watts), error.heat_flow[name], 4)} ${unit.replace(" a pitch", "")}`,
       `${watts < 0 ? "out to" : "in from"} ${name}${
         fin ? `, per fin pitch; ${numeral(Math.abs(fin.heat_per_length))} W/m` : ""
       }`,
     ),
-    figure("Hottest point", temperature(range.max), `coldest ${temperature(range.min)}`),
+    figure(
+      "Hottest point",
+      temperatureWithError(range.max, error.temperature.max),
+      `coldest ${temperatureWithError(range.min, error.temperature.min)}`,
+    ),
     fin && fin.efficiency !== null &&
     figure(
       "Fin efficiency",
@@ -64,11 +89,7 @@ export function headline(result, problem, signal) {
       ...(solution
         ? [figure("Greatest entry", numeral(solution.max, 6), `least ${numeral(solution.min, 6)}`)]
         : heatFigures(result)),
-      figure(
-        "Error estimate",
-        `${numeral(solver.error_estimate, 2)}${solution ? "" : " K"}`,
-        "of the solver, not the mesh",
-      ),
+      errorFigure(result),
       figure(
         "Ran on",
         solver.backend === "cuda" ? "GPU" : "CPU",
@@ -131,19 +152,24 @@ export function historyCard(history, probes, signal) {
 
 /** @param {any} result @param {AbortSignal} signal */
 export function detailsCard(result, signal) {
-  const watts = (/** @type {number} */ value) =>
-    `${numeral(value, 6)} ${flowUnit(result.heat_flow_unit)}`;
+  const errors = result.error || NO_ERROR;
+  const watts = (/** @type {number} */ value, error = undefined) =>
+    `${flowWithError(value, error, 6)} ${flowUnit(result.heat_flow_unit)}`;
   const rows = () => [
     ...Object.entries(result.heat_flow || {}).slice(0, 200).map((
       [name, value],
-    ) => [`Heat in: ${name}`, watts(value)]),
+    ) => [`Heat in: ${name}`, watts(value, errors.heat_flow[name])]),
     result.heat_source && ["Heat sources", watts(result.heat_source)],
     result.history && ["Heat stored", watts(result.stored_heat).replace("W", "J")],
     result.heat_flow && ["Energy imbalance", numeral(result.energy_imbalance, 2)],
     result.fin && ["Drop across the layer", `${numeral(result.fin.contact_temperature_drop)} K`],
     ...(result.probes || []).slice(0, 200).map((
       /** @type {any} */ probe,
-    ) => [`Probe at ${probeName(probe.at)}`, temperature(probe.temperature, 3)]),
+      /** @type {number} */ k,
+    ) => [
+      `Probe at ${probeName(probe.at)}`,
+      temperatureWithError(probe.temperature, (errors.probes[k] || {}).temperature, 3),
+    ]),
     ["Relative residual", numeral(result.solver.relative_residual, 2)],
     result.condition_number && ["Condition number", numeral(result.condition_number, 3)],
   ];

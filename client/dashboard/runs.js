@@ -19,7 +19,7 @@ function outputsOf(run) {
     title: `${title}, ${scaleName()}`,
     value: (
       /** @type {any} */ other,
-    ) => (other.error ? undefined : degrees(valueAt(other, pointer))),
+    ) => (other.status === "failed" ? undefined : degrees(valueAt(other, pointer))),
   });
   if (!run || !run.heat_flow) {
     return [{
@@ -78,7 +78,7 @@ export function fittedInput(problem, value) {
 /** @param {any} run */
 const endOf = (
   run,
-) => (run.error
+) => (run.status === "failed"
   ? run.error.detail
   : run.status === "converged"
   ? "converged"
@@ -92,7 +92,7 @@ const endOf = (
 export function studyCards(progress, problem, signal) {
   const runs = () =>
     progress.runs.flatMap(({ result }, k) => (result ? [{ ...result, number: k + 1 }] : []));
-  const outputs = () => outputsOf(runs().find((run) => !run.error));
+  const outputs = () => outputsOf(runs().find((run) => run.status !== "failed"));
   const input = inputOf(problem);
   const isRace = Boolean(problem.study.solvers);
   /** @param {string} title @param {string} pointer @param {(value: number) => string} text */

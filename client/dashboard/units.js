@@ -14,6 +14,23 @@ export function numeral(value, digits = 4) {
   });
 }
 
+/**
+ * The error is rounded up to one digit, and the value to that digit's place.
+ * @param {number} value
+ * @param {number} error
+ */
+export function withError(value, error) {
+  const least = Math.max(error, 1e-7 * Math.abs(value));
+  if (least < 1e-290) return "0";
+  const step = 10 ** Math.floor(Math.log10(least));
+  const bound = step * Math.ceil(least / step - 1e-9);
+  const place = Math.floor(Math.log10(bound) + 1e-9);
+  const shown = 10 ** place * Math.round(value / 10 ** place) + 0;
+  if (place < -7) return `${numeral(shown, 8)} ± ${numeral(bound, 1)}`;
+  const decimals = Math.max(-place, 0);
+  return `${shown.toFixed(decimals)} ± ${bound.toFixed(decimals)}`;
+}
+
 /** @param {number} value */
 export const whole = (value) => value.toLocaleString("en");
 
@@ -30,6 +47,12 @@ export const temperature = (
   kelvin,
   decimals = 2,
 ) => (kelvin === null ? "–" : `${degrees(kelvin).toFixed(decimals)} ${scaleName()}`);
+
+/** @param {number | null} kelvin @param {number | null | undefined} error @param {number} decimals */
+export const temperatureWithError = (kelvin, error, decimals = 2) =>
+  typeof error === "number" && kelvin !== null
+    ? `${withError(degrees(kelvin), Math.max(error, 1e-7 * kelvin))} ${scaleName()}`
+    : temperature(kelvin, decimals);
 
 /** @param {number} metres @param {number} size of the body, which decides the unit */
 export const length = (
