@@ -1,10 +1,12 @@
 """Published benchmarks. `pytest -s` prints the rows of docs/verification.md."""
 
+import json
+
 import pytest
 from pytest import approx
 
 from models import formula, probed, rectangle, transient
-from program import convection, solve
+from program import ROOT, convection, solve
 
 ICE = 273.15
 
@@ -127,3 +129,63 @@ def test_published_temperatures(name):
     assert computed == approx(list(published.values()), abs=tolerance)
     if make is roof:
         assert result["heat_flow"]["bottom"] == approx(9.5, abs=0.1)
+
+
+def test_iso_10211_case_3():
+    """A corner with a balcony, in millimetres. The standard allows 0.1 K and 1%."""
+    height = [0, 2150]
+    boxes = [
+        ("outer wall", [-100, 1200], [-100, 0], height),
+        ("outer wall", [-100, 0], [-100, 1200], height),
+        ("insulation", [0, 1200], [0, 50], height),
+        ("insulation", [0, 50], [0, 1200], height),
+        ("inner wall", [50, 1200], [50, 200], height),
+        ("inner wall", [50, 200], [50, 1200], height),
+        ("slab", [50, 1200], [-700, 1200], [1000, 1150]),
+        ("floor", [200, 1200], [200, 1200], [1150, 1200]),
+    ]
+    conductivity = {"outer wall": 1, "insulation": 0.04, "inner wall": 0.7, "slab": 2.5, "floor": 1}
+
+    def metres(values):
+        return [value / 1000 for value in values]
+
+    def air(name, corner, opposite, h=20, celsius=0):
+        box = {"name": name, "from": metres(corner), "to": metres(opposite)}
+        return box | convection(h, ICE + celsius)
+
+    insulated = [
+        air("cut", *corners, h=0)
+        for corners in (
+            ([1200, -700, 0], [1200, 1200, 2150]),
+            ([-100, 1200, 0], [1200, 1200, 2150]),
+            ([-100, -700, 0], [1200, 1200, 0]),
+            ([-100, -700, 2150], [1200, 1200, 2150]),
+        )
+    ]
+    model = {
+        "type": "blocks",
+        "materials": {name: {"conductivity": k} for name, k in conductivity.items()},
+        "blocks": [
+            {"material": name, "x": metres(x), "y": metres(y), "z": metres(z)}
+            for name, x, y, z in boxes
+        ],
+        "boundaries": [
+            air("lower", [200, 200, 0], [1200, 1200, 1000], 5, 20),
+            air("upper", [200, 200, 1200], [1200, 1200, 2150], 5, 15),
+            *insulated,
+            {"name": "outside"} | convection(20, ICE),
+        ],
+    }
+    result = solve({"model": model, "accuracy": 0.002})
+    flows = [result["heat_flow"][name] for name in ("lower", "upper", "outside")]
+    coldest = [result["surfaces"][name]["min"] - ICE for name in ("lower", "upper")]
+    print("ISO 10211 case 3", flows, result["error"]["heat_flow"], coldest)
+    assert flows == approx([46.09, 13.89, -59.98], rel=0.003)
+    assert coldest == approx([11.32, 11.11], abs=0.002 * 20)
+
+
+def test_iso_10211_case_4():
+    result = solve(json.loads((ROOT / "examples/thermal-bridge.json").read_text()))
+    flow, hottest = result["heat_flow"]["inside"], result["surfaces"]["outside"]["max"] - ICE
+    print("ISO 10211 case 4", flow, result["error"]["heat_flow"], hottest)
+    assert flow == approx(0.540, rel=0.005) and hottest == approx(0.805, abs=0.005)

@@ -2,6 +2,7 @@
 
 import json
 
+import accuracy
 import nonlinear
 import parts
 from calculix import calculix
@@ -112,6 +113,10 @@ OWN = [
     Row("tube-start-up", 20, against_first_release(nonlinear.start_up()), 3),
     Row("concrete-in-a-fire", 15, against_first_release(nonlinear.concrete_in_a_fire()), 3),
     Row("freezing", 30, against_first_release(nonlinear.freezing()), 3),
+    Row("tube-to-1e-5", 1, accuracy.tube_to_accuracy),
+    Row("estimate", 1, accuracy.estimate({"model": paper_case(4)["model"]})),
+    Row("estimate-solid", 1, accuracy.estimate(parts.inclusions(10**6)), 3),
+    Row("thermal-bridge", 1, accuracy.thermal_bridge, 3),
     Row("nonlinear-bytes/node", 1, bytes_a_node(nonlinear.tube_of(10**6), 250), 1),
     Row("10M-nodes", 10 / 12, ten_times(lambda _, nodes: tube_of(nodes), 10**7), 3),
     Row("10M-bytes/node", 1, bytes_a_node(tube_of(10**7), 130), 1),
