@@ -65,14 +65,28 @@ static void mark_junctions(const result *r, bool *is_marked) {
     }
 }
 
+/* The true extreme may lie between the nodes, however well those have it. */
+static bool holds_doubtful_extreme(const result *r, size_t k) {
+    const cell_list *cells = &r->domain->mesh.cells;
+    const double *error = r->error.of_figure + first_extreme(r->domain),
+                 notable = 0.2 * r->error.part[OF_MESH] * temperature_scale(r);
+    bool holds = false;
+    for (int i = 0; i < nodes_in(cells, k); i++) {
+        const double value = r->temperature[nodes_of(cells, k)[i]];
+        holds |= (value == r->range.min && error[FIGURE_MIN] > notable) ||
+                 (value == r->range.max && error[FIGURE_MAX] > notable);
+    }
+    return holds;
+}
+
 static bool mark_cells(const result *r, const double *error, double threshold, index_list *marks) {
     const domain *d = r->domain;
     const cell_list *cells = &d->mesh.cells;
     bool *is_marked = array_new(dof_count(d), sizeof *is_marked), ok = is_marked != NULL;
     for (size_t k = 0; ok && k < cells->cells.count; k++)
-        for (int i = reference_of(cells, k)->corners;
-             error[k] >= threshold && i < nodes_in(cells, k); i++)
-            is_marked[nodes_of(cells, k)[i]] = true;
+        if (error[k] >= threshold || holds_doubtful_extreme(r, k))
+            for (int i = reference_of(cells, k)->corners; i < nodes_in(cells, k); i++)
+                is_marked[nodes_of(cells, k)[i]] = true;
     for (size_t k = 0; ok && k < d->problem->probes.count; k++)
         for (int i = d->dimension + 1; i < d->probes[k].count; i++)
             is_marked[d->probes[k].dof[i]] = true;
