@@ -13,6 +13,7 @@ import {
   length,
   numeral,
   scaleName,
+  temperature,
   temperatureWithError,
   whole,
   withError,
