@@ -133,7 +133,7 @@ static double error_round_probe(const mesh_sequence *s, size_t k) {
 static double miss_between_nodes(const result *coarse, const result *fine, size_t k) {
     const domain *d = coarse->domain;
     const probe_site *site = &d->probes[k], *finer = &fine->domain->probes[k];
-    placed_element e = {POINT_1};
+    placed_element e = {.type = POINT_1};
     for (int type = 0; type < ELEMENT_TYPES; type++)
         if (elements[type].nodes == site->count && elements[type].cell->dimension == d->dimension)
             e.type = (element_type)type;

@@ -71,7 +71,8 @@ static bool link_member(mesh_file *file, int group, group_member member) {
 
 bool add_member(mesh_file *file, int group, int kind, int index) {
     mesh_group *g = &file->groups.item[group];
-    const group_member last = g->latest == NO_MEMBER ? (group_member){0} : file->members.item[g->latest];
+    const group_member last =
+        g->latest == NO_MEMBER ? (group_member){0} : file->members.item[g->latest];
     g->kinds |= 1U << kind;
     if (last.count == 0 || last.kind != kind || last.first + last.count != index)
         return link_member(file, group, (group_member){.first = index, .count = 1, .kind = kind});

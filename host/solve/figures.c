@@ -80,7 +80,8 @@ bool measure_result(heat_system *s, const solved_field *at, result *r, fault *f)
     }
     heat_balance book = {0}, nearby = {0};
     const bool corrects = at->nearby != NULL;
-    const bool ok = (!corrects || find_balance(s, &(solved_field){.u = at->nearby}, r, &nearby, f)) &&
+    const bool ok =
+        (!corrects || find_balance(s, &(solved_field){.u = at->nearby}, r, &nearby, f)) &&
         find_balance(s, at, r, &book, f);
     if (ok && corrects)
         move_towards(d, &nearby, at->share, &book);

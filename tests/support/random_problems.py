@@ -133,7 +133,8 @@ def ratios(seed):
         step = free["analysis"]["steps"][0]
         end = {"analysis.end_time": step["count"] * step["dt"]}
         free = changed(free, {"analysis.steps": None, "analysis.theta": None} | end)
-    result, reference = solve(asked), solve(free | {"accuracy": fine})
+    result = solve(asked)
+    reference = solve(free | {"accuracy": fine, "solver": {"time_limit": 40}})
     found = []
     for value, stated, exact, doubt in zip(
         figures(result), figures(result["error"]), figures(reference), figures(reference["error"])
