@@ -48,7 +48,11 @@ export const temperature = (
   decimals = 2,
 ) => (kelvin === null ? "–" : `${degrees(kelvin).toFixed(decimals)} ${scaleName()}`);
 
-/** @param {number | null} kelvin @param {number | null | undefined} error @param {number} decimals */
+/**
+ * @param {number | null} kelvin
+ * @param {number | null | undefined} error
+ * @param {number} decimals
+ */
 export const temperatureWithError = (kelvin, error, decimals = 2) =>
   typeof error === "number" && kelvin !== null
     ? `${withError(degrees(kelvin), Math.max(error, 1e-7 * kelvin))} ${scaleName()}`

@@ -41,7 +41,7 @@ def test_the_patch_test_with_a_full_tensor(shape, nodes, tmp_path):
 
 @every_element
 def test_the_error_falls_at_the_expected_order(shape, nodes):
-    """T = 300 + exp(x) sin(2 y) cos(z), whose Laplacian is -4 times its last term; or -3, in a plane."""
+    """T = 300 + exp(x) sin(2 y) cos(z), whose Laplacian is -4 times its last term; -3 in 2-D."""
     wave = "exp(x)*sin(2*y)" + "*cos(z)" * is_solid(shape)
     material = {"conductivity": 1, "heat_source": formula(f"{3 + is_solid(shape)}*{wave}")}
     places = np.random.default_rng(2).random((1500, 3)) * [1, 1, is_solid(shape)]

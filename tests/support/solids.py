@@ -74,7 +74,7 @@ def cube_cells(shape, nodes, n, bend=0.0, further=FURTHER):
 
 
 def gmsh_text(parts):
-    """Each part is (name, shape, points, cells), with nodes of its own unless it has the first's."""
+    """Each part is (name, shape, points, cells), with its own nodes or those of the first."""
     names, nodes, elements = [], [], []
     for tag, (name, shape, points, cells) in enumerate(parts, 1):
         first = 1 if points is parts[0][2] else len(nodes) + 1
