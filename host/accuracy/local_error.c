@@ -118,6 +118,38 @@ static double change_round_probe(const result *coarse, const result *fine, size_
     return sum;
 }
 
+/* The root mean square, on a lattice through the body. */
+static double change_through_body(const result *coarse, const result *fine) {
+    enum { SAMPLES = 1000 };
+    const bounding_box box = bounds_of_body(coarse->domain);
+    const point size = difference(box.high, box.low);
+    double squares = 0, count = 1e-9;
+    for (int k = 0; k < SAMPLES; k++) {
+        const point at = {box.low.x + size.x * (k + 0.5) / SAMPLES,
+                          box.low.y + size.y * fmod(k * M_SQRT2, 1),
+                          box.low.z + size.z * fmod(k * sqrt(3), 1)};
+        const double change = value_at(fine, at) - value_at(coarse, at);
+        squares += isnan(change) ? 0 : change * change;
+        count += !isnan(change);
+    }
+    return sqrt(squares / count);
+}
+
+/* A probe whose value turns back is where two errors cancel. One is a singular corner's, which
+ * reaches through the whole body and outlasts the other. */
+static double error_from_afar(const mesh_sequence *s, size_t k) {
+    if (s->count < 3 || s->level[0]->problem.analysis.transient)
+        return 0;
+    const result *r[] = {&s->level[0]->result, &s->level[1]->result, &s->level[2]->result};
+    if ((r[2]->probe_temperature[k] - r[1]->probe_temperature[k]) /
+            (r[1]->probe_temperature[k] - r[0]->probe_temperature[k]) >
+        0.1)
+        return 0;
+    const double last = change_through_body(r[1], r[2]),
+                 ratio = fmin(last / change_through_body(r[0], r[1]), 0.8);
+    return 0.5 * last * ratio / (1 - ratio);
+}
+
 /* The nodes converge smoothly, so their changes form a series where the probe's own may not. */
 static double error_round_probe(const mesh_sequence *s, size_t k) {
     const double last = change_round_probe(&s->level[s->count - 2]->result,
@@ -211,8 +243,8 @@ bool find_local_errors(const mesh_sequence *s, double *error) {
     const domain *d = r->domain;
     const size_t probes = d->problem->probes.count;
     for (size_t k = 0; d->grid.patch && d->order == 1 && k < probes; k++)
-        error[k] =
-            interpolation_error(d, r->temperature, probe_position(d, k)) + error_round_probe(s, k);
+        error[k] = interpolation_error(d, r->temperature, probe_position(d, k)) +
+                   fmax(error_round_probe(s, k), error_from_afar(s, k));
     if (!is_on_grid(d)) {
         error[probes + FIGURE_MIN] = overshoot_in_cells(d, r->temperature, r->range.min, -1);
         error[probes + FIGURE_MAX] = overshoot_in_cells(d, r->temperature, r->range.max, 1);

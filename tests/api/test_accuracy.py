@@ -326,5 +326,6 @@ def test_each_pass_is_streamed(daemon):
 
 
 def test_stated_errors_on_a_sample_of_random_problems():
-    found = np.concatenate([ratios(seed)[0] for seed in (1, 2, 3, 4, 6, 9, 10, 12, 13, 14)])
+    seeds = (1, 2, 3, 4, 6, 9, 10, 12, 13, 14, 176)
+    found = np.concatenate([ratios(seed)[0] for seed in seeds])
     assert np.mean(found >= 1) >= 0.95 and found.min() >= 0.5 and np.median(found) < 4

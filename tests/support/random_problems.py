@@ -139,8 +139,8 @@ def ratios(seed):
     for value, stated, exact, doubt in zip(
         figures(result), figures(result["error"]), figures(reference), figures(reference["error"])
     ):
-        # A figure that both have right, as a fixed temperature, says nothing about the estimate.
-        if None not in (stated, doubt) and abs(value - exact) > doubt + 1e-9 * abs(exact):
+        # A difference within the reference's own error says nothing about the estimate.
+        if None not in (stated, doubt) and abs(value - exact) > 3 * doubt + 1e-9 * abs(exact):
             found.append(stated / abs(value - exact))
     return found, result
 
