@@ -4,6 +4,7 @@
 #include "kernels/algebraic.h"
 #include "kernels/csr.h"
 #include "kernels/elements.h"
+#include "kernels/exchange.h"
 #include "kernels/multigrid.h"
 #include "kernels/patterns.h"
 #include "kernels/stencil.h"
@@ -45,6 +46,8 @@ typedef struct {
         const strip_matrix *strips;
         const strip_multigrid *strip_hierarchy;
     };
+    /* NULL, or what is taken from a matrix's product. Preconditioners know nothing of it. */
+    const surface_exchange *exchange;
 } map_source;
 
 /* Of a matrix; not of a preconditioner. */

@@ -154,6 +154,9 @@ static linear_map *map_new(backend *be, map_source source) {
     if (!map)
         return NULL;
     map->source = source;
+    if (source.exchange)
+        map->of_patches =
+            own(be, map, (size_t)source.exchange->network.patches, 3 * sizeof(double));
     if (source.kind == MAP_STENCIL)
         map->line_dots = own(be, map, (size_t)source.on_grid->layout->lines, sizeof(dot_pair));
     if (source.kind == MAP_NONSYMMETRIC_STENCIL)
@@ -248,7 +251,15 @@ static void apply(backend *be, linear_map *map, vector x, vector y, fused_dots d
     vector with = dots.with || dots.square == NO_SCALAR ? dots.with : x;
     team t = team_of(be);
     map_kernel *kernel = cpu(be)->kernels->apply[map->source.kind];
-    set_dots(be, dots, kernel(&t, map, values(x), values(y), values(with)));
+    dot_pair sums =
+        kernel(&t, map, values(x), values(y), map->source.exchange ? NULL : values(with));
+    if (map->source.exchange) {
+        subtract_exchange(map->source.exchange, values(x), values(y), map->of_patches, be->threads);
+        sums.cross = dots.with ? cpu(be)->kernels->dot(&t, values(with), values(y)) : 0;
+        sums.square =
+            dots.square != NO_SCALAR ? cpu(be)->kernels->dot(&t, values(y), values(y)) : 0;
+    }
+    set_dots(be, dots, sums);
 }
 
 static value_range extent_of(backend *be, vector x) {

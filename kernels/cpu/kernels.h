@@ -33,6 +33,7 @@ struct linear_map {
     level_vectors aggregates[ALGEBRAIC_MAX_LEVELS];
     int products;       /* so far, until it is sliced */
     sliced_rows slices; /* of compressed rows, unless they pad too much */
+    double *of_patches; /* for its exchange */
     float *scratch;     /* CYCLE_SCRATCH_LINES lines for each thread */
 };
 

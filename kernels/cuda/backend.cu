@@ -136,6 +136,8 @@ linear_map *map_new(backend *base, map_source source) {
         be.guarded([&] { map = maker(be, source); });
     else
         be.fail("this operator", "it runs only on the CPU");
+    if (source.exchange)
+        be.guarded([&] { map = with_exchange(be, map, source.exchange); });
     be.owner = 0;
     return be.wait() ? map : nullptr;
 }

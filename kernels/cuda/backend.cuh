@@ -178,6 +178,7 @@ void cuda_advance(backend *be, int most, batch *done);
 using map_maker = linear_map *(cuda_backend &be, map_source source);
 map_maker stencil_map, csr_map, diagonal_map, factors_map, multigrid_map, algebraic_map,
     elements_map, patterns_map, strips_map, strip_multigrid_map;
+linear_map *with_exchange(cuda_backend &be, linear_map *matrix, const surface_exchange *exchange);
 void multiply_entries(cuda_backend &be, const double *diagonal, const double *x, double *y,
                       const double *with, dot_targets to);
 

@@ -5,7 +5,7 @@
 
 #define CUDA_PLUGIN_SYMBOL "krytherm_cuda_plugin"
 /* Raise this with any change to the structures that the two sides share. */
-enum { CUDA_PLUGIN_INTERFACE = 2, CUDA_CAUSE_SIZE = 200 };
+enum { CUDA_PLUGIN_INTERFACE = 3, CUDA_CAUSE_SIZE = 200 };
 
 typedef struct {
     char name[256];
