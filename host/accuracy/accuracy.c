@@ -70,8 +70,10 @@ static void warn_of_shortfall(const search *s, result *r) {
          error->whole, s->required,
          is_iteration && has_tolerance ? "solver.tolerance is too loose for it"
          : is_iteration                ? "rounding allows no less"
-         : s->obstacle                 ? s->obstacle
-                                       : "the steps cannot be made short enough");
+         : error->part[OF_VIEWS] > fmax(error->part[OF_MESH], error->part[OF_STEPS])
+             ? "finer view factors would take too much time or memory"
+         : s->obstacle ? s->obstacle
+                       : "the steps cannot be made short enough");
 }
 
 static void charge_whole_time(const search *s, result *r) {

@@ -12,6 +12,7 @@ typedef struct {
     int refinement;       /* of a mesh that can only be halved as a whole */
     int step_halvings;    /* of given steps */
     double step_accuracy; /* of chosen ones, or 0 */
+    int view_level;       /* of the enclosures */
     bool is_found;        /* a later search only adds to it */
     bool is_frozen;       /* a later search takes it as it is */
 } resolution;

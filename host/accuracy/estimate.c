@@ -16,10 +16,14 @@ static const double unsettled_ratio = 0.9, chance_ratio = 0.55;
  * temperature: when the order was raised, and when the cells or the steps were halved. */
 static const double rest_of_raised = 0.8, rest_of_halved = 1.2;
 
+/* Of the noise from counting rays. */
+static const double deviations = 2;
+
 void mesh_sequence_free(mesh_sequence *s) {
     for (int k = 0; k < MOST_LEVELS; k++)
         trial_free(s->level[k]);
     trial_free(s->retimed);
+    trial_free(s->repatched);
     *s = (mesh_sequence){0};
 }
 
@@ -61,7 +65,7 @@ double flow_scale(const result *r) {
 
 typedef struct {
     double scale;
-    double noise;   /* that the iteration may have left on any level */
+    double noise;   /* that the iteration and the rays may have left on any level */
     double own;     /* and on the answer's */
     double notable; /* a last change of this size is no matter of chance */
 } figure_kind;
@@ -80,7 +84,9 @@ static figure_kind kind_of_figures(const mesh_sequence *s, bool of_flow) {
     figure_kind kind = {.scale = of_flow ? flow_scale(answer) : temperature_scale(answer),
                         .own = iteration_error(answer, of_flow)};
     for (int n = 0; n < s->count; n++)
-        kind.noise = fmax(kind.noise, iteration_error(&s->level[n]->result, of_flow));
+        kind.noise = fmax(kind.noise, iteration_error(&s->level[n]->result, of_flow) +
+                                          s->level[n]->result.enclosures.sampling_error *
+                                              kind.scale / flow_scale(answer));
     kind.notable = (of_flow ? 1e-3 : 2e-2) * kind.scale;
     for (size_t k = 0; of_flow && s->count > 1 && k < answer->domain->flow_names.count; k++)
         kind.notable =
@@ -122,9 +128,17 @@ static double mesh_error(const mesh_sequence *s, size_t k, const figure_kind *ki
 static double step_error(const mesh_sequence *s, size_t k) {
     if (!s->retimed)
         return 0;
-    const result *usual = &s->level[s->retimed_level]->result;
+    const result *usual = &s->level[s->varied_level]->result;
     const double rest = usual->domain->problem->analysis.steps.count > 0 ? rest_of_halved : 0.6;
     return (1.1 + rest) * fabs(figure_of(&s->retimed->result, k) - figure_of(usual, k));
+}
+
+/* Patches of twice the width have four times the error where the irradiation is smooth, and twice
+ * where it is not. */
+static double patch_error(const mesh_sequence *s, size_t k) {
+    return s->repatched ? 0.8 * fabs(figure_of(&s->repatched->result, k) -
+                                     figure_of(&s->level[s->varied_level]->result, k))
+                        : 0;
 }
 
 /* Where two fixed temperatures meet, the flux goes as 1 / r, and its integral has no limit. */
@@ -185,11 +199,14 @@ bool estimate_error(mesh_sequence *s) {
         bool settles = true;
         if (isnan(error->of_figure[k]))
             continue;
-        const double part[ERROR_PARTS] = {
-            fmax(mesh_error(s, k, kind, error->of_figure[k], &settles),
-                 excess_over_bounds(answer, k)),
-            step_error(s, k), kind->own};
-        const double sum = part[OF_MESH] + part[OF_STEPS] + part[OF_ITERATION];
+        const radiation_report *views = &answer->result.enclosures;
+        double part[ERROR_PARTS] = {fmax(mesh_error(s, k, kind, error->of_figure[k], &settles),
+                                         excess_over_bounds(answer, k)),
+                                    step_error(s, k), kind->own,
+                                    deviations * views->sampling_error * kind->scale /
+                                        kinds[1].scale};
+        part[views->is_coarser ? OF_VIEWS : OF_MESH] += patch_error(s, k);
+        const double sum = part[OF_MESH] + part[OF_STEPS] + part[OF_ITERATION] + part[OF_VIEWS];
         for (int n = 0; n < ERROR_PARTS; n++)
             error->part[n] = fmax(error->part[n], part[n] / kind->scale);
         error->whole = fmax(error->whole, sum / kind->scale);

@@ -18,7 +18,8 @@ typedef struct {
     trial *level[MOST_LEVELS];
     /* One of those again with shorter steps, or NULL. */
     trial *retimed;
-    int retimed_level;
+    int varied_level;
+    trial *repatched; /* the same one with wider patches in its enclosures, or NULL */
     estimate_doubts doubts;
 } mesh_sequence;
 

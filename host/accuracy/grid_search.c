@@ -79,12 +79,14 @@ static bool run_pass(search *s, grid_progress *g) {
     const bool is_stuck = g->idle_passes >= MOST_IDLE_PASSES || s->passes + 1 >= MOST_PASSES;
     const bool is_last = g->is_last || is_stuck || room < 1.2 || s->now->is_frozen;
     double expected = g->forecast * coarse_error;
-    const double target = target_for(s, expected, nodes);
+    /* There is no use in a mesh that is far better than the view factors. */
+    const double target =
+        fmax(target_for(s, expected, nodes), fmin(2 * error->part[OF_VIEWS], s->required));
     const bool may_be_done =
         is_last || expected <= target * (middle->problem.analysis.transient ? 0.75 : 1);
-    if (may_be_done && !(solve_retimed(s, 1) && judge_pass(s, 1)))
+    if (may_be_done && !(solve_variations(s, 1) && judge_pass(s, 1)))
         return false;
-    if (may_be_done && !is_last && shorten_steps(s, error)) {
+    if (may_be_done && !is_last && refine_steps_and_views(s, error)) {
         g->idle_passes = 0;
         end_pass(s);
         return true;
@@ -154,5 +156,5 @@ bool estimate_on_grids(search *s) {
         ok = solve_level(s, level, level - answer, false);
     for (int level = answer + 1; ok && level < MOST_LEVELS; level++)
         ok = solve_level(s, level, level - answer, false);
-    return ok && solve_retimed(s, answer > 0) && judge_pass(s, answer);
+    return ok && solve_variations(s, answer > 0) && judge_pass(s, answer);
 }

@@ -30,7 +30,7 @@ static bool solve_finer(search *s) {
 bool estimate_on_meshes(search *s) {
     s->sequence.level[0] = s->asked;
     s->sequence.count = 1;
-    return solve_finer(s) && solve_retimed(s, 0) && judge_pass(s, 0);
+    return solve_finer(s) && solve_variations(s, 0) && judge_pass(s, 0);
 }
 
 static bool refine(search *s, int idle_passes) {
@@ -56,8 +56,8 @@ static bool end_with_finer(search *s, const char *obstacle) {
 }
 
 static bool run_pass(search *s, double *least_error, int *idle_passes) {
-    if (!solve_level(s, 0, s->now->refinement, true) || !solve_finer(s) || !solve_retimed(s, 0) ||
-        !judge_pass(s, 0))
+    if (!solve_level(s, 0, s->now->refinement, true) || !solve_finer(s) ||
+        !solve_variations(s, 0) || !judge_pass(s, 0))
         return false;
     const trial *finest = s->sequence.level[s->sequence.count - 1];
     const domain *d = &finest->plan.domain;
@@ -77,8 +77,8 @@ static bool run_pass(search *s, double *least_error, int *idle_passes) {
     if (needs_cells && (is_local ? d->dimension * d->nodes : ldexp(d->nodes, d->dimension)) >
                            most_nodes(s, finest))
         return end_with_finer(s, PAST_THE_SIZE);
-    const bool goes_on =
-        (shorten_steps(s, error) || needs_cells) && (!needs_cells || refine(s, *idle_passes));
+    const bool goes_on = (refine_steps_and_views(s, error) || needs_cells) &&
+                         (!needs_cells || refine(s, *idle_passes));
     end_pass(s);
     return goes_on;
 }

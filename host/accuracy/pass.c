@@ -2,6 +2,7 @@
 #include "host/accuracy/search.h"
 
 #include "host/mesh/transfer.h"
+#include "host/radiation/patches.h"
 #include "host/support/clock.h"
 #include "kernels/memory.h"
 
@@ -9,6 +10,9 @@
 
 /* Of the target: what the steps may have, what they aim at, and what the iteration aims at. */
 static const double most_of_steps = 0.4, aim_of_steps = 0.25, aim_of_iteration = 0.05;
+/* Likewise for the patches and rays of enclosures; and their finest levels. */
+static const double most_of_views = 0.5;
+enum { FINEST_VIEWS_IN_PLANE = 4, FINEST_VIEWS_IN_SOLID = 2 };
 /* Chosen steps are made shorter by this for their estimate, and their error by its square. */
 static const double retiming = 2.25;
 static const double finest_step_accuracy = 1e-9;
@@ -77,6 +81,7 @@ static trial *copy_problem(const search *s, int refinement, bool is_answer) {
     p->changes = s->now->changes.lines[0].count > 0 || s->now->changes.raises_order
                      ? &s->now->changes
                      : NULL;
+    p->views.level = s->now->view_level;
     p->accuracy = NAN;
     p->has_no_mesh = p->study.present = false;
     p->wants_error = true;
@@ -174,10 +179,29 @@ bool solve_level(search *s, int level, int refinement, bool is_answer) {
     return ok;
 }
 
-bool solve_retimed(search *s, int level) {
-    s->sequence.retimed_level = level;
-    return !s->asked->problem.analysis.transient ||
-           solve_variant(s, level, s->sequence.level[level]->problem.refinement, false, true);
+/* Where each face is a patch, the levels of a grid show the patches' error already. */
+static bool solve_repatched(search *s, int level) {
+    const trial *usual = s->sequence.level[level];
+    const bool has_all_faces =
+        !usual->result.enclosures.is_coarser && usual->plan.domain.grid.patch &&
+        ldexp(usual->plan.enclosed_faces, usual->plan.domain.dimension - 1) <=
+            usual_patches(usual->plan.domain.dimension, s->now->view_level);
+    if (!usual->plan.traits.has_enclosure || has_all_faces)
+        return true;
+    trial *t = copy_problem(s, usual->problem.refinement, false);
+    if (!t || (t->problem.analysis.transient && !set_steps(s, false, &t->problem.analysis))) {
+        trial_free(t);
+        return out_of_memory(s);
+    }
+    t->problem.views.is_coarsened = true;
+    return solve_copy(s, t, level, false, &s->sequence.repatched);
+}
+
+bool solve_variations(search *s, int level) {
+    s->sequence.varied_level = level;
+    return (!s->asked->problem.analysis.transient ||
+            solve_variant(s, level, s->sequence.level[level]->problem.refinement, false, true)) &&
+           solve_repatched(s, level);
 }
 
 bool judge_pass(search *s, int answer) {
@@ -199,7 +223,7 @@ void end_pass(search *s) {
     mesh_sequence_free(&s->sequence);
 }
 
-bool shorten_steps(search *s, const whole_error *error) {
+static bool shorten_steps(search *s, const whole_error *error) {
     const analysis *a = &s->asked->problem.analysis;
     const double excess = error->part[OF_STEPS] / (aim_of_steps * s->aim);
     if (!are_steps_ours(s) || s->now->is_frozen || error->part[OF_STEPS] <= most_of_steps * s->aim)
@@ -216,8 +240,23 @@ bool shorten_steps(search *s, const whole_error *error) {
     return before > finest_step_accuracy;
 }
 
+static bool sharpen_views(search *s, const whole_error *error) {
+    const int finest =
+        s->asked->plan.domain.dimension == 2 ? FINEST_VIEWS_IN_PLANE : FINEST_VIEWS_IN_SOLID;
+    const double excess = error->part[OF_VIEWS] / (most_of_views * s->required);
+    if (s->now->is_frozen || excess <= 1 || s->now->view_level >= finest)
+        return false;
+    s->now->view_level = (int)fmin(s->now->view_level + ceil(log2(excess) / 1.3), finest);
+    return true;
+}
+
+bool refine_steps_and_views(search *s, const whole_error *error) {
+    const bool has_shorter_steps = shorten_steps(s, error);
+    return sharpen_views(s, error) || has_shorter_steps;
+}
+
 double allowance_of_mesh(const search *s, const whole_error *error, double target) {
-    const double others = error->part[OF_STEPS] + error->part[OF_ITERATION];
+    const double others = error->part[OF_STEPS] + error->part[OF_ITERATION] + error->part[OF_VIEWS];
     return are_steps_ours(s) && others < 0.8 * target ? target - others
                                                       : fmax(0.5 * target, target - others);
 }

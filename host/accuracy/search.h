@@ -27,14 +27,14 @@ typedef struct {
 /* Solves one level of the sequence, with the cells halved so many times. The answer's level is
  * solved as the document says, and is streamed. */
 bool solve_level(search *s, int level, int refinement, bool is_answer);
-/* Solves a transient's level again with shorter steps. */
-bool solve_retimed(search *s, int level);
+/* Solves a level again with shorter steps, and with wider patches, where it has those. */
+bool solve_variations(search *s, int level);
 /* Estimates the error of one level, as the answer. */
 bool judge_pass(search *s, int answer);
 /* Tells of that answer, keeps it as the best, and clears the sequence. */
 void end_pass(search *s);
-/* Whether the steps had too much of the error, and are now shorter. */
-bool shorten_steps(search *s, const whole_error *error);
+/* Whether the steps or the view factors had too much of the error, and are now finer. */
+bool refine_steps_and_views(search *s, const whole_error *error);
 /* What the mesh's part of an error must come to, if the whole is to be `target`. */
 double allowance_of_mesh(const search *s, const whole_error *error, double target);
 bool out_of_memory(search *s);

@@ -26,6 +26,52 @@ static void add_flows(const heat_system *s, const run_totals *totals, heat_balan
     }
 }
 
+static bool is_of_mode(int kind, bool radiation) {
+    return radiation ? kind == TERM_RADIATION || kind == TERM_ENCLOSURE : kind == TERM_FILM;
+}
+
+/* The faces again, with only the terms of one mode. `terms` and `runs` are room for the form's. */
+static void add_mode(const heat_system *s, const double *u, bool radiation, weak_term *terms,
+                     element_run *runs, run_totals *totals, heat_balance *out) {
+    const heat_form *form = form_of(s);
+    weak_form part = form->weak;
+    part.term = terms;
+    part.run = runs;
+    part.runs = 0;
+    for (size_t k = 0; k < form->terms.count; k++) {
+        terms[k] = form->terms.item[k];
+        terms[k].group = is_of_mode(terms[k].kind, radiation) ? GROUP_FLOW : GROUP_SPARE;
+    }
+    for (const element_run *run = form->weak.run; run < form->weak.run + form->weak.runs; run++) {
+        const element_set *set = &part.set[run->set];
+        bool has_mode = false;
+        for (int k = set->first_term; k < set->first_term + set->terms; k++)
+            has_mode |= terms[k].group == GROUP_FLOW;
+        if (has_mode)
+            runs[part.runs++] = *run;
+    }
+    if (part.runs > 0)
+        cpu_assemble(&part, &(assembly){.weight[GROUP_FLOW] = 1, .totals = totals}, u, NULL, NULL,
+                     part.runs > 100 ? s->be->threads : 1);
+    for (size_t k = 0; k < part.runs; k++) {
+        surface_flow *flow =
+            &out->flows[((const weak_system *)s->own)->of_domain.notes.item[runs[k].set].surface];
+        *(radiation ? &flow->radiation : &flow->convection) -= totals[k].value;
+    }
+}
+
+static bool add_modes(const heat_system *s, const double *u, run_totals *totals,
+                      heat_balance *out) {
+    weak_term *terms = array_unset(form_of(s)->terms.count, sizeof *terms);
+    element_run *runs = array_unset(form_of(s)->weak.runs, sizeof *runs);
+    const bool ok = terms && runs;
+    for (int radiation = 0; ok && radiation < 2; radiation++)
+        add_mode(s, u, radiation, terms, runs, totals, out);
+    array_free(terms);
+    array_free(runs);
+    return ok;
+}
+
 /* A tensor whose entries vary is checked in each cell, at the temperatures that were found. */
 static bool check_tensors(const heat_system *s, const double *u, fault *f) {
     const domain *d = s->domain;
@@ -60,7 +106,7 @@ static void add_storing(const heat_system *s, const solved_field *at, heat_balan
 bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fault *f) {
     const weak_system *own = s->own;
     heat_form *form = form_of(s);
-    if (!weak_prepare(s, at->u, at->time, f))
+    if (!weak_prepare(s, at->u, at->time, f) || !weak_irradiate(s, at->u, f))
         return false;
     run_totals *totals = array_unset(form->weak.runs, sizeof *totals);
     if (!totals)
@@ -76,7 +122,10 @@ bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fau
     add_flows(s, totals, out);
     for (size_t k = 0; own->explicit_reactions && k < form->weak.constraints; k++)
         out->reactions[k] += own->explicit_reactions[k];
+    const bool ok =
+        (s->domain->dimension == 0 || add_modes(s, at->u, totals, out)) &&
+        (!s->traits.has_enclosure || report_enclosures(&own->enclosures, out->radiation));
     array_free(totals);
     form->error.found = false; /* a field that did not converge is still reported */
-    return check_tensors(s, at->u, f);
+    return (ok || OUT_OF_MEMORY(f)) && check_tensors(s, at->u, f);
 }

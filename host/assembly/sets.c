@@ -5,6 +5,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 
 const element_basis *basis_of(domain_form *own, const domain *d, element_type type) {
     const int dimension = elements[type].cell->dimension;
@@ -166,6 +167,21 @@ static const int *face_dofs(const domain *d, const int *k) {
     return nodes_of(&d->faces, (size_t)*k);
 }
 
+static void add_enclosure(domain_form *own, const radiation_condition *r, const element_set *set,
+                          const int *index) {
+    int *face = form_array(&own->form, (size_t)set->count, sizeof(int));
+    double *share = form_array(&own->form, (size_t)set->count, sizeof(double));
+    add_enclosure_term(
+        &own->form, r, share,
+        form_array(&own->form, (size_t)set->count, (size_t)set->basis->points * sizeof(double)));
+    if (own->form.failed)
+        return;
+    set_notes *notes = &own->notes.item[own->notes.count - 1];
+    notes->face = memcpy(face, index, (size_t)set->count * sizeof(int));
+    notes->radiating_share = share;
+    notes->enclosure_term = (int)own->form.terms.count - 1;
+}
+
 static void add_faces(domain_form *own, const domain *d, element_set set, int key,
                       const int *index) {
     double *coverage =
@@ -177,8 +193,11 @@ static void add_faces(domain_form *own, const domain *d, element_set set, int ke
     notes.surface = key / ELEMENT_TYPES;
     set_coordinates_of(own, d, &set);
     add_set(own, set, notes);
-    add_condition_terms(&own->form, d->surfaces.item[notes.surface].condition);
-    add_power(own, d->surfaces.item[notes.surface].condition->power, false);
+    const condition *c = d->surfaces.item[notes.surface].condition;
+    add_condition_terms(&own->form, c);
+    add_power(own, c->power, false);
+    if (c->radiation.enclosure)
+        add_enclosure(own, &c->radiation, &set, index);
 }
 
 /* A link or a node whose properties vary is a set of its own. */

@@ -11,6 +11,10 @@ typedef struct {
     int material, surface; /* of cells, or of faces */
     int power_term;
     double *implicit_share, *explicit_share;
+    /* Of faces in an enclosure: which of the domain's each is, and whether it radiates. */
+    int *face;
+    double *radiating_share;
+    int enclosure_term;
 } set_notes;
 
 #define NO_NOTES                                                                                   \

@@ -31,13 +31,29 @@ typedef struct {
     bool whole;     /* and not only its symmetric part */
     double damping; /* this share of the diagonal is added to it */
     bool by_elements, natural_order;
+    bool holds_irradiation; /* so that it is all in the sparse matrix */
 } linearization;
 
 /* What crosses one of a domain's surfaces. */
 typedef struct {
-    double watts; /* into the body */
+    double watts;                 /* into the body */
+    double convection, radiation; /* of those */
     field_summary field;
 } surface_flow;
+
+/* Between two heat flows' surfaces. */
+typedef struct {
+    int from, to; /* the second is NOT_FOUND for the surroundings */
+    double factor, radiative_area;
+} boundary_view;
+
+/* Of the enclosures. Start with zeros, and free the list. */
+typedef struct {
+    int patches;
+    bool is_coarser;       /* they are than the mesh */
+    double sampling_error; /* of a heat flow: one standard deviation */
+    LIST(boundary_view) views;
+} radiation_report;
 
 #define NO_FIELD ((field_summary){0, 0, INFINITY, -INFINITY})
 
@@ -66,6 +82,7 @@ typedef struct {
     surface_flow *flows;    /* by surface, without the reactions */
     field_summary *regions; /* by material */
     double *reactions;      /* by constraint */
+    radiation_report *radiation;
     double source;
     double storing; /* at the constrained dofs */
     double gross;   /* the flows and sources, added by size */
@@ -114,6 +131,7 @@ struct heat_system {
     const domain *domain;
     traits traits;
     backend *be;
+    bool is_rehearsal;            /* so rough view factors will do */
     void *own;                    /* for the operations */
     const warning_list *warnings; /* that those have found; may be NULL */
 

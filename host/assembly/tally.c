@@ -50,7 +50,7 @@ static void add_reactions(const heat_system *s, double *reactions, heat_tally *o
 bool weak_flows(heat_system *s, vector u, double time, double duration, heat_tally *out, fault *f) {
     weak_system *own = s->own;
     const double *on_host = prepare(s, f) ? weak_fetch(s, u, time, f) : NULL;
-    if (!on_host)
+    if (!on_host || !weak_irradiate(s, on_host, f))
         return false;
     const assembly pass = {.weight[GROUP_FLOW] = duration,
                            .near_constraints = true,

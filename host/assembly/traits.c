@@ -18,13 +18,13 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
     for (size_t k = 0; k < d->surfaces.count; k++) {
         const condition *c = d->surfaces.item[k].condition;
         visit(context, c->temperature, DIRICHLET);
-        if (is_given(c->temperature)) /* which stands alone */
+        if (is_given(c->temperature) && !c->radiation.enclosure) /* it stands alone */
             continue;
         visit(context, c->heat_flux, FLUX);
         visit(context, c->power, FLUX);
         visit(context, c->convection.coefficient, COUPLING);
         visit(context, c->convection.temperature, AMBIENT);
-        visit(context, c->radiation.coefficient, EMISSION);
+        visit(context, c->radiation.emissivity, EMISSION);
         visit(context, c->radiation.temperature, AMBIENT);
     }
     for (size_t k = 0; k < d->lumped_nodes.count; k++) {
@@ -90,6 +90,10 @@ traits traits_of(const domain *d) {
         t.may_decouple |= varies;
         t.has_feedback |= varies && d->links.item[k].at_mean;
     }
+    for (size_t k = 0; k < d->surfaces.count; k++)
+        t.has_enclosure |= d->surfaces.item[k].condition->radiation.enclosure != NULL;
+    t.nonlinear |= t.has_enclosure;
+    t.nonsymmetric |= t.has_enclosure;
     t.has_massless_nodes &= d->lumped_nodes.count > 0;
     return t;
 }

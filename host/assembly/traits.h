@@ -6,7 +6,7 @@
 typedef struct {
     bool is_thermal;   /* the unknowns are temperatures, and heat flows can be found */
     bool has_elements; /* the equations are a weak form, and so conserve heat */
-    bool nonlinear, radiates;
+    bool nonlinear, radiates, has_enclosure;
     bool
         far_from_symmetric; /* the matrix's symmetric part is too poor a likeness to iterate with */
     bool needs_factors;     /* multigrid does not suit it */

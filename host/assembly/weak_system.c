@@ -23,6 +23,7 @@ void weak_close(heat_system *s) {
     weak_system *own = s->own;
     matrix_free(&own->jacobian);
     matrix_free(&own->mass);
+    enclosures_free(&own->enclosures);
     domain_form_free(&own->of_domain);
     array_free(own);
 }
@@ -41,6 +42,37 @@ bool weak_prepare(heat_system *s, const double *u, double time, fault *f) {
     return form_update(form_of(s), time, range.min, range.max, s->be->threads, f);
 }
 
+static bool trace_enclosures(heat_system *s, fault *f) {
+    weak_system *own = s->own;
+    struct view_options options = s->domain->problem->views;
+    options.level = s->is_rehearsal ? ROUGH_VIEWS : options.level;
+    if (own->enclosures.views ||
+        enclosures_init(&own->enclosures, s->domain, &own->of_domain, options, s->be->threads, f))
+        return true;
+    enclosures_free(&own->enclosures);
+    own->enclosures = (enclosures){0};
+    return false;
+}
+
+bool weak_irradiate(heat_system *s, const double *u, fault *f) {
+    enclosures *e = &((weak_system *)s->own)->enclosures;
+    if (!s->traits.has_enclosure)
+        return true;
+    if (!trace_enclosures(s, f))
+        return false;
+    for (int node = 0; node < e->exchange.nodes; node++)
+        e->temperature[node] = u[e->dofs[node]];
+    return irradiate(e, f);
+}
+
+static bool irradiate_at_vector(heat_system *s, vector u, fault *f) {
+    enclosures *e = &((weak_system *)s->own)->enclosures;
+    if (!trace_enclosures(s, f))
+        return false;
+    s->be->ops->pick(s->be, u, e->dofs, e->exchange.nodes, e->temperature);
+    return backend_healthy(s->be, f) && irradiate(e, f);
+}
+
 bool weak_rehearse(heat_system *s, fault *f) {
     return form_update(form_of(s), 0, 1, 1, 1, f);
 }
@@ -52,7 +84,8 @@ void weak_switch_heater(heat_system *s, int dof, bool is_on) {
 }
 
 bool weak_pass(heat_system *s, assembly pass, vector u, double time, vector out, fault *f) {
-    if (!update_form(s, u, time, f))
+    if (!update_form(s, u, time, f) ||
+        (s->traits.has_enclosure && pass.weight[GROUP_FLOW] != 0 && !irradiate_at_vector(s, u, f)))
         return false;
     s->be->ops->assemble(s->be, &form_of(s)->weak, &pass, u, s->uses_datum ? s->datum : NULL, out);
     return backend_healthy(s->be, f) && form_check(form_of(s), f);
@@ -138,6 +171,11 @@ bool weak_jacobian(heat_system *s, vector u, linearization wanted, fault *f) {
     own->is_current = weak_matrix(s, &own->jacobian, u, wanted, f);
     s->matrix = matrix_view(&own->jacobian, wanted.whole, wanted.by_elements);
     s->matrix.coarse = &s->domain->coarse;
+    if (own->is_current && s->traits.has_enclosure && wanted.flow_weight != 0 &&
+        !wanted.holds_irradiation) {
+        linearize_exchange(&own->enclosures, wanted.flow_weight, wanted.whole);
+        s->matrix.a.exchange = &own->enclosures.exchange;
+    }
     s->matrices++;
     return own->is_current;
 }

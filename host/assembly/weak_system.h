@@ -1,6 +1,7 @@
 /* What the files behind `weak_form_system` share. */
 #pragma once
 
+#include "host/assembly/enclosure.h"
 #include "host/assembly/matrix.h"
 #include "host/assembly/sets.h"
 
@@ -10,6 +11,8 @@ typedef struct {
     linearization assembled; /* what `jacobian` holds, if `is_current` */
     bool is_current;
     double *field; /* on the host, made when first needed */
+
+    enclosures enclosures; /* traced when first needed */
 
     /* Of the implicit-explicit partition: the heat that leaves through the explicit cells. */
     vector explicit_flow;
@@ -54,6 +57,9 @@ void weak_close(heat_system *s);
 
 /* Makes the form's parameters ready for a field on the host. */
 bool weak_prepare(heat_system *s, const double *u, double time, fault *f);
+
+/* Makes the irradiation of any enclosures ready for it too, after that. */
+bool weak_irradiate(heat_system *s, const double *u, fault *f);
 
 /* A copy of u on the host, with the form's parameters ready for it. NULL on a fault. */
 const double *weak_fetch(heat_system *s, vector u, double time, fault *f);

@@ -21,7 +21,22 @@ static int corner_at(const tensor_grid *b, grid_index i) {
     return 1 + (i.at[2] * (b->x.intervals + 1) + i.at[0]) * (b->y.intervals + 1) + i.at[1];
 }
 
-static void join_patches(const domain *d, int *sets) {
+static bool surface_anchors(const domain *d, int index, bool is_surveyed) {
+    const condition *c = d->surfaces.item[index].condition;
+    return condition_anchors(c) || (c->radiation.enclosure && !is_surveyed);
+}
+
+/* On a grid, a node of a patch's side stands for the corner of that side below it. */
+static int member_of(const domain *d, int dof) {
+    if (dof == NOT_FOUND || d->shape != SHAPE_GRID)
+        return dof + 1;
+    grid_index corner = grid_node_of(d, (size_t)dof);
+    for (int a = 0; a < d->dimension; a++)
+        corner.at[a] = axis_interval(own_axis(&d->grid, a), corner.at[a]);
+    return corner_at(&d->grid, corner);
+}
+
+static void join_patches(const domain *d, bool is_surveyed, int *sets) {
     const tensor_grid *b = &d->grid;
     const index_box patches = all_patches(b);
     FOR_EACH_IN_BOX (i, patches) {
@@ -34,11 +49,11 @@ static void join_patches(const domain *d, int *sets) {
             join_sets(sets, ANCHOR, corner_at(b, i));
     }
     for (size_t k = 0; k < b->sides.count; k++)
-        if (condition_anchors(d->surfaces.item[b->sides.item[k].surface].condition))
+        if (surface_anchors(d, b->sides.item[k].surface, is_surveyed))
             join_sets(sets, ANCHOR, corner_at(b, b->sides.item[k].corner));
 }
 
-static void join_dofs(const domain *d, int *sets) {
+static void join_dofs(const domain *d, bool is_surveyed, int *sets) {
     const cell_list *cells = &d->mesh.cells;
     for (size_t k = 0; k < cells->cells.count; k++) {
         const int *dof = nodes_of(cells, k);
@@ -50,8 +65,8 @@ static void join_dofs(const domain *d, int *sets) {
     for (size_t k = 0; k < d->faces.cells.count; k++) {
         const int *dof = nodes_of(&d->faces, k);
         const condition *c = d->surfaces.item[d->faces.cells.item[k].tag].condition;
-        if (condition_anchors(c) && !is_given(c->temperature) &&
-            (!d->exposure || d->exposure[k] > 0) &&
+        if (surface_anchors(d, d->faces.cells.item[k].tag, is_surveyed) &&
+            !is_given(c->temperature) && (!d->exposure || d->exposure[k] > 0) &&
             revolution(d, d->mesh.points.item[dof[0]].x + d->mesh.points.item[dof[1]].x) > 0)
             join_sets(sets, ANCHOR, dof[0] + 1);
     }
@@ -72,13 +87,13 @@ static bool refuse_part(const domain *d, point at, bool is_whole, fault *f) {
     char part[96] = "the temperature";
     if (!is_whole)
         text_format(part, sizeof part, "the disconnected part at %s", position_in(d, at).text);
-    return REFUSE(f, "/model",
-                  "Nothing anchors %s, so there is no steady state. Give one of its boundaries a "
-                  "temperature, convection with h above 0, or radiation.%s",
-                  part,
-                  is_whole || d->grid.patch
-                      ? ""
-                      : " If it touches the rest, join the two in model.contacts.");
+    return REFUSE(
+        f, "/model",
+        "Nothing anchors %s, so there is no steady state. Give one of its boundaries a "
+        "temperature, convection with h above 0, or radiation that reaches the surroundings.%s",
+        part,
+        is_whole || d->grid.patch ? ""
+                                  : " If it touches the rest, join the two in model.contacts.");
 }
 
 static point centre_of_patch(const tensor_grid *b, grid_index i) {
@@ -111,14 +126,16 @@ static bool find_adrift(const domain *d, int *sets, int members, fault *f) {
     return true;
 }
 
-bool check_anchors(const domain *d, fault *f) {
+bool check_anchors(const domain *d, const index_list *in_sight, fault *f) {
     const int members = d->shape == SHAPE_GRID
                             ? corner_at(&d->grid, (grid_index){{0, 0, d->grid.z.intervals + 1}})
                             : (int)d->dofs + 1;
     int *sets = array_new((size_t)members, sizeof(int));
     if (!sets)
         return OUT_OF_MEMORY(f);
-    (d->shape == SHAPE_GRID ? join_patches : join_dofs)(d, sets);
+    (d->shape == SHAPE_GRID ? join_patches : join_dofs)(d, in_sight != NULL, sets);
+    for (size_t k = 0; in_sight && k < in_sight->count; k += 2)
+        join_sets(sets, member_of(d, in_sight->item[k]), member_of(d, in_sight->item[k + 1]));
     bool ok = find_adrift(d, sets, members, f);
     array_free(sets);
     return ok;

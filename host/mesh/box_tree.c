@@ -2,8 +2,6 @@
 
 #include "kernels/memory.h"
 
-enum { LEAF_ITEMS = 4 };
-
 bool box_tree_init(box_tree *tree, size_t count) {
     *tree = (box_tree){count, array_unset(count, sizeof *tree->item),
                        array_unset(4 * (count / LEAF_ITEMS + 1), sizeof *tree->branch)};

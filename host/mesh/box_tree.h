@@ -4,6 +4,8 @@
 #include "host/support/list.h"
 #include "host/support/point.h"
 
+enum { LEAF_ITEMS = 4 };
+
 typedef struct {
     bounding_box box;
     int index;

@@ -1,6 +1,7 @@
 #include "host/mesh/cells.h"
 
 #include "host/mesh/changes.h"
+#include "host/mesh/mirrors.h"
 #include "host/mesh/triplets.h"
 #include "kernels/memory.h"
 
@@ -62,6 +63,7 @@ bool add_first_order_space(domain *d) {
 
 bool complete_cells(domain *d, fault *f) {
     const bool from_file = !d->grid.patch;
+    clear_mirrors(d);
     bool ok = d->order == 1 || raise_order(d);
     ok = ok &&
          (!from_file || !d->problem->changes || bisect_edges(d, &d->problem->changes->bisected));

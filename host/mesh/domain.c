@@ -78,7 +78,7 @@ bool constrain_faces(domain *d) {
 
 bool complete_nodes(domain *d, fault *f) {
     return (d->node_runs.count > 0 || add_node_run(d, 0, dof_count(d)) || OUT_OF_MEMORY(f)) &&
-           check_anchors(d, f);
+           check_anchors(d, NULL, f);
 }
 
 void warn_of_pinch(domain *d, point at, const char *pointer) {
@@ -191,6 +191,7 @@ void domain_free(domain *d) {
     for (int k = 0; k < d->coarse.count; k++)
         csr_free(&d->coarse.level[k].p);
     free(d->links.item);
+    free(d->mirrors.item);
     free(d->lumped_nodes.item);
     free(d->node_runs.item);
     free(d->constraints.item);

@@ -56,6 +56,12 @@ static inline double interpolate_site(const probe_site *site, const double *valu
     return site->count > 0 ? values[0] + rise : NAN;
 }
 
+/* A plane of symmetry. The body lies where normal . x is at least the offset. */
+typedef struct {
+    point normal;
+    double offset;
+} mirror;
+
 /* What a contact on a mesh is made from. */
 typedef struct {
     double resistance;
@@ -107,6 +113,7 @@ typedef struct {
     LIST(surface) surfaces;
     LIST(lumped_node) lumped_nodes; /* by dof */
     LIST(thermal_link) links;
+    LIST(mirror) mirrors;
     void *own; /* the model's */
     warning_list warnings;
 
@@ -212,7 +219,9 @@ bool complete_nodes(domain *d, fault *f);
 
 /* Steps of those. The first is false when memory is short. */
 bool constrain_faces(domain *d);
-bool check_anchors(const domain *d, fault *f);
+/* `in_sight` has pairs of dofs that exchange radiation, with NOT_FOUND for the surroundings. While
+ * that is NULL, every enclosure is taken to anchor its surfaces. */
+bool check_anchors(const domain *d, const index_list *in_sight, fault *f);
 void warn_of_pinch(domain *d, point at, const char *pointer);
 /* `is_used` is by material. */
 void warn_of_unused_materials(domain *d, const bool *is_used, const char *cause);

@@ -3,6 +3,7 @@
  * An element of second order spans two cells of the grid along each axis. */
 #include "host/mesh/grid.h"
 #include "host/mesh/changes.h"
+#include "host/mesh/mirrors.h"
 
 static bool has_ties(const tensor_grid *b) {
     for (size_t k = 0; k < patch_count(b); k++)
@@ -191,6 +192,7 @@ bool complete_grid(domain *d, fault *f) {
     d->dofs = (double)(d->dimension == 2 ? d->layout.dofs : strip_dofs(&d->strips));
     if (!is_on_grid(d))
         return (list_grid_cells(d) || OUT_OF_MEMORY(f)) && complete_cells(d, f);
+    clear_mirrors(d);
     return locate_grid_probes(d, f) && (constrain_faces(d) || OUT_OF_MEMORY(f)) &&
            complete_nodes(d, f);
 }

@@ -64,7 +64,7 @@ static void add_probes(json root, const result *r) {
     }
 }
 
-static void add_summary_of(json parent, const char *name, field_summary of, const char *measure,
+static json add_summary_of(json parent, const char *name, field_summary of, const char *measure,
                            double factor) {
     json entry = json_object(parent, name);
     /* Rounding must not put the mean outside a uniform field. */
@@ -72,16 +72,38 @@ static void add_summary_of(json parent, const char *name, field_summary of, cons
     json_number(entry, "mean", of.least == of.greatest ? of.least : of.integral / of.measure);
     json_number(entry, "max", of.greatest);
     json_number(entry, measure, factor * of.measure);
+    return entry;
+}
+
+static void add_view_factors(json root, const result *r) {
+    const char *const *name = r->domain->flow_names.item;
+    const json list = json_array(root, "view_factors");
+    for (size_t k = 0; k < r->enclosures.views.count; k++) {
+        const boundary_view *view = &r->enclosures.views.item[k];
+        const json entry = json_object(list, NULL);
+        json_text(entry, "from", name[view->from]);
+        if (view->to == NOT_FOUND)
+            json_raw(entry, "to", "null");
+        else
+            json_text(entry, "to", name[view->to]);
+        json_number(entry, "factor", view->factor);
+        json_number(entry, "radiative_area", view->radiative_area);
+    }
 }
 
 static void add_summaries(json root, const result *r) {
     const domain *d = r->domain;
     json surfaces = json_object(root, "surfaces"), regions = json_object(root, "regions");
-    for (size_t k = 0; k < d->flow_names.count; k++)
-        add_summary_of(surfaces, d->flow_names.item[k], r->surfaces[k], "area", d->flow_factor);
+    for (size_t k = 0; k < d->flow_names.count; k++) {
+        const json entry =
+            add_summary_of(surfaces, d->flow_names.item[k], r->surfaces[k], "area", d->flow_factor);
+        json_number(entry, "convection", r->convection[k]);
+        json_number(entry, "radiation", r->radiation[k]);
+    }
     for (size_t k = 0; k < d->material_count; k++)
         if (r->regions[k].measure > 0)
-            add_summary_of(regions, d->materials[k].name, r->regions[k], "volume", d->flow_factor);
+            (void)add_summary_of(regions, d->materials[k].name, r->regions[k], "volume",
+                                 d->flow_factor);
 }
 
 static void add_heat(json root, const result *r) {
@@ -159,9 +181,11 @@ void add_error(json root, const result *r) {
         json_number(json_object(error, "peak"), "temperature", next[FIGURE_PEAK]);
     json_number(error, "relative", r->error.whole);
     const json parts = json_object(error, "parts");
-    const double sum = part[OF_MESH] + part[OF_STEPS] + part[OF_ITERATION];
-    for (int k = 0; k < ERROR_PARTS; k++)
-        json_number(parts, part_names[k], sum > 0 ? part[k] / sum : k == OF_ITERATION);
+    /* The patches and the rays of an enclosure count as mesh. */
+    const double shown[] = {part[OF_MESH] + part[OF_VIEWS], part[OF_STEPS], part[OF_ITERATION]},
+                 sum = shown[0] + shown[1] + shown[2];
+    for (size_t k = 0; k < sizeof shown / sizeof *shown; k++)
+        json_number(parts, part_names[k], sum > 0 ? shown[k] / sum : k == OF_ITERATION);
 }
 
 void add_result(json root, const result *r, bool converged) {
@@ -175,6 +199,8 @@ void add_result(json root, const result *r, bool converged) {
     json mesh = json_object(root, "mesh");
     json_number(mesh, "nodes", d->nodes);
     json_number(mesh, "elements", d->elements);
+    if (r->enclosures.patches > 0)
+        json_number(mesh, "patches", r->enclosures.patches);
     json range = json_object(root, d->flow_unit ? "temperature" : "solution");
     json_number(range, "min", r->range.min);
     json_number(range, "max", r->range.max);
@@ -184,6 +210,8 @@ void add_result(json root, const result *r, bool converged) {
     }
     if (d->dimension > 0)
         add_summaries(root, r);
+    if (p->wants_view_factors)
+        add_view_factors(root, r);
     if (p->analysis.transient)
         add_history(root, r);
     if (p->wants_condition_number)

@@ -80,12 +80,20 @@ void add_material_terms(heat_form *form, const material *m, cell_treatment how) 
 }
 
 void add_condition_terms(heat_form *form, const condition *c) {
-    const exchange *film = &c->convection, *glow = &c->radiation;
     add_term(form, (weak_term){.kind = TERM_SOURCE}, 1, &c->heat_flux);
     add_term(form, (weak_term){.kind = TERM_FILM}, 2,
-             (property[]){film->coefficient, film->temperature});
-    add_term(form, (weak_term){.kind = TERM_RADIATION}, 2,
-             (property[]){glow->coefficient, glow->temperature});
+             (property[]){c->convection.coefficient, c->convection.temperature});
+    if (!c->radiation.enclosure)
+        add_term(form, (weak_term){.kind = TERM_RADIATION}, 2,
+                 (property[]){c->radiation.emissivity, c->radiation.temperature});
+}
+
+void add_enclosure_term(heat_form *form, const radiation_condition *r, const double *share,
+                        const double *irradiation) {
+    form_add_term(
+        form,
+        (weak_term){.kind = TERM_ENCLOSURE, .share = share, .parameter[1].values = irradiation});
+    form_bind(form, 0, r->emissivity, one, false);
 }
 
 /* A term with one parameter, which item k has at `first` + index[k] `stride`. */

@@ -15,6 +15,9 @@ typedef struct {
 
 void add_material_terms(heat_form *form, const material *m, cell_treatment how);
 void add_condition_terms(heat_form *form, const condition *c);
+/* The arrays are by face and by quadrature point, and are filled later. */
+void add_enclosure_term(heat_form *form, const radiation_condition *r, const double *share,
+                        const double *irradiation);
 
 /* A source of that power in each unit of measure, until it is scaled. Returns the term, or NO_TERM.
  */

@@ -31,7 +31,12 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
     {KEY("convection", read_object, offsetof(condition, convection)), \
      .about = "convection to a fluid", .members = convection_fields}, \
     {KEY("radiation", read_object, offsetof(condition, radiation)), \
-     .about = "radiation to the surroundings", .members = radiation_fields}
+     .about = "radiation to the surroundings, or within an enclosure", \
+     .members = radiation_fields, .check = check_radiation}
+
+#define SYMMETRY_FIELD(offset) \
+    {KEY("symmetry", read_list, offset), .about = "planes of symmetry, which mirror radiation", \
+     .most = 12, LIST_OF(symmetry_plane, a_symmetry_plane)}
 
 #define COORDINATES_FIELD(offset) \
     {KEY("coordinates", read_coordinates, offset), \
@@ -43,7 +48,7 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 #define TYPE_FIELD {KEY("type", read_nothing, 0), .about = "the kind", .required = true}
 /* clang-format on */
 
-extern const field a_coordinate, a_material;
+extern const field a_coordinate, a_material, a_symmetry_plane;
 extern const field material_fields[], condition_fields[], convection_fields[], radiation_fields[];
 extern const field document_fields[], solver_fields[], analysis_fields[], study_fields[];
 
@@ -55,4 +60,4 @@ const char *coordinates_name(int index);
 
 /* Each `check` of a field. */
 typedef bool field_check(reader *in, void *target);
-field_check check_condition, check_analysis, check_study;
+field_check check_condition, check_radiation, check_analysis, check_study;

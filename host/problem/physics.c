@@ -110,31 +110,23 @@ const field material_fields[] = {
 const field a_material = {.read = read_object, .members = material_fields};
 
 const field convection_fields[] = {
-    {KEY("h", read_property, offsetof(exchange, coefficient)),
+    {KEY("h", read_property, offsetof(film_condition, coefficient)),
      .about = "the heat transfer coefficient, in W/(m2 K)", .required = true,
      .kind = &quantity_film_coefficient, .least = 1e-12, .most = 1e15, .or_zero = true,
      OF_BOUNDARY},
-    {KEY("temperature", read_property, offsetof(exchange, temperature)),
+    {KEY("temperature", read_property, offsetof(film_condition, temperature)),
      .about = "the fluid's temperature", .required = true, A_TEMPERATURE, OF_BOUNDARY},
-    {0},
-};
-
-const field radiation_fields[] = {
-    {KEY("emissivity", read_property, offsetof(exchange, coefficient)),
-     .about = "the surface's emissivity", .required = true, .kind = &quantity_number, .least = 0,
-     .most = 1, OF_BOUNDARY},
-    {KEY("temperature", read_property, offsetof(exchange, temperature)),
-     .about = "the temperature of the surroundings", .required = true, A_TEMPERATURE, OF_BOUNDARY},
     {0},
 };
 
 const field condition_fields[] = {CONDITION_FIELDS, {0}};
 
+/* A wall that is held at a temperature still radiates to the rest of its enclosure. */
 bool check_condition(reader *in, void *target) {
     const condition *c = target;
     return !is_given(c->temperature) ||
            !(is_given(c->heat_flux) || is_given(c->power) || is_given(c->convection.coefficient) ||
-             is_given(c->radiation.coefficient)) ||
+             (is_given(c->radiation.emissivity) && !c->radiation.enclosure)) ||
            COMPLAIN(in, "has a fixed temperature, which must stand alone. Give either "
                         "temperature, or any of heat_flux, power, convection and radiation.");
 }

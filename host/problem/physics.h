@@ -35,12 +35,20 @@ bool couples_axes(const material *m, int dimension);
 bool check_definite(const material *m, int dimension, const place *at, fault *f);
 
 typedef struct {
-    property coefficient, temperature; /* h, or the emissivity; and the surroundings */
-} exchange;
+    property coefficient, temperature; /* h, and the fluid's */
+} film_condition;
+
+typedef struct {
+    property emissivity, temperature; /* the second is that of the surroundings */
+    const char *enclosure;            /* or NULL */
+    bool disregards_body;             /* it has no enclosure, and says so */
+    const char *pointer;              /* in the document */
+} radiation_condition;
 
 typedef struct {
     property temperature, heat_flux, power;
-    exchange convection, radiation;
+    film_condition convection;
+    radiation_condition radiation;
 } condition;
 
 typedef ITEMS(material) material_list;
@@ -61,13 +69,21 @@ typedef struct {
     double resistance;
 } contact;
 
+/* Across one axis, or through a point. */
+typedef struct {
+    double across[3];
+    coordinate_list through, normal;
+} symmetry_plane;
+typedef ITEMS(symmetry_plane) symmetry_list;
+
 static inline bool condition_adds_heat(const condition *c) {
     return is_active(c->heat_flux) || is_active(c->power);
 }
 
+/* Whether an enclosure does is known only once its sight is surveyed. */
 static inline bool condition_anchors(const condition *c) {
     return is_given(c->temperature) || is_active(c->convection.coefficient) ||
-           is_active(c->radiation.coefficient) ||
+           (is_active(c->radiation.emissivity) && !c->radiation.enclosure) ||
            (dependence(c->heat_flux) | dependence(c->power)) & OF_TEMPERATURE;
 }
 

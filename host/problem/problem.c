@@ -28,6 +28,8 @@ static const field report_fields[] = {
      .about = "whether to keep the linear system, for export"},
     {KEY("heat_flux", read_flag, offsetof(problem, wants_heat_flux)),
      .about = "whether a plane body's CSV file has columns for the heat flux, as a solid's does"},
+    {KEY("view_factors", read_flag, offsetof(problem, wants_view_factors)),
+     .about = "whether to list the view factors between the boundaries of each enclosure"},
     {KEY("error", read_flag, offsetof(problem, wants_error)),
      .about = "whether to estimate the error of the mesh and the steps as they are"},
     {0},
@@ -176,7 +178,8 @@ static bool put_at(cJSON *node, const char *pointer, const cJSON *value, fault *
 bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f) {
     *p = (problem){.document = cJSON_Duplicate(base->document, true),
                    .bundle = base->bundle,
-                   .schemas = base->schemas};
+                   .schemas = base->schemas,
+                   .views = base->views};
     if (!p->document)
         return OUT_OF_MEMORY(f);
     cJSON_DeleteItemFromObjectCaseSensitive(p->document, "study");

@@ -47,6 +47,9 @@ typedef struct {
  * share of the whole time, which keeps the history fine enough to draw. */
 static const double default_step_accuracy = 1e-4, longest_step = 1.0 / 50;
 
+/* The level of view factors that only a first guess needs. */
+enum { ROUGH_VIEWS = -3 };
+
 enum { STUDY_COMPARE, STUDY_SWEEP, STUDY_REFINE, STUDY_FIT };
 
 typedef struct {
@@ -90,11 +93,17 @@ typedef struct {
     ITEMS(probe) probes;
     double accuracy;
     bool has_no_mesh; /* and could have had one */
-    bool wants_condition_number, wants_system, wants_heat_flux, wants_error;
+    bool wants_condition_number, wants_system, wants_heat_flux, wants_error, wants_view_factors;
     cold_number cold;
     noted_key planar_only, plane_only; /* as the reader found them */
     int refinement; /* how many times the cells are halved; or if it is negative, doubled */
     const struct mesh_changes *changes; /* made before those; may be NULL */
+
+    struct view_options {
+        int level;                /* each doubles the patches of an enclosure, and their rays */
+        bool is_coarsened;        /* the patches are then made twice as wide, for a comparison */
+        struct view_cache *cache; /* borrowed; may be NULL */
+    } views;
 
     /* Of a variant: the new value in SI, if it is a quantity. */
     double varied_value;

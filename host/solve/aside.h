@@ -16,7 +16,9 @@ bool solve_aside(linear_solver *s, double tolerance);
 
 /* A matrix that is applied element by element is also there whole. */
 static inline linear_system assembled_form(linear_system s) {
+    const surface_exchange *exchange = s.a.exchange;
     if (s.a.kind == MAP_ELEMENTS)
         s.a = symmetric_part(&s);
+    s.a.exchange = exchange;
     return s;
 }

@@ -17,6 +17,7 @@ bool start_from_coarser_grid(const solve_state *s) {
     coarse.solver = s->settings.choice->asked;
     coarse.study.present = coarse.wants_system = coarse.wants_condition_number = false;
     coarse.probes.count = 0;
+    coarse.views.level = ROUGH_VIEWS;
     plan planned;
     result found = {0};
     fault ignored; /* the fine grid will meet it too, if it matters */

@@ -14,9 +14,11 @@ static void add_up(heat_balance *book, double uncorrected, result *r) {
         gross += fabs(book->reactions[k]);
     }
     for (size_t k = 0; k < d->flow_names.count; k++)
-        r->heat_flow[k] = 0;
+        r->heat_flow[k] = r->convection[k] = r->radiation[k] = 0;
     for (size_t k = 0; k < d->surfaces.count; k++) {
         r->heat_flow[d->surfaces.item[k].flow] += d->flow_factor * book->flows[k].watts;
+        r->convection[d->surfaces.item[k].flow] += d->flow_factor * book->flows[k].convection;
+        r->radiation[d->surfaces.item[k].flow] += d->flow_factor * book->flows[k].radiation;
         net += book->flows[k].watts;
     }
     r->heat_source = d->flow_factor * book->source;
@@ -48,6 +50,7 @@ static bool find_balance(heat_system *s, const solved_field *at, result *r, heat
     const domain *d = r->domain;
     *book = (heat_balance){.flows = array_new(d->surfaces.count, sizeof(surface_flow)),
                            .regions = r->regions,
+                           .radiation = &r->enclosures,
                            .reactions = array_new(d->constraints.count, sizeof(double))};
     for (size_t k = 0; book->flows && k < d->surfaces.count; k++)
         book->flows[k].field = NO_FIELD;
@@ -63,6 +66,9 @@ static void move_towards(const domain *d, const heat_balance *other, double shar
     book->gross = fabs(book->source);
     for (size_t k = 0; k < d->surfaces.count; k++) {
         book->flows[k].watts += share * (other->flows[k].watts - book->flows[k].watts);
+        book->flows[k].convection +=
+            share * (other->flows[k].convection - book->flows[k].convection);
+        book->flows[k].radiation += share * (other->flows[k].radiation - book->flows[k].radiation);
         book->gross += fabs(book->flows[k].watts);
     }
     for (size_t k = 0; k < d->constraints.count; k++)

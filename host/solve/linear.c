@@ -167,7 +167,9 @@ static estimator estimator_for(const linear_solver *s, linear_map *m) {
     const krylov_method *method = estimating_method(choice, s->operators.system.symmetric);
     const bool seen_to_be_strong = choice->strong == &precond_amg &&
                                    choice->options.preconditioner == &precond_amg && s->rate < 0.5;
-    if (!method->stepwise && (choice->strong == &precond_multigrid || seen_to_be_strong))
+    /* Multigrid knows nothing of an exchange, whose smoothest modes may then be slow to show. */
+    if (!method->stepwise && !s->operators.system.a.exchange &&
+        (choice->strong == &precond_multigrid || seen_to_be_strong))
         return (estimator){method, m, 1, STRONG_PATIENCE,
                            choice->strong == choice->options.preconditioner &&
                                method == &method_cg &&

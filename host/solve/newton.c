@@ -83,7 +83,8 @@ static bool update_jacobian(newton *n, bool whole, double damping, fault *f) {
                                   .flow_weight = 1,
                                   .shift = n->eq.shift,
                                   .whole = whole && s->settings.choice->nonsymmetric,
-                                  .damping = damping};
+                                  .damping = damping,
+                                  .holds_irradiation = n->is_exported};
     n->is_stale = false;
     if (!present_matrix(s, n->u, n->jacobian, f))
         return false;
@@ -287,7 +288,8 @@ static bool solve_nonlinear(newton *n, fault *f) {
     heat_system *system = s->system;
     bool is_stuck = false, in_kirchhoff = false;
     s->solver.run.where.newton = 0;
-    n->needs_whole |= s->settings.choice->adapts || system->traits.far_from_symmetric;
+    n->needs_whole |= s->settings.choice->adapts || system->traits.far_from_symmetric ||
+                      system->traits.has_enclosure;
     n->is_stale |= n->jacobian.shift != n->eq.shift || s->settings.choice->adapts;
     bool ok = system_constrain(system, n->eq.time, n->u, f) &&
               converge(n, n->may_give_up ? brief_newton : plain_newton, &is_stuck, f);
@@ -331,6 +333,7 @@ bool newton_export(newton *n, fault *f) {
     const problem *p = s->system->domain->problem;
     if (!(p->wants_system || p->wants_condition_number) || s->solver.reason == STOP_CANCELLED)
         return true;
+    n->is_exported = true;
     if (!evaluate_residual(n, f) || !update_jacobian(n, true, 0, f))
         return false;
     find_linear_load(n);

@@ -26,7 +26,7 @@ typedef struct {
 
     /* The Jacobian is kept from one iteration, and one solve, to the next while it serves. */
     linearization jacobian;
-    bool is_stale;
+    bool is_stale, is_exported;
     bool needs_whole;    /* its symmetric part, which is cheaper and safer, has been seen not to */
     double nonlinearity; /* the share of a residual that a solve's first step lately left */
     vector from;         /* where the step at hand began */

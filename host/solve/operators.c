@@ -88,8 +88,9 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
     const bool follows_matrix = method == &method_sor || o->choice->by_elements;
     if (k->a_transposed != k->a)
         be->ops->map_delete(be, k->a_transposed);
-    const bool in_place = k->a && system.a.kind == o->system.a.kind &&
-                          system.a.sparse == o->system.a.sparse && system.a.kind != MAP_ELEMENTS;
+    const bool in_place =
+        k->a && system.a.kind == o->system.a.kind && system.a.sparse == o->system.a.sparse &&
+        system.a.exchange == o->system.a.exchange && system.a.kind != MAP_ELEMENTS;
     if (in_place)
         be->ops->map_refresh(be, k->a, system.a);
     else
@@ -110,8 +111,12 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
         const csr *rows = rows_of(system.a, &o->converted);
         if (!rows || !csr_transpose(&o->transposed, rows))
             return OUT_OF_MEMORY(f);
-        k->a_transposed =
-            be->ops->map_new(be, (map_source){.kind = MAP_CSR, .sparse = &o->transposed});
+        if (system.a.exchange)
+            o->transposed_exchange = transposed_exchange(*system.a.exchange);
+        k->a_transposed = be->ops->map_new(
+            be, (map_source){.kind = MAP_CSR,
+                             .sparse = &o->transposed,
+                             .exchange = system.a.exchange ? &o->transposed_exchange : NULL});
     }
     return backend_healthy(be, f) && (method != &method_sor || operators_prepare(o, f));
 }
@@ -121,6 +126,7 @@ static bool source_for(const operators *o, const precond_type *type, csr *made,
                        map_source *source) {
     const linear_system *s = &o->system;
     *source = s->a;
+    source->exchange = NULL;
     if (precond_suits(type, MAP_ELEMENTS))
         *source = (map_source){.kind = MAP_ELEMENTS, .elements = s->elements};
     else if ((type->needs_symmetry || s->a.kind == MAP_ELEMENTS) && symmetric_part(s).sparse)

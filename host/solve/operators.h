@@ -17,6 +17,7 @@ typedef struct {
     precond_settings settings;
     linear_system system;
     csr converted, transposed;
+    surface_exchange transposed_exchange;
     inverse chosen, spare;
     bool is_ready;
     long builds;

@@ -1,5 +1,7 @@
 #include "host/solve/plan.h"
 
+#include "host/radiation/survey.h"
+#include "host/radiation/view_factors.h"
 #include "host/support/clock.h"
 #include "host/support/json.h"
 
@@ -26,8 +28,24 @@ static double output_bytes(const domain *d) {
     return 24 * frames * d->nodes + 100 * history_length(d->problem);
 }
 
+/* The exchange areas, and two floats for each pair of patches in each geometry that is kept. */
+static double enclosure_bytes(const plan *p) {
+    const problem *asked = p->domain.problem;
+    const double patches = most_patches(p->enclosed_faces, seeks_accuracy(asked));
+    const bool keeps_several = asked->study.present || seeks_accuracy(asked) || asked->wants_error;
+    return patches * patches * (8 + 8 * (keeps_several ? CACHED_VIEWS : 1)) +
+           1200.0 * p->enclosed_faces +
+           (p->enclosed_faces > 0 && p->domain.dimension == 3 ? 5e7 : 0);
+}
+
+/* With so many times the nodes. */
+static double grown_memory(const plan *p, double growth) {
+    const double fixed = fmin(fixed_bytes + enclosure_bytes(p), p->demands.memory);
+    return fixed + growth * (p->demands.memory - fixed);
+}
+
 static bool check_size(const plan *p, double growth, const char *pointer, fault *f) {
-    const double nodes = growth * p->domain.nodes, memory = growth * p->demands.memory,
+    const double nodes = growth * p->domain.nodes, memory = grown_memory(p, growth),
                  at_hand = p->available.memory;
     if (nodes > MAX_NODES)
         return REFUSE(f, pointer, "The mesh has %.0f nodes; the limit is %d.", nodes, MAX_NODES);
@@ -45,7 +63,7 @@ bool plan_solver(plan *p, const solver_options *asked, fault *f) {
     if (!choose_solver(d, &p->traits, asked, p->available.cores, &p->solver, &p->warnings, f))
         return false;
     p->demands =
-        (demands){memory_for(d, &p->traits, &p->solver) + output_bytes(d),
+        (demands){memory_for(d, &p->traits, &p->solver) + output_bytes(d) + enclosure_bytes(p),
                   isnan(asked->time_limit) ? 0 : asked->time_limit, asked->backend == BACKEND_CUDA};
     return check_size(p, 1, json_at(d->problem->document, "model.mesh") ? "/model/mesh" : "/model",
                       f);
@@ -104,7 +122,7 @@ static bool plan_study(const problem *p, plan *out, fault *f) {
         s->type == STUDY_REFINE ? exp2(out->domain.dimension * ((double)s->levels - 1)) : 1;
     if (!check_size(out, growth, "/study/levels", f) || (s->pointer && !check_pointer(p, f)))
         return false;
-    out->demands.memory = fmin(1.3 * growth * out->demands.memory, out->available.memory);
+    out->demands.memory = fmin(1.3 * grown_memory(out, growth), out->available.memory);
     out->demands.time_limit = 0;
     return true;
 }
@@ -118,7 +136,7 @@ double node_limit(const domain *d) {
 static void plan_search(const problem *p, plan *out) {
     const domain *d = &out->domain;
     const double nodes = seeks_accuracy(p) ? node_limit(d) : ldexp(d->nodes, d->dimension);
-    out->bytes_per_node = (out->demands.memory - fixed_bytes) / d->nodes;
+    out->bytes_per_node = (out->demands.memory - fixed_bytes - enclosure_bytes(out)) / d->nodes;
     out->bytes_per_node = fmin(out->bytes_per_node, is_on_grid(d) ? 1500 : 6000);
     if (d->dimension > 0 && !p->changes && (seeks_accuracy(p) || p->wants_error))
         out->demands.memory =
@@ -135,6 +153,7 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
         return false;
     /* Completing the domain may add warnings, and tells its size exactly. */
     const bool ok = plan_solver(out, &p->solver, f) && model_of(d)->complete(d, f) &&
+                    survey_radiation(d, &out->enclosed_faces, f) &&
                     plan_solver(out, &p->solver, f) && (!p->study.present || plan_study(p, out, f));
     if (ok)
         plan_search(p, out);

@@ -22,6 +22,7 @@ typedef struct {
     solver_choice solver;
     demands demands;
     resources available;
+    int enclosed_faces;
     double bytes_per_node;
     double seconds; /* that planning took */
     warning_list warnings;

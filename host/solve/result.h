@@ -38,7 +38,7 @@ typedef struct {
 
 /* The figures that have an error are the heat flows, the probes, and then these. */
 enum { FIGURE_MIN, FIGURE_MAX, FIGURE_PEAK, EXTREMES };
-enum { OF_MESH, OF_STEPS, OF_ITERATION, ERROR_PARTS };
+enum { OF_MESH, OF_STEPS, OF_ITERATION, OF_VIEWS, ERROR_PARTS };
 
 typedef struct {
     double *of_figure; /* NULL when there is no estimate; NaN where none can be trusted */
@@ -54,6 +54,8 @@ typedef struct {
     temperature_range range;
     double *probe_temperature, *heat_flow; /* in the order of the domain's probes and flow names */
     field_summary *surfaces, *regions;     /* by flow name, and by material */
+    double *convection, *radiation;        /* of each heat flow */
+    radiation_report enclosures;
     double heat_source, energy_imbalance;
     /* The heat flows added by size, and the size of what cancels within them. */
     double gross_flow, rounding_level;

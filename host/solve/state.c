@@ -93,6 +93,7 @@ bool analyse(const plan *planned, solve_settings settings, head_start start, res
     bool ok =
         ((result_init(r, d) && s.b && (s.correction || !nonlinear)) || OUT_OF_MEMORY(f)) &&
         (s.system->domain || system_open(s.system, model_of(d)->equations, d, planned->traits, f));
+    s.system->is_rehearsal = settings.is_rehearsal;
     r->warnings = planned->warnings;
     charge_time(&s, &r->timing.assembly);
     ok = ok && (!settings.is_rehearsal || !s.system->ops->rehearse ||

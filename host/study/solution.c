@@ -2,6 +2,7 @@
 
 #include "host/output/field.h"
 #include "host/output/to_json.h"
+#include "host/radiation/view_factors.h"
 #include "host/study/study.h"
 #include "host/support/json.h"
 
@@ -30,6 +31,8 @@ bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigne
     inquiry q = {.base = base, .context = context};
     bool ok = problem_from_bundle(bundle, model_schemas, &base->problem, f);
     const bool was_read = ok;
+    view_cache views = {0};
+    base->problem.views.cache = &views;
     base->problem.wants_system |= (wants & WANTS_SYSTEM) != 0;
     ok = ok && plan_problem(&base->problem, context->available, &base->plan, f);
     if (ok && base->problem.study.present) {
@@ -46,6 +49,7 @@ bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigne
         blame_what_was_written(&base->problem, f);
     trial_free(q.shown);
     trial_free(base);
+    view_cache_free(&views);
     return ok;
 }
 

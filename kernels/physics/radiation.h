@@ -24,6 +24,15 @@ LANEWISE void radiation(const parameter_value *p, const point_state *at, integra
     add_slope(f, p[0].slope * excess - emissivity * emissive_slope(far) * p[1].slope);
 }
 
+/* In an enclosure: the integral of e (sigma T^4 - G) v, where G is the irradiation. How G depends
+ * on the temperatures elsewhere is in kernels/exchange.h. */
+LANEWISE void irradiated(const parameter_value *p, const point_state *at, integrand *f) {
+    const lanes emissivity = p[0].value, excess = emissive_power(at->temperature) - p[1].value;
+    f->value = emissivity * excess;
+    f->slope = emissivity * emissive_slope(at->temperature);
+    add_slope(f, p[0].slope * excess);
+}
+
 /* Between the two nodes of a link: A sigma (T_1^4 - T_0^4) (v_1 - v_0). The link's temperature is
  * the mean of theirs, and its gradient is their difference. */
 LANEWISE void radiative_link(const parameter_value *area, const point_state *at, integrand *f) {

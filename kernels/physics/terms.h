@@ -27,6 +27,7 @@ enum {
     ROW(TERM_SOURCE, source, 1, IN_CELLS | ON_FACES)                                               \
     ROW(TERM_FILM, film, 2, ON_FACES)                                                              \
     ROW(TERM_RADIATION, radiation, 2, ON_FACES)                                                    \
+    ROW(TERM_ENCLOSURE, irradiated, 2, ON_FACES)                                                   \
     ROW(TERM_RADIATIVE_LINK, radiative_link, 1, GIVES_FLUX | NONSYMMETRIC)
 
 #define KIND_OF(kind, function, parameters, flags) kind,

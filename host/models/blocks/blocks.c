@@ -1,6 +1,7 @@
 /* The blocks model as a body. */
 #include "host/models/blocks/blocks.h"
 
+#include "host/mesh/mirrors.h"
 #include "kernels/memory.h"
 
 #include <stdlib.h>
@@ -325,5 +326,6 @@ bool describe_blocks(const problem *p, domain *d, fault *f) {
     ok = ok && add_boundaries(d, r, f);
     for (int a = 0; a < 3; a++)
         free(r[a].marks.item);
-    return ok && ((check_blocks_joined(d) && measure_grid(d)) || OUT_OF_MEMORY(f));
+    return ok && ((check_blocks_joined(d) && measure_grid(d)) || OUT_OF_MEMORY(f)) &&
+           place_mirrors(d, m->symmetry, f);
 }

@@ -16,6 +16,7 @@ typedef struct {
     ITEMS(block) blocks;
     boundary_list boundaries;
     ITEMS(contact) contacts;
+    symmetry_list symmetry;
     struct blocks_mesh {
         double size; /* or for each axis: */
         coordinate_list sizes;

@@ -90,6 +90,7 @@ static const field blocks_fields[] = {
      .most = MAX_BOUNDARIES, LIST_OF(boundary, a_boundary)},
     {KEY("contacts", read_list, BLOCKS(contacts)), .about = "resistances of no thickness",
      .most = MAX_BOUNDARIES, LIST_OF(contact, a_contact)},
+    SYMMETRY_FIELD(BLOCKS(symmetry)),
     {KEY("mesh", read_object, BLOCKS(mesh)), .about = "size or nodes", .members = grid_fields,
      .check = check_size_or_nodes},
     {0},

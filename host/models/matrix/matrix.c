@@ -47,8 +47,9 @@ static bool complete(domain *d, fault *f) {
 static bool is_symmetric(const csr *a) {
     for (int i = 0; i < a->rows; i++)
         for (int k = a->start[i]; k < a->start[i + 1]; k++) {
-            const int mirror = csr_find(a, a->column[k], i);
-            if (fabs(a->value[k] - (mirror < 0 ? 0 : a->value[mirror])) > 1e-13 * fabs(a->value[k]))
+            const int opposite = csr_find(a, a->column[k], i);
+            if (fabs(a->value[k] - (opposite < 0 ? 0 : a->value[opposite])) >
+                1e-13 * fabs(a->value[k]))
                 return false;
         }
     return true;

@@ -61,6 +61,7 @@ static const field mesh_fields[] = {
      .most = MAX_BOUNDARIES, LIST_OF(boundary, a_group)},
     {KEY("contacts", read_list, MESH(contacts)), .about = "resistances of no thickness, and ties",
      .most = MAX_BOUNDARIES, LIST_OF(contact, a_contact)},
+    SYMMETRY_FIELD(MESH(symmetry)),
     {0},
 };
 

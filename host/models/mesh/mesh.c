@@ -3,6 +3,7 @@
 #include "host/models/mesh/mesh.h"
 
 #include "host/mesh/changes.h"
+#include "host/mesh/mirrors.h"
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
@@ -73,7 +74,8 @@ bool describe_mesh(const problem *p, domain *d, fault *f) {
         warn(&d->warnings, "order_lowered", "/model/mesh",
              "%zu elements are of third or higher order, and were taken by their corners.",
              in.file.flattened);
-    ok = ok && import_cells(&in) && import_boundaries(&in) && import_contacts(&in);
+    ok = ok && import_cells(&in) && import_boundaries(&in) && import_contacts(&in) &&
+         place_mirrors(d, m->symmetry, f);
     d->order = p->changes && p->changes->raises_order ? 2 : d->order;
     if (ok)
         estimate_size(d);

@@ -13,6 +13,7 @@ typedef struct {
     material_list materials;
     boundary_list boundaries;
     ITEMS(contact) contacts;
+    symmetry_list symmetry;
 } mesh_model;
 
 bool describe_mesh(const problem *p, domain *d, fault *f);

@@ -107,5 +107,7 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
              LIST_PUSH(&d->surfaces,
                        ((surface){.condition = k == BORE ? &tube->inside : &tube->outside,
                                   .flow = k != BORE}));
+    ok = ok && LIST_PUSH(&d->mirrors, ((mirror){{0, 1, 0}, 0})) &&
+         LIST_PUSH(&d->mirrors, ((mirror){{0, -1, 0}, -b->y.edge[top]}));
     return (ok && measure_grid(d)) || OUT_OF_MEMORY(f);
 }
