@@ -13,7 +13,7 @@ typedef struct {
     point inverse;  /* of the direction's coordinates */
     double a, b, c; /* round an axis, the radius squared is a t^2 + 2 b t + c */
     double reach;   /* to the nearest facet so far */
-    int facet;
+    int run, facet;
 } ray_query;
 
 static inline double lesser(double a, double b) {
@@ -74,12 +74,12 @@ static bool is_on_triangle(const facet *piece, point at) {
 }
 
 static void try_distance(ray_query *q, int index, double t) {
-    const facet *piece = &q->scene->facets.item[index];
+    const facet *piece = &q->scene->runs.item[index].whole;
     if (t > 0 && t < q->reach &&
         (q->scene->domain->dimension == 3 ? is_on_triangle : is_on_segment)(
             piece, point_along(q->scene, &q->ray, t))) {
         q->reach = t;
-        q->facet = index;
+        q->run = index;
     }
 }
 
@@ -91,7 +91,7 @@ static double distance_to_plane(const facet *piece, const ray *r) {
 /* On a cone, n_r r(t) = w + slope t. Squared, that is a quadratic, whose discriminant is written so
  * that nothing cancels in it as the cone flattens. */
 static void try_cone(ray_query *q, int index) {
-    const facet *piece = &q->scene->facets.item[index];
+    const facet *piece = &q->scene->runs.item[index].whole;
     const double n = piece->normal.x,
                  w = dot_product(piece->normal, piece->corner[0]) - piece->normal.y * q->ray.from.y,
                  slope = -piece->normal.y * q->ray.along.y;
@@ -107,7 +107,7 @@ static void try_cone(ray_query *q, int index) {
 }
 
 static void try_facet(ray_query *q, int index) {
-    const facet *piece = &q->scene->facets.item[index];
+    const facet *piece = &q->scene->runs.item[index].whole;
     if (q->scene->domain->axisymmetric && fabs(piece->normal.x) > 1e-7)
         try_cone(q, index);
     else
@@ -128,12 +128,26 @@ static void search_branch(ray_query *q, size_t branch, const boxed_item *item, s
             search_branch(q, 2 * branch + 1 + side, item + side * (count / 2), (count + side) / 2);
 }
 
+/* By bisection, among those of the run that the ray has met. */
+static int facet_of_run(const ray_query *q) {
+    const flat_run *run = &q->scene->runs.item[q->run];
+    const point at = point_along(q->scene, &q->ray, q->reach),
+                along = difference(run->whole.corner[1], run->whole.corner[0]);
+    int first = run->first;
+    for (int count = run->count; count > 1; count -= count / 2)
+        first += dot_product(difference(at, q->scene->facets.item[first + count / 2].corner[0]),
+                             along) >= 0
+                     ? count / 2
+                     : 0;
+    return first;
+}
+
 static double reciprocal(double x) {
     return 1 / (fabs(x) > 1e-100 ? x : 1e-100);
 }
 
 static ray_query first_facet(const scene *s, const ray *r, double reach) {
-    ray_query q = {.scene = s, .ray = *r, .reach = reach, .facet = NOT_FOUND};
+    ray_query q = {.scene = s, .ray = *r, .reach = reach, .run = NOT_FOUND};
     if (s->embree) {
         q.facet = embree_first_facet(s->embree, r, reach);
         q.reach = q.facet == NOT_FOUND ? reach : distance_to_plane(&s->facets.item[q.facet], r);
@@ -145,6 +159,7 @@ static ray_query first_facet(const scene *s, const ray *r, double reach) {
     q.inverse = (point){reciprocal(s->domain->axisymmetric ? q.a : r->along.x),
                         reciprocal(r->along.y), reciprocal(r->along.z)};
     search_branch(&q, 0, s->tree.item, s->tree.count);
+    q.facet = q.run == NOT_FOUND ? NOT_FOUND : facet_of_run(&q);
     return q;
 }
 
@@ -216,15 +231,35 @@ ray ray_from(const scene *s, const facet *piece, point at, point along) {
     return (ray){add_scaled(at, berth, piece->normal), along};
 }
 
+static bool continues(const facet *before, const facet *next, double slack) {
+    return length_of(difference(before->corner[1], next->corner[0])) <= slack &&
+           length_of(difference(before->normal, next->normal)) <= 1e-14;
+}
+
+static bool list_runs(scene *s) {
+    for (int k = 0; k < (int)s->facets.count; k++) {
+        const facet *next = &s->facets.item[k];
+        flat_run *last =
+            k > 0 && s->domain->dimension == 2 ? &s->runs.item[s->runs.count - 1] : NULL;
+        if (last && continues(&last->whole, next, 1e-14 * longest_side(s->box))) {
+            last->whole.corner[1] = last->whole.corner[2] = next->corner[1];
+            last->count++;
+        } else if (!LIST_PUSH(&s->runs, ((flat_run){*next, k, 1}))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool prepare_for_rays(scene *s, bool are_many) {
     if (are_many && s->domain->dimension == 3 && s->facets.count > 0 &&
         (s->embree = embree_open(s)))
         return true;
-    if (!box_tree_init(&s->tree, s->facets.count))
+    if (!list_runs(s) || !box_tree_init(&s->tree, s->runs.count))
         return false;
-    for (size_t k = 0; k < s->facets.count; k++)
+    for (size_t k = 0; k < s->runs.count; k++)
         s->tree.item[k] = (boxed_item){
-            box_widened(box_round(s->facets.item[k].corner, 3), overlap * longest_side(s->box)),
+            box_widened(box_round(s->runs.item[k].whole.corner, 3), overlap * longest_side(s->box)),
             (int)k};
     box_tree_build(&s->tree);
     return true;

@@ -129,6 +129,7 @@ bool scene_init(scene *s, const domain *d) {
 void scene_free(scene *s) {
     free(s->facets.item);
     free(s->mirrors.item);
+    free(s->runs.item);
     box_tree_free(&s->tree);
     embree_close(s->embree);
 }

@@ -14,13 +14,20 @@ typedef struct {
     int dof;  /* of one of its nodes */
 } facet;
 
+/* Consecutive segments in one line, which a ray is tried against as one; or a triangle. */
+typedef struct {
+    facet whole;
+    int first, count;
+} flat_run;
+
 typedef struct {
     const domain *domain;
     point origin;
     bounding_box box;
     LIST(facet) facets;
     LIST(mirror) mirrors;
-    box_tree tree;
+    LIST(flat_run) runs;
+    box_tree tree;               /* of the runs */
     struct embree_scene *embree; /* in place of the tree, or NULL */
 } scene;
 

@@ -8,7 +8,7 @@
 
 enum { CLOSING_SWEEPS = 6 };
 /* At a level of 0: the rays from a patch, and the fewest from all. */
-static const double rays_in_plane = 512, rays_in_solid = 4096, least_in_plane = 65536,
+static const double rays_in_plane = 512, rays_in_solid = 4096, least_in_plane = 200000,
                     least_in_solid = 1048576;
 /* Of the rays: fewer that escape are put down to rounding. */
 static const double notable_leak = 1e-5;
