@@ -4,7 +4,7 @@
 #include <float.h>
 
 /* With no tolerance given, the heat flows are made to balance this well. */
-static const double default_imbalance = 5e-7;
+static const double default_imbalance = 5e-7, notable_residual = 5e-5;
 /* Below this, a tangent of T^4 is nearly flat, and would anchor nothing. */
 static const double coldest_start = 50;
 /* What a step from a coarser grid's answer is expected to leave of its residual. */
@@ -62,6 +62,16 @@ static bool are_flows_in_doubt(const solve_state *s, bool must_balance) {
            r->energy_imbalance > 20 * default_imbalance && (must_balance || r->gross_flow <= noise);
 }
 
+/* The errors of two fixed temperatures' flows may cancel in the whole, but not in the residual. */
+static double imbalance_to_mend(const solve_state *s) {
+    const result *r = s->result;
+    const double residual = s->solver.run.r_norm;
+    const bool is_notable = r->domain->constraints.count > 1 && r->energy_imbalance > 0 &&
+                            residual > notable_residual * r->gross_flow &&
+                            residual > 64 * DBL_EPSILON * r->rounding_level;
+    return fmax(r->energy_imbalance, is_notable ? residual / r->gross_flow / 20 : 0);
+}
+
 /* Next to a fixed temperature in a good conductor, a microkelvin is a large heat flow. */
 static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
     const goal aim = goal_of(&s->settings.choice->options);
@@ -69,11 +79,11 @@ static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
     const bool must_balance = !isnan(aim.accuracy) && s->plan->traits.has_elements;
     bool ok = reach(s, n, aim, f) && measure(s, f);
     for (int round = 0; ok && must_balance && round < 2 && result_converged(r) &&
-                        r->energy_imbalance > default_imbalance &&
+                        imbalance_to_mend(s) > default_imbalance &&
                         r->gross_flow > 64 * DBL_EPSILON * r->rounding_level;
          round++) {
         ok = reach(s, n,
-                   (goal){0.1 * default_imbalance / r->energy_imbalance * s->solver.run.residual,
+                   (goal){0.1 * default_imbalance / imbalance_to_mend(s) * s->solver.run.residual,
                           aim.accuracy},
                    f);
         if (s->solver.run.residual <= aim.tolerance && linear_is_accurate(&s->solver, aim))

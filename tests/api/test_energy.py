@@ -203,3 +203,12 @@ def test_the_manual_lists_every_code_of_a_warning():
     used = set(re.findall(r'\bwarn\(\s*[^,]+,\s*"(\w+)"', "".join(sources)))
     listed = set(re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/warnings.md").read_text(), re.M))
     assert used == listed
+
+
+@pytest.mark.parametrize("conductivity", [1e6, 1e8])
+def test_imbalances_that_cancel_in_the_whole_are_mended(conductivity):
+    good, poor = {"conductivity": conductivity}, {"conductivity": formula("1 + 0 * T")}
+    document = rectangle(good, size=0.05, left={"temperature": 1000}, right={"temperature": 500})
+    document["model"]["materials"]["gap"] = poor
+    document["model"]["blocks"].append({"material": "gap", "x": [0.25, 0.75], "y": [0, 1]})
+    assert solve(document)["heat_flow"]["left"] == pytest.approx(1000, rel=1e-3)
