@@ -198,6 +198,7 @@ bool form_update(heat_form *form, double time, double coldest, double hottest, i
             return OUT_OF_MEMORY(f);
     if (!form->current || (time != form->time && form->depends & OF_TIME))
         set_time(form, time, threads);
+    form->time = time; /* an enclosure's surroundings are found apart from the bindings */
     return form->current = form_check(form, f);
 }
 

@@ -94,6 +94,7 @@ void add_enclosure_term(heat_form *form, const radiation_condition *r, const dou
         form,
         (weak_term){.kind = TERM_ENCLOSURE, .share = share, .parameter[1].values = irradiation});
     form_bind(form, 0, r->emissivity, one, false);
+    form->depends |= dependence(r->temperature);
 }
 
 /* A term with one parameter, which item k has at `first` + index[k] `stride`. */
