@@ -73,7 +73,10 @@ static void survey_element(const heat_system *s, const element_run *run, int e, 
                 j == i
                     ? 0
                     : (is_constrained(s->domain, run_dof(form, run, e, j)) ? 0 : fabs(k[j])) - k[j];
-        out->stiffness[run_dof(form, run, e, i)] += is_cell ? rate * m[i] : size;
+        /* A face of an enclosure may get back as much as it emits, with the opposite sign. */
+        out->stiffness[run_dof(form, run, e, i)] += is_cell       ? rate * m[i]
+                                                    : notes->face ? 2 * size
+                                                                  : size;
         out->mass[run_dof(form, run, e, i)] += m[i];
     }
 }

@@ -24,7 +24,8 @@ void for_each_property(const domain *d, void (*visit)(void *, property, property
         visit(context, c->power, FLUX);
         visit(context, c->convection.coefficient, COUPLING);
         visit(context, c->convection.temperature, AMBIENT);
-        visit(context, c->radiation.emissivity, EMISSION);
+        visit(context, c->radiation.emissivity,
+              c->radiation.enclosure ? ENCLOSED_EMISSION : EMISSION);
         visit(context, c->radiation.temperature, AMBIENT);
     }
     for (size_t k = 0; k < d->lumped_nodes.count; k++) {
@@ -55,7 +56,8 @@ static void note(void *context, property p, property_role role) {
     const unsigned depends = dependence(p);
     const bool on_right = role == SOURCE || role == SWITCHED_SOURCE || role == FLUX ||
                           role == AMBIENT || role == DIRICHLET;
-    const bool radiates = (role == EMISSION || role == RADIATIVE_LINK) && is_active(p);
+    const bool radiates =
+        (role == EMISSION || role == ENCLOSED_EMISSION || role == RADIATIVE_LINK) && is_active(p);
     t->radiates |= radiates;
     t->nonlinear |= radiates || (depends & OF_TEMPERATURE);
     t->nonsymmetric |=
@@ -63,7 +65,10 @@ static void note(void *context, property p, property_role role) {
     t->needs_factors = t->far_from_symmetric |= role == RADIATIVE_LINK && radiates;
     t->matrix_varies |= !on_right && (depends & OF_TIME);
     t->load_varies |= (on_right && (depends & OF_TIME)) || role == SWITCHED_SOURCE;
-    t->has_feedback |= role != CONDUCTIVITY && role != CAPACITY && (depends & OF_TEMPERATURE);
+    /* A face whose emissivity rises may cool the rest of its enclosure, which the test of a root
+     * would take for a runaway. */
+    t->has_feedback |= role != ENCLOSED_EMISSION && role != CONDUCTIVITY && role != CAPACITY &&
+                       (depends & OF_TEMPERATURE);
     t->dirichlet_varies |= role == DIRICHLET && (depends & OF_TIME);
     t->uniform &= on_right || !(depends & OF_PLACE);
     if (depends & OF_PLACE && (role == CONDUCTIVITY || role == CAPACITY || role == SOURCE))

@@ -45,6 +45,7 @@ typedef enum {
     AMBIENT,
     DIRICHLET,
     EMISSION,
+    ENCLOSED_EMISSION,
     RADIATIVE_LINK
 } property_role;
 void for_each_property(const domain *d,
