@@ -27,7 +27,10 @@ LANEWISE void radiation(const parameter_value *p, const point_state *at, integra
 /* In an enclosure: the integral of e (sigma T^4 - G) v, where G is the irradiation. How G depends
  * on the temperatures elsewhere is in kernels/exchange.h. */
 LANEWISE void irradiated(const parameter_value *p, const point_state *at, integrand *f) {
-    const lanes emissivity = p[0].value, excess = emissive_power(at->temperature) - p[1].value;
+    const lanes emissivity = p[0].value, power = emissive_power(at->temperature);
+    /* A fused multiply-add would leave a rounding error where the two are equal. */
+    const lanes excess =
+        lanes_max(power, p[1].value) - p[1].value + (lanes_min(power, p[1].value) - p[1].value);
     f->value = emissivity * excess;
     f->slope = emissivity * emissive_slope(at->temperature);
     add_slope(f, p[0].slope * excess);
