@@ -119,6 +119,26 @@ static void print_heat(const cJSON *result, FILE *out) {
     figure(out, "contact temperature drop", number(fin, "contact_temperature_drop"), 4, " K");
 }
 
+static void print_radiation(const cJSON *result, FILE *out) {
+    const cJSON *item = NULL;
+    bool has_heading = false;
+    cJSON_ArrayForEach (item, member(result, "surfaces")) {
+        if (!(fabs(number(item, "radiation")) > 0))
+            continue;
+        if (!has_heading)
+            (void)fprintf(out, "\n%-27s %10s %10s\n", "Heat into the body", "radiated",
+                          "convected");
+        has_heading = true;
+        row(out, excerpt_of(item->string).text, "%10.4g %10.4g %s", number(item, "radiation"),
+            number(item, "convection"), text(result, "heat_flow_unit").text);
+    }
+    if (member(result, "view_factors"))
+        (void)fputs("\nView factors\n", out);
+    cJSON_ArrayForEach (item, member(result, "view_factors"))
+        row(out, text(item, "from").text, "%.4f to %s", number(item, "factor"),
+            cJSON_IsNull(member(item, "to")) ? "the surroundings" : text(item, "to").text);
+}
+
 static void print_error(const cJSON *result, FILE *out) {
     const cJSON *error = member(result, "error"), *parts = member(error, "parts");
     (void)fputs("\nError\n", out);
@@ -241,6 +261,7 @@ bool print_summary(const char *result_json, FILE *out) {
         print_parts(member(result, "regions"), "Materials", out);
         print_parts(member(result, "surfaces"), "Boundaries", out);
         print_heat(result, out);
+        print_radiation(result, out);
         print_error(result, out);
     }
     print_solver(result, out);
