@@ -5,6 +5,7 @@ import json
 import accuracy
 import nonlinear
 import parts
+import radiation
 from calculix import calculix
 from freefem import freefem
 from peers import (
@@ -19,6 +20,7 @@ from runners import ROOT, Json, Row, Table, Workshop, paper_case
 from scaling import (
     against_first_release,
     bytes_a_node,
+    megabytes,
     network_of,
     pipe_of,
     queued,
@@ -102,6 +104,7 @@ PEERS = [
     *(Row(f"{name}-s/GB", 0.85, against_triad(name), 3) for name in ("stencil", "sparse", "step")),
     Row("solid-grid", 8, against("petsc", lambda _: parts.inclusions(10**6), LEAN_BOOMERAMG), 3),
     Row("solid-command", 20, parts.against_calculix, 1),
+    Row("cavity-command", 10, radiation.against_cavity, 1),
     Row("peridynamic", 3, against_scipy, 3),
 ]
 
@@ -117,6 +120,9 @@ OWN = [
     Row("estimate", 1, accuracy.estimate({"model": paper_case(4)["model"]})),
     Row("estimate-solid", 1, accuracy.estimate(parts.inclusions(10**6)), 3),
     Row("thermal-bridge", 1, accuracy.thermal_bridge, 3),
+    Row("enclosed-tube", 1, radiation.enclosed_tube),
+    Row("20k-faces", 1, radiation.shaded_faces, 3),
+    Row("20k-faces-MB", 1, megabytes(radiation.oven(52), 2000), 1),
     Row("nonlinear-bytes/node", 1, bytes_a_node(nonlinear.tube_of(10**6), 250), 1),
     Row("10M-nodes", 10 / 12, ten_times(lambda _, nodes: tube_of(nodes), 10**7), 3),
     Row("10M-bytes/node", 1, bytes_a_node(tube_of(10**7), 130), 1),

@@ -91,6 +91,14 @@ def bytes_a_node(document: Json, allowance: float) -> Callable[[Workshop], Conte
     return prepare
 
 
+def megabytes(document: Json, allowance: float) -> Callable[[Workshop], Contest]:
+    def prepare(shop: Workshop) -> Contest:
+        path = shop.save(document)
+        return lambda: peak_bytes(shop, path) / 1e6, {"the allowance": lambda: allowance}
+
+    return prepare
+
+
 def against_first_release(document: Json) -> Callable[[Workshop], Contest]:
     def prepare(shop: Workshop) -> Contest:
         path, first = shop.save(document), shop.first_release()
