@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from emulation import PLUGINS, SANITIZED_BUILD, on_both, options
+from enclosures import glow, plates
 from models import formula, l_panel, lattice_network, meshed, rectangle, transient
 from program import BUILD, ENVIRONMENT, changed, convection, refusal, run, solve, tube
 
@@ -111,7 +112,12 @@ def test_the_real_plugin_loads_against_the_real_libraries():
 SMALL = (3, 1, 5, 2, 3)
 WALL = {"left": {"temperature": formula("300 + 50*t")}, "right": convection(5, 350)}
 UNIT = {"conductivity": 1, "density": 1, "specific_heat": 1}
+GREY = glow({"table": [[300, 0.2], [900, 0.9]], "of": "temperature"}, 300)
+FACING = plates([1], 0.5, GREY, GREY, 0.2, UNIT, [{"temperature": 900}])
 OTHER_SOLVES = {
+    "enclosure": FACING,
+    "enclosure, transposed": FACING | {"solver": {"method": "bicg", "preconditioner": "jacobi"}},
+    "enclosure in time": FACING | transient(300, 2, 0.001, theta=1),
     "amg": meshed({"conductivity": 1}, 12, **WALL),
     "newton": rectangle(UNIT | {"conductivity": formula("T/300")}, size=0.25, **WALL),
     "transient": rectangle(UNIT, size=0.25, **WALL) | transient(300, 6, 0.01),
@@ -140,3 +146,9 @@ def test_auto_keeps_sequential_work_on_the_cpu():
         "solver"
     ]
     assert solver["backend"] == "cpu" and "one after another" in solver["backend_reason"]
+
+
+def test_the_exchange_of_radiation_is_the_cpus_own():
+    """Newton's method would reach the same answer with a wrong operator, but by another path."""
+    gpu, cpu = on_both(OTHER_SOLVES["enclosure, transposed"])
+    assert gpu["residuals"][:12] == approx(cpu["residuals"][:12], rel=1e-4)

@@ -167,6 +167,11 @@ TEST(any_allocation_may_fail) {
         "'materials': {'*': {'conductivity': 1, 'power': 1}}, "
         "'contacts': [{'between': ['a.s', 'b.s'], 'resistance': 0}], 'boundaries': [{'name': '*', "
         "'convection': {'h': 1, 'temperature': 300}}]}, 'probes': [[0.2, 0.2, 0.2]]}",
+        "{'model': {'type': 'blocks', 'materials': {'m': {'conductivity': 9, 'power': 9}}, "
+        "'blocks': [{'material': 'm', 'x': [0, 1], 'y': [0, 1]}, {'material': 'm', 'x': [2, 3], "
+        "'y': [0, 1]}], 'symmetry': [{'y': 0}], 'mesh': {'size': 1}, 'boundaries': [{'name': 'a', "
+        "'radiation': {'emissivity': 0.5, 'temperature': 300, 'enclosure': 'e'}}]}, 'report': "
+        "{'view_factors': true}}",
         MARKET "'report': {'condition_number': true}}",
         MARKET "'solver': {'method': 'lgmres', 'preconditioner': 'ssor'}}",
     };
