@@ -14,15 +14,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define FUNCTIONS(ROW)                                                                             \
-    ROW(rtcNewDevice)                                                                              \
-    ROW(rtcReleaseDevice)                                                                          \
-    ROW(rtcGetDeviceError)                                                                         \
-    ROW(rtcNewScene)                                                                               \
-    ROW(rtcSetSceneFlags)                                                                          \
-    ROW(rtcCommitScene)                                                                            \
-    ROW(rtcReleaseScene) ROW(rtcNewGeometry) ROW(rtcSetNewGeometryBuffer) ROW(rtcCommitGeometry)   \
-        ROW(rtcAttachGeometry) ROW(rtcReleaseGeometry) ROW(rtcIntersect1)
+/* clang-format off */
+#define FUNCTIONS(ROW) \
+    ROW(rtcNewDevice) ROW(rtcReleaseDevice) ROW(rtcGetDeviceError) ROW(rtcNewScene) \
+    ROW(rtcSetSceneFlags) ROW(rtcCommitScene) ROW(rtcReleaseScene) ROW(rtcNewGeometry) \
+    ROW(rtcSetNewGeometryBuffer) ROW(rtcCommitGeometry) ROW(rtcAttachGeometry) \
+    ROW(rtcReleaseGeometry) ROW(rtcIntersect1)
+/* clang-format on */
 
 struct embree_scene {
 #define MEMBER(name)                                                                               \
