@@ -35,7 +35,8 @@ def test_a_heated_bar_along_each_axis(axis, more):
     rise = 2 / (4 * 0.25)
     assert result["heat_flow"] == approx({f"{axis}0": -80, f"{axis}1": 30})
     assert result["surfaces"][f"{axis}1"] == approx(
-        dict.fromkeys(("min", "mean", "max"), 300 + rise * (30 + 25)) | {"area": 0.25}
+        dict.fromkeys(("min", "mean", "max"), 300 + rise * (30 + 25))
+        | {"area": 0.25, "convection": 0, "radiation": 0}
     )
     assert result["regions"]["body"]["mean"] == approx(300 + rise * (15 + 50 / 3), abs=0.03)
     assert result["regions"]["body"]["volume"] == approx(0.5)
