@@ -36,6 +36,12 @@ const quantity quantity_latent_heat = {
     "a latent heat", "J/kg", "J/kg, kJ/kg, Btu/lb", {2, 0, -2, 0}};
 const quantity quantity_energy = {"an energy", "J", "J, kJ, Btu", {2, 1, -2, 0}};
 const quantity quantity_area = {"an area", "m2", "m2, cm2, mm2, in2, ft2", {2, 0, 0, 0}};
+const quantity quantity_pressure = {
+    "an absolute pressure", "Pa", "Pa, kPa, MPa, bar, atm, psi", {-1, 1, -2, 0}};
+const quantity quantity_mass_flow = {"a mass flow", "kg/s", "kg/s, kg/h, t/h, lb/h", {0, 1, -1, 0}};
+const quantity quantity_velocity = {"a velocity", "m/s", "m/s, ft/s, ft/min", {1, 0, -1, 0}};
+const quantity quantity_viscosity = {
+    "a dynamic viscosity", "Pa s", "Pa s, mPa s, cP, lb/(ft h)", {-1, 1, -1, 0}};
 
 typedef struct {
     const char *spellings; /* separated by spaces */
@@ -57,6 +63,7 @@ static const symbol symbols[] = {
     {"mil thou", 0.0254e-3, {1, 0, 0, 0}, 0},
     {"ft foot feet", 0.3048, {1, 0, 0, 0}, 0},
     {"kg", 1, {0, 1, 0, 0}, 0},
+    {"t tonne tonnes", 1e3, {0, 1, 0, 0}, 0},
     {"g", 1e-3, {0, 1, 0, 0}, 0},
     {"lb lbm", 0.45359237, {0, 1, 0, 0}, 0},
     {"s sec", 1, {0, 0, 1, 0}, 0},
@@ -80,6 +87,16 @@ static const symbol symbols[] = {
     {"cal", 4.1868, {2, 1, -2, 0}, 0}, /* International Table, as is the Btu */
     {"kcal", 4186.8, {2, 1, -2, 0}, 0},
     {"Btu BTU", 1055.05585262, {2, 1, -2, 0}, 0},
+    {"Pa", 1, {-1, 1, -2, 0}, 0},
+    {"uPa \u00b5Pa \u03bcPa", 1e-6, {-1, 1, -2, 0}, 0},
+    {"mPa", 1e-3, {-1, 1, -2, 0}, 0},
+    {"hPa mbar", 1e2, {-1, 1, -2, 0}, 0},
+    {"kPa", 1e3, {-1, 1, -2, 0}, 0},
+    {"MPa", 1e6, {-1, 1, -2, 0}, 0},
+    {"bar bara", 1e5, {-1, 1, -2, 0}, 0},
+    {"atm", 101325, {-1, 1, -2, 0}, 0},
+    {"psi psia", 6894.757293168, {-1, 1, -2, 0}, 0},
+    {"cP", 1e-3, {-1, 1, -1, 0}, 0},
 };
 
 typedef struct {

@@ -16,7 +16,8 @@ extern const quantity quantity_number, quantity_length, quantity_time, quantity_
     quantity_conductivity, quantity_film_coefficient, quantity_heat_flux, quantity_heat_source,
     quantity_density, quantity_specific_heat, quantity_resistance, quantity_power,
     quantity_total_power, quantity_power_per_length, quantity_capacitance, quantity_conductance,
-    quantity_area, quantity_latent_heat, quantity_energy;
+    quantity_area, quantity_latent_heat, quantity_energy, quantity_pressure, quantity_mass_flow,
+    quantity_velocity, quantity_viscosity;
 
 typedef enum {
     UNIT_OK,

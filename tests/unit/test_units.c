@@ -22,6 +22,12 @@ TEST(quantities_convert_to_si) {
         {"1 Btu/(h ft degF)", &quantity_conductivity, 1.730735},
         {"1 Btu/(h ft2 degF)", &quantity_film_coefficient, 5.678263},
         {"1 lb/ft^3", &quantity_density, 16.01846},
+        {"1 psi", &quantity_pressure, 6894.757},
+        {"2.5 bar", &quantity_pressure, 2.5e5},
+        {"3.6 t/h", &quantity_mass_flow, 1},
+        {"1 ft/min", &quantity_velocity, 5.08e-3},
+        {"1 lb/(ft h)", &quantity_viscosity, 4.133789e-4},
+        {"0.4 mPa s", &quantity_viscosity, 4e-4},
     };
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         double si = 0;
