@@ -32,7 +32,9 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
      .about = "convection to a fluid", .members = convection_fields}, \
     {KEY("radiation", read_object, offsetof(condition, radiation)), \
      .about = "radiation to the surroundings, or within an enclosure", \
-     .members = radiation_fields, .check = check_radiation}
+     .members = radiation_fields, .check = check_radiation}, \
+    {KEY("fouling", read_quantity, offsetof(condition, fouling)), \
+     .about = "the resistance of a deposit, in series with the film", A_RESISTANCE}
 
 #define SYMMETRY_FIELD(offset) \
     {KEY("symmetry", read_list, offset), .about = "planes of symmetry, which mirror radiation", \
@@ -61,3 +63,6 @@ const char *coordinates_name(int index);
 /* Each `check` of a field. */
 typedef bool field_check(reader *in, void *target);
 field_check check_condition, check_radiation, check_analysis, check_study;
+
+/* Puts a condition's fouling in series with its film. */
+bool add_fouling(reader *in, condition *c);

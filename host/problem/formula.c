@@ -1,5 +1,6 @@
 #include "host/problem/formula.h"
 
+#include "host/problem/physics.h"
 #include "host/support/text.h"
 #include "kernels/memory.h"
 
@@ -20,6 +21,7 @@ struct formula {
     unsigned allowed, depends;
     char pointer[POINTER_SIZE];
     expression tree;
+    double resistance;                 /* in series with its value, if that is a film coefficient */
     evaluator *of_thread[MAX_THREADS]; /* each made when it is first needed */
 };
 
@@ -121,7 +123,15 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
 }
 
 formula_bounds bound_formula(const struct formula *formula, const interval variable[VARIABLES]) {
-    return bound_expression(&formula->tree, variable);
+    formula_bounds bounds = bound_expression(&formula->tree, variable);
+    interval *range = &bounds.range;
+    range->low = isfinite(range->low) ? in_series(range->low, formula->resistance) : range->low;
+    range->high = isfinite(range->high) ? in_series(range->high, formula->resistance) : range->high;
+    return bounds;
+}
+
+void formula_add_resistance(struct formula *formula, double resistance) {
+    formula->resistance = resistance;
 }
 
 bool formula_has(const struct formula *formula, int variable) {
@@ -172,7 +182,7 @@ double formula_at(struct formula *formula, const place *at) {
         e->now = *at;
     const double value = e ? mupEval(e->parser) : NAN;
     if (formula_allows(formula, value) || !at->error || atomic_exchange(&at->error->found, true))
-        return value;
+        return in_series(value, formula->resistance);
     if (e)
         describe_error(formula, value, at);
     else

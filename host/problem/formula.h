@@ -10,6 +10,9 @@
 bool formula_compile(reader *in, const field *spec, const char *text, varying *v);
 void formula_free(struct formula *formula);
 
+/* Its value h becomes that of a film with this resistance in series. */
+void formula_add_resistance(struct formula *formula, double resistance);
+
 bool formula_allows(const struct formula *formula, double value);
 
 /* A value outside the field's range is noted as the place's error, and returned all the same. */

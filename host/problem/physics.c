@@ -123,12 +123,13 @@ const field condition_fields[] = {CONDITION_FIELDS, {0}};
 
 /* A wall that is held at a temperature still radiates to the rest of its enclosure. */
 bool check_condition(reader *in, void *target) {
-    const condition *c = target;
-    return !is_given(c->temperature) ||
-           !(is_given(c->heat_flux) || is_given(c->power) || is_given(c->convection.coefficient) ||
-             (is_given(c->radiation.emissivity) && !c->radiation.enclosure)) ||
-           COMPLAIN(in, "has a fixed temperature, which must stand alone. Give either "
-                        "temperature, or any of heat_flux, power, convection and radiation.");
+    condition *c = target;
+    if (is_given(c->temperature) &&
+        (is_given(c->heat_flux) || is_given(c->power) || is_given(c->convection.coefficient) ||
+         (is_given(c->radiation.emissivity) && !c->radiation.enclosure)))
+        return COMPLAIN(in, "has a fixed temperature, which must stand alone. Give either "
+                            "temperature, or any of heat_flux, power, convection and radiation.");
+    return add_fouling(in, c);
 }
 
 const char *coordinates_name(int index) {

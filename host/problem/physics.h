@@ -49,7 +49,13 @@ typedef struct {
     property temperature, heat_flux, power;
     film_condition convection;
     radiation_condition radiation;
+    double fouling; /* the film's coefficient includes it, once it has been read */
 } condition;
+
+/* The coefficient of a film and a resistance in series. */
+static inline double in_series(double h, double resistance) {
+    return resistance > 0 ? h / (1 + fabs(h) * resistance) : h;
+}
 
 typedef ITEMS(material) material_list;
 typedef ITEMS(double) coordinate_list;

@@ -26,6 +26,19 @@ static void doubt_time(const analysis *a, const varying *v, warning_list *warnin
              path_of(v->pointer).text, a->end_time, remedy);
 }
 
+/* The deposit has no temperature of its own in the model. */
+static void doubt_fouling(const domain *d, const surface *s, warning_list *warnings) {
+    const condition *c = s->condition;
+    const char *what = is_active(c->radiation.emissivity)                       ? "radiation"
+                       : dependence(c->convection.coefficient) & OF_TEMPERATURE ? "h"
+                                                                                : NULL;
+    if (c->fouling > 0 && what)
+        warn(warnings, "fouling_bypassed", "/model",
+             "\"%s\" is fouled, but its %s goes by the temperature of the body, and not by that of "
+             "the deposit's surface. Where the two differ much, model the deposit as a layer.",
+             excerpt_of(d->flow_names.item[s->flow]).text, what);
+}
+
 void add_warnings_of_document(const domain *d, const solver_options *asked,
                               warning_list *warnings) {
     const problem *p = d->problem;
@@ -45,6 +58,8 @@ void add_warnings_of_document(const domain *d, const solver_options *asked,
              p->cold.pointer, p->cold.value, p->cold.value, p->cold.value);
     for (const varying *v = p->held.varyings; v; v = v->next)
         doubt_time(&p->analysis, v, warnings);
+    for (size_t k = 0; k < d->surfaces.count; k++)
+        doubt_fouling(d, &d->surfaces.item[k], warnings);
     if (asked->criterion == BY_RELATIVE_RESIDUAL && asked->tolerance >= 1)
         warn(warnings, "tolerance_too_large", "/solver/tolerance",
              "solver.tolerance is %g. It is a share of the right-hand side, and not a temperature, "
