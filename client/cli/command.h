@@ -37,8 +37,8 @@ struct command {
     int (*run)(const arguments *args);
 };
 
-extern const command solve_command, validate_command, schema_command, serve_command, worker_command,
-    selftest_command;
+extern const command solve_command, validate_command, schema_command, materials_command,
+    serve_command, worker_command, selftest_command;
 extern const command submit_command, list_command, watch_command, fetch_command, cancel_command,
     delete_job_command;
 

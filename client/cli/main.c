@@ -9,19 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {&solve_command,
-                                          &validate_command,
-                                          &schema_command,
-                                          &serve_command,
-                                          &worker_command,
-                                          &submit_command,
-                                          &list_command,
-                                          &watch_command,
-                                          &fetch_command,
-                                          &cancel_command,
-                                          &delete_job_command,
-                                          &selftest_command,
-                                          NULL};
+static const command *const commands[] = {&solve_command,    &validate_command,
+                                          &schema_command,   &materials_command,
+                                          &serve_command,    &worker_command,
+                                          &submit_command,   &list_command,
+                                          &watch_command,    &fetch_command,
+                                          &cancel_command,   &delete_job_command,
+                                          &selftest_command, NULL};
 
 /* By default a waiting OpenMP thread spins for milliseconds, which ruins two solves that share
  * cores. libgomp reads its setting once, in a constructor; it is linked statically so that this

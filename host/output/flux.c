@@ -26,8 +26,12 @@ bool pack_conductivities(byte_list *packed, const domain *d) {
                                ? next
                                : cJSON_GetObjectItemCaseSensitive(given, name);
         cJSON *conductivity = cJSON_GetObjectItemCaseSensitive(own, "conductivity");
-        ok = conductivity ? cJSON_AddItemReferenceToArray(list, conductivity)
-                          : cJSON_AddItemToArray(list, cJSON_CreateNull());
+        const library_material *named = d->materials[k].library;
+        ok = conductivity
+                 ? cJSON_AddItemReferenceToArray(list, conductivity)
+                 : cJSON_AddItemToArray(
+                       list, cJSON_CreateRaw(named ? named->property[LIBRARY_CONDUCTIVITY].value
+                                                   : "null"));
         next = own ? own->next : NULL;
     }
     char *text = ok ? cJSON_PrintUnformatted(list) : NULL;

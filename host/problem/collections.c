@@ -13,6 +13,9 @@ void holdings_free(holdings *held) {
         formula_free(v->formula);
     for (size_t k = 0; k < held->blocks.count; k++)
         free(held->blocks.item[k]);
+    for (size_t k = 0; k < held->trees.count; k++)
+        cJSON_Delete(held->trees.item[k]);
+    free(held->trees.item);
     free(held->blocks.item);
     *held = (holdings){0};
 }

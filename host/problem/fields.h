@@ -56,13 +56,14 @@ extern const field document_fields[], solver_fields[], analysis_fields[], study_
 
 /* For a key that was read already, such as a model's `type`. */
 field_reader read_nothing;
-field_reader read_model, read_coordinates;
+field_reader read_model, read_coordinates, read_library;
 
 const char *coordinates_name(int index);
+const char *library_name(int index);
 
 /* Each `check` of a field. */
 typedef bool field_check(reader *in, void *target);
-field_check check_condition, check_radiation, check_analysis, check_study;
+field_check check_material, check_condition, check_radiation, check_analysis, check_study;
 
 /* Puts a condition's fouling in series with its film. */
 bool add_fouling(reader *in, condition *c);

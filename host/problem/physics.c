@@ -90,8 +90,7 @@ static const field phase_change_fields[] = {
 #define MATERIAL(member) KEY(#member, read_property, offsetof(material, member))
 const field material_fields[] = {
     {KEY("conductivity", read_either, offsetof(material, conductivity)),
-     .about = "the thermal conductivity, in W/(m K)", .required = true, .item = &tensor,
-     .otherwise = &isotropic},
+     .about = "the thermal conductivity, in W/(m K)", .item = &tensor, .otherwise = &isotropic},
     {MATERIAL(density), .about = "the density", .kind = &quantity_density, .least = 1e-9,
      .most = 1e12, OF_MATERIAL},
     {MATERIAL(specific_heat), .about = "the specific heat", .kind = &quantity_specific_heat,
@@ -104,10 +103,12 @@ const field material_fields[] = {
      .members = phase_change_fields, .check = check_phase_change},
     {MATERIAL(initial_temperature), .about = "its own, in a transient", A_TEMPERATURE,
      .may_vary = OF_PLACE},
+    {KEY("library", read_library, offsetof(material, library)),
+     .about = "a material by name, for the properties that are not given", .option = library_name},
     {0},
 };
 
-const field a_material = {.read = read_object, .members = material_fields};
+const field a_material = {.read = read_object, .members = material_fields, .check = check_material};
 
 const field convection_fields[] = {
     {KEY("h", read_property, offsetof(film_condition, coefficient)),

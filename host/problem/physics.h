@@ -1,6 +1,7 @@
 /* Materials and boundary conditions. */
 #pragma once
 
+#include "host/materials/library.h"
 #include "host/problem/schema.h"
 #include "host/support/point.h"
 
@@ -15,6 +16,8 @@ typedef struct {
         double latent_heat, from, to;
         property specific_heat; /* that it adds between those */
     } phase_change;
+    const library_material *library;   /* or NULL */
+    bool is_taken[LIBRARY_PROPERTIES]; /* from that */
 } material;
 
 /* The entry in row a and column b. */

@@ -12,6 +12,7 @@
 typedef struct {
     LIST(void *) blocks;
     varying *varyings;
+    LIST(cJSON *) trees; /* of what the document only names */
 } holdings;
 
 void holdings_free(holdings *held);

@@ -8,6 +8,8 @@
 static const double risky_aspect = 1e6;
 /* Of the temperature span, and of the gross heat flow. */
 static const double notable_error = 1e-3, notable_imbalance = 1e-3;
+/* In kelvin, so that a table from 300 K serves at room temperature. */
+static const double library_margin = 10;
 
 static void doubt_time(const analysis *a, const varying *v, warning_list *warnings) {
     const char *remedy = v->formula
@@ -162,9 +164,38 @@ static void doubt_thermostats(result *r) {
     }
 }
 
+/* Of a transient, only the range of the whole body is known. */
+static void doubt_library(result *r, size_t index) {
+    const material *m = &r->domain->materials[index];
+    const bool transient = r->domain->problem->analysis.transient;
+    const temperature_range reached =
+        transient ? r->history.passed
+                  : (temperature_range){r->regions[index].least, r->regions[index].greatest};
+    for (int k = 0; k < LIBRARY_PROPERTIES; k++) {
+        const library_property *known = &m->library->property[k];
+        const bool is_needed =
+                       k == LIBRARY_CONDUCTIVITY || (transient && k == LIBRARY_SPECIFIC_HEAT),
+                   is_too_hot = reached.max > known->to + library_margin;
+        if (m->is_taken[k] && is_needed &&
+            (is_too_hot || reached.min < known->from - library_margin))
+            warn(&r->warnings, "material_out_of_range",
+                 at_key(&(reader){.pointer = "/model/materials"}, m->name)->pointer,
+                 "The library has the %s of %s from %.0f to %.0f K, but %s reaches %.0f K. Beyond "
+                 "that "
+                 "range the nearest value is taken. Give your own %s for it.",
+                 library_keys[k], m->library->name, known->from, known->to,
+                 transient ? "the body" : excerpt_of(m->name).text,
+                 is_too_hot ? reached.max : reached.min, library_keys[k]);
+    }
+}
+
 void add_warnings_of_solve(const solve_state *s) {
     doubt_convergence(s);
     doubt_error(s);
     doubt_balance(s);
     doubt_thermostats(s->result);
+    const domain *d = s->result->domain;
+    for (size_t k = 0; result_converged(s->result) && k < d->material_count; k++)
+        if (d->materials[k].library && s->result->regions[k].measure > 0)
+            doubt_library(s->result, k);
 }

@@ -92,8 +92,10 @@ static bool check_transient(const domain *d, fault *f) {
             continue;
         reader in = {.f = f, .pointer = "/model/materials"};
         at_key(&in, d->materials[k].name);
-        return COMPLAIN(at_key(&in, is_given(m->density) ? "specific_heat" : "density"),
-                        "is missing: a transient needs each material's density and specific_heat.");
+        return COMPLAIN(
+            at_key(&in, is_given(m->density) ? "specific_heat" : "density"),
+            "is missing: a transient needs each material's density and specific_heat.%s",
+            m->library ? " The library has no source for this one, so give your own." : "");
     }
     return history_length(d->problem) <= MAX_HISTORY ||
            REFUSE(f, "/analysis/steps",

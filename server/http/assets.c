@@ -57,3 +57,7 @@ handled handle_examples(request *r) {
 handled handle_schema(request *r) {
     return reply_json(r, MHD_HTTP_OK, document_schema(model_schemas));
 }
+
+handled handle_materials(request *r) {
+    return reply_json(r, MHD_HTTP_OK, library_to_json());
+}

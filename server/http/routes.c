@@ -26,6 +26,7 @@ const route routes[] = {
     {.method = "GET", .path = "/v1/jobs/{id}/rhs.mtx", .handle = handle_field},
     {.method = "GET", .path = "/v1/jobs/{id}/runs.csv", .handle = handle_table},
     {.method = "GET", .path = "/v1/jobs/{id}/history.csv", .handle = handle_table},
+    {.method = "GET", .path = "/v1/materials", .handle = handle_materials},
     {.method = "GET", .path = "/metrics", .handle = handle_metrics},
     {.method = "GET", .path = "/healthz", .handle = handle_health, .open_to_all = true},
     {.method = "GET", .path = "/openapi.json", .handle = handle_embedded, .open_to_all = true},

@@ -27,8 +27,8 @@ method_list methods_for(const char *path);
 void tally_request(const request *r, double seconds);
 
 handler handle_solve, handle_validate, handle_health, handle_metrics;
-handler handle_dashboard, handle_embedded, handle_examples, handle_schema, handle_preview,
-    handle_view;
+handler handle_dashboard, handle_embedded, handle_examples, handle_schema, handle_materials,
+    handle_preview, handle_view;
 handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete, handle_events;
 handler handle_result, handle_document, handle_file, handle_residuals, handle_field, handle_table;
 

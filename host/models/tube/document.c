@@ -18,11 +18,11 @@ static const field geometry_fields[] = {
 #define MATERIAL(name, index) KEY(name, read_object, (index) * sizeof(material))
 static const field materials_fields[] = {
     {MATERIAL("tube", TUBE_MATERIAL), .about = "the tube's material", .required = true,
-     .members = material_fields},
+     .members = material_fields, .check = check_material},
     {MATERIAL("layer", LAYER_MATERIAL), .about = "the resistance layer's material",
-     .members = material_fields},
+     .members = material_fields, .check = check_material},
     {MATERIAL("fin", FIN_MATERIAL), .about = "the fin's material", .required = true,
-     .members = material_fields},
+     .members = material_fields, .check = check_material},
     {0},
 };
 
