@@ -19,7 +19,7 @@ bool locate_probes(domain *d, fault *f);
 /* Sets the exposure of the faces, constrains those, and adds the links of the contacts. */
 bool join_contacts(domain *d, fault *f);
 
-/* Adds the first-order fields of a second-order mesh to its coarse spaces. */
-bool add_first_order_space(domain *d);
+/* Gives a second-order mesh its coarse spaces, of which the last is of first order. */
+bool add_lower_order_spaces(domain *d);
 
 void renumber_nodes(cell_list *list, const int *number);

@@ -4,6 +4,8 @@
 #include "host/support/fault.h"
 #include "kernels/maps.h"
 
+enum { COARSE_SPACES = 3 };
+
 /* What a mesh knows of its smooth fields, for the first levels of algebraic multigrid. Each level
  * is a prolongator whose rows are the columns of the one before. */
 typedef struct {
@@ -11,7 +13,7 @@ typedef struct {
     struct coarse_space {
         csr p;
         int columns;
-    } level[2];
+    } level[COARSE_SPACES];
 } coarse_spaces;
 
 typedef struct {
