@@ -117,6 +117,8 @@ static void print_heat(const cJSON *result, FILE *out) {
     figure(out, "effectiveness", number(fin, "effectiveness"), 4, "");
     figure(out, "heat per length of tube", number(fin, "heat_per_length"), 5, " W/m");
     figure(out, "contact temperature drop", number(fin, "contact_temperature_drop"), 4, " K");
+    temperature(out, "root", number(fin, "root_temperature"), NAN);
+    temperature(out, "tip", number(fin, "tip_temperature"), NAN);
 }
 
 static void print_radiation(const cJSON *result, FILE *out) {

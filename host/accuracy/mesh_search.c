@@ -8,6 +8,8 @@
 enum { MOST_PASSES = 30, MOST_IDLE_PASSES = 5 };
 /* Of the error: the cells that are bisected hold this much. */
 static const double marked_share = 0.7;
+/* Up to so many nodes, an aim that is finer than what is required is cheap. */
+static const double cheap_nodes = 5000;
 
 static bool is_all_simplices(const domain *d) {
     bool all = true;
@@ -66,6 +68,8 @@ static bool run_pass(search *s, double *least_error, int *idle_passes) {
         end_pass(s);
         return stop_short(s, "the runs of a study share one mesh");
     }
+    if (error->whole <= s->required && ldexp(d->nodes, d->dimension) > cheap_nodes)
+        return end_with_finer(s, PAST_THE_SIZE);
     const bool gains = error->whole < 0.8 * *least_error || error->whole > 0.2;
     *idle_passes = gains ? 0 : *idle_passes + 1;
     *least_error = gains ? error->whole : *least_error;

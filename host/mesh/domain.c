@@ -180,6 +180,7 @@ void domain_free(domain *d) {
     strip_layout_free(&d->strips);
     cell_list_free(&d->mesh.cells);
     cell_list_free(&d->mesh.contact_faces);
+    cell_list_free(&d->mesh.sections);
     free(d->mesh.contacts.item);
     array_free(d->mesh.dof_of_node);
     array_free(d->mesh.dof_of_grid_dof);

@@ -79,6 +79,7 @@ typedef struct {
     /* Sides of cells, seen from outside. Those of contact k have the tags 2 k and 2 k + 1. */
     cell_list contact_faces;
     LIST(contact_law) contacts;
+    cell_list sections; /* faces over which the model takes means, tagged as it likes */
 } cell_mesh;
 
 /* Dof LATTICE_MARGIN + i + size[0] (j + size[1] k) is the node at origin + spacing (i, j, k). */

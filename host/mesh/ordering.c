@@ -138,6 +138,7 @@ bool sort_mesh(domain *d) {
     if (ok) {
         renumber_nodes(&mesh->cells, dof);
         renumber_nodes(&mesh->contact_faces, dof);
+        renumber_nodes(&mesh->sections, dof);
         renumber_nodes(&d->faces, dof);
     }
     array_free(at.start);

@@ -164,17 +164,19 @@ static bool divide_list(subdivision *s, cell_list *list) {
 }
 
 static bool subdivide(domain *d, subdivision s) {
-    cell_list *const lists[] = {&d->mesh.cells, &d->faces, &d->mesh.contact_faces};
+    cell_list *const lists[] = {&d->mesh.cells, &d->faces, &d->mesh.contact_faces,
+                                &d->mesh.sections};
+    enum { LISTS = sizeof lists / sizeof(void *) };
     size_t most = 0;
     bool ok = true;
-    for (int n = 0; n < 3; n++)
+    for (int n = 0; n < LISTS; n++)
         for (size_t k = 0; ok && k < lists[n]->cells.count; k++) {
             const pattern *p = pattern_for(&s, type_of(lists[n], k));
             ok = p != NULL;
             most += ok ? (size_t)(p->nodes - reference_of(lists[n], k)->corners) : 0;
         }
     ok = ok && lookup_init(&s.made, most, is_near);
-    for (int n = 0; ok && n < 3; n++)
+    for (int n = 0; ok && n < LISTS; n++)
         ok = divide_list(&s, lists[n]);
     for (int type = 0; type < ELEMENT_TYPES; type++)
         array_free(s.of_type[type]);

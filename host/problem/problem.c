@@ -105,7 +105,7 @@ static bool read_document(problem *p, const char *watched, fault *f) {
     reader in = {
         .f = f, .held = &p->held, .bundle = p->bundle, .watched = watched, .watched_value = NAN};
     bool ok = read_object(&in, &(field){.members = document_fields}, p->document, p) &&
-              check_whole(&in, p);
+              check_whole(&in, p) && (!p->schema->finish || p->schema->finish(&in, p));
     p->cold = in.cold;
     p->planar_only = in.planar_only;
     p->plane_only = in.plane_only;

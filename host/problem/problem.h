@@ -67,19 +67,22 @@ typedef struct {
     coordinate_list at;
 } probe;
 
+typedef struct problem problem;
+
 /* How one kind of model is written in a document. */
 typedef struct {
     const char *name, *about;
     const field *fields;
     size_t size;                            /* of the struct that the fields fill */
     bool (*check)(reader *in, void *model); /* may be NULL */
+    bool (*finish)(reader *in, problem *p); /* once the rest is read; may be NULL */
     int probe_coordinates;                  /* 0 for names; -1 for no probes */
     bool may_be_solid;                      /* and then has probes of three */
     bool steady_only, refinable;
     bool meshes_itself; /* its `mesh` may be left out */
 } model_schema;
 
-typedef struct {
+struct problem {
     cJSON *document;         /* owns the strings */
     const byte_list *bundle; /* borrowed, for the files; may be NULL */
     holdings held;
@@ -108,7 +111,7 @@ typedef struct {
     /* Of a variant: the new value in SI, if it is a quantity. */
     double varied_value;
     const quantity *varied_kind;
-} problem;
+};
 
 /* Free `p` whatever the outcome. The bundle must outlive it. */
 bool problem_parse(const char *bytes, size_t length, const model_schema *const *schemas, problem *p,

@@ -2,19 +2,6 @@
 #include "host/models/tube/tube.h"
 #include "host/problem/fields.h"
 
-#define GEOMETRY(member) KEY(#member, read_quantity, offsetof(struct tube_geometry, member))
-static const field geometry_fields[] = {
-    {GEOMETRY(inner_radius), .about = "the radius of the bore", .required = true, A_LENGTH},
-    {GEOMETRY(outer_radius), .about = "the tube's outer radius", .required = true, A_LENGTH},
-    {GEOMETRY(layer_thickness), .about = "the thickness of the layer between tube and fin",
-     A_LENGTH, .or_zero = true},
-    {GEOMETRY(fin_radius), .about = "the radius of the fin's tip", .required = true, A_LENGTH},
-    {GEOMETRY(fin_thickness), .about = "the whole thickness of a fin", .required = true, A_LENGTH},
-    {GEOMETRY(fin_pitch), .about = "the distance from one fin to the next", .required = true,
-     A_LENGTH},
-    {0},
-};
-
 #define MATERIAL(name, index) KEY(name, read_object, (index) * sizeof(material))
 static const field materials_fields[] = {
     {MATERIAL("tube", TUBE_MATERIAL), .about = "the tube's material", .required = true,
@@ -51,6 +38,8 @@ static const field finned_tube_fields[] = {
     TYPE_FIELD,
     {KEY("geometry", read_object, offsetof(finned_tube, geometry)),
      .about = "the tube's dimensions", .required = true, .members = geometry_fields},
+    {KEY("bank", read_object, offsetof(finned_tube, bank)),
+     .about = "how the tubes stand in their bank", .members = bank_fields},
     {KEY("materials", read_object, offsetof(finned_tube, materials)),
      .about = "tube, layer and fin", .required = true, .members = materials_fields},
     {KEY("inside", read_object, offsetof(finned_tube, inside)),
@@ -62,32 +51,6 @@ static const field finned_tube_fields[] = {
      .members = tube_mesh_fields},
     {0},
 };
-
-/* Lengths that agree to this share are the same length, written in different units. */
-static const double same_length = 1e-12;
-
-double tube_half_gap(const struct tube_geometry *g) {
-    double gap = g->fin_pitch - g->fin_thickness;
-    return fabs(gap) <= same_length * g->fin_pitch ? 0 : gap / 2;
-}
-
-static bool check_geometry(const struct tube_geometry *g, fault *f) {
-    double root = g->outer_radius + g->layer_thickness;
-    if (g->outer_radius <= g->inner_radius * (1 + same_length))
-        return REFUSE(f, "/model/geometry/outer_radius",
-                      "outer_radius is %g m; it must be greater than inner_radius, %g m.",
-                      g->outer_radius, g->inner_radius);
-    if (g->fin_radius <= root * (1 + same_length))
-        return REFUSE(f, "/model/geometry/fin_radius",
-                      "fin_radius is %g m; it must be greater than outer_radius plus "
-                      "layer_thickness, %g m.",
-                      g->fin_radius, root);
-    if (tube_half_gap(g) < 0)
-        return REFUSE(f, "/model/geometry/fin_thickness",
-                      "fin_thickness is %g m; it must be at most fin_pitch, %g m.",
-                      g->fin_thickness, g->fin_pitch);
-    return true;
-}
 
 /* A part of no thickness takes no cells, whatever was asked, so that a sweep can pass through 0. */
 static bool check_divisions(long *count, double length, const char *pointer, const char *name,
@@ -111,6 +74,20 @@ static bool check_mesh(const struct tube_geometry *g, struct tube_mesh *mesh, fa
                            "half_gap", f);
 }
 
+/* A solid fin is modelled by one cell of its symmetry about the axis. */
+static bool check_symmetry(const finned_tube *tube, fault *f) {
+    for (int k = 0; tube->geometry.fin_shape != FIN_ANNULAR && k < TUBE_MATERIALS; k++) {
+        const material *m = &tube->materials[k];
+        reader in = {.f = f, .pointer = "/model/materials"};
+        if (is_given(m->conductivity[K_X]) &&
+            (couples_axes(m, 3) || !same_property(m->conductivity[K_X], m->conductivity[K_Y])))
+            return COMPLAIN(at_key(at_key(&in, m->name), "conductivity"),
+                            "must be the same along x and y, and couple no axes, with serrated or "
+                            "plate fins. Only z, along the tube, may differ.");
+    }
+    return true;
+}
+
 static bool check_finned_tube(reader *in, void *target) {
     finned_tube *tube = target;
     fault *f = in->f;
@@ -124,27 +101,40 @@ static bool check_finned_tube(reader *in, void *target) {
                       "thickness, or 0 for a bonded fin.");
     if (isnan(g->layer_thickness))
         g->layer_thickness = 0;
+    material *layer = &tube->materials[LAYER_MATERIAL];
     if (g->layer_thickness == 0) /* no cell has this material, so it needs no capacity */
-        tube->materials[LAYER_MATERIAL].density = tube->materials[LAYER_MATERIAL].specific_heat =
-            (property){.constant = 1};
+        layer->density = layer->specific_heat = (property){.constant = 1};
+    if (g->layer_thickness == 0 && !has_layer_material && g->fin_shape != FIN_ANNULAR)
+        layer->conductivity[K_Z] = (property){.constant = 1};
     if (g->layer_thickness > 0 && !has_layer_material)
         return REFUSE(f, "/model/materials/layer",
                       "materials.layer is missing: a layer of %g m needs a conductivity.",
                       g->layer_thickness);
-    return check_geometry(g, f) && check_mesh(g, &tube->mesh, f);
+    return check_dimensions(tube, f) && check_mesh(g, &tube->mesh, f) && check_symmetry(tube, f);
+}
+
+/* A cell's edge is a parabola. Over an arc of this angle, that is true to a part of the accuracy;
+ * halving the cell keeps the parabola, so no estimate would show the difference. */
+static bool finish_finned_tube(reader *in, problem *p) {
+    (void)in;
+    finned_tube *tube = p->model;
+    tube->mesh.arc = 0.4 * pow(fmin(p->accuracy / 1e-3, 1), 0.25);
+    return true;
 }
 
 const model_type model_tube = {
     .schema = {.name = "finned_tube",
-               .about = "a tube with annular fins",
+               .about = "a tube with fins, alone or in a bank",
                .fields = finned_tube_fields,
                .size = sizeof(finned_tube),
                .check = check_finned_tube,
+               .finish = finish_finned_tube,
                .probe_coordinates = 2,
+               .may_be_solid = true,
                .refinable = true,
                .meshes_itself = true},
     .describe = describe_tube,
-    .complete = complete_grid,
+    .complete = complete_tube,
     .equations = &weak_form_system,
     .measure = measure_fin,
     .huge_extent = 3,

@@ -16,8 +16,7 @@ static int edge_at(const axis *a, double at) {
 }
 
 /* The mean temperature through the fin's thickness, at a radius that is an edge of the grid. */
-static place across_fin(const domain *d, const double *temperature, double r, double time) {
-    const double half = ((const finned_tube *)d->problem->model)->geometry.fin_thickness / 2;
+static double mean_on_grid(const domain *d, const double *temperature, double r, double half) {
     const axis *radius = grid_axis(&d->grid, 0), *z = grid_axis(&d->grid, 1);
     const int node = radius->node[edge_at(radius, r)], cells = z->node[edge_at(z, half)];
     const double middle = temperature_at(d, temperature, node, 0);
@@ -27,7 +26,43 @@ static place across_fin(const domain *d, const double *temperature, double r, do
             temperature_at(d, temperature, node, j) + temperature_at(d, temperature, node, j + 1);
         excess += (sum / 2 - middle) * axis_spacing(z, axis_interval(z, j));
     }
-    return (place){r, half, half, time, middle + excess / half, NULL};
+    return middle + excess / half;
+}
+
+static double mean_on_cells(const domain *d, const double *temperature, int section) {
+    const cell_list *faces = &d->mesh.sections;
+    const quadrature_rule rule = reference_of(faces, 0)->rule(2);
+    double area = 0, integral = 0;
+    for (size_t k = 0; k < faces->cells.count; k++) {
+        placed_element e;
+        place_cell(faces, k, d->mesh.points.item, &e);
+        for (int q = 0; faces->cells.item[k].tag == section && q < rule.points; q++) {
+            shape_values shape;
+            evaluate_functions(e.type, rule.at[q], &shape);
+            const double weight = rule.weight[q] * map_point(&e, &shape).determinant;
+            area += weight;
+            for (int i = 0; i < nodes_in(faces, k); i++)
+                integral += weight * shape.value[i] * temperature[nodes_of(faces, k)[i]];
+        }
+    }
+    return integral / area;
+}
+
+static place across_fin(const domain *d, const double *temperature, int section, double time) {
+    const struct tube_geometry *g = &((const finned_tube *)d->problem->model)->geometry;
+    const double r = section == FIN_ROOT ? root_radius(g) : g->outer_radius,
+                 half = g->fin_thickness / 2;
+    const double mean = d->grid.patch ? mean_on_grid(d, temperature, r, half)
+                                      : mean_on_cells(d, temperature, section);
+    return (place){r, d->dimension == 2 ? half : 0, half, time, mean, NULL};
+}
+
+/* A plate has no tip, but a place that is farthest from the root in temperature. */
+static double tip_temperature(const surface_flow *flows, double root) {
+    const field_summary tip = flows[FIN_TIP].field, face = flows[FIN_FACE].field;
+    return tip.measure > 0                            ? tip.integral / tip.measure
+           : face.greatest - root > root - face.least ? face.greatest
+                                                      : face.least;
 }
 
 /* The flux into a surface at the place's temperature: NaN when it is nothing to compare with. */
@@ -56,14 +91,14 @@ figure_group measure_fin(const domain *d, const double *temperature, const surfa
                          double time) {
     const finned_tube *tube = d->problem->model;
     const struct tube_geometry *g = &tube->geometry;
-    const place under_fin = across_fin(d, temperature, g->outer_radius, time),
-                root = across_fin(d, temperature, g->outer_radius + g->layer_thickness, time);
+    const place under_fin = across_fin(d, temperature, UNDER_FIN, time),
+                root = across_fin(d, temperature, FIN_ROOT, time);
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
     const double fin_area = flows[FIN_FACE].field.measure + flows[FIN_TIP].field.measure;
     const double area = d->flow_factor * (fin_area + flows[BARE_TUBE].field.measure +
                                           flows[LAYER_EDGE].field.measure);
     const radiation_condition *glow = &tube->outside.radiation;
-    const double footprint = M_PI * g->outer_radius * g->fin_thickness;
+    const double footprint = 2 * M_PI * g->outer_radius * g->fin_thickness / d->flow_factor;
     const double outside = fin_heat + flows[BARE_TUBE].watts + flows[LAYER_EDGE].watts;
     return (figure_group){
         "fin",
@@ -77,5 +112,7 @@ figure_group measure_fin(const domain *d, const double *temperature, const surfa
                                       property_at(glow->emissivity, &under_fin), &under_fin))},
             {"heat_per_length", d->flow_factor * outside / g->fin_pitch},
             {"contact_temperature_drop", fabs(root.temperature - under_fin.temperature)},
+            {"root_temperature", root.temperature},
+            {"tip_temperature", tip_temperature(flows, root.temperature)},
         }};
 }

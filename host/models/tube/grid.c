@@ -1,3 +1,4 @@
+/* A plain annular fin lies on a tensor grid. */
 #include "host/models/tube/tube.h"
 
 enum { DEFAULT_NODES = 100000 };
@@ -66,7 +67,7 @@ static bool choose_divisions(const problem *p, struct tube_divisions *d, fault *
                   MAX_NODES);
 }
 
-bool describe_tube(const problem *p, domain *d, fault *f) {
+bool describe_tube_grid(const problem *p, domain *d, fault *f) {
     const finned_tube *tube = p->model;
     const struct tube_geometry *g = &tube->geometry;
     tensor_grid *b = &d->grid;
@@ -88,10 +89,6 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
 
     set_coordinates(d, AXISYMMETRIC);
     d->order = 1;
-    d->flow_factor = 2;
-    d->flow_unit = "W a pitch";
-    d->materials = tube->materials;
-    d->material_count = TUBE_MATERIALS;
     /* Where fins touch, their face is a plane of symmetry and no surface. */
     const bool open = top > face;
     const index_box segments[TUBE_SEGMENTS] = {
@@ -101,13 +98,8 @@ bool describe_tube(const problem *p, domain *d, fault *f) {
         [FIN_FACE] = {{{root, face, 0}}, {{open ? tip : root, face, 0}}},
         [FIN_TIP] = {{{tip, 0, 0}}, {{tip, face, 0}}},
     };
-    bool ok = LIST_PUSH(&d->flow_names, "inside") && LIST_PUSH(&d->flow_names, "outside");
+    bool ok = true;
     for (int k = 0; ok && k < TUBE_SEGMENTS; k++)
-        ok = grid_add_sides(b, segments[k], k) &&
-             LIST_PUSH(&d->surfaces,
-                       ((surface){.condition = k == BORE ? &tube->inside : &tube->outside,
-                                  .flow = k != BORE}));
-    ok = ok && LIST_PUSH(&d->mirrors, ((mirror){{0, 1, 0}, 0})) &&
-         LIST_PUSH(&d->mirrors, ((mirror){{0, -1, 0}, -b->y.edge[top]}));
+        ok = grid_add_sides(b, segments[k], k);
     return (ok && measure_grid(d)) || OUT_OF_MEMORY(f);
 }

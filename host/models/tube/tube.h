@@ -9,14 +9,24 @@
  */
 #pragma once
 
+#include "host/films/bank.h"
 #include "host/models/model.h"
+
+enum { MAX_ROWS = 100 };
 
 typedef enum { TUBE_MATERIAL, LAYER_MATERIAL, FIN_MATERIAL, TUBE_MATERIALS } tube_material;
 
 typedef struct {
     struct tube_geometry {
         double inner_radius, outer_radius, layer_thickness, fin_radius, fin_thickness, fin_pitch;
+        double fin_tip_thickness, segment_width, segment_height;
+        int fin_shape;
     } geometry;
+    struct tube_bank {
+        int layout;
+        double transverse_pitch, longitudinal_pitch; /* NaN when there is no bank */
+        long rows;
+    } bank;
     material materials[TUBE_MATERIALS];
     condition inside, outside;
     struct tube_mesh {
@@ -24,6 +34,7 @@ typedef struct {
         struct tube_divisions {
             long wall, layer, fin, fin_half_thickness, half_gap;
         } divisions;
+        double arc; /* the widest angle of a cell about the axis */
     } mesh;
 } finned_tube;
 
@@ -33,6 +44,25 @@ double tube_half_gap(const struct tube_geometry *g);
 /* Each is a surface of the domain. */
 typedef enum { BORE, BARE_TUBE, LAYER_EDGE, FIN_FACE, FIN_TIP, TUBE_SEGMENTS } tube_segment;
 
+/* The sections of a mesh of cells. */
+enum { UNDER_FIN, FIN_ROOT };
+
+static inline double root_radius(const struct tube_geometry *g) {
+    return g->outer_radius + g->layer_thickness;
+}
+
+/* host/models/tube/geometry.c */
+extern const field geometry_fields[], bank_fields[];
+bool check_dimensions(finned_tube *tube, fault *f);
+
+/* host/models/tube/grid.c, for a plain annular fin */
+bool describe_tube_grid(const problem *p, domain *d, fault *f);
+
+/* host/models/tube/cells.c, for any fin */
+bool describe_tube_cells(const problem *p, domain *d, fault *f);
+bool complete_tube_cells(domain *d, fault *f);
+
 bool describe_tube(const problem *p, domain *d, fault *f);
+bool complete_tube(domain *d, fault *f);
 figure_group measure_fin(const domain *d, const double *temperature, const surface_flow *flows,
                          double time);
