@@ -141,6 +141,47 @@ static void print_radiation(const cJSON *result, FILE *out) {
             cJSON_IsNull(member(item, "to")) ? "the surroundings" : text(item, "to").text);
 }
 
+static void print_films(const cJSON *result, FILE *out) {
+    const cJSON *film = NULL;
+    cJSON_ArrayForEach (film, member(result, "films")) {
+        (void)fprintf(out, "\nFilm %s, by %s\n", excerpt_of(film->string).text,
+                      text(film, "correlation").text);
+        figure(out, "h", number(film, "h"), 4, " W/(m2 K)");
+        if (cJSON_GetArraySize(member(film, "correlations")) > 1)
+            row(out, "correlations differ by", "%.0f %%", 100 * number(film, "spread"));
+        row(out, "Reynolds, Prandtl", "%.0f, %.3g", number(film, "reynolds"),
+            number(film, "prandtl"));
+        if (!member(result, "rating"))
+            figure(out, "pressure drop", number(film, "pressure_drop"), 4, " Pa");
+        figure(out, "pressure gradient", number(film, "pressure_gradient"), 4, " Pa/m");
+    }
+}
+
+static void print_rating(const cJSON *rating, FILE *out) {
+    const cJSON *item = NULL;
+    int index = 0;
+    (void)fputs("\nCoil\n", out);
+    row(out, "duty", "%.4g kW  (%.4g to %.4g kW, by the correlations that apply)",
+        number(rating, "duty") / 1e3, json_number_at(rating, "duty_range.0") / 1e3,
+        json_number_at(rating, "duty_range.1") / 1e3);
+    figure(out, "effectiveness", 100 * number(rating, "effectiveness"), 3, " %");
+    temperature(out, "outlet inside", json_number_at(rating, "outlet.inside"), NAN);
+    temperature(out, "outlet outside", json_number_at(rating, "outlet.outside"), NAN);
+    figure(out, "pressure drop inside", json_number_at(rating, "pressure_drop.inside") / 1e3, 3,
+           " kPa");
+    figure(out, "pressure drop outside", json_number_at(rating, "pressure_drop.outside"), 4, " Pa");
+    (void)fputs("\n  row  pass   duty, kW        outside, K         inside, K   hottest metal, K\n",
+                out);
+    cJSON_ArrayForEach (item, member(rating, "rows"))
+        (void)fprintf(out, "  %3d  %4.0f %10.4g  %6.1f to %6.1f  %6.1f to %6.1f %18.1f\n", ++index,
+                      number(item, "pass"), number(item, "duty") / 1e3,
+                      json_number_at(item, "outside.inlet"), json_number_at(item, "outside.outlet"),
+                      json_number_at(item, "inside.inlet"), json_number_at(item, "inside.outlet"),
+                      number(item, "hottest_metal"));
+    (void)fprintf(out, "\nWhat follows is one pitch of row %.0f, where its metal is hottest.\n",
+                  number(rating, "hottest_row"));
+}
+
 static void print_error(const cJSON *result, FILE *out) {
     const cJSON *error = member(result, "error"), *parts = member(error, "parts");
     (void)fputs("\nError\n", out);
@@ -202,6 +243,14 @@ static void print_run(const cJSON *run, int index, FILE *out) {
         (void)fprintf(out, " failed: %s\n", cJSON_GetStringValue(json_at(run, "error.detail")));
         return;
     }
+    const cJSON *rating = member(run, "rating");
+    if (rating) {
+        (void)fprintf(
+            out, " %10.4g %10.2f %10.2f %10.4g %10.2f\n", number(rating, "duty") / 1e3,
+            json_number_at(rating, "outlet.inside"), json_number_at(rating, "outlet.outside"),
+            json_number_at(rating, "pressure_drop.outside"), number(rating, "hottest_metal"));
+        return;
+    }
     (void)fprintf(out, " %9.0f %10.0f %9.3f %12.7g %12.6g  %s\n", json_number_at(run, "mesh.nodes"),
                   number(solver, "iterations"), json_number_at(run, "timing.total"),
                   json_number_at(run, flow ? "temperature.max" : "solution.max"),
@@ -226,9 +275,13 @@ static void print_study(const cJSON *result, FILE *out) {
     const cJSON *run = NULL, *flows = member(result, "heat_flow"),
                 *limits = member(result, "extrapolated");
     int index = 0;
-    (void)fprintf(out, "\n  run  %-26s %9s %10s %9s %12s %12.12s  stop\n", "", "nodes",
-                  "iterations", "seconds", "highest",
-                  flows && flows->child ? excerpt_of(flows->child->string).text : "");
+    if (member(result, "rating"))
+        (void)fprintf(out, "\n  run  %-26s %10s %10s %10s %10s %10s\n", "", "duty, kW", "inside, K",
+                      "outside, K", "drop, Pa", "metal, K");
+    else
+        (void)fprintf(out, "\n  run  %-26s %9s %10s %9s %12s %12.12s  stop\n", "", "nodes",
+                      "iterations", "seconds", "highest",
+                      flows && flows->child ? excerpt_of(flows->child->string).text : "");
     cJSON_ArrayForEach (run, member(result, "runs"))
         print_run(run, ++index, out);
     if (limits)
@@ -256,6 +309,8 @@ bool print_summary(const char *result_json, FILE *out) {
     (void)fprintf(out, " %.0f iteration%s\n", iterations, iterations == 1 ? "" : "s");
     if (member(result, "runs"))
         print_study(result, out);
+    if (member(result, "rating"))
+        print_rating(member(result, "rating"), out);
     if (member(result, "solution")) {
         print_solution(result, out);
     } else {
@@ -263,6 +318,7 @@ bool print_summary(const char *result_json, FILE *out) {
         print_parts(member(result, "regions"), "Materials", out);
         print_parts(member(result, "surfaces"), "Boundaries", out);
         print_heat(result, out);
+        print_films(result, out);
         print_radiation(result, out);
         print_error(result, out);
     }

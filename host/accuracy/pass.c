@@ -29,22 +29,6 @@ static bool is_left_to_us(const solver_options *s) {
            s->max_iterations < 0;
 }
 
-/* For the levels whose iterations nobody sees. */
-static solver_options plain_solver(const solver_options *asked) {
-    return (solver_options){.backend = asked->backend == BACKEND_CPU ? BACKEND_CPU : BACKEND_AUTO,
-                            .degree = -1,
-                            .restart = -1,
-                            .augment = -1,
-                            .bfgs_vectors = -1,
-                            .fill = -1,
-                            .max_iterations = -1,
-                            .threads = asked->threads,
-                            .omega = NAN,
-                            .tolerance = NAN,
-                            .initial_guess = NAN,
-                            .time_limit = asked->time_limit};
-}
-
 /* The longest step shrinks with the others, or it could hide their error. */
 static void set_step_accuracy(analysis *a, double accuracy) {
     const double before = isnan(a->accuracy) ? default_step_accuracy : a->accuracy;

@@ -103,6 +103,7 @@ film_report film_on_bank(const stream *s, const finned_bank *b, warning_list *wa
                                            ? heat->friction
                                            : usual_friction(kind, value);
     film_report film = {
+        .bulk = bulk,
         .reynolds = flow.reynolds,
         .prandtl = flow.prandtl,
         .nusselt = heat->nusselt(b, &flow),

@@ -15,6 +15,7 @@ typedef struct {
 } stream;
 
 typedef struct {
+    fluid_state bulk;
     double h, reynolds, prandtl, nusselt;
     double velocity;      /* where the passage is narrowest */
     double pressure_drop; /* over the bank; or in a tube, over one metre */

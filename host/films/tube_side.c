@@ -86,7 +86,8 @@ film_report film_in_tube(const stream *s, double bore, double length, warning_li
     const double friction =
         blend(64 / fmin(re, end_of_laminar), turbulent_friction(fmax(re, start_of_friction)), re,
               start_of_friction);
-    film_report film = {.reynolds = re,
+    film_report film = {.bulk = bulk,
+                        .reynolds = re,
                         .prandtl = prandtl_of(bulk),
                         .velocity = s->mass_flux / bulk.density,
                         .pressure_drop =

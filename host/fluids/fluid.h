@@ -58,7 +58,7 @@ static inline double prandtl_of(fluid_state s) {
 }
 
 /* The sum of c[k] x^k. */
-static inline double polynomial(const double *c, int count, double x) {
+static inline double polynomial_at(const double *c, int count, double x) {
     double sum = 0;
     while (count-- > 0)
         sum = sum * x + c[count];

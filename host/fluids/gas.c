@@ -69,7 +69,7 @@ static fluid_state state(const fluid *self, double temperature) {
     const double *x = self->mole_fraction, z = log(temperature / 600);
     double viscosity[GASES], molar_mass = 0;
     for (int i = 0; i < GASES; i++) {
-        viscosity[i] = exp(polynomial(gases[i].viscosity, TERMS, z));
+        viscosity[i] = exp(polynomial_at(gases[i].viscosity, TERMS, z));
         molar_mass += x[i] * gases[i].molar_mass;
     }
     fluid_state mix = {.density = self->pressure * molar_mass / (molar_gas_constant * temperature)};
@@ -80,9 +80,9 @@ static fluid_state state(const fluid *self, double temperature) {
         for (int j = 0; j < GASES; j++)
             hindrance += x[j] * interaction(viscosity, i, j);
         mix.specific_heat += x[i] * gases[i].molar_mass / molar_mass *
-                             exp(polynomial(gases[i].specific_heat, TERMS, z));
+                             exp(polynomial_at(gases[i].specific_heat, TERMS, z));
         mix.viscosity += x[i] / hindrance * viscosity[i];
-        mix.conductivity += x[i] / hindrance * exp(polynomial(gases[i].conductivity, TERMS, z));
+        mix.conductivity += x[i] / hindrance * exp(polynomial_at(gases[i].conductivity, TERMS, z));
     }
     return mix;
 }

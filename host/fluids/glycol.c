@@ -55,7 +55,7 @@ static bool prepare(reader *in, fluid *self, double inlet) {
 static fluid_state state(const fluid *self, double temperature) {
     double value[FLUID_PROPERTIES];
     for (int k = 0; k < FLUID_PROPERTIES; k++)
-        value[k] = exp(polynomial(self->glycol->fit[k], TERMS, (temperature - 273.15) / 100));
+        value[k] = exp(polynomial_at(self->glycol->fit[k], TERMS, (temperature - 273.15) / 100));
     return (fluid_state){value[0], value[1], value[2], value[3]};
 }
 

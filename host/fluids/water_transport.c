@@ -10,7 +10,7 @@ enum { POWERS_OF_DENSITY = 7 };
 static double dense_factor(const double (*c)[POWERS_OF_DENSITY], int rows, double t, double rho) {
     double sum = 0;
     while (rows-- > 0)
-        sum = sum * (1 / t - 1) + polynomial(c[rows], POWERS_OF_DENSITY, rho - 1);
+        sum = sum * (1 / t - 1) + polynomial_at(c[rows], POWERS_OF_DENSITY, rho - 1);
     return exp(rho * sum);
 }
 
@@ -25,7 +25,7 @@ double water_viscosity(double temperature, double density) {
         {0, 0.120573, 0, 0, 0, 0, -0.000593264},
     };
     const double t = temperature / critical_temperature;
-    return 1e-4 * sqrt(t) / polynomial(dilute, 4, 1 / t) *
+    return 1e-4 * sqrt(t) / polynomial_at(dilute, 4, 1 / t) *
            dense_factor(dense, 6, t, density / critical_density);
 }
 
@@ -48,7 +48,7 @@ static double critical_enhancement(double t, double rho, water_state s, double v
     while (rho > band_end[band])
         band++;
     const double susceptibility = rho * (critical_pressure * rho * s.compressibility -
-                                         1.5 / (t * polynomial(background[band], 6, rho)));
+                                         1.5 / (t * polynomial_at(background[band], 6, rho)));
     const double y = 0.325 * pow(fmax(susceptibility, 0) / 0.06, 0.63 / 1.239),
                  ratio = s.isobaric_heat / s.isochoric_heat;
     if (y < 1.2e-7)
@@ -70,6 +70,6 @@ double water_conductivity(double temperature, water_state s, double viscosity) {
         {-2.720337, 4.57586331, -3.18369245, 1.1168348, -0.19268305, 0.012913842},
     };
     const double t = temperature / critical_temperature, rho = s.density / critical_density;
-    return 1e-3 * sqrt(t) / polynomial(dilute, 5, 1 / t) * dense_factor(dense, 5, t, rho) +
+    return 1e-3 * sqrt(t) / polynomial_at(dilute, 5, 1 / t) * dense_factor(dense, 5, t, rho) +
            critical_enhancement(t, rho, s, viscosity);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/assembly/system.h"
+#include "host/support/json.h"
 
 enum { MAX_OWN_FIGURES = 8 };
 
@@ -27,6 +28,7 @@ typedef struct {
     void (*inspect)(const domain *d, traits *t); /* adds what its properties do not tell */
     figure_group (*measure)(const domain *d, const double *temperature, const surface_flow *flows,
                             double time);
+    void (*report)(const domain *d, const double *heat_flow, json root); /* adds to the result */
 
     /* A body past this size, in metres, is more likely in millimetres; and what to do then. */
     double huge_extent;

@@ -106,6 +106,14 @@ static void write_run(const cJSON *whole, const cJSON *run, FILE *out) {
                                           "fin.efficiency",
                                           "fin.effectiveness",
                                           "fin.heat_per_length",
+                                          "films.inside.h",
+                                          "films.outside.h",
+                                          "rating.duty",
+                                          "rating.outlet.inside",
+                                          "rating.outlet.outside",
+                                          "rating.pressure_drop.inside",
+                                          "rating.pressure_drop.outside",
+                                          "rating.hottest_metal",
                                           "error.detail"};
     enum { LAST = sizeof columns / sizeof *columns - 1 };
     const cJSON *item = NULL;

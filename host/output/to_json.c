@@ -118,6 +118,8 @@ static void add_heat(json root, const result *r) {
     json group = own->name ? json_object(root, own->name) : root;
     for (int k = 0; own->figure[k].name; k++)
         json_number(group, own->figure[k].name, own->figure[k].value);
+    if (model_of(d)->report)
+        model_of(d)->report(d, r->heat_flow, root);
 }
 
 static void add_peak(json root, const result *r) {

@@ -51,7 +51,7 @@ enum { MAX_BOUNDARIES = 10000, MAX_MATERIALS = 10000 };
 /* clang-format on */
 
 extern const field a_coordinate, a_material, a_symmetry_plane;
-extern const field material_fields[], condition_fields[], convection_fields[], radiation_fields[];
+extern const field material_fields[], convection_fields[], radiation_fields[];
 extern const field document_fields[], solver_fields[], analysis_fields[], study_fields[];
 
 /* For a key that was read already, such as a model's `type`. */

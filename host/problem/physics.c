@@ -120,8 +120,6 @@ const field convection_fields[] = {
     {0},
 };
 
-const field condition_fields[] = {CONDITION_FIELDS, {0}};
-
 /* A wall that is held at a temperature still radiates to the rest of its enclosure. */
 bool check_condition(reader *in, void *target) {
     condition *c = target;

@@ -96,6 +96,8 @@ static bool check_whole(reader *in, const problem *p) {
     if (p->analysis.transient && p->schema->steady_only)
         return COMPLAIN(at_key(at_key(in, "analysis"), "type"), "must be steady for a %s model.",
                         p->schema->name);
+    if (p->study.rating.present && (!p->schema->has_rating || p->analysis.transient))
+        return COMPLAIN(at_key(in, "study"), "has a rating, which is for a steady finned_tube.");
     return !p->study.present || p->study.type != STUDY_REFINE || p->schema->refinable ||
            COMPLAIN(at_key(at_key(in, "study"), "type"),
                     "is refine, but a %s model has no cells to halve.", p->schema->name);
@@ -182,9 +184,12 @@ bool problem_variant(const problem *base, const cJSON *value, problem *p, fault 
                    .views = base->views};
     if (!p->document)
         return OUT_OF_MEMORY(f);
-    cJSON_DeleteItemFromObjectCaseSensitive(p->document, "study");
-    return (!value || put_at(p->document, base->study.pointer, value, f)) &&
-           read_document(p, base->study.pointer, f);
+    if (!base->study.rating.present)
+        cJSON_DeleteItemFromObjectCaseSensitive(p->document, "study");
+    const bool ok = (!value || put_at(p->document, base->study.pointer, value, f)) &&
+                    read_document(p, base->study.pointer, f);
+    p->study = (study){.rating = p->study.rating};
+    return ok;
 }
 
 void problem_free(problem *p) {

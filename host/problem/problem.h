@@ -50,16 +50,24 @@ static const double default_step_accuracy = 1e-4, longest_step = 1.0 / 50;
 /* The level of view factors that only a first guess needs. */
 enum { ROUGH_VIEWS = -3 };
 
-enum { STUDY_COMPARE, STUDY_SWEEP, STUDY_REFINE, STUDY_FIT };
+enum { STUDY_COMPARE, STUDY_SWEEP, STUDY_REFINE, STUDY_FIT, STUDY_RATING };
 
+/* A bank of tubes that is to be rated. */
 typedef struct {
     bool present;
+    long tubes_per_row, passes, rows_per_pass;
+    double length;
+} coil;
+
+typedef struct {
+    bool present; /* and of several runs: a rating alone is one */
     int type;
     ITEMS(solver_options) solvers;
     const char *pointer, *target_path;
     ITEMS(const cJSON *) values;
     const cJSON *range[2], *target_value;
     long levels;
+    coil rating, own_keys; /* the second as a study of the type `rating` gives it */
 } study;
 
 typedef struct {
@@ -78,7 +86,7 @@ typedef struct {
     bool (*finish)(reader *in, problem *p); /* once the rest is read; may be NULL */
     int probe_coordinates;                  /* 0 for names; -1 for no probes */
     bool may_be_solid;                      /* and then has probes of three */
-    bool steady_only, refinable;
+    bool steady_only, refinable, has_rating;
     bool meshes_itself; /* its `mesh` may be left out */
 } model_schema;
 
@@ -120,10 +128,14 @@ bool problem_from_bundle(const byte_list *bundle, const model_schema *const *sch
                          fault *f);
 void problem_free(problem *p);
 
+/* For solves whose iterations nobody sees: of all that was asked, only the limits are kept. */
+solver_options plain_solver(const solver_options *asked);
+
 /* `coordinates` is as a schema's probe_coordinates. */
 bool check_probes(const problem *p, int coordinates, fault *f);
 
-/* The same problem with no study, and with `value`, unless that is NULL, at the study's pointer. */
+/* The same problem with no study but its rating, and with `value`, unless that is NULL, at the
+ * study's pointer. */
 bool problem_variant(const problem *base, const cJSON *value, problem *p, fault *f);
 
 /* Puts as many steps of half the length in place of the given ones, so many times. False if that

@@ -103,3 +103,18 @@ const field solver_fields[] = {
     {KEY("backend", read_choice, AT(backend)), .about = "where to iterate", .option = backend_name},
     {0},
 };
+
+solver_options plain_solver(const solver_options *asked) {
+    return (solver_options){.backend = asked->backend == BACKEND_CPU ? BACKEND_CPU : BACKEND_AUTO,
+                            .degree = -1,
+                            .restart = -1,
+                            .augment = -1,
+                            .bfgs_vectors = -1,
+                            .fill = -1,
+                            .max_iterations = -1,
+                            .threads = asked->threads,
+                            .omega = NAN,
+                            .tolerance = NAN,
+                            .initial_guess = NAN,
+                            .time_limit = asked->time_limit};
+}

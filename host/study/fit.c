@@ -14,7 +14,7 @@ enum { SCAN_INTERVALS = 8, MOST_RUNS = 120, MOST_PROBING_RUNS = 28 };
 
 /* Of the target, or for a temperature of its run's span: a miss that ends the search, and one that
  * will do where the output jumps, as it does when the mesh changes with the input. */
-static const double close_enough = 1e-7, good_enough = 1e-3;
+static const double close_enough = 1e-7, good_enough = 1e-3, rating_noise = 1e-6;
 /* Of the input. */
 static const double narrow_enough = 1e-9, poorly_determined = 0.05;
 
@@ -25,6 +25,7 @@ typedef struct {
     double target, from, to;
     bool in_logarithms; /* for a range of several decades */
     bool of_temperature;
+    bool is_whole;                 /* the input is a count */
     double least, most;            /* of the outputs */
     sample samples[MOST_RUNS + 2]; /* ascending */
     int count;
@@ -40,13 +41,19 @@ static bool starts_with(const char *text, const char *start) {
 static const quantity *kind_of_output(const char *path) {
     const char *last = strrchr(path, '.') ? strrchr(path, '.') + 1 : path;
     const bool is_summary = starts_with(path, "surfaces.") || starts_with(path, "regions.");
-    if (starts_with(path, "heat_flow.") || strcmp(path, "heat_source") == 0)
+    const bool is_rated = starts_with(path, "rating.");
+    if (starts_with(path, "heat_flow.") || strcmp(path, "heat_source") == 0 ||
+        (is_rated && strcmp(last, "duty") == 0))
         return &quantity_power;
     if (starts_with(path, "heat_total.") || strcmp(path, "stored_heat") == 0)
         return &quantity_energy;
     if (starts_with(path, "temperature.") || strcmp(last, "temperature") == 0 ||
-        starts_with(path, "history.probes.") || (is_summary && *last == 'm'))
+        starts_with(path, "history.probes.") || (is_summary && *last == 'm') ||
+        strcmp(last, "root_temperature") == 0 || strcmp(last, "tip_temperature") == 0 ||
+        (is_rated && (strstr(path, "inlet") || strstr(path, "outlet") || strstr(path, "metal"))))
         return &quantity_temperature;
+    if (strstr(path, "pressure_drop"))
+        return &quantity_pressure;
     return strcmp(path, "peak.time") == 0 ? &quantity_time : &quantity_number;
 }
 
@@ -60,21 +67,21 @@ static bool read_target(const study *s, double *target, fault *f) {
 }
 
 /* In SI, as the key at the pointer reads it. */
-static bool read_end(const problem *base, int end, double *input, fault *f) {
+static bool read_end(search *s, int end, double *input, fault *f) {
+    const problem *base = &s->q->base->problem;
     problem variant;
-    const bool ok = problem_variant(base, base->study.range[end], &variant, f),
-               is_quantity = variant.varied_kind != NULL;
+    const bool ok = problem_variant(base, base->study.range[end], &variant, f);
     *input = variant.varied_value;
+    s->is_whole = !variant.varied_kind;
     problem_free(&variant);
-    return ok &&
-           (is_quantity ||
-            REFUSE(
-                f, "/study/pointer",
-                "study.pointer must lead to a quantity that can take any value in study.range."));
+    return ok && (!isnan(*input) || REFUSE(f, "/study/pointer",
+                                           "study.pointer must lead to a quantity that can take "
+                                           "any value in study.range, or to a count."));
 }
 
 static double input_at(const search *s, double x) {
     return x == 1             ? s->to
+           : s->is_whole      ? round(s->from + x * (s->to - s->from))
            : s->in_logarithms ? s->from * pow(s->to / s->from, x)
                               : s->from + x * (s->to - s->from);
 }
@@ -94,6 +101,8 @@ static void take_scale(search *s) {
                                  : 1e-3 * (s->most - s->least);
     s->noise =
         s->of_temperature ? fmin(json_number_at(row, "solver.error_estimate"), 1e-5 * s->scale) : 0;
+    if (s->q->base->problem.study.rating.present)
+        s->noise = rating_noise * s->scale;
 }
 
 static bool run_at(search *s, double x, fault *f) {
@@ -163,6 +172,22 @@ static bool scan(search *s, fault *f) {
     return ok;
 }
 
+/* A count goes one by one, up to the first that reaches the target or passes it. */
+static bool count_up(search *s, bool *is_reached, fault *f) {
+    const double steps = fabs(s->to - s->from);
+    if (steps >= MOST_RUNS)
+        return REFUSE(f, "/study/range", "study.range holds %.0f counts; the limit is %d.",
+                      steps + 1, MOST_RUNS);
+    double first_miss = NAN;
+    for (int k = 0; k <= steps && !*is_reached && may_go_on(s); k++) {
+        if (!run_at(s, k / fmax(steps, 1), f))
+            return false;
+        first_miss = isnan(first_miss) ? s->last.y : first_miss;
+        *is_reached = is_hit(s, s->last.y) || s->last.y * first_miss < 0;
+    }
+    return true;
+}
+
 /* Leaves the root as the latest run. */
 static bool close_in(search *s, sample a, sample b, fault *f) {
     root_search brent = begin_root_search(a, b);
@@ -183,7 +208,7 @@ static bool close_in(search *s, sample a, sample b, fault *f) {
 }
 
 static bool is_met(const search *s) {
-    return fabs(s->last.y) <= good_enough * s->scale;
+    return s->is_whole || fabs(s->last.y) <= good_enough * s->scale;
 }
 
 /* The first goes last, so that its run is the one that is shown. */
@@ -249,14 +274,16 @@ bool study_fit(inquiry *q, json root, bool *succeeded, fault *f) {
                 .least = NAN,
                 .most = NAN,
                 .of_temperature = kind_of_output(p->study.target_path) == &quantity_temperature};
-    if (!read_target(&p->study, &s.target, f) || !read_end(p, 0, &s.from, f) ||
-        !read_end(p, 1, &s.to, f))
+    if (!read_target(&p->study, &s.target, f) || !read_end(&s, 0, &s.from, f) ||
+        !read_end(&s, 1, &s.to, f))
         return false;
     s.in_logarithms = s.from * s.to > 0 && fabs(log10(s.to / s.from)) >= 1;
     number_list others = {0};
-    bool ok = scan(&s, f);
-    const bool is_in_reach = count_roots(&s) > 0;
-    ok = ok && find_roots(&s, &others, f);
+    bool is_in_reach = false, ok = s.is_whole ? count_up(&s, &is_in_reach, f) : scan(&s, f);
+    if (!s.is_whole) {
+        is_in_reach = count_roots(&s) > 0;
+        ok = ok && find_roots(&s, &others, f);
+    }
     *succeeded = is_in_reach && is_met(&s);
     sort_numbers(&others);
     json fit = json_object(root, "fit");

@@ -1,5 +1,6 @@
 #include "host/study/solution.h"
 
+#include "host/coil/coil.h"
 #include "host/output/field.h"
 #include "host/output/to_json.h"
 #include "host/radiation/view_factors.h"
@@ -34,7 +35,7 @@ bool solve_bundle(const byte_list *bundle, const solve_context *context, unsigne
     view_cache views = {0};
     base->problem.views.cache = &views;
     base->problem.wants_system |= (wants & WANTS_SYSTEM) != 0;
-    ok = ok && plan_problem(&base->problem, context->available, &base->plan, f);
+    ok = ok && plan_with_flows(&base->problem, context, &base->plan, f);
     if (ok && base->problem.study.present) {
         ok = run_study(&q, out, f);
     } else if (ok) {

@@ -1,6 +1,7 @@
 #include "host/study/study.h"
 
 #include "host/accuracy/estimate.h"
+#include "host/coil/coil.h"
 #include "host/output/to_json.h"
 #include "host/support/text.h"
 
@@ -26,6 +27,21 @@ static void add_failure(const inquiry *q, json row, const solver_options *asked,
               asked->preconditioner ? asked->preconditioner->name : "auto");
     json_raw(row, "error", error ? error : "null");
     free(error);
+}
+
+/* The default goes by the geometry, which a study may vary. */
+static void note_correlation(inquiry *q) {
+    const char *name = cJSON_GetStringValue(json_at(q->row, "films.outside.correlation"));
+    if (!name || json_at(q->base->problem.document, "model.outside.flow.correlation") ||
+        (q->base->problem.study.pointer && strstr(q->base->problem.study.pointer, "/correlation")))
+        return;
+    if (!*q->correlation.text)
+        q->correlation = excerpt_of(name);
+    if (strcmp(name, q->correlation.text) != 0)
+        warn(&q->warnings, "correlation_changed", "/model/outside/flow",
+             "Some runs take the correlation %s and others %s, so their results jump between them. "
+             "Name one as `correlation`.",
+             q->correlation.text, name);
 }
 
 /* Keeps a run's JSON, and tells it without the arrays that were streamed. `why` is NULL if it ran.
@@ -54,6 +70,7 @@ static bool record(inquiry *q, const trial *t, const cJSON *value, const solver_
     }
     cJSON_Delete(q->row);
     q->row = cJSON_Parse(text);
+    note_correlation(q);
     cJSON_DeleteItemFromObjectCaseSensitive(q->row, "residuals");
     cJSON_DeleteItemFromObjectCaseSensitive(q->row, "history");
     char *brief = cJSON_PrintUnformatted(q->row);
@@ -114,7 +131,7 @@ static bool plan_variant(const inquiry *q, const cJSON *value, int refinement, t
     return (halve_steps(&p->analysis, is_explicit ? 2 * refinement : refinement) ||
             REFUSE(why, "/analysis/steps",
                    "Halved with the cells, the steps would pass the limit of %d.", MAX_STEPS)) &&
-           plan_problem(p, q->context->available, &t->plan, why);
+           plan_with_flows(p, q->context, &t->plan, why);
 }
 
 /* Runs that vary the mesh or the accuracy itself each find their own. */

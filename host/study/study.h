@@ -16,7 +16,8 @@ typedef struct {
     bool cancelled;
     fault first_fault; /* of a run */
     warning_list warnings;
-    resolution shared; /* by its runs, where they seek an accuracy */
+    excerpt correlation; /* of the first run that had one outside */
+    resolution shared;   /* by its runs, where they seek an accuracy */
 } inquiry;
 
 bool run_study(inquiry *q, solution *out, fault *f);

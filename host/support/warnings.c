@@ -31,3 +31,17 @@ void warn_of_all(warning_list *warnings, const warning_list *more) {
     for (int k = 0; k < more->count; k++)
         add_warning(warnings, &more->item[k]);
 }
+
+bool has_warning(const warning_list *warnings, const warning *like) {
+    for (const warning *w = warnings->item; w < warnings->item + warnings->count; w++)
+        if (strcmp(w->code, like->code) == 0 && strcmp(w->pointer, like->pointer) == 0)
+            return true;
+    return false;
+}
+
+void warn_of_new(warning_list *warnings, const warning_list *more) {
+    for (const warning *next = more->item; next < more->item + more->count; next++) {
+        if (!has_warning(warnings, next))
+            add_warning(warnings, next);
+    }
+}

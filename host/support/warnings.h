@@ -20,3 +20,6 @@ typedef struct {
 void warn(warning_list *warnings, const char *code, const char *pointer, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 void warn_of_all(warning_list *warnings, const warning_list *more);
+/* Only those whose code and pointer are new. */
+void warn_of_new(warning_list *warnings, const warning_list *more);
+bool has_warning(const warning_list *warnings, const warning *like);

@@ -4,12 +4,12 @@
 #include "host/support/text.h"
 
 /* A tag may be written as a number. */
-static bool read_group(reader *in, const field *spec, const cJSON *json, void *target) {
-    if (!cJSON_IsNumber(json))
-        return read_text(in, spec, json, target);
+static bool read_group(reader *in, const field *spec, const cJSON *value, void *target) {
+    if (!cJSON_IsNumber(value))
+        return read_text(in, spec, value, target);
     numeral *digits = reader_allocate(in, 1, sizeof *digits);
     if (digits) {
-        text_format(digits->text, sizeof digits->text, "%.15g", json->valuedouble);
+        text_format(digits->text, sizeof digits->text, "%.15g", value->valuedouble);
         *(const char **)target = digits->text;
     }
     return digits != NULL;

@@ -42,11 +42,11 @@ static const field finned_tube_fields[] = {
      .about = "how the tubes stand in their bank", .members = bank_fields},
     {KEY("materials", read_object, offsetof(finned_tube, materials)),
      .about = "tube, layer and fin", .required = true, .members = materials_fields},
-    {KEY("inside", read_object, offsetof(finned_tube, inside)),
-     .about = "the condition on the bore", .members = condition_fields, .check = check_condition},
-    {KEY("outside", read_object, offsetof(finned_tube, outside)),
-     .about = "the condition on the outer surface", .members = condition_fields,
-     .check = check_condition},
+    {KEY("inside", read_object, offsetof(finned_tube, side[INSIDE])),
+     .about = "the condition on the bore", .members = inside_fields, .check = check_tube_side},
+    {KEY("outside", read_object, offsetof(finned_tube, side[OUTSIDE])),
+     .about = "the condition on the outer surface", .members = outside_fields,
+     .check = check_tube_side},
     {KEY("mesh", read_object, offsetof(finned_tube, mesh)), .about = "nodes or divisions",
      .members = tube_mesh_fields},
     {0},
@@ -116,10 +116,9 @@ static bool check_finned_tube(reader *in, void *target) {
 /* A cell's edge is a parabola. Over an arc of this angle, that is true to a part of the accuracy;
  * halving the cell keeps the parabola, so no estimate would show the difference. */
 static bool finish_finned_tube(reader *in, problem *p) {
-    (void)in;
     finned_tube *tube = p->model;
     tube->mesh.arc = 0.4 * pow(fmin(p->accuracy / 1e-3, 1), 0.25);
-    return true;
+    return start_flows(in, p);
 }
 
 const model_type model_tube = {
@@ -132,11 +131,13 @@ const model_type model_tube = {
                .probe_coordinates = 2,
                .may_be_solid = true,
                .refinable = true,
+               .has_rating = true,
                .meshes_itself = true},
     .describe = describe_tube,
     .complete = complete_tube,
     .equations = &weak_form_system,
     .measure = measure_fin,
+    .report = report_flows,
     .huge_extent = 3,
     ADVISE_UNITS,
 };

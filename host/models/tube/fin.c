@@ -92,24 +92,26 @@ figure_group measure_fin(const domain *d, const double *temperature, const surfa
     const finned_tube *tube = d->problem->model;
     const struct tube_geometry *g = &tube->geometry;
     const place under_fin = across_fin(d, temperature, UNDER_FIN, time),
-                root = across_fin(d, temperature, FIN_ROOT, time);
+                root =
+                    g->layer_thickness > 0 ? across_fin(d, temperature, FIN_ROOT, time) : under_fin;
     const double fin_heat = flows[FIN_FACE].watts + flows[FIN_TIP].watts;
     const double fin_area = flows[FIN_FACE].field.measure + flows[FIN_TIP].field.measure;
     const double area = d->flow_factor * (fin_area + flows[BARE_TUBE].field.measure +
                                           flows[LAYER_EDGE].field.measure);
-    const radiation_condition *glow = &tube->outside.radiation;
+    const condition *exposed = &tube->side[OUTSIDE].condition;
+    const radiation_condition *glow = &exposed->radiation;
     const double footprint = 2 * M_PI * g->outer_radius * g->fin_thickness / d->flow_factor;
     const double outside = fin_heat + flows[BARE_TUBE].watts + flows[LAYER_EDGE].watts;
     return (figure_group){
         "fin",
         {
             {"efficiency",
-             fin_heat / (fin_area *
-                         flux_at(&tube->outside, area, fin_emissivity(glow, flows, &root), &root))},
+             fin_heat /
+                 (fin_area * flux_at(exposed, area, fin_emissivity(glow, flows, &root), &root))},
             {"effectiveness",
              fin_heat /
-                 (footprint * flux_at(&tube->outside, area,
-                                      property_at(glow->emissivity, &under_fin), &under_fin))},
+                 (footprint *
+                  flux_at(exposed, area, property_at(glow->emissivity, &under_fin), &under_fin))},
             {"heat_per_length", d->flow_factor * outside / g->fin_pitch},
             {"contact_temperature_drop", fabs(root.temperature - under_fin.temperature)},
             {"root_temperature", root.temperature},
