@@ -20,7 +20,7 @@ bool complete_cells(domain *d, fault *f) {
         ok = refine_cells(d);
     d->nodes = d->dofs = (double)d->mesh.points.count;
     d->elements = (double)d->mesh.cells.cells.count;
-    ok = ok && (!from_file || d->nodes < WORTH_SORTING || sort_mesh(d));
+    ok = ok && (!from_file || (d->nodes < WORTH_SORTING && !is_worth_factoring(d)) || sort_mesh(d));
     return (ok || OUT_OF_MEMORY(f)) && locate_probes(d, f) && join_contacts(d, f) &&
            (d->order == 1 || add_lower_order_spaces(d) || OUT_OF_MEMORY(f)) && complete_nodes(d, f);
 }

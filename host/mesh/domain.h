@@ -76,6 +76,7 @@ typedef struct {
     int *dof_of_node;     /* in the order of the file; NULL when that is the order of the dofs */
     int *dof_of_grid_dof; /* where the cells are a grid's */
     bool has_slivers;
+    bool is_slender; /* its cells are stretched, and it is only a few of them thick */
     /* Sides of cells, seen from outside. Those of contact k have the tags 2 k and 2 k + 1. */
     cell_list contact_faces;
     LIST(contact_law) contacts;
@@ -188,6 +189,11 @@ static inline bool has_stencil(const domain *d) {
 
 static inline bool has_strips(const domain *d) {
     return is_on_grid(d) && d->dimension == 3;
+}
+
+/* Multigrid is slow on such cells, and the fronts of the mesh are narrow. */
+static inline bool is_worth_factoring(const domain *d) {
+    return d->mesh.is_slender && d->nodes <= (d->dimension == 2 ? 12000 : 4000);
 }
 
 /* Of a node of the grid. */

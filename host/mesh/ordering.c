@@ -132,7 +132,7 @@ bool sort_mesh(domain *d) {
         number_by_fronts(mesh, at, queue, dof, cell_place);
     for (size_t k = 0; ok && k < nodes; k++)
         dof[k]--;
-    const bool rows_differ = d->dimension == 3 || d->order == 2;
+    const bool rows_differ = (d->dimension == 3 || d->order == 2) && !is_worth_factoring(d);
     ok = ok && (!rows_differ || group_by_valence(nodes, at, queue, dof)) && move_points(mesh) &&
          move_cells(&mesh->cells, cell_place);
     if (ok) {

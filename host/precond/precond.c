@@ -17,6 +17,7 @@ const precond_type *const precond_types[] = {
     &precond_ilu0,
     &precond_ic0,
     &precond_ilut,
+    &precond_cholesky,
     &precond_multigrid,
     &precond_amg,
     &precond_ebe_crout,

@@ -59,8 +59,8 @@ typedef struct {
 /* Ends with NULL. */
 extern const precond_type *const precond_types[];
 extern const precond_type precond_none, precond_jacobi, precond_ssor, precond_ilu0, precond_ic0,
-    precond_ilut, precond_multigrid, precond_amg, precond_ebe_crout, precond_ebe_cholesky,
-    precond_ebe_marchuk, precond_ebe_gauss_seidel;
+    precond_ilut, precond_cholesky, precond_multigrid, precond_amg, precond_ebe_crout,
+    precond_ebe_cholesky, precond_ebe_marchuk, precond_ebe_gauss_seidel;
 
 /* The triangle that SOR sweeps with. It is not for choosing. */
 extern const precond_type precond_sor_sweep;

@@ -13,7 +13,10 @@ enum {
 static const double default_sor_omega = 1.5, default_ssor_omega = 1;
 
 static const precond_type *strongest_for(const domain *d, const traits *kind) {
-    return is_on_grid(d) ? &precond_multigrid : kind->needs_factors ? &precond_ilut : &precond_amg;
+    return is_on_grid(d)           ? &precond_multigrid
+           : kind->needs_factors   ? &precond_ilut
+           : is_worth_factoring(d) ? &precond_cholesky
+                                   : &precond_amg;
 }
 
 static bool check_preconditioner(const domain *d, const traits *kind, solver_options *s,

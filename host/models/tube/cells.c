@@ -14,6 +14,9 @@ enum { OUTWARDS, ROUND, ALONG };
 
 /* Of its root's thickness. A cell cannot end in an edge. */
 static const double sharpest_tip = 1e-4;
+/* Of the wall or half the fin, to the size from which the cells grow. A plate has many cells round
+ * the axis, and so must do with fewer here. */
+static const double corner_ratio[] = {[FIN_ANNULAR] = 60, [FIN_SERRATED] = 30, [FIN_PLATE] = 3};
 
 typedef struct {
     const struct tube_geometry *g;
@@ -54,7 +57,9 @@ static void set_counts(fin_lattice *m, const double counts[PARTS], double arc, d
 
 /* A division is the way from one node to the next, and so half of a cell. */
 static void choose_counts(const struct tube_mesh *asked, fin_lattice *m) {
-    static const double usual[2][PARTS] = {{10, 4, 16, 0, 3, 6}, {3, 2, 6, 6, 1, 3}};
+    static const double usual[][PARTS] = {[FIN_ANNULAR] = {10, 4, 16, 0, 3, 6},
+                                          [FIN_SERRATED] = {5, 2, 6, 6, 2, 4},
+                                          [FIN_PLATE] = {3, 2, 6, 0, 1, 3}};
     const struct tube_divisions *d = &asked->divisions;
     const double of_fin = (double)d->fin / (m->length[RING] + m->length[SEGMENT]);
     if (d->wall >= 0) {
@@ -65,9 +70,9 @@ static void choose_counts(const struct tube_mesh *asked, fin_lattice *m) {
                    asked->arc, 0.5);
         return;
     }
-    set_counts(m, usual[m->is_solid], asked->arc, 1);
+    set_counts(m, usual[m->g->fin_shape], asked->arc, 1);
     if (asked->nodes > 0)
-        set_counts(m, usual[m->is_solid], asked->arc,
+        set_counts(m, usual[m->g->fin_shape], asked->arc,
                    pow((double)asked->nodes / node_count(m), 1.0 / (2 + m->is_solid)));
 }
 
@@ -83,7 +88,7 @@ static fin_lattice lattice_of(const finned_tube *tube) {
     m.length[SEGMENT] = segment;
     m.length[HALF_FIN] = g->fin_thickness / 2;
     m.length[HALF_GAP] = tube_half_gap(g);
-    m.corner_size = fmin(m.length[WALL], m.length[HALF_FIN]) / (m.is_solid ? 3 : 60);
+    m.corner_size = fmin(m.length[WALL], m.length[HALF_FIN]) / corner_ratio[g->fin_shape];
     choose_counts(&tube->mesh, &m);
     return m;
 }
@@ -93,6 +98,7 @@ bool describe_tube_cells(const problem *p, domain *d, fault *f) {
     set_coordinates(d, m.is_solid ? SOLID : AXISYMMETRIC);
     d->shape = SHAPE_CELLS;
     d->order = 2;
+    d->mesh.is_slender = true;
     d->extent = fmax(m.outline.reach, m.g->fin_pitch / 2);
     d->nodes = d->dofs = ldexp(node_count(&m), p->refinement * d->dimension);
     d->elements = ceil(ldexp(d->nodes, -d->dimension));
