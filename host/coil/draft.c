@@ -81,9 +81,10 @@ bool solve_draft(drafter *d, draft_figures *out, fault *f) {
     return ok;
 }
 
-bool adopt_films(finned_tube *tube, const drafter *d, const pitch_state *at, fault *f) {
+bool adopt_films(finned_tube *tube, const film_report latest[SIDES], const pitch_state *at,
+                 fault *f) {
     tube->warnings.count = tube->warnings_of_fluids;
     for (int side = 0; side < SIDES; side++)
-        tube->side[side].flow.film = d->tube.side[side].flow.film;
+        tube->side[side].flow.film = latest[side];
     return set_films(tube, at, &tube->warnings, f);
 }

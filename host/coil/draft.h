@@ -27,7 +27,8 @@ bool solve_draft(drafter *d, draft_figures *out, fault *f);
 
 /* Gives the document's tube the films of a state, and their warnings in place of the first guess's.
  */
-bool adopt_films(finned_tube *tube, const drafter *d, const pitch_state *at, fault *f);
+bool adopt_films(finned_tube *tube, const film_report latest[SIDES], const pitch_state *at,
+                 fault *f);
 
 /* host/coil/rating.c */
 bool rate_coil(problem *p, drafter *d, fault *f);

@@ -19,24 +19,25 @@ static double hottest_metal(const coil_row *row, const pitch_state *at) {
     return fmax(metal_at(at, row->shares.metal.min), metal_at(at, row->shares.metal.max));
 }
 
+/* Where the fluids have all but met, they count as equal: the rest would be rounding. */
 static pitch_state hottest_corner(const coil_model *m, int k) {
     pitch_state best = corner_of(m, k, 0);
     for (int corner = 1; corner < CORNERS; corner++) {
         const pitch_state other = corner_of(m, k, corner);
         best = hottest_metal(&m->row[k], &other) > hottest_metal(&m->row[k], &best) ? other : best;
     }
+    if (fabs(best.fluid[INSIDE] - best.fluid[OUTSIDE]) < 1e-3)
+        best.fluid[OUTSIDE] = best.fluid[INSIDE];
     return best;
 }
 
 static rated_row rate_row(const coil_model *m, int k) {
     const coil_row *row = &m->row[k];
     const circuit_row *own = &m->exchange[k];
-    const pitch_state hottest = hottest_corner(m, k);
     const bool flows = !isnan(m->mass_flow[INSIDE]);
     return (rated_row){
         .pass = m->circuit.passes - own->pass,
         .duty = m->circuit.gas_inlet > m->circuit.tube_inlet ? own->heat : -own->heat,
-        .hottest_metal = hottest_metal(row, &hottest),
         .fin_efficiency = row->shares.fin_efficiency,
         .side = {
             {own->tube_inlet, own->tube_outlet, flows ? row->film[INSIDE].h : NAN,
@@ -76,9 +77,6 @@ static coil_rating rating_of(const coil_model *m, rated_row *rows) {
     for (int k = 0; k < c->rows; k++) {
         rows[k] = rate_row(m, k);
         r.conductance += c->row[k].conductance;
-        r.hottest_row = rows[k].hottest_metal > rows[r.hottest_row].hottest_metal + 1e-9
-                            ? (size_t)k
-                            : r.hottest_row;
     }
     r.effectiveness =
         fmax(fabs(r.outlet[INSIDE] - c->tube_inlet), fabs(r.outlet[OUTSIDE] - c->gas_inlet)) /
@@ -125,14 +123,31 @@ static bool find_duty_range(coil_model *m, coil_rating *r, fault *f) {
     return true;
 }
 
-static bool show_hottest(const coil_model *m, finned_tube *tube, coil_rating *r, fault *f) {
-    const pitch_state at = hottest_corner(m, (int)r->hottest_row);
-    draft_figures found;
-    if (!set_films(&m->drafts->tube, &at, NULL, f) || !solve_draft(m->drafts, &found, f) ||
-        !adopt_films(tube, m->drafts, &at, f))
+/* Each row has one more draft there, since its films differ from the row's means. */
+static bool find_hottest(coil_model *m, coil_rating *r, pitch_state *hottest, fault *f) {
+    for (int k = 0; k < m->circuit.rows; k++) {
+        const pitch_state at = hottest_corner(m, k);
+        draft_figures found;
+        if (!set_films(&m->drafts->tube, &at, NULL, f) || !solve_draft(m->drafts, &found, f))
+            return false;
+        r->rows.item[k].hottest_metal = found.metal.max;
+        if (k > 0 && found.metal.max <= r->rows.item[r->hottest_row].hottest_metal)
+            continue;
+        r->hottest_row = (size_t)k;
+        r->draft_heat = at.fluid[INSIDE] != at.fluid[OUTSIDE] ? found.heat : NAN;
+        *hottest = at;
+        m->of_hottest = m->drafts->warnings;
+        for (int side = 0; side < SIDES; side++)
+            m->hottest_films[side] = m->drafts->tube.side[side].flow.film;
+    }
+    return true;
+}
+
+static bool show_hottest(coil_model *m, finned_tube *tube, coil_rating *r, fault *f) {
+    pitch_state at = {0};
+    if (!find_hottest(m, r, &at, f) || !adopt_films(tube, m->hottest_films, &at, f))
         return false;
-    r->draft_heat = fabs(at.fluid[INSIDE] - at.fluid[OUTSIDE]) > 1e-3 ? found.heat : NAN;
-    warning_list *shown = &m->drafts->warnings; /* which the document's own solve will give */
+    const warning_list *shown = &m->of_hottest; /* which the document's own solve will give */
     for (const warning *w = m->of_materials.item; w < m->of_materials.item + m->of_materials.count;
          w++)
         if (!has_warning(shown, w))

@@ -26,7 +26,9 @@ typedef struct {
     int rows_in_pass[MAX_ROWS];
     double mass_flow[SIDES]; /* inside, NaN for a fluid at one temperature */
     double film_scale;       /* of h outside */
-    warning_list of_materials;
+    film_report hottest_films[SIDES];
+    warning_list of_materials,
+        of_hottest; /* of all the drafts, and of that where the metal is hottest */
 } coil_model;
 
 /* From a model of zeros. */

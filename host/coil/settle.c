@@ -38,7 +38,9 @@ static bool settle_tube(finned_tube *tube, drafter *d, fault *f) {
                  f->detail);
         return f->kind == FAULT_BAD_PROBLEM;
     }
-    if (!adopt_films(tube, d, &at, f))
+    if (!adopt_films(
+            tube, (film_report[]){d->tube.side[INSIDE].flow.film, d->tube.side[OUTSIDE].flow.film},
+            &at, f))
         return false;
     for (int side = 0; side < SIDES; side++) {
         const tube_flow *flow = &tube->side[side].flow;

@@ -118,6 +118,13 @@ static bool check_finned_tube(reader *in, void *target) {
 static bool finish_finned_tube(reader *in, problem *p) {
     finned_tube *tube = p->model;
     tube->mesh.arc = 0.4 * pow(fmin(p->accuracy / 1e-3, 1), 0.25);
+    /* The correlations are far less sure than any mesh, so a rating does not search among solids.
+     */
+    if (p->study.rating.present && p->has_no_mesh && !(p->accuracy > 0) &&
+        tube->geometry.fin_shape != FIN_ANNULAR) {
+        p->has_no_mesh = false;
+        p->wants_error |= !p->study.present;
+    }
     return start_flows(in, p);
 }
 
