@@ -3,7 +3,18 @@
 import pytest
 from pytest import approx
 
-from flows import AIR_COOLER, BORE, GAS, PROPERTIES, REFERENCES, STEAM_GENERATOR, at_reynolds, constant_fluid, in_bank, in_tube
+from flows import (
+    AIR_COOLER,
+    BORE,
+    GAS,
+    PROPERTIES,
+    REFERENCES,
+    STEAM_GENERATOR,
+    at_reynolds,
+    constant_fluid,
+    in_bank,
+    in_tube,
+)
 from models import transient
 from program import changed, codes, convection, refusal, run, solve
 
@@ -29,8 +40,12 @@ def test_fluids_agree_with_coolprop(name, pressure, kelvin, expected):
     [(300, 80e6, 0.971180894e-3, 4010.08987), (700, 30e6, 0.542946619e-2, 10350.5092)],
 )
 def test_water_meets_the_check_values_of_if97(kelvin, pressure, volume, specific_heat):
-    found = film(in_tube(fluid="water", pressure=pressure, temperature=kelvin, velocity=1), "inside")["fluid"]
-    assert [1 / found["density"], found["specific_heat"]] == approx([volume, specific_heat], rel=1e-8)
+    found = film(
+        in_tube(fluid="water", pressure=pressure, temperature=kelvin, velocity=1), "inside"
+    )["fluid"]
+    assert [1 / found["density"], found["specific_heat"]] == approx(
+        [volume, specific_heat], rel=1e-8
+    )
 
 
 @pytest.mark.parametrize(
@@ -45,13 +60,17 @@ def test_flue_gas_agrees_with_cantera(kelvin, expected):
 @pytest.mark.parametrize(("reynolds", "prandtl", "nusselt", "colebrook"), REFERENCES["tubes"])
 def test_turbulent_flow_agrees_with_ht(reynolds, prandtl, nusselt, colebrook):
     found = film(at_reynolds(reynolds, prandtl), "inside")
-    assert [found[key] for key in ("reynolds", "prandtl", "h")] == approx([reynolds, prandtl, nusselt])
+    assert [found[key] for key in ("reynolds", "prandtl", "h")] == approx(
+        [reynolds, prandtl, nusselt]
+    )
     dynamic = 1000 * found["velocity"] ** 2 / 2
     assert found["pressure_gradient"] == approx(colebrook * dynamic / BORE, rel=0.04)
     assert found["pressure_drop"] is None
 
 
-@pytest.mark.parametrize(("reynolds", "prandtl", "bores", "nusselt"), REFERENCES["short_laminar_tubes"])
+@pytest.mark.parametrize(
+    ("reynolds", "prandtl", "bores", "nusselt"), REFERENCES["short_laminar_tubes"]
+)
 def test_laminar_flow_agrees_with_baehr_and_stephan(reynolds, prandtl, bores, nusselt):
     found = film(at_reynolds(reynolds, prandtl, length=bores * BORE), "inside")
     assert found["nusselt"] == approx(nusselt, rel=0.05)
@@ -64,14 +83,18 @@ def test_developed_laminar_flow_has_its_limit():
 
 @pytest.mark.parametrize("reynolds", [2300, 4000, 1e4])
 def test_the_transition_has_no_jump(reynolds):
-    below, above = (film(at_reynolds(reynolds + side, 5, length=2), "inside") for side in (-0.01, 0.01))
+    below, above = (
+        film(at_reynolds(reynolds + side, 5, length=2), "inside") for side in (-0.01, 0.01)
+    )
     assert above["correlations"] == approx(below["correlations"], rel=1e-4)
     assert above["pressure_drop"] == approx(below["pressure_drop"], rel=1e-4)
 
 
 def test_transitional_flow_states_its_spread():
     result = solve(at_reynolds(3000, 5, length=100 * BORE))
-    assert result["films"]["inside"]["correlations"] == approx({"gnielinski": 17.0447, "vdi": 14.8601}, rel=1e-5)
+    assert result["films"]["inside"]["correlations"] == approx(
+        {"gnielinski": 17.0447, "vdi": 14.8601}, rel=1e-5
+    )
     assert result["films"]["inside"]["spread"] == approx(1 - 14.8601 / 17.0447, rel=1e-4)
     assert codes(result) == ["transitional_flow"]
 
@@ -94,7 +117,10 @@ def test_a_heated_gas_has_a_poorer_film():
 @pytest.mark.parametrize("case", REFERENCES["banks"], ids=lambda case: f"{case['velocity']:.2f}")
 def test_banks_agree_with_ht(case):
     for name, h in case["h"].items():
-        found = film(in_bank(case["size"], case["in_line"], velocity=case["velocity"], correlation=name), "outside")
+        found = film(
+            in_bank(case["size"], case["in_line"], velocity=case["velocity"], correlation=name),
+            "outside",
+        )
         assert found["h"] == approx(h, rel=1e-6)
         assert name != "esdu" or found["pressure_drop"] == approx(case["drop"], rel=1e-6)
 
@@ -102,16 +128,36 @@ def test_banks_agree_with_ht(case):
 @pytest.mark.parametrize(
     ("size", "gas", "flux", "solid", "serrated", "drop"),
     [
-        (AIR_COOLER, (1.161, 1007, 1.85e-5, 0.0263), 21.56 / 60, (80.25926, 77.29808), (107.0450, 91.04507), 287.859),
-        (STEAM_GENERATOR, (0.5, 1130, 3.3e-5, 0.052), 50 / 120, (70.98677, 65.98554), (83.16194, 77.25634), 315.431),
+        (
+            AIR_COOLER,
+            (1.161, 1007, 1.85e-5, 0.0263),
+            21.56 / 60,
+            (80.25926, 77.29808),
+            (107.0450, 91.04507),
+            287.859,
+        ),
+        (
+            STEAM_GENERATOR,
+            (0.5, 1130, 3.3e-5, 0.052),
+            50 / 120,
+            (70.98677, 65.98554),
+            (83.16194, 77.25634),
+            315.431,
+        ),
     ],
 )
 def test_escoa_agrees_with_a_separate_calculation(size, gas, flux, solid, serrated, drop):
-    flow = {"fluid": constant_fluid(*gas), "velocity": flux / size[4] / gas[0], "correlation": "escoa"}
+    flow = {
+        "fluid": constant_fluid(*gas),
+        "velocity": flux / size[4] / gas[0],
+        "correlation": "escoa",
+    }
     document = changed(in_bank(size, **flow), {"model.inside": convection(5000, 300)})
     for shape, expected in (({}, solid), (SERRATED, serrated)):
         found = film(changed(document, shape), "outside")
-        assert [found["correlations"][name] for name in ("escoa_1979", "escoa")] == approx(expected, rel=1e-6)
+        assert [found["correlations"][name] for name in ("escoa_1979", "escoa")] == approx(
+            expected, rel=1e-6
+        )
         assert shape or found["pressure_drop"] == approx(drop, rel=1e-5)
 
 
@@ -144,14 +190,19 @@ def test_the_films_are_the_conditions_of_the_solve():
     document = changed(in_bank(fluid="air"), {"model.inside": water})
     result = solve(document)
     inner, outer = (result["films"][side]["h"] for side in ("inside", "outside"))
-    given = {"model.inside": convection(1 / (1 / inner + 2e-4), 350), "model.outside": convection(outer, 300)}
+    given = {
+        "model.inside": convection(1 / (1 / inner + 2e-4), 350),
+        "model.outside": convection(outer, 300),
+    }
     assert result["heat_flow"] == approx(solve(changed(document, given))["heat_flow"])
 
 
 def test_a_transient_ends_at_the_steady_state():
     metals = {f"model.materials.{part}": {"library": "aluminium"} for part in ("tube", "fin")}
     document = changed(in_bank(fluid="air", correlation="escoa"), metals)
-    assert solve(document | transient(300, end_time=60))["heat_flow"] == approx(solve(document)["heat_flow"], rel=1e-4)
+    assert solve(document | transient(300, end_time=60))["heat_flow"] == approx(
+        solve(document)["heat_flow"], rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -162,13 +213,37 @@ def test_a_transient_ends_at_the_steady_state():
         (in_bank(STEAM_GENERATOR, True, correlation="esdu"), "correlation_unsuited", "in line"),
         (at_reynolds(1e5, 0.02), "flow_out_of_range", "Prandtl"),
         (in_tube(fluid="water", temperature=420, velocity=30), "water_is_steam", "pressure"),
-        (in_tube(450, fluid="water", temperature=360, velocity=0.5), "phase_change_at_wall", "boil"),
-        (in_tube(250, fluid="water", temperature=280, velocity=1), "phase_change_at_wall", "freeze"),
-        (in_tube(350, fluid="steam", temperature=400, velocity=30), "phase_change_at_wall", "condense"),
-        (in_tube(300, fluid=FLUE_GAS, temperature=400, velocity=30), "phase_change_at_wall", "315.1"),
-        (in_tube(fluid="carbon_dioxide", pressure="30 bar", velocity=5), "fluid_out_of_range", "ideal"),
+        (
+            in_tube(450, fluid="water", temperature=360, velocity=0.5),
+            "phase_change_at_wall",
+            "boil",
+        ),
+        (
+            in_tube(250, fluid="water", temperature=280, velocity=1),
+            "phase_change_at_wall",
+            "freeze",
+        ),
+        (
+            in_tube(350, fluid="steam", temperature=400, velocity=30),
+            "phase_change_at_wall",
+            "condense",
+        ),
+        (
+            in_tube(300, fluid=FLUE_GAS, temperature=400, velocity=30),
+            "phase_change_at_wall",
+            "315.1",
+        ),
+        (
+            in_tube(fluid="carbon_dioxide", pressure="30 bar", velocity=5),
+            "fluid_out_of_range",
+            "ideal",
+        ),
         (in_tube(fluid="air", velocity=100, length=20), "large_pressure_drop", "Pa"),
-        (in_tube(fluid=GAS | {"density": {"table": [[310, 1], [400, 2]]}}, velocity=30), "fluid_out_of_range", "310"),
+        (
+            in_tube(fluid=GAS | {"density": {"table": [[310, 1], [400, 2]]}}, velocity=30),
+            "fluid_out_of_range",
+            "310",
+        ),
     ],
 )
 def test_what_is_in_doubt_gets_a_warning(document, code, words):
@@ -183,11 +258,19 @@ def test_validate_warns_of_a_range():
 @pytest.mark.parametrize(
     ("document", "pointer", "words"),
     [
-        (in_tube(fluid="water", temperature=660, pressure=25e6, velocity=1), "flow/temperature", "region 3"),
+        (
+            in_tube(fluid="water", temperature=660, pressure=25e6, velocity=1),
+            "flow/temperature",
+            "region 3",
+        ),
         (in_tube(fluid="water", temperature=1200, pressure=1e6, velocity=1), "inside/flow", "1073"),
         (in_tube(fluid="water", pressure=2e8, velocity=1), "flow/pressure", "100 MPa"),
         (in_tube(fluid="water", temperature=260, velocity=1), "inside/flow", "freeze"),
-        (in_tube(fluid="steam", temperature=400, pressure=1e6, velocity=1), "flow/temperature", "453.03"),
+        (
+            in_tube(fluid="steam", temperature=400, pressure=1e6, velocity=1),
+            "flow/temperature",
+            "453.03",
+        ),
         (in_tube(fluid="air", temperature=20, velocity=1), "inside/flow", "230"),
         (in_tube(fluid="oil", velocity=1), "flow/fluid", "propylene_glycol_30"),
         (in_tube(fluid={"composition": {"N2": 0.5}}, velocity=1), "composition", "0.5"),
@@ -196,8 +279,16 @@ def test_validate_warns_of_a_range():
         (in_tube(fluid="air"), "inside/flow", "mass_flow or velocity"),
         (changed(in_bank(), {"model.bank": None}), "model/bank", "missing"),
         (changed(in_bank(), {"model.bank.transverse_pitch": 0.05}), "transverse_pitch", "overlap"),
-        (changed(in_bank(), {"model.bank.longitudinal_pitch": 0.03}), "longitudinal_pitch", "overlap"),
-        (changed(in_bank(mass_flow=1), {"model.outside.flow.velocity": None}), "mass_flow", "rating"),
+        (
+            changed(in_bank(), {"model.bank.longitudinal_pitch": 0.03}),
+            "longitudinal_pitch",
+            "overlap",
+        ),
+        (
+            changed(in_bank(mass_flow=1), {"model.outside.flow.velocity": None}),
+            "mass_flow",
+            "rating",
+        ),
         (changed(in_bank(), {"model.outside.temperature": 300}), "outside/flow", "only one"),
     ],
 )

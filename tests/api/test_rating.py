@@ -16,8 +16,12 @@ LIQUID = constant_fluid(1000, 4000, 4e-4, 0.6)
 
 def coil(rows=4, inside=None, **study):
     document = changed(in_bank(correlation="briggs_young"), {"model.bank.rows": rows})
-    document["model"]["inside"] = inside or {"flow": {"fluid": LIQUID, "temperature": 360, "mass_flow": 0.2}}
-    return document | {"study": {"type": "rating", "tubes_per_row": TUBES, "length": LENGTH} | study}
+    document["model"]["inside"] = inside or {
+        "flow": {"fluid": LIQUID, "temperature": 360, "mass_flow": 0.2}
+    }
+    return document | {
+        "study": {"type": "rating", "tubes_per_row": TUBES, "length": LENGTH} | study
+    }
 
 
 def wrapped(document, **study):
@@ -31,11 +35,17 @@ def with_rates(rows, passes, ratio, units):
     document = coil(rows, passes=passes)
     gas_rate = 1.1 * 3 * 0.06033 * TUBES * LENGTH * 1007
     bore = math.pi * 0.02 * LENGTH * TUBES * rows
-    flow = {"fluid": LIQUID | {"conductivity": 1e9, "viscosity": 10}, "temperature": 360,
-            "mass_flow": gas_rate / ratio / 4000 / (TUBES * rows / passes)}
+    flow = {
+        "fluid": LIQUID | {"conductivity": 1e9, "viscosity": 10},
+        "temperature": 360,
+        "mass_flow": gas_rate / ratio / 4000 / (TUBES * rows / passes),
+    }
     metal = {"conductivity": 1e9}
-    changes = {"model.inside": {"flow": flow, "fouling": bore / (units * gas_rate)}, "model.outside.flow.fluid": gas,
-               "model.materials": {"tube": metal, "fin": metal}}
+    changes = {
+        "model.inside": {"flow": flow, "fouling": bore / (units * gas_rate)},
+        "model.outside.flow.fluid": gas,
+        "model.materials": {"tube": metal, "fin": metal},
+    }
     return changed(document, changes), gas_rate
 
 
@@ -45,10 +55,14 @@ def test_the_circuit_agrees_with_ht(rows, passes, ratio, units, expected):
     rating = solve(document)["rating"]
     assert rating["duty"] == approx(expected * gas_rate * 60, rel=2e-5)
     assert rating["effectiveness"] == approx(expected * max(ratio, 1), rel=2e-5)
-    assert rating["outlet"] == approx({"outside": 300 + 60 * expected, "inside": 360 - 60 * ratio * expected}, abs=2e-3)
+    assert rating["outlet"] == approx(
+        {"outside": 300 + 60 * expected, "inside": 360 - 60 * ratio * expected}, abs=2e-3
+    )
 
 
-@pytest.mark.parametrize("inside", [convection(8000, 380) | {"fouling": 1e-4}, {"temperature": 380}])
+@pytest.mark.parametrize(
+    "inside", [convection(8000, 380) | {"fouling": 1e-4}, {"temperature": 380}]
+)
 def test_a_fluid_at_one_temperature_has_the_exponential_law(inside):
     document = changed(coil(5, inside), {"model.mesh": None})
     pitch = solve(changed(document, {"study": None}))
@@ -74,7 +88,9 @@ def test_both_fluids_carry_the_duty(circuit):
         assert heat == approx(rating["duty"], rel=2e-3)
     rows = rating["rows"]
     assert sum(row["duty"] for row in rows) == approx(rating["duty"])
-    assert all(a["outside"]["outlet"] == approx(b["outside"]["inlet"]) for a, b in zip(rows, rows[1:]))
+    assert all(
+        a["outside"]["outlet"] == approx(b["outside"]["inlet"]) for a, b in zip(rows, rows[1:])
+    )
     assert all(row["inside"]["outlet"] < row["hottest_metal"] < 950 for row in rows)
     assert rows[0]["outside"]["reynolds"] < rows[-1]["outside"]["reynolds"]
 
@@ -92,7 +108,10 @@ def test_the_pressure_drop_inside_adds_up_over_the_passes():
 
 
 def test_the_mass_flow_outside_is_that_of_the_whole_coil():
-    flow = {"model.outside.flow.velocity": None, "model.outside.flow.mass_flow": 1.1 * 3 * 0.06033 * TUBES * LENGTH}
+    flow = {
+        "model.outside.flow.velocity": None,
+        "model.outside.flow.mass_flow": 1.1 * 3 * 0.06033 * TUBES * LENGTH,
+    }
     assert solve(changed(coil(), flow))["rating"]["duty"] == approx(solve(coil())["rating"]["duty"])
 
 
@@ -100,12 +119,17 @@ def test_the_range_of_the_duty_is_what_the_other_correlations_give():
     result = solve(coil())
     names = result["films"]["outside"]["correlations"]
     films = sorted(names, key=names.get)
-    ends = [solve(changed(coil(), {"model.outside.flow.correlation": films[k]}))["rating"]["duty"] for k in (0, -1)]
+    ends = [
+        solve(changed(coil(), {"model.outside.flow.correlation": films[k]}))["rating"]["duty"]
+        for k in (0, -1)
+    ]
     assert result["rating"]["duty_range"] == approx(ends, rel=5e-3)
 
 
 def test_inlets_at_one_temperature_pass_no_heat():
-    assert solve(changed(coil(), {"model.inside.flow.temperature": 300}))["rating"]["duty"] == approx(0, abs=1e-6)
+    assert solve(changed(coil(), {"model.inside.flow.temperature": 300}))["rating"][
+        "duty"
+    ] == approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["air-cooler", "economiser"])
@@ -126,7 +150,9 @@ def test_a_sweep_rates_each_run(tmp_path):
 
 def test_a_fit_finds_how_many_rows():
     document = coil(rows_per_pass=1)
-    duties = [solve(changed(document, {"model.bank.rows": rows}))["rating"]["duty"] for rows in (4, 5)]
+    duties = [
+        solve(changed(document, {"model.bank.rows": rows}))["rating"]["duty"] for rows in (4, 5)
+    ]
     study = {"type": "fit", "pointer": "/model/bank/rows", "range": [1, 8]}
     target = {"path": "rating.duty", "value": f"{sum(duties) / 2000} kW"}
     assert solve(wrapped(document, **study, target=target))["fit"]["value"] == 5
@@ -135,10 +161,14 @@ def test_a_fit_finds_how_many_rows():
 
 
 def test_a_fit_finds_which_pitch():
-    outlet = solve(changed(coil(2), {"model.geometry.fin_pitch": 0.003}))["rating"]["outlet"]["inside"]
+    outlet = solve(changed(coil(2), {"model.geometry.fin_pitch": 0.003}))["rating"]["outlet"][
+        "inside"
+    ]
     target = {"path": "rating.outlet.inside", "value": f"{outlet - 273.15} degC"}
     study = {"type": "fit", "pointer": "/model/geometry/fin_pitch", "range": ["2.4 mm", "4 mm"]}
-    assert solve(wrapped(coil(2), **study, target=target))["fit"]["value"] == approx(0.003, rel=1e-4)
+    assert solve(wrapped(coil(2), **study, target=target))["fit"]["value"] == approx(
+        0.003, rel=1e-4
+    )
 
 
 def test_a_sweep_warns_when_the_default_correlation_changes():
@@ -149,20 +179,32 @@ def test_a_sweep_warns_when_the_default_correlation_changes():
 
 def test_any_row_may_warn():
     """The coldest row is below the gas's dew point."""
-    result = solve(example("economiser", model__inside__flow__temperature=276, model__inside__flow__mass_flow=1.5))
+    result = solve(
+        example(
+            "economiser", model__inside__flow__temperature=276, model__inside__flow__mass_flow=1.5
+        )
+    )
     assert codes(result) == ["phase_change_at_wall"] and "condense" in result["warnings"][0]
 
 
 @pytest.mark.parametrize(
     ("document", "pointer", "words"),
     [
-        (example("economiser", model__inside__flow__pressure="10 bar"), "inside/flow", "would boil"),
+        (
+            example("economiser", model__inside__flow__pressure="10 bar"),
+            "inside/flow",
+            "would boil",
+        ),
         (coil(2, passes=3), "study/passes", "only 2 rows"),
         (coil(passes=2, rows_per_pass=2), "study", "not both"),
         (changed(coil(), {"study.length": None}), "study/length", "missing"),
         (changed(coil(), {"model.outside": convection(50, 300)}), "outside/flow", "missing"),
         (coil(inside={"heat_flux": 100}), "model/inside", "boils"),
-        (changed(coil(), {"model.outside.radiation": {"emissivity": 1, "temperature": 300}}), "outside", "radiation"),
+        (
+            changed(coil(), {"model.outside.radiation": {"emissivity": 1, "temperature": 300}}),
+            "outside",
+            "radiation",
+        ),
         (coil() | transient(300, end_time=1), "study", "steady"),
         (rectangle({"conductivity": 1}) | {"study": coil()["study"]}, "study", "finned_tube"),
         (coil(type="sweep", pointer="/name", values=["a"]), "study", "`rating`"),
@@ -171,3 +213,10 @@ def test_any_row_may_warn():
 def test_a_coil_that_cannot_be_rated_is_refused(document, pointer, words):
     found = refusal(document)
     assert found["pointer"].endswith(pointer) and words in found["detail"]
+
+
+def test_a_rating_is_a_job_like_any_other(daemon):
+    job = daemon.submit(example("economiser", model__bank__rows=2))
+    daemon.reach(job, "succeeded")
+    assert len(daemon.get(job, "/result").json["rating"]["rows"]) == 2
+    assert daemon.get(job, "/view").status == daemon.get(job, "/field.vtu").status == 200

@@ -127,6 +127,7 @@ OTHER_SOLVES = {
     "peridynamic": changed(l_panel(0.05), {"model.horizon": 2}),
     "gmres": tube(SMALL, method="gmres", preconditioner="ilut", fill=1),
     "lgmres": tube(SMALL, method="lgmres", preconditioner="ssor", restart=8),
+    "tapered fin": changed(tube(SMALL), {"model.geometry.fin_tip_thickness": 0.001}),
     "pr": tube(SMALL, method="pr", preconditioner="ic0"),
 } | {
     name: tube(SMALL, preconditioner=f"ebe_{name}")

@@ -172,6 +172,17 @@ TEST(any_allocation_may_fail) {
         "'y': [0, 1]}], 'symmetry': [{'y': 0}], 'mesh': {'size': 1}, 'boundaries': [{'name': 'a', "
         "'radiation': {'emissivity': 0.5, 'temperature': 300, 'enclosure': 'e'}}]}, 'report': "
         "{'view_factors': true}}",
+        "{'model': {'type': 'finned_tube', 'geometry': {'inner_radius': 0.01, 'outer_radius': "
+        "0.012, "
+        "'fin_radius': 0.025, 'fin_thickness': 0.001, 'fin_tip_thickness': 0.0005, 'fin_pitch': "
+        "0.004}, "
+        "'bank': {'layout': 'inline', 'transverse_pitch': 0.06, 'longitudinal_pitch': 0.06, "
+        "'rows': 1}, "
+        "'materials': {'tube': {'library': 'glass'}, 'fin': {'conductivity': 200}}, 'inside': "
+        "{'temperature': 310}, "
+        "'outside': {'flow': {'fluid': 'air', 'temperature': 300, 'velocity': 3}}, 'mesh': "
+        "{'nodes': 50}}, "
+        "'study': {'type': 'rating', 'tubes_per_row': 1, 'length': 1}}",
         MARKET "'report': {'condition_number': true}}",
         MARKET "'solver': {'method': 'lgmres', 'preconditioner': 'ssor'}}",
     };
