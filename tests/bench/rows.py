@@ -3,6 +3,7 @@
 import json
 
 import accuracy
+import coils
 import nonlinear
 import parts
 import radiation
@@ -123,6 +124,9 @@ OWN = [
     Row("enclosed-tube", 1, radiation.enclosed_tube),
     Row("20k-faces", 1, radiation.shaded_faces, 3),
     Row("20k-faces-MB", 1, megabytes(radiation.oven(52), 2000), 1),
+    Row("rating", 1, coils.rating("air-cooler")),
+    Row("rating-serrated", 1, coils.rating("economiser")),
+    Row("rating-plates", 1, coils.rating("air-cooler", has_plates=True)),
     Row("nonlinear-bytes/node", 1, bytes_a_node(nonlinear.tube_of(10**6), 250), 1),
     Row("10M-nodes", 10 / 12, ten_times(lambda _, nodes: tube_of(nodes), 10**7), 3),
     Row("10M-bytes/node", 1, bytes_a_node(tube_of(10**7), 130), 1),
