@@ -1,5 +1,7 @@
 #include "host/films/ranges.h"
 
+#include "host/support/text.h"
+
 /* Sources disagree on the ranges by more than this share. */
 static const double margin = 0.1;
 
@@ -43,13 +45,18 @@ bool covers_geometry(const valid_range *ranges, const double value[PARAMETERS]) 
 void warn_of_ranges(warning_list *warnings, const char *title, const char *flow,
                     const valid_range *ranges, const double value[PARAMETERS]) {
     for (const valid_range *range = ranges; range->of; range++) {
-        const bool is_of_flow = range->of <= PRANDTL;
         const char *unit = parameters[range->of].unit;
-        if (is_outside(range, value, margin))
-            warn(warnings, is_of_flow ? "flow_out_of_range" : "geometry_out_of_range",
-                 is_of_flow ? flow : "/model/geometry",
-                 "The %s is %.4g%s, but %s holds from %g to %g%s. Its figure is an extrapolation.",
-                 parameters[range->of].name, value[range->of], unit, title, range->least,
-                 range->most, unit);
+        char text[WARNING_SIZE];
+        if (!is_outside(range, value, margin))
+            continue;
+        text_format(
+            text, sizeof text,
+            "The %s is %.4g%s, but %s holds from %g to %g%s. Its figure is an extrapolation.",
+            parameters[range->of].name, value[range->of], unit, title, range->least, range->most,
+            unit);
+        if (range->of <= PRANDTL)
+            warn(warnings, "flow_out_of_range", flow, "%s", text);
+        else
+            warn(warnings, "geometry_out_of_range", "/model/geometry", "%s", text);
     }
 }

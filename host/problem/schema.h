@@ -12,7 +12,7 @@
 typedef struct {
     LIST(void *) blocks;
     varying *varyings;
-    LIST(cJSON *) trees; /* of what the document only names */
+    LIST(void *) trees; /* cJSON, of what the document only names */
 } holdings;
 
 void holdings_free(holdings *held);
