@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
+#include <utility>
 
 bool cuda_backend::fail(const char *call, const char *cause) {
     if (ok())
@@ -12,13 +13,13 @@ bool cuda_backend::fail(const char *call, const char *cause) {
 }
 
 bool cuda_backend::check(cudaError_t status, const char *call) {
+    card->lacked_memory |= status == cudaErrorMemoryAllocation;
     return status == cudaSuccess || fail(call, cudaGetErrorString(status));
 }
 
-// After a failure too, since queued copies may still be using the host's memory.
+// After a failure too, since downloads may still be on their way to the host's memory.
 bool cuda_backend::wait() {
-    if (stream)
-        check(cudaStreamSynchronize(stream), "cudaStreamSynchronize");
+    check(card->wait(), "cudaStreamSynchronize");
     return ok();
 }
 
@@ -27,16 +28,41 @@ void *cuda_backend::allocate_bytes(size_t count, size_t size) {
     if (count > SIZE_MAX / size)
         fail("cudaMalloc", "the size overflows");
     guarded([&] {
-        allocations.push_back({nullptr, owner});
-        if (CALL(*this, cudaMalloc, &array, count > 0 ? count * size : 1))
+        const size_t bytes = count > 0 ? count * size : 1;
+        allocations.push_back({nullptr, bytes, owner});
+        if (check(card->take(bytes, &array), "cudaMalloc"))
             allocations.back().array = array;
+        else
+            allocations.pop_back();
     });
     return ok() ? array : nullptr;
 }
 
+void cuda_backend::release(int of_owner) {
+    for (auto kept = possessions.end(); kept != possessions.begin();)
+        if ((*--kept)->owner == of_owner)
+            kept = possessions.erase(kept);
+    for (auto made = allocations.end(); made != allocations.begin();)
+        if ((--made)->owner == of_owner) {
+            card->give_back(made->array, made->bytes);
+            made = allocations.erase(made);
+        }
+}
+
 void cuda_backend::copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction) {
-    if (bytes > 0)
-        (void)CALL(*this, cudaMemcpyAsync, to, from, bytes, direction, stream);
+    if (bytes == 0)
+        return;
+    guarded([&] {
+        check(direction == cudaMemcpyHostToDevice ? card->upload(to, from, bytes)
+              : direction == cudaMemcpyDeviceToHost
+                  ? card->download(to, from, bytes)
+                  : cudaMemcpyAsync(to, from, bytes, direction, stream),
+              "cudaMemcpyAsync");
+    });
+}
+
+void cuda_backend::copy_to_pinned(void *pinned, const void *device, size_t bytes) {
+    (void)CALL(*this, cudaMemcpyAsync, pinned, device, bytes, cudaMemcpyDeviceToHost, stream);
 }
 
 void cuda_backend::clear(void *device, size_t bytes) {
@@ -50,20 +76,14 @@ void linear_map::refresh(cuda_backend &be, map_source /*source*/) {
 
 namespace {
 
-// A failure here changes nothing: the answer is out, or its own failure is known.
 void close_backend(backend *base) {
     cuda_backend &be = cuda(base);
     be.wait();
-    if (be.loop.replay)
-        (void)cudaGraphExecDestroy(be.loop.replay);
-    while (!be.possessions.empty()) // descriptors go before the handles that they were made with
+    end_loop(be);
+    while (!be.possessions.empty()) // descriptors go before what they were made from
         be.possessions.pop_back();
     for (auto made : be.allocations)
-        (void)cudaFree(made.array);
-    if (be.pinned)
-        (void)cudaFreeHost(be.pinned);
-    if (be.stream)
-        (void)cudaStreamDestroy(be.stream);
+        be.card->give_back(made.array, made.bytes);
     (void)cudaGetLastError();
     delete &be;
 }
@@ -75,7 +95,6 @@ vector vectors_new(backend *be, int count) {
 
 void store(backend *be, const double *host, vector v) {
     cuda(be).copy(v, host, be->length * sizeof(double), cudaMemcpyHostToDevice);
-    cuda(be).wait();
 }
 
 vector share(backend *be, double *host) {
@@ -93,9 +112,9 @@ void read_scalars(backend *base, scalar first, int count, double *host) {
     cuda_backend &be = cuda(base);
     size_t bytes = static_cast<size_t>(count) * sizeof(double);
     if (be.ok())
-        be.copy(be.pinned->scalars, &be.state->scalars[first], bytes, cudaMemcpyDeviceToHost);
+        be.copy_to_pinned(be.card->pinned->scalars, &be.state->scalars[first], bytes);
     if (be.wait()) // the scalars have arrived
-        memcpy(host, be.pinned->scalars, bytes);
+        memcpy(host, be.card->pinned->scalars, bytes);
 }
 
 map_maker *maker_for(map_kind kind) {
@@ -139,13 +158,12 @@ linear_map *map_new(backend *base, map_source source) {
     if (source.exchange)
         be.guarded([&] { map = with_exchange(be, map, source.exchange); });
     be.owner = 0;
-    return be.wait() ? map : nullptr;
+    return be.ok() ? map : nullptr;
 }
 
 void map_refresh(backend *be, linear_map *map, map_source source) {
     if (cuda(be).ok())
         map->refresh(cuda(be), source);
-    cuda(be).wait();
 }
 
 // The element loop runs on the host, on copies of the vectors.
@@ -170,17 +188,8 @@ void assemble(backend *base, const weak_form *form, const assembly *pass, vector
 
 void map_delete(backend *base, linear_map *map) {
     cuda_backend &be = cuda(base);
-    if (!map || !be.wait())
-        return;
-    const int owner = map->owner;
-    for (auto kept = be.possessions.end(); kept != be.possessions.begin();)
-        if ((*--kept)->owner == owner)
-            kept = be.possessions.erase(kept);
-    for (auto made = be.allocations.end(); made != be.allocations.begin();)
-        if ((--made)->owner == owner) {
-            (void)cudaFree(made->array);
-            made = be.allocations.erase(made);
-        }
+    if (map && be.wait())
+        be.release(map->owner);
 }
 
 void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
@@ -220,29 +229,24 @@ constexpr backend_ops table() {
 
 const backend_ops cuda_ops = table();
 
-backend *open_backend(int index, size_t length, int threads, host_assembler *assembler) {
+backend *open_backend(cuda_card *card, size_t length, int threads, host_assembler *assembler) {
     auto *be = new (std::nothrow) cuda_backend();
     if (!be)
         return nullptr;
     be->ops = &cuda_ops;
+    be->card = card;
     be->assemble_on_host = assembler;
     be->length = length;
     be->stride = (length + WARP - 1) / WARP * WARP;
     be->most_threads = be->threads = threads;
     if (length > INT32_MAX)
         be->fail("the vectors", "they are too long for 32-bit indices");
-    cudaStream_t stream = nullptr;
-    void *pinned = nullptr;
-    if (CALL(*be, cudaSetDevice, index) &&
-        CALL(*be, cudaStreamCreateWithFlags, &stream, cudaStreamNonBlocking))
-        be->stream = stream;
-    if (CALL(*be, cudaMallocHost, &pinned, sizeof *be->pinned))
-        be->pinned = static_cast<cuda_backend::mailbox *>(pinned);
+    be->check(card->open(), "starting CUDA");
+    be->stream = card->stream;
     static const double one = 1;
     be->state = be->zeros<device_state>(1);
     if (be->ok())
         be->copy(&be->state->scalars[NO_SCALAR], &one, sizeof one, cudaMemcpyHostToDevice);
-    be->wait();
     return be;
 }
 
@@ -260,26 +264,44 @@ int count_devices(char *cause) {
     return 0;
 }
 
-bool describe(int index, cuda_device *device, char *cause) {
+cuda_card *connect(int index) {
+    auto *card = new (std::nothrow) cuda_card();
+    if (card)
+        card->index = index;
+    return card;
+}
+
+void disconnect(cuda_card *card) {
+    delete card;
+}
+
+bool describe(cuda_card *card, cuda_device *device, char *cause) {
     cudaDeviceProp properties = {};
     size_t free_bytes = 0, total_bytes = 0;
-    cudaError_t status = cudaSetDevice(index);
+    cudaError_t status = card->open();
     if (status == cudaSuccess && !*device->name) {
-        status = cudaGetDeviceProperties(&properties, index);
+        status = cudaGetDeviceProperties(&properties, card->index);
         (void)snprintf(device->name, sizeof device->name, "%s", properties.name);
     }
     if (status == cudaSuccess)
         status = cudaMemGetInfo(&free_bytes, &total_bytes);
-    device->free_memory = static_cast<double>(free_bytes);
+    device->free_memory = static_cast<double>(free_bytes + card->idle_bytes);
+    device->total_memory = static_cast<double>(total_bytes);
+    card->lacked_memory |= status == cudaErrorMemoryAllocation;
     if (status != cudaSuccess)
         (void)snprintf(cause, CUDA_CAUSE_SIZE, "%s", cudaGetErrorString(status));
     return status == cudaSuccess;
 }
 
+bool lacked_memory(cuda_card *card) {
+    return std::exchange(card->lacked_memory, false);
+}
+
 } // namespace
 
 extern "C" __attribute__((visibility("default"))) const cuda_plugin krytherm_cuda_plugin = {
-    CUDA_PLUGIN_INTERFACE, count_devices, describe, open_backend, &vendor_baseline};
+    CUDA_PLUGIN_INTERFACE, count_devices, connect,         disconnect, describe,
+    lacked_memory,         open_backend,  &vendor_baseline};
 
 void *cuda_backend::stage(size_t bytes) {
     if (bytes > staging.bytes)

@@ -1,10 +1,9 @@
-// The CUDA back end on the host's side: one stream, and all that has been allocated for it.
+// The CUDA back end on the host's side: all that it has taken from its card.
 #pragma once
 
+#include "kernels/cuda/card.cuh"
 #include "kernels/cuda/device.cuh"
-#include "kernels/cuda/plugin.h"
 
-#include <cuda_runtime_api.h>
 #include <memory>
 #include <vector>
 
@@ -27,24 +26,20 @@ struct linear_map : possession {
 
 struct loop_state {
     loop_rule rule;
-    int batch_size;
-    bool has_run, replayable;
+    int batch_size, iterations;
+    bool replayable;
     cudaGraphExec_t replay;
 };
 
 struct cuda_backend : backend {
-    cudaStream_t stream = nullptr;
+    cuda_card *card = nullptr;
+    cudaStream_t stream = nullptr; // the card's
     device_state *state = nullptr;
-    struct mailbox {
-        batch progress;
-        double scalars[SCALAR_COUNT];
-    } *pinned = nullptr;
     loop_state loop = {};
-    // Made at their first use, since each takes a good part of a second.
-    struct dense_library *dense = nullptr;
-    struct sparse_library *sparse = nullptr;
+    struct dense_library *dense = nullptr; // made at its first use
     struct allocation {
         void *array;
+        size_t bytes;
         int owner;
     };
     std::vector<allocation> allocations;
@@ -67,8 +62,13 @@ struct cuda_backend : backend {
 
     // NULL after any failure, as is all that follows.
     void *allocate_bytes(size_t count, size_t size);
+    // A download has arrived after the next wait, which must follow even after a failure.
     void copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction);
+    void copy_to_pinned(void *pinned, const void *device, size_t bytes);
     void clear(void *device, size_t bytes);
+
+    // Gives back all that goes with one map.
+    void release(int of_owner);
 
     // Device memory for a few numbers on their way, valid until the next call.
     void *stage(size_t bytes);
@@ -79,7 +79,6 @@ struct cuda_backend : backend {
         return array;
     }
 
-    // `host` must stay until the next wait.
     template <class T> T *upload(const T *host, size_t count) {
         auto *array = static_cast<T *>(allocate_bytes(count, sizeof(T)));
         copy(array, host, count * sizeof(T), cudaMemcpyHostToDevice);
@@ -90,10 +89,8 @@ struct cuda_backend : backend {
         copy(const_cast<T *>(device), host, count * sizeof(T), cudaMemcpyHostToDevice);
     }
 
-    template <class T> T *upload(const std::vector<T> &temporary) {
-        T *array = upload(temporary.data(), temporary.size());
-        wait();
-        return array;
+    template <class T> T *upload(const std::vector<T> &host) {
+        return upload(host.data(), host.size());
     }
 
     // Throws std::bad_alloc, which `guarded` catches.
@@ -173,6 +170,7 @@ void cuda_accumulate(backend *be, vector y, vector first, int count, const doubl
 // loop.cu
 void cuda_loop(backend *be, const loop_rule *rule);
 void cuda_advance(backend *be, int most, batch *done);
+void end_loop(cuda_backend &be);
 
 // One file for each family of maps.
 using map_maker = linear_map *(cuda_backend &be, map_source source);

@@ -48,8 +48,7 @@ linear_map *sparse_map(backend *base, const csr *a) {
 
 long plain_cg(backend *base, linear_map *a, vector block, double tolerance, long most) {
     cuda_backend &be = cuda(base);
-    cublasHandle_t blas = nullptr;
-    be.guarded([&] { blas = be.make<blas_handle>(CUBLAS_POINTER_MODE_HOST)->handle; });
+    cublasHandle_t blas = blas_handle(be, CUBLAS_POINTER_MODE_HOST);
     if (!be.ok())
         return -1;
     const int n = static_cast<int>(be.length);

@@ -52,23 +52,26 @@ __global__ void normal_equations_kernel(device_state *state, double *gram, int c
 
 // With its scalars on the device and a workspace of its own, it neither waits nor allocates, and
 // so can be recorded in a graph.
-struct dense_library : blas_handle {
+struct dense_library : possession {
     const double *zero, *one;
     double *gram, *sum;
+    void *workspace;
+    cublasHandle_t handle = nullptr;
 
     explicit dense_library(cuda_backend &be)
-        : blas_handle(be, CUBLAS_POINTER_MODE_DEVICE), zero(be.zeros<double>(1)),
-          one(&be.state->scalars[NO_SCALAR]), gram(be.zeros<double>(GRAM_SIDE * GRAM_SIDE)),
-          sum(be.zeros<double>(be.length)) {
-        void *workspace = be.allocate_bytes(WORKSPACE_BYTES, 1);
-        (void)LIBRARY_CALL(be, cublasSetWorkspace, handle, workspace, WORKSPACE_BYTES);
-    }
+        : zero(be.zeros<double>(1)), one(&be.state->scalars[NO_SCALAR]),
+          gram(be.zeros<double>(GRAM_SIDE * GRAM_SIDE)), sum(be.zeros<double>(be.length)),
+          workspace(be.allocate_bytes(WORKSPACE_BYTES, 1)) {}
 };
 
 static bool open_dense(cuda_backend &be) {
     if (!be.dense)
         be.guarded([&] { be.dense = be.make<dense_library>(); });
-    return be.dense && be.ok();
+    if (!be.dense)
+        return false;
+    be.dense->handle = blas_handle(be, CUBLAS_POINTER_MODE_DEVICE);
+    return LIBRARY_CALL(be, cublasSetWorkspace, be.dense->handle, be.dense->workspace,
+                        WORKSPACE_BYTES);
 }
 
 // 8 (count + 1) bytes an entry

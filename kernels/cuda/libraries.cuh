@@ -1,4 +1,4 @@
-// The handles of cuBLAS and cuSPARSE, on the back end's stream.
+// The handles of cuBLAS and cuSPARSE, which the card keeps, and their descriptors.
 #pragma once
 
 #include "kernels/cuda/backend.cuh"
@@ -7,50 +7,33 @@
 #include <cusparse.h>
 
 inline bool check_library(cuda_backend &be, cublasStatus_t status, const char *call) {
+    be.card->lacked_memory |= status == CUBLAS_STATUS_ALLOC_FAILED;
     return status == CUBLAS_STATUS_SUCCESS || be.fail(call, cublasGetStatusString(status));
 }
 
 inline bool check_library(cuda_backend &be, cusparseStatus_t status, const char *call) {
+    be.card->lacked_memory |= status == CUSPARSE_STATUS_ALLOC_FAILED;
     return status == CUSPARSE_STATUS_SUCCESS || be.fail(call, cusparseGetErrorString(status));
 }
 
 #define LIBRARY_CALL(be, function, ...)                                                            \
     ((be).ok() && check_library(be, function(__VA_ARGS__), #function))
 
-struct blas_handle : possession {
-    cublasHandle_t handle = nullptr;
-
-    blas_handle(cuda_backend &be, cublasPointerMode_t mode) {
-        (void)(LIBRARY_CALL(be, cublasCreate, &handle) &&
-               LIBRARY_CALL(be, cublasSetStream, handle, be.stream) &&
-               LIBRARY_CALL(be, cublasSetPointerMode, handle, mode));
-    }
-    ~blas_handle() override {
-        if (handle)
-            (void)cublasDestroy(handle);
-    }
-};
+// Back ends share it, so each says how it wants it at each use. That drops any earlier workspace.
+inline cublasHandle_t blas_handle(cuda_backend &be, cublasPointerMode_t mode) {
+    cublasHandle_t &handle = be.card->blas;
+    (void)((handle || LIBRARY_CALL(be, cublasCreate, &handle)) &&
+           LIBRARY_CALL(be, cublasSetStream, handle, be.stream) &&
+           LIBRARY_CALL(be, cublasSetPointerMode, handle, mode));
+    return handle;
+}
 
 // Its scalars are on the host.
-struct sparse_library : possession {
-    cusparseHandle_t handle = nullptr;
-
-    explicit sparse_library(cuda_backend &be) {
-        (void)(LIBRARY_CALL(be, cusparseCreate, &handle) &&
-               LIBRARY_CALL(be, cusparseSetStream, handle, be.stream));
-    }
-    ~sparse_library() override {
-        if (handle)
-            (void)cusparseDestroy(handle);
-    }
-};
-
 inline cusparseHandle_t sparse_handle(cuda_backend &be) {
-    if (!be.sparse) {
-        be.sparse = be.make<sparse_library>();
-        be.sparse->owner = 0; // it outlives the map that first needs it
-    }
-    return be.sparse->handle;
+    cusparseHandle_t &handle = be.card->sparse;
+    (void)((handle || LIBRARY_CALL(be, cusparseCreate, &handle)) &&
+           LIBRARY_CALL(be, cusparseSetStream, handle, be.stream));
+    return handle;
 }
 
 struct vector_descriptor : possession {

@@ -5,11 +5,14 @@
 
 #define CUDA_PLUGIN_SYMBOL "krytherm_cuda_plugin"
 /* Raise this with any change to the structures that the two sides share. */
-enum { CUDA_PLUGIN_INTERFACE = 3, CUDA_CAUSE_SIZE = 200 };
+enum { CUDA_PLUGIN_INTERFACE = 4, CUDA_CAUSE_SIZE = 200 };
+
+/* A process's hold on one GPU, which its back ends share. It is for one thread at a time. */
+typedef struct cuda_card cuda_card;
 
 typedef struct {
     char name[256];
-    double free_memory; /* bytes */
+    double free_memory, total_memory; /* bytes; the first counts what is kept for later jobs */
 } cuda_device;
 
 /* Yardsticks, made of the vendor's routines alone. Each takes a back end from `open`. */
@@ -27,8 +30,13 @@ typedef struct {
     int interface;
     /* The number of devices, or 0 with the cause. Creates no context. */
     int (*count)(char cause[CUDA_CAUSE_SIZE]);
-    bool (*describe)(int index, cuda_device *device, char cause[CUDA_CAUSE_SIZE]);
+    /* NULL when host memory is short. Close its back ends before it. */
+    cuda_card *(*connect)(int index);
+    void (*disconnect)(cuda_card *card);
+    bool (*describe)(cuda_card *card, cuda_device *device, char cause[CUDA_CAUSE_SIZE]);
+    /* Whether a call has failed for want of device memory, since this was last asked. */
+    bool (*lacked_memory)(cuda_card *card);
     /* NULL when host memory is short; any other failure is in the back end. */
-    backend *(*open)(int index, size_t length, int threads, host_assembler *assembler);
+    backend *(*open)(cuda_card *card, size_t length, int threads, host_assembler *assembler);
     const cuda_baseline *baseline;
 } cuda_plugin;

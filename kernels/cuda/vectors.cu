@@ -157,5 +157,4 @@ void cuda_put(backend *base, const double *host, const int *dofs, int count, vec
     be.rewrite(given, host, n);
     be.rewrite(which, dofs, n);
     be.launch(put_kernel, n, n, given, which, values(v));
-    be.wait();
 }

@@ -49,6 +49,8 @@ const char *cublasGetStatusString(cublasStatus_t /*status*/) {
 
 cublasStatus_t cublasCreate(cublasHandle_t *handle) {
     shim::require_no_capture();
+    if (shim::libraries_fail())
+        return CUBLAS_STATUS_EXECUTION_FAILED;
     return attempt([&] { *handle = shim::create<cublasContext>(); });
 }
 

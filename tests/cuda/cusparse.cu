@@ -72,6 +72,8 @@ const char *cusparseGetErrorString(cusparseStatus_t /*status*/) {
 }
 
 cusparseStatus_t cusparseCreate(cusparseHandle_t *handle) {
+    if (shim::libraries_fail())
+        return CUSPARSE_STATUS_EXECUTION_FAILED;
     return attempt([&] { *handle = shim::create<cusparseContext>(); });
 }
 

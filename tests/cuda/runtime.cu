@@ -3,6 +3,7 @@
 #include "tests/cuda/control.h"
 #include "tests/cuda/shim.cuh"
 
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -29,6 +30,14 @@ long setting(const char *name, long otherwise) {
     return text ? strtol(text, nullptr, 10) : otherwise;
 }
 
+} // namespace
+
+extern "C" {
+shim_controls shim_control = {0, setting("SHIM_FAIL_AT", 0), true};
+}
+
+namespace {
+
 std::map<const char *, size_t> device_memory;
 cudaGraph_t recording;
 size_t pending;
@@ -49,6 +58,13 @@ bool on_device(const void *pointer, size_t bytes) {
            start + bytes <= std::prev(after)->first + std::prev(after)->second;
 }
 
+template <class Work> void as_device(Work work) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    shim_control.device_seconds +=
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
 template <class Work> cudaError_t attempt(Work work) {
     if (shim::fails())
         return shim::failure();
@@ -63,10 +79,6 @@ template <class Work> cudaError_t release(Work work) {
 }
 
 } // namespace
-
-extern "C" {
-shim_controls shim_control = {0, setting("SHIM_FAIL_AT", 0), true};
-}
 
 __attribute__((destructor)) static void check_for_leaks() {
     shim::require(shim_control.resources == 0, "every resource must be given back");
@@ -84,8 +96,16 @@ bool shim::fails() {
     return ++c.calls == c.fail_at || (c.sticky && c.fail_at > 0 && c.calls > c.fail_at);
 }
 
+bool shim::libraries_fail() {
+    return shim_control.libraries_fail;
+}
+
 cudaError_t shim::failure() {
     return shim_control.sticky ? cudaErrorIllegalAddress : cudaErrorMemoryAllocation;
+}
+
+void shim::count_launch() {
+    shim_control.launches++;
 }
 
 void shim::count_resource(long change) {
@@ -121,8 +141,10 @@ void shim::drain(cudaStream_t stream) {
     if (stream->queued.empty())
         return;
     set_accessible(true);
-    for (const auto &work : stream->queued)
-        work();
+    as_device([&] {
+        for (const auto &work : stream->queued)
+            work();
+    });
     set_accessible(false);
     pending -= stream->queued.size();
     stream->queued.clear();
@@ -157,15 +179,18 @@ cudaError_t cudaSetDevice(int device) {
 }
 
 cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total) {
-    return attempt(
-        [&] { *free_bytes = *total = static_cast<size_t>(setting("SHIM_FREE_BYTES", 1L << 33)); });
+    return attempt([&] {
+        *free_bytes = static_cast<size_t>(setting("SHIM_FREE_BYTES", 1L << 33));
+        *total = static_cast<size_t>(setting("SHIM_TOTAL_BYTES", static_cast<long>(*free_bytes)));
+    });
 }
 
 cudaError_t cudaMalloc(void **array, size_t bytes) {
     return attempt([&] {
         shim::require_no_capture();
         shim::require(posix_memalign(array, 256, bytes) == 0, "the host must have the memory");
-        device_memory[static_cast<char *>(memset(*array, 0xFF, bytes))] = bytes;
+        as_device([&] { device_memory[static_cast<char *>(memset(*array, 0xFF, bytes))] = bytes; });
+        shim_control.allocations++;
         ASAN_POISON_MEMORY_REGION(*array, bytes);
         shim::count_resource(1);
     });
@@ -199,6 +224,8 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
         kind == cudaMemcpyDeviceToHost ? shim::require_host(to) : shim::require_device(to, bytes);
         kind == cudaMemcpyHostToDevice ? shim::require_host(from)
                                        : shim::require_device(from, bytes);
+        shim_control.bytes_up += kind == cudaMemcpyHostToDevice ? static_cast<double>(bytes) : 0;
+        shim_control.bytes_down += kind == cudaMemcpyDeviceToHost ? static_cast<double>(bytes) : 0;
         shim::enqueue(stream, [=] {
             memcpy(to, from, bytes);
             if (shim_control.corrupt && kind == cudaMemcpyDeviceToHost && bytes > 1024)
@@ -219,6 +246,10 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned /*flags*/) 
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+    const char *fault = getenv("SHIM_FAULT_FILE");
+    if (fault && remove(fault) == 0)
+        shim_control.fail_at = shim_control.calls + 1;
+    shim_control.waits++;
     return release([&] { shim::drain(stream); });
 }
 
@@ -247,8 +278,18 @@ cudaError_t cudaStreamEndCapture(cudaStream_t /*stream*/, cudaGraph_t *graph) {
 
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *replay, cudaGraph_t graph,
                                           unsigned long long /*flags*/) {
+    shim_control.graphs++;
     return attempt([&] { (*replay = shim::create<CUgraphExec_st>())->work = graph->work; });
 }
+
+#if CUDART_VERSION >= 12000
+cudaError_t cudaGraphExecUpdate(cudaGraphExec_t replay, cudaGraph_t graph,
+                                cudaGraphExecUpdateResultInfo * /*outcome*/) {
+    if (replay->work.size() != graph->work.size())
+        return cudaErrorGraphExecUpdateFailure;
+    return attempt([&] { replay->work = graph->work; });
+}
+#endif
 
 cudaError_t cudaGraphLaunch(cudaGraphExec_t replay, cudaStream_t stream) {
     return attempt([&] {

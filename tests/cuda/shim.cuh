@@ -11,6 +11,7 @@ void require(bool condition, const char *rule);
 
 // Counts an API call, and tells whether it is to fail.
 bool fails();
+bool libraries_fail();
 cudaError_t failure();
 
 void require_device(const void *pointer, size_t bytes);
@@ -21,6 +22,8 @@ void enqueue(cudaStream_t stream, std::function<void()> work);
 void drain(cudaStream_t stream);
 void require_no_capture();
 bool capturing();
+
+void count_launch();
 
 // Handles, descriptors and the like are counted, to show leaks.
 void count_resource(long change);

@@ -133,6 +133,7 @@ void shim::run_grid(dim3 grid, dim3 block, const std::function<void()> &kernel) 
             "a launch has 1 or more blocks of 1 to 1024 threads");
     require(grid.y * grid.z * block.y * block.z == 1,
             "only launches in one dimension are emulated");
+    count_launch();
     grid_size = grid;
     block_size = block;
     current_kernel = &kernel;

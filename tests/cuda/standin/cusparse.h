@@ -3,7 +3,11 @@
 
 #include <cuda_runtime_api.h>
 
-enum cusparseStatus_t { CUSPARSE_STATUS_SUCCESS = 0, CUSPARSE_STATUS_EXECUTION_FAILED = 6 };
+enum cusparseStatus_t {
+    CUSPARSE_STATUS_SUCCESS = 0,
+    CUSPARSE_STATUS_ALLOC_FAILED = 2,
+    CUSPARSE_STATUS_EXECUTION_FAILED = 6
+};
 enum cusparseOperation_t { CUSPARSE_OPERATION_NON_TRANSPOSE };
 enum cusparseFillMode_t { CUSPARSE_FILL_MODE_LOWER, CUSPARSE_FILL_MODE_UPPER };
 enum cusparseDiagType_t { CUSPARSE_DIAG_TYPE_NON_UNIT, CUSPARSE_DIAG_TYPE_UNIT };
