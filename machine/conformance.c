@@ -22,6 +22,7 @@ typedef struct {
 
 typedef struct {
     backend_source candidate;
+    unsigned parts;
     size_t length;
     const csr *rows; /* whose empty rows are dofs that must stay zero, or NULL */
     const map_source *map;
@@ -240,13 +241,18 @@ static bool check(trial *t, const char *name, void (*script)(side *), double tol
     return ok;
 }
 
+static bool is_wanted(const trial *t, const precond_type *type) {
+    return !type->is_triangular || t->parts & CHECKS_FACTORS;
+}
+
 /* The matrix, and each preconditioner that can be built from it. */
 static bool check_maps(trial *t, map_source a) {
     t->map = &a;
     bool ok = check(t, "the matrix product", product, in_double) &&
-              (a.kind != MAP_CSR || check(t, "the sliced product", many_products, in_double));
+              (a.kind != MAP_CSR || !(t->parts & AT_ALL_SIZES) ||
+               check(t, "the sliced product", many_products, in_double));
     for (const precond_type *const *type = precond_types; ok && *type; type++) {
-        if (!(*type)->build || !precond_suits(*type, a.kind) ||
+        if (!(*type)->build || !precond_suits(*type, a.kind) || !is_wanted(t, *type) ||
             ((*type)->needs_symmetry && !t->rows))
             continue;
         preconditioner m = {0};
@@ -265,16 +271,28 @@ static bool check_maps(trial *t, map_source a) {
     return ok;
 }
 
+static void all_vector_work(side *s) {
+    updates(s);
+    steps(s);
+    reductions(s);
+}
+
 static bool check_length(trial *t, int length) {
     csr a = {0};
+    const bool is_whole = t->parts & AT_ALL_SIZES;
     t->length = (size_t)length;
-    bool ok = check(t, "vector updates", updates, in_double) &&
-              check(t, "reductions", reductions, in_double) &&
-              check(t, "fused steps", steps, in_double) &&
-              check(t, "projections", exchanges, 100 * in_double) &&
-              (length == 1 || check(t, "least squares", polynomial, in_double)) &&
-              check(t, "a loop to its target", loop_to_target, in_double);
-    if (length > 100000) /* there only to make many blocks */
+    bool ok = !(t->parts & CHECKS_BLOCKS) ||
+              (check(t, "projections", exchanges, 100 * in_double) &&
+               (length == 1 || check(t, "least squares", polynomial, in_double)));
+    if (!(t->parts & CHECKS_VECTORS))
+        return ok;
+    ok = ok &&
+         (is_whole ? check(t, "vector updates", updates, in_double) &&
+                         check(t, "reductions", reductions, in_double) &&
+                         check(t, "fused steps", steps, in_double)
+                   : check(t, "the work on vectors", all_vector_work, in_double)) &&
+         check(t, "a loop to its target", loop_to_target, in_double);
+    if (!is_whole || length > 100000) /* the last is there only to make many blocks */
         return ok;
     ok = ok && check(t, "a loop in the maximum norm", loop_in_max_norm, in_double) &&
          check(t, "a loop that breaks down", loop_to_breakdown, in_double) &&
@@ -284,20 +302,22 @@ static bool check_length(trial *t, int length) {
     return ok;
 }
 
-static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside,
-                       bool in_every_form) {
+static bool check_tube(trial *t, struct tube_divisions cells, bool fixed_outside, unsigned forms) {
     fixture s;
     csr rows = {0};
     bool ok = fixture_tube(cells, fixed_outside, &s, t->f) &&
               (csr_from_stencil(&rows, s.system.matrix.grid) || OUT_OF_MEMORY(t->f));
     t->length = dof_count(&s.domain);
     t->rows = &rows;
-    ok = ok && check_maps(t, (map_source){.kind = MAP_STENCIL, .on_grid = s.system.matrix.grid});
-    if (in_every_form)
-        ok = ok && check_maps(t, (map_source){.kind = MAP_CSR, .sparse = &rows}) &&
-             s.system.ops->jacobian(&s.system, NULL,
-                                    (linearization){.flow_weight = 1, .by_elements = true}, t->f) &&
-             check_maps(t, s.system.matrix.a);
+    ok =
+        ok &&
+        (!(forms & CHECKS_PLANE_GRID) ||
+         check_maps(t, (map_source){.kind = MAP_STENCIL, .on_grid = s.system.matrix.grid})) &&
+        (!(forms & CHECKS_ROWS) || check_maps(t, (map_source){.kind = MAP_CSR, .sparse = &rows})) &&
+        (!(forms & CHECKS_ELEMENT_FACTORS) ||
+         (s.system.ops->jacobian(&s.system, NULL,
+                                 (linearization){.flow_weight = 1, .by_elements = true}, t->f) &&
+          check_maps(t, s.system.matrix.a)));
     t->rows = NULL;
     csr_free(&rows);
     fixture_free(&s);
@@ -345,24 +365,39 @@ static bool check_element_loop(trial *t, fixture_kind kind, int cells) {
     return ok;
 }
 
-int conformance_run(backend_source candidate, conformance_depth depth, fault *f) {
+static const struct tube_divisions tubes[] = {
+    {7, 8, 15, 7, 8},   {1, 1, 1, 1, 1},    {2, 1, 5, 3, 4},      {3, 2, 301, 1, 2},
+    {2, 1, 3, 40, 263}, {33, 3, 70, 9, 31}, {97, 5, 131, 26, 77},
+};
+
+static bool check_quickly(trial *t) {
+    const unsigned parts = t->parts, loops = parts & CHECKS_ELEMENT_LOOP ? parts : 0;
+    return check_length(t, 1031) &&
+           (!(parts & (CHECKS_PLANE_GRID | CHECKS_ROWS | CHECKS_ELEMENT_FACTORS)) ||
+            check_tube(t, tubes[0], true, parts)) &&
+           (!(parts & CHECKS_PATTERNS) || check_plate(t, 11)) &&
+           (!(parts & CHECKS_SOLID_GRID) || check_solid(t, 3, 1)) &&
+           (!(loops & CHECKS_PLANE_GRID) || check_element_loop(t, WITH_RECTANGLES, 11)) &&
+           (!(loops & CHECKS_SOLID_GRID) || check_element_loop(t, WITH_SOLID_GRID, 5)) &&
+           (!(loops & CHECKS_ROWS) || check_element_loop(t, WITH_LISTED_CELLS, 11));
+}
+
+static bool check_at_all_sizes(trial *t) {
     static const int lengths[] = {1031, 1, 2, 31, 256, 257, 2049, 13001, 140001};
-    static const struct tube_divisions tubes[] = {
-        {33, 3, 70, 9, 31}, {1, 1, 1, 1, 1},  {2, 1, 5, 3, 4},      {3, 2, 301, 1, 2},
-        {2, 1, 3, 40, 263}, {7, 8, 15, 7, 8}, {97, 5, 131, 26, 77},
-    };
-    bool whole = depth == CONFORMANCE_WHOLE, ok = true;
-    trial t = {.candidate = candidate, .f = f};
-    for (size_t k = 0; ok && k < (whole ? sizeof lengths / sizeof *lengths : 1); k++)
-        ok = check_length(&t, lengths[k]);
-    for (size_t k = 0; ok && k < (whole ? sizeof tubes / sizeof *tubes : 1); k++)
-        ok = check_tube(&t, tubes[k], k % 3 == 2, whole && k < 6);
-    ok = ok && (whole || check_tube(&t, tubes[5], true, true));
-    for (int k = 0; ok && k < (whole ? 2 : 1); k++)
-        ok = check_plate(&t, k ? 301 : 11);
-    ok = ok && check_solid(&t, 3, 1) &&
-         (!whole || (check_solid(&t, 37, 1) && check_solid(&t, 2, 2)));
-    for (int k = 0; ok && k < (whole ? 2 * FIXTURE_KINDS : 1); k++)
-        ok = check_element_loop(&t, (fixture_kind)(k % FIXTURE_KINDS), k < FIXTURE_KINDS ? 11 : 61);
-    return ok ? t.passed : -1;
+    enum { TUBES = sizeof tubes / sizeof *tubes };
+    bool ok = true;
+    for (size_t k = 0; ok && k < sizeof lengths / sizeof *lengths; k++)
+        ok = check_length(t, lengths[k]);
+    for (int k = 0; ok && k < TUBES; k++)
+        ok = check_tube(t, tubes[k], k % 2 == 0, k + 1 < TUBES ? t->parts : CHECKS_PLANE_GRID);
+    ok = ok && check_plate(t, 11) && check_plate(t, 301) && check_solid(t, 3, 1) &&
+         check_solid(t, 37, 1) && check_solid(t, 2, 2);
+    for (int k = 0; ok && k < 2 * FIXTURE_KINDS; k++)
+        ok = check_element_loop(t, (fixture_kind)(k % FIXTURE_KINDS), k < FIXTURE_KINDS ? 11 : 61);
+    return ok;
+}
+
+int conformance_run(backend_source candidate, unsigned parts, fault *f) {
+    trial t = {.candidate = candidate, .parts = parts, .f = f};
+    return (parts & AT_ALL_SIZES ? check_at_all_sizes : check_quickly)(&t) ? t.passed : -1;
 }

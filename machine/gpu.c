@@ -11,7 +11,7 @@
 
 #define PLUGIN_NAME "libkrytherm-cuda.so"
 #define GIVE_UP(g, ...)                                                                            \
-    (text_format((g)->cause, sizeof(g)->cause, __VA_ARGS__), (g)->state = GPU_UNUSABLE, false)
+    (text_format((g)->cause, sizeof(g)->cause, __VA_ARGS__), (g)->state = GPU_ABSENT, false)
 
 /* Beside the program in a build, or under lib/ in an installation. */
 static bool locate_plugin(char path[PATH_MAX]) {
@@ -54,32 +54,54 @@ static bool load_plugin(gpu *g) {
 bool gpu_find(gpu *g) {
     if (g->state == GPU_UNTRIED && load_plugin(g)) {
         g->count = g->plugin->count(g->cause);
-        g->state = g->count > 0 ? GPU_FOUND : GPU_UNUSABLE;
+        g->state = g->count > 0 ? GPU_FOUND : GPU_ABSENT;
     }
-    return g->state != GPU_UNUSABLE;
+    return g->state != GPU_ABSENT;
 }
 
-bool gpu_prove(gpu *g) {
+static bool fail_because(gpu *g, const char *what, const char *detail) {
+    char cause[sizeof g->cause];
+    text_format(cause, sizeof cause, "the GPU %s (%s)", what, detail);
+    gpu_doubt(g, cause);
+    return false;
+}
+
+bool gpu_prove(gpu *g, unsigned parts) {
+    char cause[CUDA_CAUSE_SIZE] = "the host's memory is short";
+    fault f;
     if (!gpu_find(g))
         return false;
-    char cause[CUDA_CAUSE_SIZE];
-    if (!g->plugin->describe(g->index % g->count, &g->device, cause))
-        return GIVE_UP(g, "the GPU cannot be used (%s)", cause);
-    fault f;
-    if (g->state == GPU_FOUND && conformance_run(gpu_backends(g), CONFORMANCE_QUICK, &f) < 0)
-        return GIVE_UP(g, "the GPU failed its self-check (%s)", f.detail);
-    g->state = GPU_PROVEN;
+    g->card = g->card ? g->card : g->plugin->connect(g->index % g->count);
+    if (!g->card || !g->plugin->describe(g->card, &g->device, cause))
+        return fail_because(g, "cannot be used", cause);
+    /* Factors and element loops are checked on each kind of matrix apart. */
+    const unsigned by_matrix = parts & (CHECKS_FACTORS | CHECKS_ELEMENT_LOOP),
+                   matrices = parts & (CHECKS_PLANE_GRID | CHECKS_SOLID_GRID | CHECKS_ROWS),
+                   wanted = parts | (by_matrix & CHECKS_FACTORS ? matrices << 10 : 0) |
+                            (by_matrix & CHECKS_ELEMENT_LOOP ? matrices << 20 : 0);
+    if (wanted & ~g->proven && conformance_run(gpu_backends(g), parts, &f) < 0)
+        return fail_because(g, "failed its self-check", f.detail);
+    g->proven |= wanted;
     return true;
 }
 
-void gpu_doubt(gpu *g) {
-    if (g->state == GPU_PROVEN)
-        g->state = GPU_FOUND;
+void gpu_doubt(gpu *g, const char *cause) {
+    text_format(g->cause, sizeof g->cause, "%s", cause);
+    if (g->card && g->plugin->lacked_memory(g->card))
+        return;
+    g->proven = 0;
+    g->has_failed = true;
+}
+
+void gpu_close(gpu *g) {
+    if (g->card)
+        g->plugin->disconnect(g->card);
+    g->card = NULL;
 }
 
 static backend *open_on_gpu(const void *context, size_t length, int threads) {
     const gpu *g = context;
-    return g->plugin->open(g->index % g->count, length, threads, cpu_assemble);
+    return g->plugin->open(g->card, length, threads, cpu_assemble);
 }
 
 backend_source gpu_backends(const gpu *g) {

@@ -36,14 +36,16 @@ static void on_event(void *context, const event *news) {
 static bool solve_here(const arguments *args, const byte_list *bundle, solution *out, fault *f) {
     catch_interrupt();
     terminal own = {.line = progress_start()};
+    gpu card = {0};
     solve_context context = {.available = machine_resources(),
                              .solve = solve_problem,
-                             .device = &(gpu){0},
+                             .device = &card,
                              .watcher = {on_event, threads_allowed, &own},
                              .fault_to_json = fault_to_json};
     bool ok = solve_bundle(
         bundle, &context,
         (wants_field(args) ? WANTS_FIELD : 0) | (wants_system(args) ? WANTS_SYSTEM : 0), out, f);
+    gpu_close(&card);
     progress_clear(&own.line);
     release_interrupt();
     return ok;

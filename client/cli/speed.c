@@ -186,5 +186,21 @@ bool measure_solves(const gpu *g, int cores, speed_table *table, fault *f) {
               time_vendor_cg(g, &r, &row[2], f) &&
               time_own_cg(&r, card, &precond_multigrid, cores, &row[3], f) &&
               time_own_cg(&r, host, &precond_multigrid, cores, &row[4], f);
+    row[1].bytes = 90 * r.tube.domain.dofs * (double)row[1].iterations;
     return rig_close(&r, ok, f);
+}
+
+double measure_launch(const gpu *g) {
+    enum { LAUNCHES = 1000 };
+    backend *be = gpu_backends(g).open(g, 1, 1);
+    if (!be)
+        return NAN;
+    double value = 0;
+    const double start = clock_seconds();
+    for (int k = 0; k < LAUNCHES; k++)
+        be->ops->assign(be, PROBE, constant(k));
+    be->ops->read(be, PROBE, 1, &value);
+    const double seconds = backend_failed(be) ? NAN : (clock_seconds() - start) / LAUNCHES;
+    be->ops->close(be);
+    return seconds;
 }

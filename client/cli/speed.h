@@ -8,7 +8,7 @@ enum { MAX_SPEED_ROWS = 16 };
 typedef struct {
     const char *name;
     double seconds;
-    double bytes;    /* that a kernel must move */
+    double bytes;    /* that a kernel, or plain CG, must move */
     long iterations; /* of a solve */
 } speed_row;
 
@@ -20,3 +20,6 @@ typedef struct {
 /* The first row is the driver's own copy. */
 bool measure_kernels(const gpu *g, speed_table *table, fault *f);
 bool measure_solves(const gpu *g, int cores, speed_table *table, fault *f);
+
+/* The seconds that one launch of a kernel takes, in a long series. NaN on a failure. */
+double measure_launch(const gpu *g);

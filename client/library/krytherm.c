@@ -44,9 +44,10 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
     if (!(l.own = newlocale(LC_ALL_MASK, "C", (locale_t)0)))
         return KRYTHERM_FAILED;
     l.callers = uselocale(l.own);
+    gpu card = {0};
     const solve_context context = {.available = machine_resources(),
                                    .solve = solve_problem,
-                                   .device = &(gpu){0},
+                                   .device = &card,
                                    .watcher = {l.progress ? tell : NULL, threads_allowed, &l},
                                    .fault_to_json = fault_to_json};
     byte_list bundle = {0};
@@ -56,6 +57,7 @@ static krytherm_status solve(const char *path, bundle_part document, listener l,
                           : bundle_add(&bundle, document) || OUT_OF_MEMORY(&f)) &&
                     solve_bundle(&bundle, &context, 0, &found, &f) &&
                     (!l.failed || OUT_OF_MEMORY(&f));
+    gpu_close(&card);
     const krytherm_status status =
         ok                       ? (found.converged ? KRYTHERM_CONVERGED : KRYTHERM_NOT_CONVERGED)
         : fault_status(&f) < 500 ? KRYTHERM_BAD_INPUT

@@ -116,6 +116,7 @@ static bool build(map_source source, const precond_settings *settings, precondit
 const precond_type precond_cholesky = {.name = "cholesky",
                                        .title = "Cholesky's factors",
                                        .build = build,
+                                       .is_triangular = true,
                                        .sources = FROM(MAP_CSR),
                                        .bytes_per_entry = 160,
                                        .needs_symmetry = true,

@@ -176,6 +176,7 @@ static bool build(map_source source, const precond_settings *settings, precondit
 const precond_type precond_ilut = {.name = "ilut",
                                    .title = "ILUT",
                                    .build = build,
+                                   .is_triangular = true,
                                    .sources = FROM(MAP_CSR),
                                    .bytes_per_entry = 130,
                                    .nonsymmetric = true};

@@ -53,7 +53,8 @@ typedef struct {
     bool needs_symmetry;    /* it is built from the symmetric part of a matrix that has more */
     bool nonsymmetric;      /* even when the matrix is symmetric */
     bool in_float;
-    bool strong; /* each iteration gains a large factor, whatever the size */
+    bool is_triangular; /* it is applied by substitution, in the natural order */
+    bool strong;        /* each iteration gains a large factor, whatever the size */
 } precond_type;
 
 /* Ends with NULL. */

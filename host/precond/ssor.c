@@ -63,12 +63,14 @@ static bool build_sor(map_source a, const precond_settings *settings, preconditi
 const precond_type precond_ssor = {.name = "ssor",
                                    .title = "SSOR",
                                    .build = build_ssor,
+                                   .is_triangular = true,
                                    .sources = FROM(MAP_STENCIL) | FROM(MAP_CSR),
                                    .bytes_per_entry = 14,
                                    .bytes_per_dof = 40};
 const precond_type precond_sor_sweep = {.name = "none",
                                         .title = "no preconditioner",
                                         .build = build_sor,
+                                        .is_triangular = true,
                                         .sources = FROM(MAP_CSR),
                                         .bytes_per_entry = 14,
                                         .nonsymmetric = true};

@@ -10,6 +10,7 @@ enum { MAX_NODES = 100000000, MAX_PROBES = 10000 };
 enum { MAX_STEPS = 10000000, MAX_SNAPSHOTS = 10000, MAX_RUNS = 1000 };
 
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } backend_choice;
+typedef enum { ASSEMBLY_AUTO, ASSEMBLY_HOST } assembly_choice;
 typedef enum { ORDER_AUTO, ORDER_COLOURS, ORDER_NATURAL } element_ordering;
 
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
     const precond_type *preconditioner; /* NULL for auto */
     int criterion;                      /* as host/krylov/run.h numbers them */
     int backend;                        /* a backend_choice */
+    int assembly;                       /* an assembly_choice */
     int ordering;                       /* an element_ordering */
     long degree, restart, augment, bfgs_vectors, fill, max_iterations, threads;
     double omega, tolerance, initial_guess, time_limit;

@@ -18,6 +18,10 @@ static const char *criterion_name(int index) {
     return (const char *[]){"relative_residual", "max_residual", "max_change", NULL}[index];
 }
 
+static const char *assembly_name(int index) {
+    return (const char *[]){"auto", "host", NULL}[index];
+}
+
 static const char *backend_name(int index) {
     return (const char *[]){"auto", "cpu", "cuda", NULL}[index];
 }
@@ -101,11 +105,14 @@ const field solver_fields[] = {
     {KEY("threads", read_count, AT(threads)), .about = "the most CPU threads", .least = 1,
      .most = MAX_THREADS},
     {KEY("backend", read_choice, AT(backend)), .about = "where to iterate", .option = backend_name},
+    {KEY("assembly", read_choice, AT(assembly)), .about = "host keeps the element loops off a GPU",
+     .option = assembly_name},
     {0},
 };
 
 solver_options plain_solver(const solver_options *asked) {
     return (solver_options){.backend = asked->backend == BACKEND_CPU ? BACKEND_CPU : BACKEND_AUTO,
+                            .assembly = asked->assembly,
                             .degree = -1,
                             .restart = -1,
                             .augment = -1,

@@ -181,6 +181,7 @@ static bool freeze_resolution(inquiry *q, fault *f) {
 static solver_options with_defaults(solver_options own, const solver_options *shared) {
     own.criterion = own.criterion ? own.criterion : shared->criterion;
     own.backend = own.backend ? own.backend : shared->backend;
+    own.assembly = own.assembly ? own.assembly : shared->assembly;
     own.max_iterations = own.max_iterations >= 0 ? own.max_iterations : shared->max_iterations;
     own.threads = own.threads >= 0 ? own.threads : shared->threads;
     own.tolerance = !isnan(own.tolerance) ? own.tolerance : shared->tolerance;

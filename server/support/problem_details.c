@@ -24,7 +24,7 @@ static const struct {
 } fault_kinds[] = {
     [FAULT_NOT_JSON] = {400, "Not JSON"},       [FAULT_BAD_PROBLEM] = {422, "Invalid problem"},
     [FAULT_NO_MEMORY] = {503, "Out of memory"}, [FAULT_SYSTEM] = {500, "Failure"},
-    [FAULT_DEVICE] = {500, "GPU failure"},      [FAULT_MALFORMED] = {400, "Bad Request"},
+    [FAULT_DEVICE] = {503, "GPU failure"},      [FAULT_MALFORMED] = {400, "Bad Request"},
     [FAULT_STORE] = {503, "Store unavailable"}, [FAULT_FULL] = {507, "Disk full"},
 };
 

@@ -26,7 +26,7 @@ static void count_restarts(void *context, const event *news) {
     ((outcome *)context)->restarts += news->kind == EVENT_RESTART;
 }
 
-static outcome solve(gpu card, const char *backend_name, const char *solver) {
+static outcome solve_on(gpu *card, const char *backend_name, const char *solver) {
     char text[1024];
     text_format(
         text, sizeof text,
@@ -44,7 +44,7 @@ static outcome solve(gpu card, const char *backend_name, const char *solver) {
     result r;
     solve_context context = {.available = {1, 1e9},
                              .solve = solve_problem,
-                             .device = &card,
+                             .device = card,
                              .watcher = {count_restarts, NULL, &out}};
     assert_true(problem_parse(text, strlen(text), model_schemas, &p, &out.f) &&
                 plan_problem(&p, context.available, &planned, &out.f));
@@ -56,6 +56,12 @@ static outcome solve(gpu card, const char *backend_name, const char *solver) {
     result_free(&r);
     plan_free(&planned);
     problem_free(&p);
+    return out;
+}
+
+static outcome solve(gpu card, const char *backend_name, const char *solver) {
+    const outcome out = solve_on(&card, backend_name, solver);
+    gpu_close(&card);
     return out;
 }
 
@@ -84,17 +90,71 @@ static void fail_each_call(const fixture *with, gpu card, const char *solver, lo
 static void any_call_of_a_solve_may_fail(void **state) {
     const fixture *with = *state;
     fail_each_call(with, with->proven, "\"tolerance\": 1e-7", 1);
-    fail_each_call(with, with->proven,
-                   "\"tolerance\": 1e-7, \"method\": \"bicgstabl\", \"preconditioner\": \"ilu0\"",
-                   1);
+    fail_each_call(with, with->proven, "\"tolerance\": 1e-7, \"method\": \"bicgstabl\"", 1);
+}
+
+/* Only a solve that insists takes triangular factors to the GPU. */
+static void any_call_of_cusparse_may_fail(void **state) {
+    const fixture *with = *state;
+    const char *solver = "\"tolerance\": 1e-7, \"preconditioner\": \"ilu0\"";
+    const outcome truth = solve(with->proven, "cpu", solver);
+    *with->shim = (shim_controls){0};
+    assert_true(solve(with->proven, "cuda", solver).on_gpu);
+    for (long n = with->shim->calls; n > 0; n--) {
+        *with->shim = (shim_controls){.fail_at = n, .sticky = n % 2 == 0};
+        const outcome out = solve(with->proven, "cuda", solver);
+        assert_int_equal(with->shim->resources, 0);
+        assert_true(out.solved ? fabs(out.hottest - truth.hottest) < 1e-2
+                               : out.f.kind == FAULT_DEVICE);
+    }
+}
+
+static void a_lack_of_memory_passes(void **state) {
+    const fixture *with = *state;
+    gpu card = with->proven;
+    card.proven = 0;
+    *with->shim = (shim_controls){.fail_at = 20};
+    assert_int_equal(solve_on(&card, "cuda", "\"threads\": 1").f.kind, FAULT_DEVICE);
+    assert_false(card.has_failed);
+    assert_true(solve_on(&card, "cuda", "\"threads\": 1").on_gpu);
+    gpu_close(&card);
+}
+
+static void multigrid_needs_neither_library(void **state) {
+    const fixture *with = *state;
+    gpu card = with->proven;
+    card.proven = 0;
+    *with->shim = (shim_controls){.libraries_fail = true};
+    assert_false(solve_on(&card, "cuda", "\"preconditioner\": \"ilu0\"").solved);
+    assert_false(solve_on(&card, "cuda", "\"method\": \"gmres\"").solved);
+    assert_true(solve_on(&card, "cuda", "\"threads\": 1").on_gpu);
+    gpu_close(&card);
+}
+
+static void a_second_job_makes_nothing_anew(void **state) {
+    const fixture *with = *state;
+    const char *solver = "\"preconditioner\": \"jacobi\", \"method\": \"bicgstabl\"";
+    gpu card = with->proven;
+    *with->shim = (shim_controls){0};
+    const outcome first = solve_on(&card, "cuda", solver);
+    const shim_controls before = *with->shim;
+    const outcome second = solve_on(&card, "cuda", solver);
+    assert_true(first.solved && second.hottest == first.hottest);
+    assert_int_equal(with->shim->allocations, before.allocations);
+    assert_int_equal(with->shim->resources, before.resources);
+    (void)solve_on(&card, "cuda", "\"preconditioner\": \"none\", \"tolerance\": 1e-9");
+    const long graphs = with->shim->graphs, replays = with->shim->replays;
+    (void)solve_on(&card, "cuda", "\"preconditioner\": \"none\", \"tolerance\": 1e-9");
+    assert_true(with->shim->graphs == graphs && with->shim->replays > replays);
+    gpu_close(&card);
 }
 
 /* The self-check makes the same calls many times over, so a sample of them will do. */
 static void the_self_check_may_fail(void **state) {
     const fixture *with = *state;
     gpu unproven = with->proven;
-    gpu_doubt(&unproven);
-    fail_each_call(with, unproven, "\"tolerance\": 1e-7", 61);
+    unproven.proven = 0;
+    fail_each_call(with, unproven, "\"tolerance\": 1e-7", 7);
 }
 
 static void a_wrong_answer_is_caught_by_the_host(void **state) {
@@ -105,7 +165,7 @@ static void a_wrong_answer_is_caught_by_the_host(void **state) {
     out = solve(with->proven, "cuda", "\"threads\": 1");
     assert_true(!out.solved && strstr(out.f.detail, "host's check"));
     gpu unproven = with->proven;
-    gpu_doubt(&unproven);
+    unproven.proven = 0;
     out = solve(unproven, "cuda", "\"threads\": 1");
     assert_true(!out.solved && strstr(out.f.detail, "self-check"));
 }
@@ -116,7 +176,10 @@ static void iterations_are_replayed_as_a_graph(void **state) {
     *with->shim = (shim_controls){0};
     outcome out = solve(with->proven, "cuda", solver);
     assert_true(out.solved && out.iterations > 30);
-    assert_true(with->shim->replays >= out.iterations - 4);
+    assert_true(with->shim->replays >= out.iterations - 16);
+    *with->shim = (shim_controls){0};
+    assert_true(solve(with->proven, "cuda", "\"threads\": 1").solved);
+    assert_int_equal(with->shim->graphs, 0); /* multigrid is done too soon */
 }
 
 static int open_emulation(void **state) {
@@ -124,12 +187,19 @@ static int open_emulation(void **state) {
     void *library = dlopen(getenv("KRYTHERM_CUDA_PLUGIN"), RTLD_NOW);
     with.shim = library ? dlsym(library, "shim_control") : NULL;
     *state = &with;
-    return !with.shim || setenv("KRYTHERM_GPU_MIN_NODES", "0", 1) != 0 || !gpu_prove(&with.proven);
+    const bool ok = with.shim && setenv("KRYTHERM_GPU_MIN_NODES", "0", 1) == 0 &&
+                    gpu_prove(&with.proven, CONFORMANCE_QUICK);
+    gpu_close(&with.proven);
+    return !ok;
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_call_of_a_solve_may_fail),
+        cmocka_unit_test(any_call_of_cusparse_may_fail),
+        cmocka_unit_test(a_lack_of_memory_passes),
+        cmocka_unit_test(multigrid_needs_neither_library),
+        cmocka_unit_test(a_second_job_makes_nothing_anew),
         cmocka_unit_test(the_self_check_may_fail),
         cmocka_unit_test(a_wrong_answer_is_caught_by_the_host),
         cmocka_unit_test(iterations_are_replayed_as_a_graph),

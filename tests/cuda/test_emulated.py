@@ -17,11 +17,14 @@ METHODS = [{"method": name} for name in ("cg", "bicg", "cgs", "bicgstab")]
 METHODS += [{"method": "bicgstabl", "l": degree} for degree in (1, 2, 5, 8)]
 
 
-def test_selftest_passes_and_shows_no_times():
-    done = run("selftest", **options())
+def test_selftest_passes_and_shows_no_times(tmp_path):
+    rates = tmp_path / "new" / "rates.json"
+    done = run("selftest", **options(KRYTHERM_GPU_RATES=str(rates)))
     assert done.returncode == 0, done.stderr
     assert "agree with the CPU" in done.stdout and "cuSPARSE" in done.stdout
-    assert "seconds" not in done.stdout and "GB/s" not in done.stdout
+    assert " seconds" not in done.stdout and "GB/s" not in done.stdout
+    saved = json.loads(rates.read_text())
+    assert len(saved) == 4 and min(saved.values()) > 0
 
 
 @pytest.mark.parametrize(
@@ -82,7 +85,6 @@ def test_the_iteration_limit_is_exact():
         ({"KRYTHERM_GPU_MIN_NODES": "100000"}, "too small"),
         ({"SHIM_FREE_BYTES": "1000000"}, "MB free"),
         ({"SHIM_DEVICES": "0"}, "no CUDA-capable device"),
-        ({"SHIM_FAIL_AT": "40"}, "self-check"),
         ({"KRYTHERM_CUDA_PLUGIN": str(PLUGINS / "absent.so")}, "cannot be loaded"),
     ],
 )
@@ -93,6 +95,44 @@ def test_auto_says_why_the_cpu_ran(env, reason):
     if reason != "too small":
         error = refusal(changed(tube(), {"solver.backend": "cuda"}), **how)
         assert error["pointer"] == "/solver/backend" and reason in error["detail"]
+
+
+@pytest.mark.parametrize(
+    ("env", "reason"),
+    [
+        ({"SHIM_FAIL_AT": "40"}, "self-check"),
+        ({"SHIM_FREE_BYTES": "1000000", "SHIM_TOTAL_BYTES": "8000000000"}, "MB free"),
+    ],
+)
+def test_a_card_that_does_not_work_is_no_fault_of_the_problem(env, reason):
+    how = options(KRYTHERM_GPU_MIN_NODES="0", **env)
+    assert reason in solve(tube(), **how)["solver"]["backend_reason"]
+    error = solve(changed(tube(), {"solver.backend": "cuda"}), code=3, **how)
+    assert error["status"] == 503 and reason in error["detail"]
+
+
+def test_auto_goes_by_work_and_by_the_saved_rates(tmp_path):
+    """With no device, the reason shows whether one was wanted."""
+
+    def wants_gpu(document, **env):
+        result = solve(
+            document | {"solver": {"time_limit": 0.01}} if "analysis" in document else document,
+            code=int("analysis" in document),
+            **options(SHIM_DEVICES="0", **env),
+        )
+        return "too small" not in result["solver"]["backend_reason"]
+
+    steady = rectangle(UNIT, size=0.004, **WALL)
+    long = steady | transient(300, 10000, 0.01)
+    assert not wants_gpu(steady) and wants_gpu(long)
+    rates = tmp_path / "rates.json"
+    rates.write_text('{"gpu_bandwidth": 1e9}')
+    assert not wants_gpu(long, KRYTHERM_GPU_RATES=str(rates))
+
+
+def test_auto_keeps_triangular_solves_on_the_cpu():
+    solver = solve(tube(preconditioner="ilu0"), **options(KRYTHERM_GPU_MIN_NODES="0"))["solver"]
+    assert solver["backend"] == "cpu" and "few rows" in solver["backend_reason"]
 
 
 def test_auto_takes_the_gpu_for_a_big_enough_job():
