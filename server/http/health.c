@@ -8,9 +8,10 @@ handled handle_health(request *r) {
     if (jobs->draining)
         return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE, "The daemon is stopping.");
     pool_load load = pool_load_now(jobs->pool);
+    const card_report cards = pool_cards(jobs->pool);
     bool failed = false;
     json root = json_start(&failed);
-    json_text(root, "status", jobs->store_works ? "ok" : "degraded");
+    json_text(root, "status", jobs->store_works && cards.failing == 0 ? "ok" : "degraded");
     json_text(root, "version", KRYTHERM_VERSION);
     json_flag(root, "needs_key", r->service->options.keys->count > 0);
     json cpu = json_object(root, "cpu");
@@ -20,6 +21,9 @@ handled handle_health(request *r) {
     json_number(cuda, "devices", jobs->gpu.count);
     if (jobs->gpu.count == 0)
         json_text(cuda, "reason", jobs->gpu.cause);
+    json_number(cuda, "failing", cards.failing);
+    if (cards.failures > 0)
+        json_text(cuda, "last_failure", cards.last_failure);
     json_number(root, "workers", load.workers);
     json_number(root, "running", load.running);
     json_number(root, "waiting", load.waiting);

@@ -36,6 +36,12 @@ static void write_solves(FILE *out, station *jobs) {
     gauge(out, "workers_busy", "Those that are solving.", load.running);
     gauge(out, "solves_waiting", "Calls of /v1/solve that wait for a worker.", load.waiting);
     gauge(out, "gpus", "This machine's GPUs.", jobs->gpu.count);
+    const card_report cards = pool_cards(jobs->pool);
+    gauge(out, "gpus_failing", "Those whose latest solve met a failure.", cards.failing);
+    family(out, "gpu_solves_total", "counter", "Solves that were handed to a GPU's worker.");
+    (void)fprintf(out, "krytherm_gpu_solves_total %ld\n", cards.solves);
+    family(out, "gpu_failures_total", "counter", "Those after which that worker was replaced.");
+    (void)fprintf(out, "krytherm_gpu_failures_total %ld\n", cards.failures);
     family(out, "solves_total", "counter", "Solves and attempts at jobs, by how they ended.");
     for (int k = 0; k <= ENDED_BY_CRASH; k++)
         (void)fprintf(out, "krytherm_solves_total{ending=\"%s\"} %ld\n", endings[k],

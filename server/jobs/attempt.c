@@ -35,7 +35,7 @@ static int progress(void *context, const char *lines, size_t length) {
     return a->held.fenced_off ? 0 : a->pool.progress(a->pool.context, NULL, 0);
 }
 
-void attempt_run(attempt *a, child *worker, observer pool) {
+void attempt_run(attempt *a, card_set *cards, child *worker, observer pool) {
     a->pool = pool;
     a->started = a->renewed_at = a->checked_at = clock_seconds();
     a->news_seen = store_news_count(a->store, &a->held.id);
@@ -43,7 +43,7 @@ void attempt_run(attempt *a, child *worker, observer pool) {
                   .time_limit = a->held.time_limit,
                   .patience = a->lease_seconds,
                   .keeps_field = true};
-    a->out = child_solve(worker, work, (observer){progress, a});
+    a->out = solve_anywhere(cards, worker, work, (observer){progress, a});
     free(a->held.bundle.item);
     a->held.bundle = (byte_list){0};
 }

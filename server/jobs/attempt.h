@@ -1,7 +1,7 @@
 /* One attempt at a stored job: running it, then recording how it ended. */
 #pragma once
 
-#include "server/jobs/child.h"
+#include "server/jobs/cards.h"
 #include "server/store/queue.h"
 
 typedef struct attempt {
@@ -18,7 +18,7 @@ typedef struct attempt {
 } attempt;
 
 /* Passes the events on to the store, keeps the lease, and stops when the job is no longer its. */
-void attempt_run(attempt *a, child *worker, observer pool);
+void attempt_run(attempt *a, card_set *cards, child *worker, observer pool);
 
 /* False when the store failed, and this must be tried again. */
 bool attempt_record(attempt *a);

@@ -55,6 +55,10 @@ static int reap(child *c) {
     return status;
 }
 
+void child_replace(child *c) {
+    (void)reap(c);
+}
+
 static bool readable(const child *c, int milliseconds) {
     return poll(&(struct pollfd){c->socket, POLLIN, 0}, 1, milliseconds) > 0;
 }
@@ -156,6 +160,11 @@ static fate follow(child *c, vigil *v, outcome *out) {
             free(out->field.item);
             out->field = out->json;
             out->json = (byte_list){0};
+        } else if (header.kind == FRAME_HAND_OVER) {
+            out->wants_card = true;
+            out->value = header.value;
+            (void)reap(c);
+            return ANSWERED;
         } else if (header.kind != FRAME_EVENTS) {
             out->how = header.kind == FRAME_RESULT ? ENDED_WITH_RESULT : ENDED_WITH_ERROR;
             out->value = header.value;

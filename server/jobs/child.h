@@ -13,6 +13,8 @@ typedef struct {
 
 bool child_init(child *c, int gpu_index);
 void child_free(child *c);
+/* Ends its process, so that the next solve has a new one. */
+void child_replace(child *c);
 
 /* Makes sure that a process is running. It dies with the thread that started it. */
 bool child_ensure(child *c);
@@ -32,7 +34,8 @@ typedef struct {
     int value;      /* of the result's or the error's frame */
     byte_list json; /* the result or the error */
     byte_list field;
-    char cause[96]; /* of a crash */
+    char cause[96];  /* of a crash */
+    bool wants_card; /* it counts as cancelled, and `value` tells whether it sent events */
 } outcome;
 
 typedef struct {

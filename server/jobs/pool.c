@@ -19,6 +19,7 @@ typedef struct {
 struct pool {
     pool_options options;
     recorder recorder;
+    card_set cards;
     pthread_mutex_t lock; /* over all that follows */
     pthread_cond_t changed;
     resources machine;
@@ -85,7 +86,7 @@ static void run_live_solve(slot *s) {
     order work = {.bundle = &solve->bundle,
                   .time_limit = solve->time_limit,
                   .patience = p->options.lease_seconds};
-    outcome out = child_solve(&s->worker, work, (observer){grant_threads, s});
+    outcome out = solve_anywhere(&p->cards, &s->worker, work, (observer){grant_threads, s});
     end_solve(p, solve->memory, since, out.how);
     answer_client(solve, &out);
     outcome_free(&out);
@@ -124,7 +125,7 @@ static void run_stored_job(slot *s) {
     if (!a)
         return;
     double since = begin_solve(p, a->held.memory);
-    attempt_run(a, &s->worker, (observer){grant_threads, s});
+    attempt_run(a, &p->cards, &s->worker, (observer){grant_threads, s});
     end_solve(p, a->held.memory, since, a->out.how);
     p->look_at_queue = true;
     p->unrecorded++;
@@ -170,18 +171,19 @@ pool *pool_start(pool_options options) {
     *p = (pool){.options = options,
                 .lock = PTHREAD_MUTEX_INITIALIZER,
                 .changed = PTHREAD_COND_INITIALIZER,
-                .offer = {.has_gpu = options.has_gpu},
+                .offer = {.has_gpu = options.gpus > 0},
                 .load = {.workers = options.workers},
                 .look_at_queue = true};
     char host[72] = "";
     (void)gethostname(host, sizeof host - 1);
     text_format(p->offer.name, sizeof p->offer.name, "%s:%d", excerpt_of(host).text, (int)getpid());
     (void)pool_resources(p);
-    bool ok = recorder_start(&p->recorder, on_recorded, p);
+    bool ok = recorder_start(&p->recorder, on_recorded, p) && cards_init(&p->cards, options.gpus);
     while (ok && p->started < options.workers) {
         slot *s = &p->slots[p->started];
         s->pool = p;
-        ok = child_init(&s->worker, p->started) && pthread_create(&s->thread, NULL, tend, s) == 0;
+        ok = child_init(&s->worker, options.gpus > 0 ? CARD_ELSEWHERE : NO_CARD) &&
+             pthread_create(&s->thread, NULL, tend, s) == 0;
         if (ok)
             p->started++;
         else
@@ -223,6 +225,7 @@ void pool_free(pool *p) {
         return;
     pool_stop(p);
     store_watch_queue(p->options.store, NULL, NULL);
+    cards_free(&p->cards);
     free(p);
 }
 
@@ -285,4 +288,8 @@ worker_offer pool_offer(pool *p) {
     worker_offer offer = p->offer;
     pthread_mutex_unlock(&p->lock);
     return offer;
+}
+
+card_report pool_cards(pool *p) {
+    return cards_report(&p->cards);
 }

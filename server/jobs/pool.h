@@ -4,6 +4,7 @@
 #pragma once
 
 #include "machine/resources.h"
+#include "server/jobs/cards.h"
 #include "server/jobs/live.h"
 #include "server/store/queue.h"
 
@@ -13,7 +14,7 @@ typedef struct {
     int workers;
     store *store;
     double lease_seconds;
-    bool has_gpu;
+    int gpus;
 } pool_options;
 
 typedef struct {
@@ -40,3 +41,4 @@ pool_load pool_load_now(pool *p);
 /* What one solve could have with the machine to itself. */
 resources pool_resources(pool *p);
 worker_offer pool_offer(pool *p);
+card_report pool_cards(pool *p);

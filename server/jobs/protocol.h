@@ -10,18 +10,27 @@
 #define WORKER_COMMAND "internal-worker"
 enum { WORKER_SOCKET = 3, WORKER_CONTROL = 4 }; /* the worker's descriptors */
 
+enum { NO_CARD = -1, CARD_ELSEWHERE = -2 };
+typedef enum { CARD_FREE, CARD_BUSY, CARD_FAILING } card_state;
+
 typedef struct {
     atomic_int threads_allowed; /* 0 cancels */
     atomic_bool solved;         /* and only writing its answer */
-    int gpu_index;
+    int gpu_index;              /* of the card that is this worker's own, or one of the two below */
+    atomic_int card_state;      /* for a worker whose card is elsewhere */
+    /* From the worker of a card, with each answer. */
+    bool used_card, card_failed;
+    char card_failure[320];
 } worker_control;
 
 typedef enum {
-    FRAME_BUNDLE, /* to the worker; the value is whether the field is wanted */
-    FRAME_EVENTS, /* whole lines of NDJSON */
-    FRAME_FIELD,  /* packed; comes just before the result */
-    FRAME_RESULT, /* JSON; the value is whether it converged */
-    FRAME_ERROR,  /* JSON; the value is its HTTP status */
+    FRAME_BUNDLE,    /* to the worker; the value is whether the field is wanted */
+    FRAME_EVENTS,    /* whole lines of NDJSON */
+    FRAME_FIELD,     /* packed; comes just before the result */
+    FRAME_RESULT,    /* JSON; the value is whether it converged */
+    FRAME_ERROR,     /* JSON; the value is its HTTP status */
+    FRAME_HAND_OVER, /* the job is for a card, and the worker ends; the value is whether it sent
+                        events */
 } frame_kind;
 
 typedef struct {

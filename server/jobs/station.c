@@ -82,8 +82,8 @@ bool station_open(station *s, station_options options, fault *f) {
         return false;
     (void)tidy(s, f);
     (void)gpu_find(&s->gpu);
-    s->pool = pool_start((pool_options){(int)options.workers, s->store, options.store.lease_seconds,
-                                        s->gpu.count > 0});
+    s->pool = pool_start(
+        (pool_options){(int)options.workers, s->store, options.store.lease_seconds, s->gpu.count});
     s->keeping = true;
     if (s->pool && pthread_create(&s->keeper, NULL, keep, s) == 0)
         return true;

@@ -15,6 +15,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <unistd.h>
 
 /* Events go in bundles, so that a solve of microsecond iterations does not wait on the socket. */
 static const double bundle_seconds = 0.01;
@@ -24,7 +25,8 @@ typedef struct {
     gpu gpu;
     byte_list events;
     double sent_at;
-    bool lost; /* the daemon, or an event */
+    bool has_spoken; /* of this job */
+    bool lost;       /* the daemon, or an event */
 } channel;
 
 static void send_events(channel *c) {
@@ -32,6 +34,7 @@ static void send_events(channel *c) {
         return;
     c->lost |= !frame_send(WORKER_SOCKET, FRAME_EVENTS, 0, c->events.item, c->events.count);
     c->events.count = 0;
+    c->has_spoken = true;
     c->sent_at = clock_seconds();
 }
 
@@ -47,6 +50,17 @@ static int threads_allowed(void *context) {
     return c->lost ? 0 : atomic_load(&c->control->threads_allowed);
 }
 
+/* The job begins again in the card's process. To end is the quickest way out of it here. */
+static const char *hand_over(void *context, bool insists) {
+    const channel *c = context;
+    const card_state state = c->control->card_state;
+    if (!insists && state != CARD_FREE)
+        return state == CARD_BUSY ? "the GPU is busy with another solve"
+                                  : "the GPU failed a moment ago";
+    (void)frame_send(WORKER_SOCKET, FRAME_HAND_OVER, c->has_spoken, NULL, 0);
+    _exit(0);
+}
+
 static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     solution out;
     fault f;
@@ -56,8 +70,12 @@ static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
                              .watcher = {on_event, threads_allowed, c},
                              .fault_to_json = fault_to_json};
     c->sent_at = 0;
+    c->has_spoken = false;
     const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;
+    c->control->used_card = c->gpu.proven != 0;
+    c->control->card_failed = c->gpu.has_failed;
+    text_format(c->control->card_failure, sizeof c->control->card_failure, "%s", c->gpu.cause);
     send_events(c);
     c->lost |= solved && wants_field &&
                !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
@@ -91,14 +109,18 @@ int worker_main(void) {
     (void)prctl(PR_SET_NAME, "krytherm-worker");
     volunteer_for_oom_kill();
 
-    channel c = {
-        .control = control,
-        .gpu = {.index = ((const worker_control *)control)->gpu_index, .long_lived = true}};
+    const int card = ((const worker_control *)control)->gpu_index;
+    channel c = {.control = control,
+                 .gpu = {.index = card > 0 ? card : 0,
+                         .long_lived = true,
+                         .hand_over = card == CARD_ELSEWHERE ? hand_over : NULL,
+                         .context = &c}};
     byte_list bundle = {0};
     frame_header header;
     bool ok = true;
     while (ok && frame_receive(WORKER_SOCKET, &header, &bundle))
         ok = answer(&c, &bundle, header.value);
+    gpu_close(&c.gpu);
     free(bundle.item);
     free(c.events.item);
     return ok ? 0 : 3;
