@@ -74,11 +74,12 @@ static inline ON_EITHER_SIDE int layout_line_of(const grid_layout *layout, size_
     return low;
 }
 
-static inline size_t layout_dof(const grid_layout *layout, int line, int row) {
+static inline ON_EITHER_SIDE size_t layout_dof(const grid_layout *layout, int line, int row) {
     return (size_t)(layout->line[line].origin + row);
 }
 
-static inline size_t layout_coefficient(const grid_layout *layout, int line, int row) {
+static inline ON_EITHER_SIDE size_t layout_coefficient(const grid_layout *layout, int line,
+                                                       int row) {
     return (size_t)(layout->line[line].shared + row);
 }
 

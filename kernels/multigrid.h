@@ -51,6 +51,6 @@ typedef struct {
     double direct_inverse[MULTIGRID_MAX_DIRECT * MULTIGRID_MAX_DIRECT];
 } multigrid;
 
-static inline bool coarsening_keeps(const coarsening *c, int fine) {
+static inline ON_EITHER_SIDE bool coarsening_keeps(const coarsening *c, int fine) {
     return c->coarse[fine] >= 0 && c->kept[c->coarse[fine]] == fine;
 }

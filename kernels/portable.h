@@ -6,3 +6,6 @@
 #else
 #define ON_EITHER_SIDE
 #endif
+
+/* The same, for the formulas that a loop on the host and a kernel share. */
+#define PORTABLE static inline __attribute__((always_inline, unused)) ON_EITHER_SIDE

@@ -37,16 +37,6 @@ void nonsymmetric_stencil_free(nonsymmetric_stencil *a) {
     *a = (nonsymmetric_stencil){0};
 }
 
-double *stencil_coupling(const stencil *a, int line, int row, int di, int dj) {
-    if (di < 0 || (di == 0 && dj < 0)) { /* the earlier node of the two stores it */
-        line += di;
-        row += dj;
-        di = -di;
-        dj = -dj;
-    }
-    return stencil_couplings(a, di, dj) + layout_coefficient(a->layout, line, row);
-}
-
 bool csr_from_stencil(csr *rows, const stencil *a) {
     return csr_from_nonsymmetric_stencil(rows, &(nonsymmetric_stencil){.symmetric = a});
 }

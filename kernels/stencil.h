@@ -50,7 +50,7 @@ typedef struct {
                     {(a)->south_east[p], (a)->east[p], (a)->north_east[p]}},                       \
                    (a)->row_sum[p]})
 
-static inline stencil_row stencil_row_at(const stencil *a, int line, int row) {
+static inline ON_EITHER_SIDE stencil_row stencil_row_at(const stencil *a, int line, int row) {
     size_t p = layout_coefficient(a->layout, line, row),
            w = layout_coefficient(a->layout, line - 1, row);
     return STENCIL_ROW(a, p, w);
@@ -62,16 +62,16 @@ static inline stencil_row stencil_row_at(const stencil *a, int line, int row) {
      ((a).north[(p)-1] + (a).north[p]) + ((a).south_east[p] + (a).east[p] + (a).north_east[p]))
 
 /* The sum of the couplings to the line on one side: 0 west, 1 its own, 2 east. */
-static inline double stencil_side(const stencil_row *s, int side) {
+static inline ON_EITHER_SIDE double stencil_side(const stencil_row *s, int side) {
     return s->c[side][0] + s->c[side][1] + s->c[side][2];
 }
 
-static inline double stencil_diagonal(const stencil_row *s) {
+static inline ON_EITHER_SIDE double stencil_diagonal(const stencil_row *s) {
     return s->row_sum + stencil_side(s, 0) + (s->c[1][0] + s->c[1][2]) + stencil_side(s, 2);
 }
 
 /* The sum of the sizes of the row's entries. */
-static inline double stencil_l1_norm(const stencil_row *s) {
+static inline ON_EITHER_SIDE double stencil_l1_norm(const stencil_row *s) {
     return fabs(stencil_diagonal(s)) + (fabs(s->c[0][0]) + fabs(s->c[0][1]) + fabs(s->c[0][2])) +
            (fabs(s->c[1][0]) + fabs(s->c[1][2])) +
            (fabs(s->c[2][0]) + fabs(s->c[2][1]) + fabs(s->c[2][2]));
@@ -83,7 +83,16 @@ static inline ON_EITHER_SIDE double *stencil_couplings(const stencil *a, int di,
 }
 
 /* Where the coupling of (line, row) to (line + di, row + dj) is stored; di and dj not both 0. */
-double *stencil_coupling(const stencil *a, int line, int row, int di, int dj);
+static inline ON_EITHER_SIDE double *stencil_coupling(const stencil *a, int line, int row, int di,
+                                                      int dj) {
+    if (di < 0 || (di == 0 && dj < 0)) { /* the earlier node of the two stores it */
+        line += di;
+        row += dj;
+        di = -di;
+        dj = -dj;
+    }
+    return stencil_couplings(a, di, dj) + layout_coefficient(a->layout, line, row);
+}
 
 /* Row j of A x, for either precision. `here` and `west` are the shared origins of the line and the
  * one before it; xw, x and xe point to row 0 of the three lines of x. AT(array, index) reads one

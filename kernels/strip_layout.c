@@ -9,19 +9,6 @@ static size_t line_count(const strip_layout *layout) {
     return (size_t)layout->size.at[ALONG_LINES] * (size_t)layout->size.at[ALONG_PLANES];
 }
 
-int strip_of(const strip_layout *layout, grid_index node) {
-    for (int axis = 0; axis < 3; axis++)
-        if (node.at[axis] < 0 || node.at[axis] >= layout->size.at[axis])
-            return NO_STRIP;
-    const int *start = layout->line_start + node.at[ALONG_LINES] +
-                       (size_t)node.at[ALONG_PLANES] * (size_t)layout->size.at[ALONG_LINES];
-    const int row = node.at[ALONG_ROWS] / STRIP * STRIP;
-    int low = start[0];
-    for (int count = start[1] - low, half = count / 2; half > 0; count -= half, half = count / 2)
-        low += layout->position[low + half].at[ALONG_ROWS] <= row ? half : 0;
-    return low < start[1] && layout->position[low].at[ALONG_ROWS] == row ? low : NO_STRIP;
-}
-
 /* Counts the strips, and places them if `position` is there. A single missing strip is filled in,
  * since a neighbouring line could not reach the strips on both its sides from one start. */
 static size_t place_strips(strip_layout *layout, strip_marker *mark, const void *context,

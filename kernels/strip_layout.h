@@ -42,13 +42,24 @@ bool strip_layout_init(strip_layout *layout, grid_index size, strip_marker *mark
 void strip_layout_free(strip_layout *layout);
 
 /* The strip that holds a node, or NO_STRIP. The node may be off the grid. */
-int strip_of(const strip_layout *layout, grid_index node);
+static inline ON_EITHER_SIDE int strip_of(const strip_layout *layout, grid_index node) {
+    for (int axis = 0; axis < 3; axis++)
+        if (node.at[axis] < 0 || node.at[axis] >= layout->size.at[axis])
+            return NO_STRIP;
+    const int *start = layout->line_start + node.at[ALONG_LINES] +
+                       (size_t)node.at[ALONG_PLANES] * (size_t)layout->size.at[ALONG_LINES];
+    const int row = node.at[ALONG_ROWS] / STRIP * STRIP;
+    int low = start[0];
+    for (int count = start[1] - low, half = count / 2; half > 0; count -= half, half = count / 2)
+        low += layout->position[low + half].at[ALONG_ROWS] <= row ? half : 0;
+    return low < start[1] && layout->position[low].at[ALONG_ROWS] == row ? low : NO_STRIP;
+}
 
 static inline size_t strip_dofs(const strip_layout *layout) {
     return (size_t)layout->strips * STRIP;
 }
 
-static inline bool is_guard_strip(const strip_layout *layout, int strip) {
+static inline ON_EITHER_SIDE bool is_guard_strip(const strip_layout *layout, int strip) {
     return strip < GUARD_STRIPS || strip >= layout->strips - GUARD_STRIPS;
 }
 

@@ -35,11 +35,11 @@ static inline ON_EITHER_SIDE strip_block *block_to_write(const strip_matrix *a, 
     return a->table->first[block] == strip ? &a->block[block] : NULL;
 }
 
-static inline const strip_block *block_of_dof(const strip_matrix *a, size_t dof) {
+static inline ON_EITHER_SIDE const strip_block *block_of_dof(const strip_matrix *a, size_t dof) {
     return &a->block[a->table->block_of[dof / STRIP]];
 }
 
-static inline double block_diagonal(const strip_block *block, size_t lane) {
+static inline ON_EITHER_SIDE double block_diagonal(const strip_block *block, size_t lane) {
     double sum = 0;
     for (int k = 0; k < STENCIL_POINTS; k++)
         sum += k == STENCIL_CENTRE ? block->entry[k][lane] : -block->entry[k][lane];

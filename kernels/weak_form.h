@@ -68,6 +68,7 @@ typedef struct {
     bool lumped, uses_datum;
     bool in_kirchhoff;   /* conduction as in kernels/element_loop/kirchhoff.h */
     bool is_twin;        /* of the term before it, whose place it may take */
+    int varying_axis;    /* of a twin: one whose parameter depends on temperature */
     const double *share; /* of each element that the term covers; NULL for all of it */
     term_parameter parameter[MAX_PARAMETERS];
 } weak_term;

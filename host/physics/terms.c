@@ -49,6 +49,8 @@ static void add_conduction(heat_form *form, weak_term t, const material *m, int 
         return;
     t.group = GROUP_SPARE; /* its twin, for host/assembly/kirchhoff.c */
     t.in_kirchhoff = t.is_twin = true;
+    while (!(dependence(k[t.varying_axis]) & OF_TEMPERATURE))
+        t.varying_axis++;
     form_add_term(form, t);
     for (int a = 0; a < (isotropic ? 1 : dimension); a++)
         form_bind(form, a, k[a], one, true);

@@ -5,6 +5,7 @@
 #include "host/precond/precond.h"
 #include "host/precond/strip_multigrid.h"
 #include "kernels/memory.h"
+#include "kernels/setup/plane.h"
 #include "kernels/threads.h"
 
 /* The smoother's coefficients, the shares and the cycle's three vectors; and while a level is
@@ -29,18 +30,10 @@ static void round_line(stencil a, level_matrix to, const grid_line *line) {
     const ptrdiff_t here = line->shared, west = line[-1].shared;
     const ptrdiff_t first = line->swept.first, last = line->swept.last;
 #pragma omp simd
-    for (ptrdiff_t p = here + first; p < here + last; p++) {
-        to.row_sum[p] = (float)a.row_sum[p];
-        to.north[p] = (float)a.north[p];
-        to.east[p] = (float)a.east[p];
-        to.north_east[p] = (float)a.north_east[p];
-        to.south_east[p] = (float)a.south_east[p];
-    }
-    for (ptrdiff_t j = first; j < last; j++) {
-        stencil_row s = STENCIL_ROW(&a, here + j, west + j);
-        float norm = (float)stencil_l1_norm(&s);
-        to.inverse_l1[here + j] = norm > 0 ? 1 / norm : 0;
-    }
+    for (ptrdiff_t p = here + first; p < here + last; p++)
+        round_couplings(a, to, p);
+    for (ptrdiff_t j = first; j < last; j++)
+        to.inverse_l1[here + j] = inverse_l1_at(a, here + j, west + j);
 }
 
 static bool round_to_float(const stencil *a, int threads, level_matrix *to) {

@@ -6,16 +6,13 @@
 #include "host/precond/interpolation.h"
 #include "host/precond/multigrid.h"
 #include "kernels/memory.h"
+#include "kernels/setup/plane.h"
 #include "kernels/threads.h"
 
 #include <float.h>
 
-static float positive_part(float x) {
-    return x > 0 ? x : 0;
-}
-
 /* Returns the least ratio of the coupling across line i to that along it, and lowers
- * row_strength[j] to the like ratio for each row. What leaks away needs no interpolating. */
+ * row_strength[j] to the like ratio for each row. */
 static float measure_line(const multigrid_level *level, int i, float *row_strength) {
     const level_matrix a = level->a;
     const grid_line *line = &level->layout.line[i];
@@ -23,16 +20,9 @@ static float measure_line(const multigrid_level *level, int i, float *row_streng
     float least = FLT_MAX;
 #pragma omp simd reduction(min : least)
     for (ptrdiff_t j = line->swept.first; j < line->swept.last; j++) {
-        ptrdiff_t p = here + j, w = west + j;
-        float sw = a.north_east[w - 1], nw = a.south_east[w + 1];
-        float se = a.south_east[p], ne = a.north_east[p];
-        float across = positive_part(sw + a.east[w] + nw) + positive_part(se + a.east[p] + ne);
-        float along = positive_part(sw + a.north[p - 1] + se) + positive_part(nw + a.north[p] + ne);
-        float row_sum = positive_part(a.row_sum[p]);
-        float of_line = (across + row_sum) / along, of_row = (along + row_sum) / across;
-        /* An empty dof gives NaN, which loses both comparisons. */
-        least = of_line < least ? of_line : least;
-        row_strength[j] = of_row < row_strength[j] ? of_row : row_strength[j];
+        const node_strength own = strength_at(a, here + j, west + j);
+        least = own.of_line < least ? own.of_line : least;
+        row_strength[j] = own.of_row < row_strength[j] ? own.of_row : row_strength[j];
     }
     return least;
 }

@@ -1,169 +1,11 @@
-/* Interpolation from the matrix itself, and the coarse matrix P' A P, in two stages: first the
- * lines are thinned and then the rows. One set of formulas serves both, with the stencil turned so
- * that c[0] is the side behind a node and c[2] the side ahead.
- *
- * This is done in double. On a long thin cell the weak coupling is the small sum of large
- * coefficients, and float would lose it. */
-#include "host/precond/interpolation.h"
+/* The stages of kernels/setup/plane.h, on the host. A line that repeats is passed over. */
 #include "host/precond/multigrid.h"
 #include "kernels/memory.h"
+#include "kernels/setup/plane.h"
 #include "kernels/threads.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
-/* A kept node's view of the dropped node on one side. Index v is 0, 1, 2 across the direction. */
-typedef struct {
-    stencil_row s;  /* the dropped node's row */
-    double near[3]; /* what it and its two flanking nodes take from the kept nodes on this side */
-    double far[3];  /* and from those beyond */
-} dropped_node;
-
-INLINE stencil_row turned(stencil_row s) {
-    return (stencil_row){{{s.c[0][0], s.c[1][0], s.c[2][0]},
-                          {s.c[0][1], 0, s.c[2][1]},
-                          {s.c[0][2], s.c[1][2], s.c[2][2]}},
-                         s.row_sum};
-}
-
-INLINE shares shares_of(const stencil_row *s, double row_sum_behind, double row_sum_ahead) {
-    return interpolate(s->row_sum, (kept_side){stencil_side(s, 0), row_sum_behind},
-                       (kept_side){stencil_side(s, 2), row_sum_ahead});
-}
-
-/* Adds to the coarse row what passes through the dropped node d on `side` of the kept node k.
- * With a = diag(near) and b = diag(far), the coarse blocks are
- *     kept to kept:    A_kk + A_kd a + a A_dk + a A_dd a
- *     kept to beyond:         A_kd b + a A_db + a A_dd b
- * and the row sum is that of P' (row_sum - A lost), where lost = 1 - P 1. */
-INLINE void fold_in(const stencil_row *k, int side, const dropped_node *d, stencil_row *coarse) {
-    const double share = d->near[1];
-    const double along[3] = {d->s.c[1][0], -stencil_diagonal(&d->s), d->s.c[1][2]};
-    coarse->row_sum += share * d->s.row_sum;
-#pragma GCC unroll 3
-    for (int v = 0; v < 3; v++) {
-        double to_dropped = k->c[side][v] + share * along[v];
-        coarse->c[side][v] = to_dropped * d->far[v] + share * d->s.c[side][v];
-        coarse->c[1][v] += to_dropped * d->near[v] + share * d->s.c[2 - side][v];
-        coarse->row_sum += to_dropped * (1 - d->near[v] - d->far[v]);
-    }
-}
-
-static double row_sum_or_nan(const stencil *a, int line, int row, bool holds_unknown) {
-    return holds_unknown ? a->row_sum[layout_coefficient(a->layout, line, row)] : NAN;
-}
-
-static bool is_unknown(const multigrid_level *level, int line, int row) {
-    row_range nodes = level->layout.line[line].nodes;
-    return row >= nodes.first && row < nodes.last &&
-           level->a.inverse_l1[layout_coefficient(&level->layout, line, row)] > 0;
-}
-
-static void interpolate_line(const multigrid_level *level, const stencil *a, int i) {
-    const int west = level->lines.coarse[i];
-    const bool writes_west = !level->half.line[west].repeats,
-               writes_east = !level->half.line[west + 1].repeats;
-    if (coarsening_keeps(&level->lines, i) || !(writes_west || writes_east))
-        return;
-    const row_range nodes = level->layout.line[i].nodes;
-    for (int j = nodes.first; j < nodes.last; j++) {
-        stencil_row s = stencil_row_at(a, i, j);
-        bool has_west = is_unknown(level, i - 1, j), has_east = is_unknown(level, i + 1, j);
-        shares w = shares_of(&s, row_sum_or_nan(a, i - 1, j, has_west),
-                             row_sum_or_nan(a, i + 1, j, has_east));
-        if (has_west && writes_west)
-            level->lines.forward[layout_coefficient(&level->half, west, j)] = w.behind;
-        if (has_east && writes_east)
-            level->lines.backward[layout_coefficient(&level->half, west + 1, j)] = w.ahead;
-    }
-}
-
-INLINE dropped_node dropped_line(const multigrid_level *level, const stencil *a, int line, int j,
-                                 int step) {
-    const coarsening *c = &level->lines;
-    const float *near =
-        (step > 0 ? c->forward : c->backward) + layout_coefficient(&level->half, line, j);
-    const float *far =
-        (step > 0 ? c->backward : c->forward) + layout_coefficient(&level->half, line + step, j);
-    return (dropped_node){stencil_row_at(a, c->kept[line] + step, j),
-                          {near[-1], near[0], near[1]},
-                          {far[-1], far[0], far[1]}};
-}
-
-static void thin_lines(const multigrid_level *level, const stencil *a, int line, stencil *half) {
-    const int i = level->lines.kept[line];
-    const bool west = is_dropped(&level->lines, i - 1, a->layout->lines);
-    const bool east = is_dropped(&level->lines, i + 1, a->layout->lines);
-    const row_range nodes = a->layout->line[i].nodes;
-    for (int j = nodes.first; j < nodes.last; j++) {
-        stencil_row kept = stencil_row_at(a, i, j), coarse = kept;
-        if (west) {
-            dropped_node d = dropped_line(level, a, line, j, -1);
-            fold_in(&kept, 0, &d, &coarse);
-        }
-        if (east) {
-            dropped_node d = dropped_line(level, a, line, j, 1);
-            fold_in(&kept, 2, &d, &coarse);
-        }
-        size_t p = layout_coefficient(half->layout, line, j);
-        half->row_sum[p] = coarse.row_sum;
-        half->north[p] = coarse.c[1][2];
-        half->south_east[p] = coarse.c[2][0];
-        half->east[p] = coarse.c[2][1];
-        half->north_east[p] = coarse.c[2][2];
-    }
-}
-
-static void interpolate_rows(const multigrid_level *level, const stencil *half, int line) {
-    const int i = level->lines.kept[line];
-    const row_range nodes = half->layout->line[line].nodes;
-    for (int j = nodes.first; j < nodes.last; j++) {
-        if (coarsening_keeps(&level->rows, j))
-            continue;
-        stencil_row s = turned(stencil_row_at(half, line, j));
-        bool has_south = is_unknown(level, i, j - 1), has_north = is_unknown(level, i, j + 1);
-        shares w = shares_of(&s, row_sum_or_nan(half, line, j - 1, has_south),
-                             row_sum_or_nan(half, line, j + 1, has_north));
-        size_t south = layout_coefficient(&level[1].layout, line, level->rows.coarse[j]);
-        if (has_south)
-            level->rows.forward[south] = w.behind;
-        if (has_north)
-            level->rows.backward[south + 1] = w.ahead;
-    }
-}
-
-INLINE dropped_node dropped_row(const multigrid_level *level, const stencil *half, int line,
-                                int row, int step) {
-    const coarsening *c = &level->rows;
-    const float *near = step > 0 ? c->forward : c->backward;
-    const float *far = (step > 0 ? c->backward : c->forward) + step;
-    const grid_layout *next = &level[1].layout;
-    size_t w = layout_coefficient(next, line - 1, row), p = layout_coefficient(next, line, row),
-           e = layout_coefficient(next, line + 1, row);
-    return (dropped_node){turned(stencil_row_at(half, line, c->kept[row] + step)),
-                          {near[w], near[p], near[e]},
-                          {far[w], far[p], far[e]}};
-}
-
-static void thin_rows(const multigrid_level *level, const stencil *half, int line, stencil *next) {
-    const row_range nodes = next->layout->line[line].nodes;
-    for (int row = nodes.first; row < nodes.last; row++) {
-        int j = level->rows.kept[row];
-        stencil_row kept = turned(stencil_row_at(half, line, j)), coarse = kept;
-        if (is_dropped(&level->rows, j - 1, half->layout->rows)) {
-            dropped_node d = dropped_row(level, half, line, row, -1);
-            fold_in(&kept, 0, &d, &coarse);
-        }
-        if (is_dropped(&level->rows, j + 1, half->layout->rows)) {
-            dropped_node d = dropped_row(level, half, line, row, 1);
-            fold_in(&kept, 2, &d, &coarse);
-        }
-        size_t p = layout_coefficient(next->layout, line, row);
-        next->row_sum[p] = coarse.row_sum;
-        next->east[p] = coarse.c[1][2];
-        next->north[p] = coarse.c[2][1];
-        next->north_east[p] = coarse.c[2][2];
-        next->south_east[p] = coarse.c[0][2];
-    }
+static row_range rows_if(bool wanted, const grid_layout *grid, int line) {
+    return wanted ? grid->line[line].nodes : (row_range){0, 0};
 }
 
 static void run_stages(const multigrid_level *level, const stencil *a, int threads, stencil *half,
@@ -173,19 +15,24 @@ static void run_stages(const multigrid_level *level, const stencil *a, int threa
         const int lines = level->half.lines;
 #pragma omp for schedule(dynamic, 2)
         for (int i = 0; i < a->layout->lines; i++)
-            interpolate_line(level, a, i);
+            for (row_range j = rows_if(needs_shares(level, i), a->layout, i); j.first < j.last;
+                 j.first++)
+                interpolate_across_line(level, a, i, j.first);
 #pragma omp for schedule(dynamic, 2)
-        for (int line = 0; line < lines; line++)
-            if (!half->layout->line[line].repeats)
-                thin_lines(level, a, line, half);
+        for (int i = 0; i < lines; i++)
+            for (row_range j = rows_if(!half->layout->line[i].repeats, half->layout, i);
+                 j.first < j.last; j.first++)
+                thin_lines(level, a, i, j.first, half);
 #pragma omp for schedule(dynamic, 2)
-        for (int line = 0; line < lines; line++)
-            if (!coarse->layout->line[line].repeats)
-                interpolate_rows(level, half, line);
+        for (int i = 0; i < lines; i++)
+            for (row_range j = rows_if(!coarse->layout->line[i].repeats, half->layout, i);
+                 j.first < j.last; j.first++)
+                interpolate_across_row(level, half, i, j.first);
 #pragma omp for schedule(dynamic, 2) nowait
-        for (int line = 0; line < lines; line++)
-            if (!coarse->layout->line[line].repeats)
-                thin_rows(level, half, line, coarse);
+        for (int i = 0; i < lines; i++)
+            for (row_range j = rows_if(!coarse->layout->line[i].repeats, coarse->layout, i);
+                 j.first < j.last; j.first++)
+                thin_rows(level, half, i, j.first, coarse);
     }
 }
 

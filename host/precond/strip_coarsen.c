@@ -9,36 +9,6 @@ static const double least_threshold = 0.05;
 /* The threshold is lowered until no more than this share of the grid is kept. */
 static const double most_kept = 0.7;
 
-typedef struct {
-    float across[3][STRIP]; /* the coupling across each axis, over the greater of the other two */
-    float least[3];
-} block_strength;
-
-/* What leaks away needs no interpolating. An empty lane gives NaN, which loses every comparison. */
-static block_strength measure_block(const strip_block *block) {
-    double side[3][3][STRIP] = {{{0}}}, coupling[3];
-    for (int k = 0; k < STENCIL_POINTS; k++)
-        for (int axis = 0; axis < 3; axis++)
-            for (int lane = 0; lane < STRIP; lane++)
-                side[axis][k / stencil_stride(axis) % 3][lane] -= block->entry[k][lane];
-    block_strength s = {.least = {FLT_MAX, FLT_MAX, FLT_MAX}};
-    for (int lane = 0; lane < STRIP; lane++) {
-        for (int axis = 0; axis < 3; axis++)
-            coupling[axis] =
-                at_least_zero(side[axis][0][lane]) + at_least_zero(side[axis][2][lane]);
-        for (int axis = 0; axis < 3; axis++) {
-            const double one = coupling[(axis + 1) % 3], other = coupling[(axis + 2) % 3];
-            const double ratio =
-                (coupling[axis] + at_least_zero(block->entry[STENCIL_CENTRE][lane])) /
-                (one > other ? one : other);
-            s.across[axis][lane] = ratio < FLT_MAX ? (float)ratio : FLT_MAX;
-            s.least[axis] =
-                s.across[axis][lane] < s.least[axis] ? s.across[axis][lane] : s.least[axis];
-        }
-    }
-    return s;
-}
-
 static void lower_to(float *least, float value) {
     *least = value < *least ? value : *least;
 }
@@ -117,29 +87,4 @@ bool lay_out_coarse_strips(const semicoarsening *step) {
     grid_index size = step->fine->a.layout->size;
     size.at[step->axis] = step->planes->count;
     return strip_layout_init(&step->coarse->layout, size, mark_kept, step);
-}
-
-static int mapped(axis_map map, int i) {
-    return i >= map.count ? -1 : (map.index ? map.index[i] : i) + map.shift;
-}
-
-void find_unknowns(const strip_grid *g, grid_index first, axis_map map, int dof[STRIP]) {
-    const int *block_of = g->a.table->block_of;
-    if (map.axis != ALONG_ROWS) {
-        first.at[map.axis] = mapped(map, first.at[map.axis]);
-        const int strip = strip_of(g->a.layout, first);
-        const unsigned lanes = strip == NO_STRIP ? 0 : g->unknowns[block_of[strip]];
-        for (int lane = 0; lane < STRIP; lane++)
-            dof[lane] = lanes >> lane & 1 ? strip * STRIP + lane : NO_UNKNOWN;
-        return;
-    }
-    grid_index node = first;
-    for (int lane = 0, strip = NO_STRIP, before = -1; lane < STRIP; lane++) {
-        const int row = node.at[ALONG_ROWS] = mapped(map, first.at[ALONG_ROWS] + lane);
-        if (row < 0 || before < 0 || row / STRIP != before / STRIP)
-            strip = strip_of(g->a.layout, node);
-        const bool found = strip != NO_STRIP && holds_unknown(g, strip * STRIP + row % STRIP);
-        dof[lane] = found ? strip * STRIP + row % STRIP : NO_UNKNOWN;
-        before = row;
-    }
 }

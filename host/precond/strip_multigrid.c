@@ -46,8 +46,7 @@ static bool mark_unknowns(strip_grid *g, int threads) {
         return false;
 #pragma omp parallel for schedule(static) num_threads(threads_for((size_t)blocks *STRIP, threads))
     for (int b = 0; b < blocks; b++)
-        for (size_t lane = 0; lane < STRIP; lane++)
-            g->unknowns[b] |= (unsigned)(block_diagonal(&g->a.block[b], lane) != 0) << lane;
+        g->unknowns[b] = unknowns_in(&g->a.block[b]);
     return true;
 }
 
@@ -56,20 +55,6 @@ static size_t count_unknowns(const strip_grid *g) {
     for (int s = 0; s < g->a.layout->strips; s++)
         count += (size_t)__builtin_popcount(g->unknowns[g->a.table->block_of[s]]);
     return count;
-}
-
-static void round_block(const strip_block *block, smoother_block *to) {
-    double diagonal[STRIP] = {0}, norm[STRIP] = {0};
-    for (int k = 0; k < STENCIL_POINTS; k++)
-        for (int lane = 0; lane < STRIP; lane++) {
-            const double entry = block->entry[k][lane];
-            to->entry[k][lane] = (float)entry;
-            diagonal[lane] += k == STENCIL_CENTRE ? entry : -entry;
-            norm[lane] += k == STENCIL_CENTRE ? 0 : fabs(entry);
-        }
-    for (int lane = 0; lane < STRIP; lane++)
-        to->inverse_l1[lane] =
-            diagonal[lane] != 0 ? (float)(1 / (norm[lane] + fabs(diagonal[lane]))) : 0;
 }
 
 static bool make_smoother(const strip_matrix *a, int threads, strip_level *level) {

@@ -1,5 +1,6 @@
 /* What comes before and after the element loop on the CPU, and the serial reference for it. */
 #include "kernels/cpu/kernels.h"
+#include "kernels/element_loop/constraints.h"
 #include "kernels/element_loop/loop.h"
 
 static void clear(void *array, size_t size, size_t length, thread_share own) {
@@ -29,35 +30,13 @@ void clear_targets(const weak_form *form, const assembly *pass, double *residual
     }
 }
 
-/* In difference form, a coupling to a node whose value is zero is a part of the row's sum. Lines
- * that repeat share their coefficients, so all of these are read before any is cleared. */
-static void cut_stencil(const weak_form *form, const matrix_target *to, bool clearing) {
-    const grid_layout *grid = form->layout;
-    for (size_t c = 0; c < form->constraints; c++) {
-        const int dof = form->constrained[c], line = layout_line_of(grid, (size_t)dof),
-                  row = (int)(dof - grid->line[line].origin);
-        for (int k = 0; k < 9; k++) {
-            const int di = k / 3 - 1, dj = k % 3 - 1;
-            double *row_sum = &to->grid->row_sum[layout_coefficient(grid, line + di, row + dj)];
-            double *coupling = k == 4 ? row_sum : stencil_coupling(to->grid, line, row, di, dj);
-            if (!clearing && k != 4 && !grid->line[line + di].repeats)
-                *row_sum += *coupling;
-            if (clearing)
-                *coupling = 0;
-            if (clearing && to->whole_grid)
-                to->whole_grid->rest[1 + di][1 + dj][dof] =
-                    to->whole_grid->rest[1 - di][1 - dj][layout_dof(grid, line + di, row + dj)] = 0;
-        }
-    }
-}
-
 void remove_constrained(const weak_form *form, const assembly *pass, double *residual) {
     for (size_t c = 0; residual && c < form->constraints; c++)
         residual[form->constrained[c]] = 0;
-    if (pass->matrix && pass->matrix->grid) {
-        cut_stencil(form, pass->matrix, false);
-        cut_stencil(form, pass->matrix, true);
-    }
+    for (int clearing = 0; pass->matrix && pass->matrix->grid && clearing < 2; clearing++)
+        for (size_t c = 0; c < form->constraints; c++)
+            for (int k = 0; k < STENCIL_SIDES; k++)
+                cut_coupling(form, pass->matrix, c, k, clearing);
 }
 
 static void integrate_run(const loop_task *task, const element_run *run) {

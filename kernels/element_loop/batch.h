@@ -4,6 +4,12 @@
 
 #include "kernels/physics/integrand.h"
 
+/* A GPU sets a batch's room aside for every thread that it can hold, so its files define less. */
+#ifndef BATCH_NODES
+#define BATCH_NODES MAX_NODES_PER_ELEMENT
+#define BATCH_POINTS MAX_POINTS
+#endif
+
 /* What the loop is compiled for. It is passed by value, so that constants stay constants. */
 typedef struct {
     int dimension, nodes, points;
@@ -25,7 +31,7 @@ typedef struct {
     double *element_matrices; /* NULL, or receives the symmetric matrix of each element of a run */
 } loop_task;
 
-enum { MAX_ENTRIES = MAX_NODES_PER_ELEMENT * MAX_NODES_PER_ELEMENT };
+enum { MAX_ENTRIES = BATCH_NODES * BATCH_NODES };
 
 /* Arrays of two or three indices are packed by the element's own counts. */
 typedef struct {
@@ -36,16 +42,16 @@ typedef struct {
     int k, count;      /* the first of its elements within the run, and how many */
     int piece[MAX_TERMS_PER_SET][MAX_PARAMETERS]; /* of each spline, where it was last read */
 
-    lanes measure[MAX_POINTS];                                          /* [q] */
-    lanes gradient[MAX_POINTS * MAX_DIMENSION * MAX_NODES_PER_ELEMENT]; /* [q][a][i] */
+    lanes measure[BATCH_POINTS];                                /* [q] */
+    lanes gradient[BATCH_POINTS * MAX_DIMENSION * BATCH_NODES]; /* [q][a][i] */
     lanes per_size[2]; /* on a plane grid: one over a cell's sides */
     lanes first_measure[4],
         measure_step[4]; /* and the measures of the first batch, which a radius changes */
-    lanes u[MAX_NODES_PER_ELEMENT];
-    lanes temperature[MAX_POINTS];
+    lanes u[BATCH_NODES];
+    lanes temperature[BATCH_POINTS];
     double coldest, hottest; /* of its nodes and points, if a spline needs them */
 
-    lanes residual[MAX_NODES_PER_ELEMENT];
+    lanes residual[BATCH_NODES];
     lanes symmetric[MAX_ENTRIES]; /* [i][j] below the diagonal, and row sums on it */
     lanes rest[MAX_ENTRIES];      /* [i][j] */
     unsigned has_rest;            /* a bit for each term that adds to it */

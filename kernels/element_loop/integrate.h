@@ -141,7 +141,7 @@ LANEWISE void integrate_term(const loop_task *task, element_batch *b, loop_shape
     s.points = lumped && !s.only ? s.nodes : s.points;
     parameters = parameters == ONE_PER_AXIS ? s.dimension : parameters;
 
-    lanes datum[MAX_POINTS], weight = broadcast(task->pass->weight[t->group]);
+    lanes datum[BATCH_POINTS], weight = broadcast(task->pass->weight[t->group]);
     for (int lane = 0; !s.rectangles && t->share && lane < LANES; lane++)
         LANE(weight, lane) *= t->share[b->run->first + element_in(b, lane)];
     if (gives_flux && !s.rectangles && t->in_kirchhoff) {
@@ -150,12 +150,12 @@ LANEWISE void integrate_term(const loop_task *task, element_batch *b, loop_shape
     }
     const bool uses_datum = !gives_flux && !s.rectangles && t->uses_datum;
     if (uses_datum) {
-        lanes at_nodes[MAX_NODES_PER_ELEMENT];
+        lanes at_nodes[BATCH_NODES];
         for (int i = 0; i < s.nodes; i++)
             at_nodes[i] = gather(b, s, task->datum, i);
         interpolate(shape, s, at_nodes, datum);
     }
-    parameter_value values[MAX_PARAMETERS][MAX_POINTS];
+    parameter_value values[MAX_PARAMETERS][BATCH_POINTS];
     UNROLLED
     for (int n = 0; n < parameters; n++)
         parameter_at_points(&t->parameter[n], b, s, temperature, uses_datum ? datum : NULL,

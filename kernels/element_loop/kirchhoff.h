@@ -32,8 +32,8 @@ LANEWISE void add_kirchhoff_along(element_batch *b, loop_shape s, int axis, lane
 
 OUT_OF_LINE void integrate_in_kirchhoff(element_batch *b, loop_shape s, const weak_term *t,
                                         int index, lanes weight) {
-    parameter_value at_node[MAX_NODES_PER_ELEMENT];
-    lanes datum[MAX_NODES_PER_ELEMENT]; /* for an integral that the host finds */
+    parameter_value at_node[BATCH_NODES];
+    lanes datum[BATCH_NODES]; /* for an integral that the host finds */
     for (int i = 0; i < s.nodes; i++)
         datum[i] = b->u[0];
     for (int axis = 0; axis < s.dimension; axis++) {

@@ -37,7 +37,7 @@ LANEWISE lanes embedded_measure(int dimension, int space, small_matrix jacobian)
     return lanes_sqrt(adjugate_of(dimension, metric, unused));
 }
 
-typedef lanes node_places[MAX_DIMENSION][MAX_NODES_PER_ELEMENT];
+typedef lanes node_places[MAX_DIMENSION][BATCH_NODES];
 
 /* dx_a / dxi_c at point q. The nodes are outermost, so that the sums stay in registers. */
 LANEWISE void find_jacobian(const element_basis *ref, loop_shape s, int space, int q, node_places x,
@@ -65,7 +65,7 @@ LANEWISE void map_elements(element_batch *b, loop_shape s) {
                       : s.only                     ? s.dimension + (s.only == ON_FACES)
                                                    : b->set->space;
     node_places x;
-    lanes radius[MAX_POINTS], size = broadcast(0);
+    lanes radius[BATCH_POINTS], size = broadcast(0);
     small_matrix jacobian = {{size}}, inverse = {{size}};
     for (int lane = 0; lane < LANES; lane++)
         UNROLLED

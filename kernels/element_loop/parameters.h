@@ -24,7 +24,7 @@ static inline ON_EITHER_SIDE double parameter_at(const term_parameter *p, point_
 #ifdef __CUDA_ARCH__
     return offset + NAN; /* only the host can */
 #else
-    return offset + p->on_host(p->context, at, slope);
+    return offset + (p->on_host ? p->on_host(p->context, at, slope) : NAN);
 #endif
 }
 
@@ -106,7 +106,7 @@ LANEWISE void parameter_at_points(const term_parameter *p, const element_batch *
             out[q].slope = broadcast(0);
         }
     } else {
-        parameter_value found[MAX_POINTS]; /* apart, so that `out` can stay in registers */
+        parameter_value found[BATCH_POINTS]; /* apart, so that `out` can stay in registers */
         if (!piece ||
             !parameter_by_pieces(p->of_temperature, b, s.points, temperature, guess, found))
             parameter_by_lanes(p, b, s.points, temperature, datum, s.for_matrix, guess, found);

@@ -53,7 +53,7 @@ LANEWISE lanes *symmetric_entry(element_batch *b, loop_shape s, int i, int j) {
 
 /* Where each node lies on the grid. */
 typedef struct {
-    int line[MAX_NODES_PER_ELEMENT], row[MAX_NODES_PER_ELEMENT];
+    int line[BATCH_NODES], row[BATCH_NODES];
 } grid_nodes;
 
 /* Row i of one lane, or of them all. A node stores the couplings to its later neighbours. */
@@ -145,7 +145,7 @@ LANEWISE void scatter_to_rows(const loop_task *task, element_batch *b, loop_shap
             const size_t first =
                 ((size_t)(b->run->first + b->k + lane) * (size_t)s.nodes + (size_t)i) *
                 (size_t)s.nodes;
-            int found[MAX_NODES_PER_ELEMENT];
+            int found[BATCH_NODES];
             if (!b->set->position)
                 csr_find_all(to->rows, row, b->dof + (b->k + lane) * s.nodes, s.nodes, found);
             const int *position = b->set->position ? b->set->position + first : found;
