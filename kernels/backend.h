@@ -15,6 +15,7 @@
 typedef struct backend backend;
 typedef struct vector_storage *vector;
 typedef struct linear_map linear_map;
+typedef struct device_ops device_ops; /* of kernels/device_ops.h */
 
 enum { MAX_TERMS = 3, MAX_BATCH = 64 };
 
@@ -95,8 +96,8 @@ typedef struct {
      * as empty dofs; both are 0 when nothing else is there. */
     void (*extent)(backend *be, vector x, scalar first);
 
-    /* Integrates a weak form at u, into `residual` or into the pass's matrix, whose arrays are on
-     * the host. Any vector may be NULL, as kernels/weak_form.h says. */
+    /* Integrates a weak form at u, into `residual` or into the pass's matrix, on the host. Any
+     * vector may be NULL, as kernels/weak_form.h says. */
     void (*assemble)(backend *be, const weak_form *form, const assembly *pass, vector u,
                      vector datum, vector residual);
 
@@ -115,6 +116,8 @@ typedef struct {
     /* Starts a loop. `advance` then runs between 1 and `most` iterations at each call. */
     void (*loop)(backend *be, const loop_rule *rule);
     void (*advance)(backend *be, int most, batch *done);
+
+    const device_ops *device; /* NULL where the host's memory is the back end's */
 } backend_ops;
 
 struct backend {

@@ -43,7 +43,8 @@ typedef struct {
 } multigrid_level;
 
 typedef struct {
-    int count; /* at least 2 */
+    int count;     /* at least 2 */
+    int on_device; /* the first so many have only their layouts here: a device has built them */
     multigrid_level level[MULTIGRID_MAX_LEVELS];
     /* The last level is solved by its inverse: a dense matrix over these dofs. */
     int direct_count;

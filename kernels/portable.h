@@ -7,5 +7,12 @@
 #define ON_EITHER_SIDE
 #endif
 
-/* The same, for the formulas that a loop on the host and a kernel share. */
+/* For a loop that would run a kernel out of registers if it were unrolled. */
+#ifdef __CUDA_ARCH__
+#define NOT_UNROLLED _Pragma("unroll 1")
+#else
+#define NOT_UNROLLED
+#endif
+
+/* For the formulas that a loop on the host and a kernel share. */
 #define PORTABLE static inline __attribute__((always_inline, unused)) ON_EITHER_SIDE

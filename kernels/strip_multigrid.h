@@ -43,7 +43,8 @@ typedef struct {
 } strip_level;
 
 typedef struct {
-    int count; /* at least 2. The first is smoothed; the last has only its count of strips */
+    int count;     /* at least 2. The first is smoothed; the last has only its count of strips */
+    int on_device; /* the first so many have only that too: a device has built them */
     strip_level level[STRIP_MAX_LEVELS];
     algebraic *last;
 } strip_multigrid;

@@ -57,6 +57,7 @@ typedef struct {
     const void *context;
     const double *values; /* [element][point] */
     double uniform;
+    long revision; /* where there is a context, it rises whenever the values change */
 } term_parameter;
 
 /* Each group of terms has a weight of its own in an assembly. That of spare ones is 0. */

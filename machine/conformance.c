@@ -18,6 +18,7 @@ typedef struct {
     krylov k;
     vector v[VECTORS];
     const fixture *assembled; /* for the element loop, or NULL */
+    const map_source *matrix; /* or NULL */
 } side;
 
 typedef struct {
@@ -93,14 +94,45 @@ static void many_products(side *s) {
         product(s);
 }
 
+/* On the device, where there is one. */
+static void integrate(side *s, const assembly *pass, vector residual) {
+    backend *be = s->k.be;
+    const weak_form *form = &form_of(&s->assembled->system)->weak;
+    if (!be->ops->device || !be->ops->device->assemble(be, form, pass, s->v[0], s->v[1], residual))
+        be->ops->assemble(be, form, pass, s->v[0], s->v[1], residual);
+}
+
+/* Each sum is of sizes that are weighted by their places, so that no two can be mixed up. */
+static void totals_and_reactions(side *s, assembly pass) {
+    const weak_form *form = &form_of(&s->assembled->system)->weak;
+    pass.totals = array_new(form->runs, sizeof *pass.totals);
+    pass.reactions = array_new(form->constraints, sizeof *pass.reactions);
+    pass.summarises = true;
+    double sums[3] = {0};
+    if (pass.totals && pass.reactions)
+        integrate(s, &pass, NULL);
+    else
+        backend_lacks_memory(s->k.be);
+    for (size_t k = 0; !backend_failed(s->k.be) && k < form->runs; k++) {
+        sums[0] += (double)(k + 1) * pass.totals[k].gross;
+        sums[1] +=
+            (double)(k + 1) * (pass.totals[k].field.integral + pass.totals[k].field.greatest);
+    }
+    for (size_t k = 0; !backend_failed(s->k.be) && k < form->constraints; k++)
+        sums[2] += (double)(k + 1) * fabs(pass.reactions[k]);
+    for (int k = 0; k < 3; k++)
+        let(&s->k, A + k, constant(sums[k]));
+    array_free(pass.totals);
+    array_free(pass.reactions);
+}
+
 /* A residual and a Jacobian at a random field, which spans several pieces of every spline. The
  * matrix is compared by a product, after its values have been rewritten in place. */
 static void element_loop(side *s) {
     backend *be = s->k.be;
     weak_system *own = s->assembled->system.own;
-    heat_form *form = &own->of_domain.form;
     matrix_target target;
-    if (!matrix_prepare(&own->jacobian, form, true, true, 1, &target)) {
+    if (!matrix_prepare(&own->jacobian, &own->of_domain.form, true, true, 1, &target)) {
         backend_lacks_memory(be);
         return;
     }
@@ -108,11 +140,29 @@ static void element_loop(side *s) {
     linear_map *a = be->ops->map_new(be, whole);
     assembly pass = {.weight = {[GROUP_FLOW] = 1, [GROUP_ENERGY] = 0.3}};
     vec_scale(&s->k, s->v[0], constant(900), s->v[0]);
-    be->ops->assemble(be, &form->weak, &pass, s->v[0], s->v[1], s->v[2]);
+    integrate(s, &pass, s->v[2]);
+    totals_and_reactions(s, pass);
     pass.matrix = &target;
-    be->ops->assemble(be, &form->weak, &pass, s->v[0], s->v[1], NULL);
+    integrate(s, &pass, NULL);
     be->ops->map_refresh(be, a, whole);
     map_apply(&s->k, a, s->v[3], s->v[LAST], no_dots());
+}
+
+/* A device builds the first levels itself. */
+static void multigrid_set_up(side *s) {
+    backend *be = s->k.be;
+    preconditioner m = {0};
+    fault f;
+    const precond_settings settings = {
+        .device = be->ops->device ? be : NULL, .threads = 1, .memory = INFINITY};
+    if (precond_multigrid.build(*s->matrix, &settings, &m, &f)) {
+        s->k.a = be->ops->map_new(be, m.map);
+        product(s);
+        be->ops->map_delete(be, s->k.a);
+    } else {
+        backend_lacks_memory(be);
+    }
+    preconditioner_free(&m);
 }
 
 static void halve_residual(void *context) {
@@ -188,6 +238,7 @@ static bool play(const trial *t, backend *be, void (*script)(side *), double *ou
         be->ops->store(be, out, s.v[i]);
     }
     s.assembled = t->assembled;
+    s.matrix = t->map;
     s.k.x = s.v[0];
     s.k.r = s.v[1];
     if (!backend_failed(be))
@@ -250,7 +301,9 @@ static bool check_maps(trial *t, map_source a) {
     t->map = &a;
     bool ok = check(t, "the matrix product", product, in_double) &&
               (a.kind != MAP_CSR || !(t->parts & AT_ALL_SIZES) ||
-               check(t, "the sliced product", many_products, in_double));
+               check(t, "the sliced product", many_products, in_double)) &&
+              (!precond_suits(&precond_multigrid, a.kind) ||
+               check(t, "multigrid's set-up", multigrid_set_up, in_float));
     for (const precond_type *const *type = precond_types; ok && *type; type++) {
         if (!(*type)->build || !precond_suits(*type, a.kind) || !is_wanted(t, *type) ||
             ((*type)->needs_symmetry && !t->rows))

@@ -73,7 +73,7 @@ tidy/%: | needs-build needs-lint
 
 tidy/%.cu: | needs-build needs-lint
 	@clang-tidy --quiet $*.cu -- $(SHIM_LANGUAGE) $(ANALYZER) -I. \
-		$(if $(filter kernels/% tests/cuda/device/%,$*),-include tests/cuda/language.cuh) 2>/dev/null
+		$(if $(filter kernels/%,$*),-include tests/cuda/language.cuh) 2>/dev/null
 
 lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 	scripts/check-includes

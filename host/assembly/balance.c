@@ -118,7 +118,11 @@ bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fau
                             .reactions = out->reactions,
                             .totals = totals,
                             .summarises = true};
-    cpu_assemble(&form->weak, &flows, at->u, NULL, NULL, s->be->threads);
+    weak_pass_on_fields(s, &flows, at->u, NULL);
+    if (!backend_healthy(s->be, f)) {
+        array_free(totals);
+        return false;
+    }
     add_flows(s, totals, out);
     for (size_t k = 0; own->explicit_reactions && k < form->weak.constraints; k++)
         out->reactions[k] += own->explicit_reactions[k];

@@ -3,7 +3,7 @@
 #include "kernels/element_loop/bend.h"
 #include "kernels/memory.h"
 
-void weak_bend_step(heat_system *s, const double *from, double *to) {
+static void bend_on_host(heat_system *s, const double *from, double *to) {
     const weak_form *form = &form_of(s)->weak;
     bool *done = array_new(form->dofs, sizeof *done); /* without it, the plain step will do */
     for (const element_run *run = form->run; done && run < form->run + form->runs; run++) {
@@ -14,6 +14,16 @@ void weak_bend_step(heat_system *s, const double *from, double *to) {
     }
     form_of(s)->error.found = false; /* the residual at `to` will tell */
     array_free(done);
+}
+
+void weak_bend_step(heat_system *s, vector from, vector to, double *host_from, double *host_to) {
+    backend *be = s->be;
+    if (is_for_device(s) && be->ops->device->bend_step(be, &form_of(s)->weak, from, to))
+        return;
+    be->ops->fetch(be, from, host_from);
+    be->ops->fetch(be, to, host_to);
+    bend_on_host(s, host_from, host_to);
+    be->ops->store(be, host_to, to);
 }
 
 /* Each such term follows its twin. One whose conductivity also depends on place or time stays. */

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "host/assembly/traits.h"
-#include "kernels/backend.h"
+#include "kernels/device_ops.h"
 
 /* A matrix, and the forms of its symmetric part that preconditioners are built from. */
 typedef struct {
@@ -32,6 +32,7 @@ typedef struct {
     double damping; /* this share of the diagonal is added to it */
     bool by_elements, natural_order;
     bool holds_irradiation; /* so that it is all in the sparse matrix */
+    bool may_stay; /* on a device that assembles it, with the host's arrays left as they were */
 } linearization;
 
 /* What crosses one of a domain's surfaces. */
@@ -119,8 +120,9 @@ typedef struct {
     void (*switch_heater)(heat_system *s, int dof, bool is_on);
     /* Evaluates the properties at t = 0, to find their faults. */
     bool (*rehearse)(heat_system *s, fault *f);
-    /* On the host: bends a long step of Newton's method to follow the properties. */
-    void (*bend_step)(heat_system *s, const double *from, double *to);
+    /* Bends a long step of Newton's method to follow the properties. The arrays are room on the
+     * host for the two vectors, and may be those very vectors. */
+    void (*bend_step)(heat_system *s, vector from, vector to, double *host_from, double *host_to);
     /* Turns to the form of conduction in kernels/element_loop/kirchhoff.h, or back. Returns whether
      * that changed the equations. */
     bool (*use_kirchhoff)(heat_system *s, bool wanted);
@@ -131,6 +133,8 @@ struct heat_system {
     const domain *domain;
     traits traits;
     backend *be;
+    bool may_use_device, has_used_device; /* for the element loop */
+    vector copies; /* two, on that device, of fields that the host has; made when first needed */
     bool is_rehearsal;            /* so rough view factors will do */
     void *own;                    /* for the operations */
     const warning_list *warnings; /* that those have found; may be NULL */

@@ -47,17 +47,28 @@ static void add_reactions(const heat_system *s, double *reactions, heat_tally *o
     }
 }
 
+static bool flows_on_host(heat_system *s, const assembly *pass, vector u, double time, fault *f) {
+    const weak_form *inlets = &((weak_system *)s->own)->inlets;
+    const double *on_host = weak_fetch(s, u, time, f);
+    if (!on_host || !weak_irradiate(s, on_host, f))
+        return false;
+    cpu_assemble(inlets, pass, u ? on_host : NULL, NULL, NULL,
+                 inlets->runs > 100 ? s->be->threads : 1);
+    return true;
+}
+
 bool weak_flows(heat_system *s, vector u, double time, double duration, heat_tally *out, fault *f) {
     weak_system *own = s->own;
-    const double *on_host = prepare(s, f) ? weak_fetch(s, u, time, f) : NULL;
-    if (!on_host || !weak_irradiate(s, on_host, f))
+    if (!prepare(s, f))
         return false;
     const assembly pass = {.weight[GROUP_FLOW] = duration,
                            .near_constraints = true,
                            .reactions = own->reactions,
                            .totals = own->totals};
-    cpu_assemble(&own->inlets, &pass, u ? on_host : NULL, NULL, NULL,
-                 own->inlets.runs > 100 ? s->be->threads : 1);
+    bool has_run = false;
+    if (!weak_try_device(s, &own->inlets, &pass, u, time, &has_run, f) ||
+        (!has_run && !flows_on_host(s, &pass, u, time, f)))
+        return false;
     for (size_t k = 0; k < own->inlets.runs; k++) {
         const int index = own->of_domain.notes.item[own->inlets.run[k].set].surface;
         *(index == NO_SURFACE ? &out->source : &out->through[index]) -= own->totals[k].value;
@@ -72,13 +83,15 @@ bool weak_storage(heat_system *s, const double *from, const double *to, double t
                   heat_tally *out, fault *f) {
     weak_system *own = s->own;
     const weak_form *form = &form_of(s)->weak;
-    if (!prepare(s, f) || !weak_prepare(s, from, time, f) || !weak_prepare(s, to, time, f))
+    if (!prepare(s, f) || !weak_prepare(s, to, time, f))
         return false;
     for (size_t end = 0; end < 2; end++) {
         const assembly pass = {.weight[GROUP_ENERGY] = end ? 1 : -1,
                                .reactions = own->reactions,
                                .totals = own->totals + end * form->runs};
-        cpu_assemble(form, &pass, end ? to : from, from, NULL, s->be->threads);
+        if (!weak_prepare(s, end ? to : from, time, f))
+            return false;
+        weak_pass_on_fields(s, &pass, end ? to : from, from);
     }
     for (size_t k = 0; k < form->runs; k++) {
         const double gain = own->totals[k].value + own->totals[form->runs + k].value;
@@ -87,5 +100,5 @@ bool weak_storage(heat_system *s, const double *from, const double *to, double t
     }
     add_reactions(s, own->reactions, out);
     form_of(s)->error.found = false; /* a field that did not converge is still reported */
-    return true;
+    return backend_healthy(s->be, f);
 }

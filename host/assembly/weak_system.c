@@ -28,18 +28,28 @@ void weak_close(heat_system *s) {
     array_free(own);
 }
 
+/* Between the nodes of second order, a field may pass its extremes. */
+static bool update_for_range(heat_system *s, double time, double coldest, double hottest,
+                             fault *f) {
+    const double margin = s->domain->order == 2 ? 0.05 * (hottest - coldest) : 0;
+    heat_form *form = form_of(s);
+    const bool ok = form_update(form, time, coldest, hottest, s->be->threads, f);
+    form->is_portable =
+        ok && s->may_use_device && needs_no_host(form, coldest - margin, hottest + margin);
+    return ok;
+}
+
 static bool update_form(heat_system *s, vector u, double time, fault *f) {
     value_range range = {1, 1};
     if (u && form_of(s)->has_formula_splines)
         range = extent_of_vector(s->be, u);
-    return backend_healthy(s->be, f) &&
-           form_update(form_of(s), time, range.least, range.greatest, s->be->threads, f);
+    return backend_healthy(s->be, f) && update_for_range(s, time, range.least, range.greatest, f);
 }
 
 bool weak_prepare(heat_system *s, const double *u, double time, fault *f) {
     const temperature_range range =
         form_of(s)->has_formula_splines ? range_of_nodes(s->domain, u) : (temperature_range){1, 1};
-    return form_update(form_of(s), time, range.min, range.max, s->be->threads, f);
+    return update_for_range(s, time, range.min, range.max, f);
 }
 
 static bool trace_enclosures(heat_system *s, fault *f) {
@@ -83,12 +93,63 @@ void weak_switch_heater(heat_system *s, int dof, bool is_on) {
     own->load_time = NAN;
 }
 
-bool weak_pass(heat_system *s, assembly pass, vector u, double time, vector out, fault *f) {
-    if (!update_form(s, u, time, f) ||
-        (s->traits.has_enclosure && pass.weight[GROUP_FLOW] != 0 && !irradiate_at_vector(s, u, f)))
+static bool make_ready(heat_system *s, const assembly *pass, vector u, double time, fault *f) {
+    return update_form(s, u, time, f) &&
+           (!s->traits.has_enclosure || pass->weight[GROUP_FLOW] == 0 ||
+            irradiate_at_vector(s, u, f));
+}
+
+static bool device_takes(heat_system *s, const weak_form *part, const assembly *pass, vector u,
+                         vector out) {
+    const bool has_run =
+        u && is_for_device(s) &&
+        s->be->ops->device->assemble(s->be, part, pass, u,
+                                     s->uses_datum && !pass->totals ? s->datum : NULL, out);
+    s->has_used_device |= has_run;
+    return has_run;
+}
+
+static bool run_pass(heat_system *s, const assembly *pass, vector u, double time, vector out,
+                     bool may_stay, fault *f) {
+    if (!make_ready(s, pass, u, time, f))
         return false;
-    s->be->ops->assemble(s->be, &form_of(s)->weak, &pass, u, s->uses_datum ? s->datum : NULL, out);
+    if (!may_stay || !device_takes(s, &form_of(s)->weak, pass, u, out))
+        s->be->ops->assemble(s->be, &form_of(s)->weak, pass, u, s->uses_datum ? s->datum : NULL,
+                             out);
     return backend_healthy(s->be, f) && form_check(form_of(s), f);
+}
+
+bool weak_pass(heat_system *s, assembly pass, vector u, double time, vector out, fault *f) {
+    return run_pass(s, &pass, u, time, out, !pass.matrix && !pass.reactions, f);
+}
+
+bool weak_try_device(heat_system *s, const weak_form *part, const assembly *pass, vector u,
+                     double time, bool *has_run, fault *f) {
+    *has_run = false;
+    if (!u || !s->may_use_device || !s->traits.nonlinear)
+        return true;
+    if (!make_ready(s, pass, u, time, f))
+        return false;
+    *has_run = device_takes(s, part, pass, u, NULL);
+    return backend_healthy(s->be, f);
+}
+
+/* A grid's elements need no colouring, so this is worth a device for linear problems too. */
+void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u,
+                         const double *datum) {
+    backend *be = s->be;
+    const weak_form *form = &form_of(s)->weak;
+    const bool moves =
+        is_for_device(s) || (s->may_use_device && form_of(s)->is_portable && is_on_grid(s->domain));
+    if (moves && (s->copies = s->copies ? s->copies : be->ops->vectors_new(be, 2))) {
+        vector of_datum = datum && s->uses_datum ? vector_at(be, s->copies, 1) : NULL;
+        be->ops->store(be, u, s->copies);
+        if (of_datum)
+            be->ops->store(be, datum, of_datum);
+        if (be->ops->device->assemble(be, form, pass, s->copies, of_datum, NULL))
+            return;
+    }
+    cpu_assemble(form, pass, u, datum, NULL, be->threads);
 }
 
 const double *weak_fetch(heat_system *s, vector u, double time, fault *f) {
@@ -135,14 +196,16 @@ static bool load(heat_system *s, double time, double shift, vector scratch, vect
 }
 
 bool weak_matrix(heat_system *s, form_matrix *m, vector u, linearization wanted, fault *f) {
-    const bool again = s->traits.nonlinear || s->traits.matrix_varies;
+    const bool may_stay = wanted.may_stay && wanted.damping == 0 && !wanted.by_elements,
+               again = (s->traits.nonlinear || s->traits.matrix_varies) &&
+                       !(may_stay && s->has_used_device);
     matrix_target target;
     const assembly pass = {
         .weight = {[GROUP_FLOW] = wanted.flow_weight, [GROUP_ENERGY] = wanted.shift},
         .matrix = &target};
     if (!matrix_prepare(m, form_of(s), wanted.whole, again, s->be->threads, &target))
         return OUT_OF_MEMORY(f);
-    if (!weak_pass(s, pass, u, wanted.time, NULL, f))
+    if (!run_pass(s, &pass, u, wanted.time, NULL, may_stay, f))
         return false;
     if (wanted.damping > 0)
         matrix_damp(&target, wanted.damping);

@@ -51,7 +51,7 @@ bool weak_storage(heat_system *s, const double *from, const double *to, double t
 bool weak_start_materials(heat_system *s, double *u, fault *f);
 void weak_switch_heater(heat_system *s, int dof, bool is_on);
 bool weak_rehearse(heat_system *s, fault *f);
-void weak_bend_step(heat_system *s, const double *from, double *to);
+void weak_bend_step(heat_system *s, vector from, vector to, double *host_from, double *host_to);
 bool weak_use_kirchhoff(heat_system *s, bool wanted);
 void weak_close(heat_system *s);
 
@@ -61,9 +61,23 @@ bool weak_prepare(heat_system *s, const double *u, double time, fault *f);
 /* Makes the irradiation of any enclosures ready for it too, after that. */
 bool weak_irradiate(heat_system *s, const double *u, fault *f);
 
+/* A pass for totals or reactions, over fields that the host has. `datum` may be NULL. */
+void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u,
+                         const double *datum);
+
+/* Makes the form ready for u, and has a device take a pass over some of its runs, if one can. */
+bool weak_try_device(heat_system *s, const weak_form *part, const assembly *pass, vector u,
+                     double time, bool *has_run, fault *f);
+
 /* A copy of u on the host, with the form's parameters ready for it. NULL on a fault. */
 const double *weak_fetch(heat_system *s, vector u, double time, fault *f);
 
 static inline heat_form *form_of(const heat_system *s) {
     return &((weak_system *)s->own)->of_domain.form;
+}
+
+/* As the form was last made ready. A linear problem's matrix is made once, and the host needs it
+ * for its check, so that stays there. */
+static inline bool is_for_device(const heat_system *s) {
+    return s->may_use_device && s->traits.nonlinear && form_of(s)->is_portable;
 }

@@ -32,6 +32,7 @@ static void add_solver(json root, const result *r) {
         json_text(solver, "device", r->device);
     else
         json_text(solver, "backend_reason", r->backend_reason);
+    json_text(solver, "assembly", r->assembled_on_device ? "device" : "host");
     json_text(solver, "instruction_set", s->instruction_set);
     json_number(solver, "threads", s->threads);
     json_number(solver, "unknowns", r->domain->nodes - (double)r->domain->constraints.count);

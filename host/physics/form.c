@@ -177,6 +177,7 @@ static void set_time(heat_form *form, double time, int threads) {
     form->time = time;
     for (binding *b = form->bindings; b; b = b->next) {
         at_points |= is_due(b) && b->values;
+        parameter_of(b)->revision += is_due(b) && b->values;
         if (is_due(b) && !(b->depends & (OF_PLACE | OF_TEMPERATURE)))
             parameter_of(b)->uniform = product_at(b, &(place){.time = time, .error = &form->error});
     }
@@ -200,6 +201,21 @@ bool form_update(heat_form *form, double time, double coldest, double hottest, i
         set_time(form, time, threads);
     form->time = time; /* an enclosure's surroundings are found apart from the bindings */
     return form->current = form_check(form, f);
+}
+
+bool needs_no_host(const heat_form *form, double coldest, double hottest) {
+    for (binding *b = form->bindings; b; b = b->next) {
+        const spline *fitted = &b->of.spline;
+        if (!parameter_of(b)->on_host)
+            continue;
+        if (!is_tabulated(b))
+            return false;
+        for (int k = spline_find(fitted, coldest, 0);
+             k < fitted->pieces && !(fitted->piece[k].start > hottest); k++)
+            if (fitted->piece[k].degree == DEFERRED)
+                return false;
+    }
+    return true;
 }
 
 bool form_check(heat_form *form, fault *f) {

@@ -43,6 +43,7 @@ struct heat_form {
 
     double time; /* that the parameters are for, once they are `current` */
     bool current;
+    bool is_portable; /* a device could evaluate all its parameters, for the latest field */
     range_error error;
     warning_list warnings;
 };
@@ -68,6 +69,9 @@ place form_place(const heat_form *form, const element_run *run, int k, const dou
 /* Brings the parameters to a time, and the splines of formulas over a range of temperatures. */
 bool form_update(heat_form *form, double time, double coldest, double hottest, int threads,
                  fault *f);
+
+/* Whether every parameter is a number, an array or a spline, between two temperatures. */
+bool needs_no_host(const heat_form *form, double coldest, double hottest);
 
 /* After a pass: false when a formula gave a value out of its range. */
 bool form_check(heat_form *form, fault *f);

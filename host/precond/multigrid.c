@@ -11,6 +11,8 @@
 /* The smoother's coefficients, the shares and the cycle's three vectors; and while a level is
  * built, two grids of double coefficients. */
 enum { LEVEL_BYTES = 24 + 8, VECTOR_BYTES = 12, BUILDING_BYTES = 30 };
+/* A level of fewer nodes takes the host less time than a device takes to answer. */
+enum { WORTH_A_DEVICE = 4000 };
 
 void multigrid_free(multigrid *hierarchy) {
     for (int l = 0; hierarchy && l < MULTIGRID_MAX_LEVELS; l++) {
@@ -62,7 +64,23 @@ static size_t node_count(const grid_layout *grid) {
     return count;
 }
 
-static bool add_level(multigrid *hierarchy, const stencil *a, int threads, stencil *coarse) {
+/* While the next level stays on the device, its stencil here has only a layout. */
+static bool add_device_level(multigrid *hierarchy, double threshold, backend *device,
+                             stencil *coarse) {
+    multigrid_level *level = &hierarchy->level[hierarchy->on_device++];
+    if (!choose_coarse_grid(level, threshold, 1, device))
+        return false;
+    const bool stays = node_count(&level[1].layout) > WORTH_A_DEVICE;
+    coarse->layout = &level[1].layout;
+    if (!stays && !stencil_init(coarse, &level[1].layout))
+        return false;
+    device->ops->device->coarsen_plane(device, level, stays ? NULL : coarse);
+    return true;
+}
+
+static bool add_level(multigrid *hierarchy, const stencil *a, const precond_settings *settings,
+                      stencil *coarse) {
+    const int threads = settings->threads;
     int l = hierarchy->count++ - 1;
     multigrid_level *level = &hierarchy->level[l];
     /* A matrix that is small from the start passes whole to the inverse. Near the last level
@@ -70,7 +88,10 @@ static bool add_level(multigrid *hierarchy, const stencil *a, int threads, stenc
     double threshold = node_count(a->layout) <= MULTIGRID_MAX_DIRECT ? INFINITY
                        : l < MULTIGRID_MAX_LEVELS / 2                ? coupling_threshold
                                                                      : -INFINITY;
-    return round_to_float(a, threads, &level->a) && choose_coarse_grid(level, threshold, threads) &&
+    if (settings->device && (l == 0 || !a->row_sum))
+        return add_device_level(hierarchy, threshold, settings->device, coarse);
+    return round_to_float(a, threads, &level->a) &&
+           choose_coarse_grid(level, threshold, threads, NULL) &&
            galerkin_product(level, a, threads, coarse);
 }
 
@@ -83,6 +104,8 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
     hierarchy->count = 1;
     m->map = (map_source){.kind = MAP_MULTIGRID, .hierarchy = hierarchy};
 
+    if (settings->device)
+        settings->device->ops->device->begin_plane(settings->device, a.on_grid);
     stencil current = {0};
     const stencil *fine = a.on_grid;
     double bytes = 0;
@@ -96,7 +119,7 @@ static bool build(map_source a, const precond_settings *settings, preconditioner
                         "Multigrid needs more memory for this mesh than the %.0f MB at hand. Use "
                         "fewer nodes, or cells that are nearer to square.",
                         settings->memory / 1e6);
-        ok = ok && (add_level(hierarchy, fine, settings->threads, &coarse) || OUT_OF_MEMORY(f));
+        ok = ok && (add_level(hierarchy, fine, settings, &coarse) || OUT_OF_MEMORY(f));
         stencil_free(&current);
         current = coarse;
         fine = &current;
@@ -115,5 +138,6 @@ const precond_type precond_multigrid = {.name = "multigrid",
                                         .bytes_per_entry = 0,
                                         .bytes_per_dof = 2 * (LEVEL_BYTES + VECTOR_BYTES),
                                         .needs_symmetry = true,
+                                        .builds_on_device = true,
                                         .in_float = true,
                                         .strong = true};

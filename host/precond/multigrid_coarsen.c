@@ -31,8 +31,6 @@ static float measure_line(const multigrid_level *level, int i, float *row_streng
 static void measure(const multigrid_level *level, int parts, size_t stride, float *line_strength,
                     float *row_strength) {
     const grid_layout *grid = &level->layout;
-    for (size_t k = 0; k < (size_t)parts * stride; k++)
-        row_strength[k] = FLT_MAX;
 #pragma omp parallel num_threads(parts)
     {
         const line_range own =
@@ -99,7 +97,7 @@ static bool lay_out_next(multigrid_level *level) {
     return true;
 }
 
-bool choose_coarse_grid(multigrid_level *level, double threshold, int threads) {
+bool choose_coarse_grid(multigrid_level *level, double threshold, int threads, backend *device) {
     const grid_layout *grid = &level->layout;
     int parts = threads_for(grid->dofs, threads);
     size_t stride = array_stride((size_t)grid->rows);
@@ -107,7 +105,13 @@ bool choose_coarse_grid(multigrid_level *level, double threshold, int threads) {
     float *row_strength = array_new(stride, (size_t)parts * sizeof(float));
     bool ok = line_strength && row_strength && coarsening_init(&level->lines, grid->lines) &&
               coarsening_init(&level->rows, grid->rows);
-    if (ok)
+    for (int i = 0; ok && i < grid->lines; i++)
+        line_strength[i] = FLT_MAX;
+    for (size_t k = 0; ok && k < (size_t)parts * stride; k++)
+        row_strength[k] = FLT_MAX;
+    if (ok && device)
+        device->ops->device->measure_plane(device, (float *[]){line_strength, row_strength});
+    else if (ok)
         measure(level, parts, stride, line_strength, row_strength);
     while (ok) {
         drop_alternate(line_strength, grid->lines, threshold, &level->lines);

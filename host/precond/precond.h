@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/support/fault.h"
-#include "kernels/maps.h"
+#include "kernels/device_ops.h"
 
 enum { COARSE_SPACES = 3 };
 
@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     const coarse_spaces *coarse; /* may be NULL */
+    backend *device;             /* NULL, or one with device_ops, which builds what it can */
     int threads;
     double memory;  /* bytes that the preconditioner may take */
     bool symmetric; /* whether the matrix is */
@@ -52,6 +53,7 @@ typedef struct {
     int bytes_per_dof;      /* of a stencil, when it is built from one; at most */
     bool needs_symmetry;    /* it is built from the symmetric part of a matrix that has more */
     bool nonsymmetric;      /* even when the matrix is symmetric */
+    bool builds_on_device;  /* where there is one; the matrix then need not be on the host */
     bool in_float;
     bool is_triangular; /* it is applied by substitution, in the natural order */
     bool strong;        /* each iteration gains a large factor, whatever the size */

@@ -19,9 +19,6 @@ static bool measure_planes(const strip_matrix *a, float *const strength[3]) {
         return false;
     for (int b = 0; b < a->table->blocks; b++)
         of_block[b] = measure_block(&a->block[b]);
-    for (int axis = 0; axis < 3; axis++)
-        for (int i = 0; i < a->layout->size.at[axis] + STRIP; i++)
-            strength[axis][i] = FLT_MAX;
     for (int s = 0; s < a->layout->strips; s++) {
         const block_strength *own = &of_block[a->table->block_of[s]];
         const int *at = a->layout->position[s].at;
@@ -41,15 +38,19 @@ double share_kept(const strip_grid *g, const coarsening planes[3]) {
     return share;
 }
 
-bool choose_coarse_planes(const strip_grid *g, coarsening planes[3]) {
+bool choose_coarse_planes(const strip_grid *g, backend *device, coarsening planes[3]) {
     const int *size = g->a.layout->size.at;
     float *strength[3];
     bool ok = true;
     for (int axis = 0; axis < 3; axis++) {
         strength[axis] = array_unset((size_t)size[axis] + STRIP, sizeof(float));
         ok = coarsening_init(&planes[axis], size[axis]) && strength[axis] && ok;
+        for (int i = 0; ok && i < size[axis] + STRIP; i++)
+            strength[axis][i] = FLT_MAX;
     }
-    ok = ok && measure_planes(&g->a, strength);
+    if (ok && device)
+        device->ops->device->measure_solid(device, strength);
+    ok = ok && (device || measure_planes(&g->a, strength));
     for (int halvings = 0; ok && ldexp(coupling_threshold, -halvings) > least_threshold;
          halvings++) {
         for (int axis = 0; axis < 3; axis++)

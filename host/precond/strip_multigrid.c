@@ -9,6 +9,8 @@
 #include <string.h>
 
 enum { FEW_UNKNOWNS = 200 };
+/* A level of fewer strips takes the host less time than a device takes to answer. */
+enum { WORTH_A_DEVICE = 100 };
 /* A level that keeps more of the grid than this is not worth its cost. */
 static const double stalled = 0.85;
 /* The tables, and the cycle's vectors. */
@@ -79,19 +81,49 @@ typedef struct {
     strip_multigrid *hierarchy;
     strip_grid grid[2];
     int threads;
+    backend *device; /* that has the last grid's matrix, or NULL */
 } builder;
 
 static strip_grid *last_grid(builder *b) {
     return &b->grid[b->hierarchy->count % 2];
 }
 
-static bool drop_planes(builder *b, int axis, const coarsening *planes) {
+static bool coarsen_on_device(builder *b, semicoarsening *step, bool is_smoothed) {
+    strip_grid *g = step->coarse;
+    const size_t strips = (size_t)g->layout.strips;
+    g->table = (block_table){g->layout.strips, array_unset(strips, sizeof(int)),
+                             array_unset(strips, sizeof(int))};
+    g->a = (strip_matrix){&g->layout, &g->table, NULL};
+    if (!(g->unknowns = array_new(strips, sizeof *g->unknowns)) || !g->table.block_of ||
+        !g->table.first)
+        return false;
+    for (int s = 0; s < g->layout.strips; s++)
+        g->table.block_of[s] = g->table.first[s] = s;
+    b->device->ops->device->coarsen_solid(b->device, step, is_smoothed);
+    b->hierarchy->on_device++;
+    return true;
+}
+
+static bool leave_device(builder *b) {
+    strip_grid *g = last_grid(b);
+    if (!(g->a.block = array_new((size_t)g->table.blocks, sizeof(strip_block))))
+        return false;
+    b->device->ops->device->fetch_solid(b->device, g->a.block);
+    b->device = NULL;
+    return true;
+}
+
+static bool drop_planes(builder *b, int axis, const coarsening *planes, bool is_smoothed) {
     strip_level *level = &b->hierarchy->level[b->hierarchy->count - 1];
     strip_grid *fine = last_grid(b);
     b->hierarchy->count++;
     semicoarsening step = {fine, last_grid(b), axis, b->threads, planes, NULL};
-    const bool ok = lay_out_coarse_strips(&step) && strip_galerkin_product(&step) &&
-                    mark_unknowns(step.coarse, b->threads) && make_strip_transfers(&step, level);
+    const bool ok =
+        lay_out_coarse_strips(&step) &&
+        (b->device ? coarsen_on_device(b, &step, is_smoothed)
+                   : (!is_smoothed || make_smoother(&fine->a, b->threads, level)) &&
+                         strip_galerkin_product(&step) && mark_unknowns(step.coarse, b->threads) &&
+                         make_strip_transfers(&step, level));
     level[1].strips = step.coarse->layout.strips;
     array_free(step.share);
     grid_release(fine);
@@ -105,14 +137,15 @@ static bool add_levels(builder *b, bool *is_last) {
     strip_multigrid *h = b->hierarchy;
     const grid_index size = last_grid(b)->a.layout->size;
     coarsening planes[3] = {{0}};
-    bool ok = choose_coarse_planes(last_grid(b), planes);
+    bool ok = choose_coarse_planes(last_grid(b), b->device, planes);
     *is_last = ok && h->count > 1 &&
                (share_kept(last_grid(b), planes) > stalled ||
                 count_unknowns(last_grid(b)) <= FEW_UNKNOWNS || h->count + 3 > STRIP_MAX_LEVELS);
-    ok = ok && (*is_last || make_smoother(&last_grid(b)->a, b->threads, &h->level[h->count - 1]));
-    for (int k = 0; ok && !*is_last && k < 3; k++)
+    for (int k = 0, first = h->count; ok && !*is_last && k < 3; k++)
         if (planes[axes[k]].count < size.at[axes[k]] || (k == 2 && h->count == 1))
-            ok = drop_planes(b, axes[k], &planes[axes[k]]);
+            ok = drop_planes(b, axes[k], &planes[axes[k]], h->count == first);
+    if (ok && b->device && (*is_last || last_grid(b)->a.layout->strips < WORTH_A_DEVICE))
+        ok = leave_device(b);
     for (int axis = 0; axis < 3; axis++)
         array_free(planes[axis].kept);
     return ok;
@@ -140,6 +173,15 @@ static bool hand_over(builder *b, const precond_settings *settings, fault *f) {
     return ok;
 }
 
+static bool start_grid(builder *b) {
+    strip_grid *g = last_grid(b);
+    if (!b->device)
+        return mark_unknowns(g, b->threads);
+    if ((g->unknowns = array_new((size_t)g->a.table->blocks, sizeof *g->unknowns)))
+        b->device->ops->device->begin_solid(b->device, &g->a, g->unknowns);
+    return g->unknowns != NULL;
+}
+
 bool build_strip_multigrid(map_source a, const precond_settings *settings, preconditioner *m,
                            fault *f) {
     strip_multigrid *h = m->strip_hierarchy = array_new(1, sizeof *h);
@@ -148,8 +190,11 @@ bool build_strip_multigrid(map_source a, const precond_settings *settings, preco
     m->map = (map_source){.kind = MAP_STRIP_MULTIGRID, .strip_hierarchy = h};
     h->count = 1;
     h->level[0].strips = a.strips->layout->strips;
-    builder b = {.hierarchy = h, .grid[1].a = *a.strips, .threads = settings->threads};
-    bool ok = mark_unknowns(last_grid(&b), b.threads) || OUT_OF_MEMORY(f);
+    builder b = {.hierarchy = h,
+                 .grid[1].a = *a.strips,
+                 .threads = settings->threads,
+                 .device = settings->device};
+    bool ok = start_grid(&b) || OUT_OF_MEMORY(f);
     double bytes = 0;
     for (bool is_last = false; ok && !is_last;) {
         const strip_matrix *fine = &last_grid(&b)->a;

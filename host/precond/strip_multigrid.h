@@ -7,8 +7,9 @@
 #include "kernels/setup/strips.h"
 
 /* Chooses the planes that are kept across each axis. One is dropped only where every node on it is
- * coupled across it strongly enough. Free each `kept` whatever the outcome. */
-bool choose_coarse_planes(const strip_grid *g, coarsening planes[3]);
+ * coupled across it strongly enough. Free each `kept` whatever the outcome. With a device, the
+ * grid's matrix is there. */
+bool choose_coarse_planes(const strip_grid *g, backend *device, coarsening planes[3]);
 double share_kept(const strip_grid *g, const coarsening planes[3]);
 
 /* In this order. */

@@ -21,6 +21,7 @@ bool correct_flows(solve_state *s, fault *f) {
     double *residual = array_new(array_stride(dofs), 2 * sizeof(double));
     if (!residual)
         return OUT_OF_MEMORY(f);
+    operators_retrieve(&s->solver.operators);
     solver_choice choice;
     linear_solver solver = {0};
     k->be->ops->store(k->be, r->temperature, k->x);

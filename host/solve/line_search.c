@@ -19,33 +19,29 @@ newton_step begin_step(newton *n) {
 /* Far from the answer a tangent of T^4 overshoots by any factor, and one of k(T) may lead below
  * absolute zero. So no node may fall below a quarter of its temperature, or rise far past twice the
  * highest. */
-static void clip(const newton *n, newton_step *step, double *u) {
+static bool clip(const newton *n, const newton_step *step) {
     const linear_solver *s = &n->state->solver;
-    const double highest = 2 * fmax(step->size, s->known.max) + 100, *from = n->from_on_host;
-    for (size_t p = 0; p < backend_of(s)->length; p++) {
-        const double wanted = u[p], lowest = from[p] > 1e-3 * step->size ? from[p] / 4 : -INFINITY;
-        u[p] = wanted < lowest ? lowest : wanted > highest ? highest : wanted;
-        step->was_clipped |= u[p] != wanted;
+    backend *be = backend_of(s);
+    const step_limits limits = {1e-3 * step->size, 2 * fmax(step->size, s->known.max) + 100};
+    if (be->ops->device)
+        return be->ops->device->clip_step(be, limits, n->from, n->u);
+    double *u = n->state->result->temperature; /* which is the back end's own */
+    bool has_changed = false;
+    for (size_t p = 0; p < be->length; p++) {
+        const double wanted = u[p];
+        u[p] = clipped(limits, n->from_on_host[p], wanted);
+        has_changed |= u[p] != wanted;
     }
+    return has_changed;
 }
 
 void take_share(newton *n, newton_step *step, double damping) {
     heat_system *system = n->state->system;
-    backend *be = system->be;
-    double *u = n->state->result->temperature;
-    const bool clips = step->clips && damping * step->length > step->coldest / 2,
-               bends = step->bends && damping > 0 && system->ops->bend_step;
-    step->was_clipped = false;
-    vec_sum(be, n->u, 1, n->from, -damping, n->state->solver.run.solution);
-    if (!clips && !bends)
-        return;
-    be->ops->fetch(be, n->from, n->from_on_host);
-    be->ops->fetch(be, n->u, u);
-    if (bends)
-        system->ops->bend_step(system, n->from_on_host, u);
-    if (clips)
-        clip(n, step, u);
-    be->ops->store(be, u, n->u);
+    vec_sum(system->be, n->u, 1, n->from, -damping, n->state->solver.run.solution);
+    if (step->bends && damping > 0 && system->ops->bend_step)
+        system->ops->bend_step(system, n->from, n->u, n->from_on_host,
+                               n->state->result->temperature);
+    step->was_clipped = step->clips && damping * step->length > step->coldest / 2 && clip(n, step);
 }
 
 /* How fast the potential falls along the step, where the solver's b is its gradient. */

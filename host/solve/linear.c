@@ -200,6 +200,7 @@ bool linear_estimate_error(linear_solver *s, fault *f) {
 static double residual_of_rounding(const linear_solver *s) {
     const linear_system *system = &s->operators.system;
     double square = 0;
+    operators_retrieve(&s->operators);
     for (size_t p = 0; symmetric_part(system).sparse && p < backend_of(s)->length; p++)
         square += pow(diagonal_entry(system, p), 2);
     return 4 * DBL_EPSILON * s->range.max * sqrt(square);

@@ -84,7 +84,8 @@ static bool update_jacobian(newton *n, bool whole, double damping, fault *f) {
                                   .shift = n->eq.shift,
                                   .whole = whole && s->settings.choice->nonsymmetric,
                                   .damping = damping,
-                                  .holds_irradiation = n->is_exported};
+                                  .holds_irradiation = n->is_exported,
+                                  .may_stay = !n->is_exported};
     n->is_stale = false;
     if (!present_matrix(s, n->u, n->jacobian, f))
         return false;
@@ -302,7 +303,9 @@ static bool solve_nonlinear(newton *n, fault *f) {
         ok = backend_healthy(system->be, f) && return_from_kirchhoff(n, kept, f);
     }
     n->solves++;
-    return ok && (!s->settings.distrusted || recheck_newton(n, f));
+    const analysis *asked = &system->domain->problem->analysis;
+    const bool is_last = !asked->transient || n->eq.time >= (1 - 1e-9) * asked->end_time;
+    return ok && (!s->settings.distrusted || !is_last || recheck_newton(n, f));
 }
 
 bool newton_relax(newton *n, bool *has_settled, fault *f) {

@@ -7,10 +7,6 @@
 static const double usual_drift = 1.3, network_drift = 2;
 enum { NETWORK_AGE = 10 };
 
-static bool has_drifted(double kept, double value, double factor) {
-    return (fabs(value) > factor * fabs(kept)) | (fabs(kept) > factor * fabs(value));
-}
-
 /* With a factor of 0, each of these keeps the diagonal instead of comparing it. */
 static bool line_drifted(const stencil *a, const grid_line *line, float *kept, double factor) {
     const ptrdiff_t here = line->shared, west = line[-1].shared;
@@ -37,6 +33,10 @@ static bool block_drifted(const strip_block *block, float *kept, double factor) 
 static bool diagonal_drifted(operators *o, double factor) {
     const linear_system *s = &o->system;
     const csr *a = s->a.kind == MAP_CSR ? s->a.sparse : s->rows;
+    backend *be = o->space->be;
+    const map_source compared = a ? (map_source){.kind = MAP_CSR, .sparse = a} : symmetric_part(s);
+    if (be->ops->device && be->ops->device->holds(be, compared))
+        return be->ops->device->has_drifted(be, compared, factor);
     const int count = a ? a->rows : s->strips ? s->strips->table->blocks : s->grid->layout->lines;
     const double total = total_of_entries(a ? &(linear_system){.rows = a} : s);
     bool drifted = has_drifted(o->total, total, factor);
@@ -74,6 +74,15 @@ void operators_drop_preconditioners(operators *o) {
     o->is_ready = false;
 }
 
+void operators_retrieve(const operators *o) {
+    backend *be = o->space->be;
+    if (!be->ops->device)
+        return;
+    be->ops->device->retrieve(be, o->system.a);
+    if (symmetric_part(&o->system).sparse)
+        be->ops->device->retrieve(be, symmetric_part(&o->system));
+}
+
 static bool is_stale(operators *o) {
     if (o->choice->adapts && o->age >= NETWORK_AGE)
         return true;
@@ -108,6 +117,7 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
     if (may_change && !o->diagonal && !(o->diagonal = array_new(be->length, sizeof(float))))
         return OUT_OF_MEMORY(f);
     if (method->needs_transpose && !system.symmetric) {
+        operators_retrieve(o);
         const csr *rows = rows_of(system.a, &o->converted);
         if (!rows || !csr_transpose(&o->transposed, rows))
             return OUT_OF_MEMORY(f);
@@ -146,6 +156,14 @@ static bool build(operators *o, const precond_type *type, bool with_transpose, i
     csr made = {0};
     map_source source;
     o->settings.threads = be->threads;
+    o->settings.device =
+        be->ops->device && type->builds_on_device && o->choice->options.assembly != ASSEMBLY_HOST
+            ? be
+            : NULL;
+    if (!o->settings.device)
+        operators_retrieve(o);
+    if (!backend_healthy(be, f))
+        return false;
     o->settings.coarse = o->system.coarse;
     o->settings.symmetric = o->system.symmetric || type->needs_symmetry;
     bool ok = (source_for(o, type, &made, &source) || OUT_OF_MEMORY(f)) &&

@@ -32,6 +32,9 @@ bool operators_set(operators *o, linear_system system, bool may_change, fault *f
 bool operators_prepare(operators *o, fault *f);
 void operators_drop_preconditioners(operators *o);
 
+/* Makes sure that the host has the matrix's values, which a device may have assembled. */
+void operators_retrieve(const operators *o);
+
 /* The strong preconditioner. */
 bool operators_strong(operators *o, linear_map **map, fault *f);
 

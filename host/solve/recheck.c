@@ -50,13 +50,16 @@ bool recheck_on_host(linear_solver *s, fault *f) {
     return ok;
 }
 
-/* The element loop runs on the host, on the very u that is fetched. What is left to check is the
- * device's sum with the load, and its norm. */
+/* By the host's own element loop, on the very u that is fetched. */
 bool recheck_newton(newton *n, fault *f) {
     heat_system *s = n->state->system;
     const krylov_run *run = &n->state->solver.run;
     double *residual = n->from_on_host, *load = n->state->b, square = 0;
-    if (!s->ops->residual(s, n->u, n->eq.time, n->eq.shift, run->space.x, f))
+    const bool may_use_device = s->may_use_device;
+    s->may_use_device = false;
+    const bool ok = s->ops->residual(s, n->u, n->eq.time, n->eq.shift, run->space.x, f);
+    s->may_use_device = may_use_device;
+    if (!ok)
         return false;
     s->be->ops->fetch(s->be, run->space.x, residual);
     if (n->eq.load)

@@ -50,6 +50,7 @@ typedef struct {
     const domain *domain; /* borrowed, and must outlive the result */
     solver_report solver;
     char device[64], backend_reason[REASON_SIZE]; /* the GPU that ran, or why none did */
+    bool assembled_on_device;
     number_list residuals;
     temperature_range range;
     double *probe_temperature, *heat_flow; /* in the order of the domain's probes and flow names */

@@ -22,6 +22,9 @@ bool open_solver(solve_state *s, fault *f) {
                      s->correction ? s->correction : s->result->temperature, s->settings, f))
         return false;
     system->be = backend_of(&s->solver);
+    system->may_use_device =
+        system->be->ops->device && s->settings.choice->options.assembly != ASSEMBLY_HOST;
+    system->copies = NULL;
     arrays_touch((void *[]){s->b, s->result->temperature, s->correction}, 2 + !!s->correction,
                  length * sizeof(double), system->be->threads);
     temperature_range *known = &s->solver.known;
@@ -107,6 +110,7 @@ bool analyse(const plan *planned, solve_settings settings, head_start start, res
         warn_of_all(&r->warnings, s.system->warnings);
     if (ok && !settings.is_rehearsal)
         add_warnings_of_solve(&s);
+    r->assembled_on_device = s.system->has_used_device;
     linear_close(&s.solver);
     ok = ok && (settings.is_rehearsal || add_reports(&s, f));
     if (!ok || s.system == &own)

@@ -15,11 +15,11 @@ __device__ __forceinline__ float row_product(const sliced &a, size_t i, const fl
     return sum;
 }
 
+constexpr int SMALL_LEVEL_ROWS = 2048, SMALL_LEVEL_THREADS = 512;
+
 // Sets b, if it is given a vector in double or P' and r, and takes the smoothing step from zero.
-__global__ void enter_kernel(device_state *state, device_level level, const double *input,
-                             sliced restriction, const float *residual) {
-    if (halted(state))
-        return;
+__device__ __forceinline__ void enter(const device_level &level, const double *input,
+                                      const sliced &restriction, const float *residual) {
     for (size_t i = first_entry(); i < static_cast<size_t>(level.rows); i += entry_stride()) {
         if (input || residual)
             level.b[i] =
@@ -30,30 +30,64 @@ __global__ void enter_kernel(device_state *state, device_level level, const doub
 }
 
 // out = x + w D^-1 (b - A x), or with w = 0 the residual b - A x
-__global__ void sweep_kernel(device_state *state, device_level level, const float *x, float weight,
-                             float *out) {
-    if (halted(state))
-        return;
+__device__ __forceinline__ void smooth(const device_level &level, const float *x, float weight,
+                                       float *out) {
     for (size_t i = first_entry(); i < static_cast<size_t>(level.rows); i += entry_stride()) {
         const float r = level.b[i] - level.row_sum[i] * x[i] - row_product(level.a, i, x, x[i]);
         out[i] = weight == 0 ? r : x[i] + weight * level.inverse_l1[i] * r;
     }
 }
 
-__global__ void correct_kernel(device_state *state, device_level level, const float *coarse) {
-    if (halted(state))
-        return;
+__device__ __forceinline__ void correct(const device_level &level, const float *coarse) {
     for (size_t i = first_entry(); i < static_cast<size_t>(level.rows); i += entry_stride())
         level.x[i] += row_product(level.prolongation, i, coarse, 0);
 }
 
-__global__ void direct_kernel(device_state *state, device_level level, const double *inverse) {
-    const size_t n = level.rows;
-    for (size_t i = first_entry(); i < n && !halted(state); i += entry_stride()) {
+__global__ void enter_kernel(device_state *state, device_level level, const double *input,
+                             sliced restriction, const float *residual) {
+    if (!halted(state))
+        enter(level, input, restriction, residual);
+}
+
+__global__ void sweep_kernel(device_state *state, device_level level, const float *x, float weight,
+                             float *out) {
+    if (!halted(state))
+        smooth(level, x, weight, out);
+}
+
+__global__ void correct_kernel(device_state *state, device_level level, const float *coarse) {
+    if (!halted(state))
+        correct(level, coarse);
+}
+
+// All the small levels take a single block, with barriers between their steps.
+__global__ void __launch_bounds__(SMALL_LEVEL_THREADS, 1)
+    small_levels_kernel(device_state *state, const device_level *first, const device_level *last,
+                        const double *inverse) {
+    if (halted(state))
+        return;
+    for (const device_level *l = first; l < last; l++) {
+        smooth(*l, l->smoothed, ALGEBRAIC_WEIGHT_INNER, l->x);
+        __syncthreads();
+        smooth(*l, l->x, 0, l->smoothed);
+        __syncthreads();
+        enter(l[1], nullptr, l->restriction, l->smoothed);
+        __syncthreads();
+    }
+    const size_t n = last->rows;
+    for (size_t i = first_entry(); i < n; i += entry_stride()) {
         double sum = 0;
         for (size_t j = 0; j < n; j++)
-            sum += inverse[j * n + i] * level.b[j];
-        level.x[i] = static_cast<float>(sum);
+            sum += inverse[j * n + i] * last->b[j];
+        last->x[i] = static_cast<float>(sum);
+    }
+    for (const device_level *l = last; l > first; l--) {
+        __syncthreads();
+        correct(l[-1], l->x);
+        __syncthreads();
+        smooth(l[-1], l[-1].x, ALGEBRAIC_WEIGHT_INNER, l[-1].smoothed);
+        __syncthreads();
+        smooth(l[-1], l[-1].smoothed, ALGEBRAIC_WEIGHT_OUTER, l[-1].x);
     }
 }
 
@@ -99,20 +133,23 @@ algebraic_cycle::algebraic_cycle(cuda_backend &be, const algebraic *host)
         }
         levels.push_back(to);
     }
+    while (first_small + 1 < levels.size() && levels[first_small].rows > SMALL_LEVEL_ROWS)
+        first_small++;
+    on_device = be.upload(levels);
 }
 
 void algebraic_cycle::run(cuda_backend &be, const double *input) {
-    const size_t last = levels.size() - 1;
     be.launch(enter_kernel, levels[0].rows, levels[0], input, sliced{}, nullptr);
-    for (size_t l = 0; l < last; l++) {
+    for (size_t l = 0; l < first_small; l++) {
         const level &own = levels[l];
         sweep(be, own, own.smoothed, ALGEBRAIC_WEIGHT_INNER, own.x);
         sweep(be, own, own.x, 0, own.smoothed);
         be.launch(enter_kernel, levels[l + 1].rows, levels[l + 1], nullptr, own.restriction,
                   own.smoothed);
     }
-    be.launch(direct_kernel, levels[last].rows, levels[last], inverse);
-    for (size_t l = last; l-- > 0;) {
+    be.launch_blocks(small_levels_kernel, 1, SMALL_LEVEL_THREADS, on_device + first_small,
+                     on_device + levels.size() - 1, inverse);
+    for (size_t l = first_small; l-- > 0;) {
         const level &own = levels[l];
         be.launch(correct_kernel, own.rows, own, levels[l + 1].x);
         sweep(be, own, own.x, ALGEBRAIC_WEIGHT_INNER, own.smoothed);

@@ -8,6 +8,8 @@ struct algebraic_cycle : linear_map {
         float *b, *x, *smoothed;
     };
     std::vector<level> levels;
+    const level *on_device = nullptr;
+    size_t first_small = 0;
     const double *inverse;
     double scale;
 

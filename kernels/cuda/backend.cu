@@ -49,6 +49,11 @@ void cuda_backend::release(int of_owner) {
         }
 }
 
+void cuda_backend::adopt(int of_owner) {
+    for (allocation &made : allocations)
+        made.owner = made.owner == of_owner ? owner : made.owner;
+}
+
 void cuda_backend::copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction) {
     if (bytes == 0)
         return;
@@ -162,8 +167,10 @@ linear_map *map_new(backend *base, map_source source) {
 }
 
 void map_refresh(backend *be, linear_map *map, map_source source) {
-    if (cuda(be).ok())
+    cuda(be).guarded([&] {
+        const owned_by its_own(cuda(be), map->owner);
         map->refresh(cuda(be), source);
+    });
 }
 
 // The element loop runs on the host, on copies of the vectors.
@@ -182,6 +189,8 @@ void assemble(backend *base, const weak_form *form, const assembly *pass, vector
     if (be.ok())
         be.assemble_on_host(form, pass, u ? host_u : nullptr, datum ? host_datum : nullptr,
                             residual ? host_residual : nullptr, be.threads);
+    if (pass->matrix)
+        forget_matrix(be, *pass->matrix);
     if (residual)
         store(base, host_residual, residual);
 }
@@ -196,6 +205,12 @@ void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
     if (cuda(be).ok())
         map->apply(cuda(be), values(x), values(y), values(dots.with), targets_of(dots));
 }
+
+const device_ops on_device = {cuda_assemble,    cuda_holds,         cuda_retrieve,
+                              cuda_has_drifted, cuda_bend_step,     cuda_clip_step,
+                              cuda_begin_plane, cuda_measure_plane, cuda_coarsen_plane,
+                              cuda_begin_solid, cuda_measure_solid, cuda_coarsen_solid,
+                              cuda_fetch_solid};
 
 constexpr backend_ops table() {
     backend_ops ops = {};
@@ -224,6 +239,7 @@ constexpr backend_ops table() {
     ops.accumulate = cuda_accumulate;
     ops.loop = cuda_loop;
     ops.advance = cuda_advance;
+    ops.device = &on_device;
     return ops;
 }
 

@@ -5,6 +5,8 @@
 #include "kernels/cuda/device.cuh"
 
 #include <memory>
+#include <unordered_map>
+#include <utility>
 #include <vector>
 
 struct cuda_backend;
@@ -31,6 +33,16 @@ struct loop_state {
     cudaGraphExec_t replay;
 };
 
+// The device's copy of one of the host's arrays, which it finds by the host's address.
+struct twin {
+    void *device = nullptr;
+    size_t bytes = 0;
+    bool is_current = false; // and the host's array lives on, so maps may use this in its place
+    bool is_ahead = false;   // it was written here, and the host has not got it
+    long revision = -1;
+    std::vector<char> seen; // what the host had, if only a comparison can tell of changes
+};
+
 struct cuda_backend : backend {
     cuda_card *card = nullptr;
     cudaStream_t stream = nullptr; // the card's
@@ -49,6 +61,11 @@ struct cuda_backend : backend {
         size_t bytes;
     } staging = {};
     std::vector<std::unique_ptr<possession>> possessions;
+    std::unordered_map<const void *, twin> twins;
+    std::unordered_map<const void *, struct device_form *> forms; // by their runs
+    struct kept_diagonal *diagonal = nullptr;
+    struct plane_builder *plane_levels = nullptr;
+    struct solid_builder *solid_levels = nullptr;
     host_assembler *assemble_on_host = nullptr;
     std::vector<double> mirror; // of the vectors of an assembly
 
@@ -69,6 +86,36 @@ struct cuda_backend : backend {
 
     // Gives back all that goes with one map.
     void release(int of_owner);
+    // Passes all that one map has to the one that is being made.
+    void adopt(int of_owner);
+
+    // Each of these may throw std::bad_alloc, and gives NULL for NULL.
+    twin &twin_of(const void *host, size_t bytes);
+    const twin *current_twin(const void *host) const;
+
+    // Of an array that never changes.
+    template <class T> T *constant(const T *host, size_t count) {
+        if (!host)
+            return nullptr;
+        twin &own = twin_of(host, count * sizeof(T));
+        if (!std::exchange(own.is_current, true))
+            copy(own.device, host, own.bytes, cudaMemcpyHostToDevice);
+        return static_cast<T *>(own.device);
+    }
+
+    // The current twin of a map's array, or else the map's own copy, which is made or rewritten.
+    template <class T> T *latest(const T *host, size_t count, T *&own) {
+        if (const twin *found = current_twin(host); found || !host)
+            return host ? static_cast<T *>(found->device) : nullptr;
+        own = own ? own : static_cast<T *>(allocate_bytes(count, sizeof(T)));
+        rewrite(own, host, count);
+        return own;
+    }
+
+    template <class T> T *latest(const T *host, size_t count) {
+        T *own = nullptr;
+        return latest(host, count, own);
+    }
 
     // Device memory for a few numbers on their way, valid until the next call.
     void *stage(size_t bytes);
@@ -133,6 +180,19 @@ struct cuda_backend : backend {
     }
 };
 
+// What is made while one of these lives goes with that owner.
+struct owned_by {
+    cuda_backend &be;
+    const int before;
+
+    owned_by(cuda_backend &of, int owner) : be(of), before(std::exchange(of.owner, owner)) {}
+    owned_by(const owned_by &) = delete;
+    owned_by &operator=(const owned_by &) = delete;
+    ~owned_by() {
+        be.owner = before;
+    }
+};
+
 // Makes a call unless the back end has failed, and is true when it worked.
 #define CALL(be, function, ...) ((be).ok() && (be).check(function(__VA_ARGS__), #function))
 
@@ -171,6 +231,26 @@ void cuda_accumulate(backend *be, vector y, vector first, int count, const doubl
 void cuda_loop(backend *be, const loop_rule *rule);
 void cuda_advance(backend *be, int most, batch *done);
 void end_loop(cuda_backend &be);
+
+// assemble.cu, newton.cu and resident.cu
+bool cuda_assemble(backend *be, const weak_form *form, const assembly *pass, vector u, vector datum,
+                   vector residual);
+bool cuda_bend_step(backend *be, const weak_form *form, vector from, vector to);
+bool cuda_clip_step(backend *be, step_limits limits, vector from, vector to);
+bool cuda_holds(backend *be, map_source a);
+void cuda_retrieve(backend *be, map_source a);
+bool cuda_has_drifted(backend *be, map_source a, double factor);
+// After the host has assembled into it.
+void forget_matrix(cuda_backend &be, const matrix_target &target);
+
+// plane_setup.cu and solid_setup.cu
+void cuda_begin_plane(backend *be, const stencil *a);
+void cuda_measure_plane(backend *be, float *const strength[2]);
+void cuda_coarsen_plane(backend *be, const multigrid_level *level, const stencil *coarse);
+void cuda_begin_solid(backend *be, const strip_matrix *a, unsigned *unknowns);
+void cuda_measure_solid(backend *be, float *const strength[3]);
+void cuda_coarsen_solid(backend *be, const semicoarsening *step, bool is_smoothed);
+void cuda_fetch_solid(backend *be, strip_block *blocks);
 
 // One file for each family of maps.
 using map_maker = linear_map *(cuda_backend &be, map_source source);

@@ -1,19 +1,13 @@
 // The cycle of kernels/multigrid.h. Each step is a function of one dof. A large level takes a
 // launch for each step; all the small ones together take a single block, with barriers between.
-#include "kernels/cuda/grid.cuh"
+#include "kernels/cuda/cycle.cuh"
 
 namespace {
 
 constexpr size_t SMALL_LEVEL_DOFS = 4096;
 constexpr int SMALL_LEVEL_THREADS = 512;
 
-struct level {
-    device_grid grid;
-    level_matrix a;
-    const grid_line *half;
-    coarsening lines, rows;
-    float *b, *x, *spare;
-};
+using level = plane_level;
 
 struct direct_solve {
     int count;
@@ -31,10 +25,6 @@ enum class step {
     smooth_inner,     // 13, 37: into spare
     smooth_outer,     // 13, 37: into x
 };
-
-__device__ __forceinline__ bool holds(const grid_line &line, int row) {
-    return row >= line.nodes.first && row < line.nodes.last;
-}
 
 __device__ __forceinline__ float residual_at(const level &l, node n, const float *x) {
     return l.b[n.at(0, 0).dof] - row_of_product(l.a, n, [=](address q) { return x[q.dof]; });
@@ -191,7 +181,9 @@ struct cycle : linear_map {
     direct_solve direct;
 
     cycle(cuda_backend &be, const multigrid *host) {
-        for (int l = 0; l < host->count; l++)
+        if (host->on_device > 0)
+            levels = take_plane_levels(be);
+        for (int l = host->on_device; l < host->count; l++)
             levels.push_back(upload_level(be, &host->level[l], l == host->count - 1));
         while (first_small + 1 < levels.size() && levels[first_small].grid.dofs > SMALL_LEVEL_DOFS)
             first_small++;

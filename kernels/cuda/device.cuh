@@ -119,3 +119,9 @@ static __device__ __forceinline__ void finish_dots(device_state *state, pair sum
     if (to.square != NO_SCALAR)
         state->scalars[to.square] = sums.second;
 }
+
+// For numbers that are not negative, whose bits are in their own order. NaN changes nothing.
+static __device__ __forceinline__ void lower_to(float *least, float value) {
+    if (value < *least)
+        atomicMin(reinterpret_cast<int *>(least), __float_as_int(value));
+}

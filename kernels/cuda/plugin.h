@@ -1,7 +1,7 @@
 /* What libkrytherm-cuda.so offers to the program, which opens it at run time. */
 #pragma once
 
-#include "kernels/backend.h"
+#include "kernels/device_ops.h"
 
 #define CUDA_PLUGIN_SYMBOL "krytherm_cuda_plugin"
 /* Raise this with any change to the structures that the two sides share. */

@@ -88,27 +88,24 @@ const stencil &symmetric_part(map_source source) {
 struct stencil_product : linear_map {
     device_grid grid;
     device_stencil a = {};
+    double *own[5] = {};
+    float *own_rest[9] = {};
 
     stencil_product(cuda_backend &be, map_source source)
         : grid(upload_grid(be, *symmetric_part(source).layout)) {
-        const size_t stored = symmetric_part(source).layout->coefficients;
-        for (const double **array : {&a.row_sum, &a.north, &a.east, &a.north_east, &a.south_east})
-            *array = static_cast<double *>(be.allocate_bytes(stored, sizeof(double)));
-        for (int k = 0; source.kind != MAP_STENCIL && k < 9; k++)
-            a.rest[k] = static_cast<float *>(be.allocate_bytes(grid.dofs, sizeof(float)));
         stencil_product::refresh(be, source);
     }
 
     void refresh(cuda_backend &be, map_source source) override {
         const stencil &host = symmetric_part(source);
         const size_t stored = host.layout->coefficients;
-        be.rewrite(a.row_sum, host.row_sum, stored);
-        be.rewrite(a.north, host.north, stored);
-        be.rewrite(a.east, host.east, stored);
-        be.rewrite(a.north_east, host.north_east, stored);
-        be.rewrite(a.south_east, host.south_east, stored);
+        a.row_sum = be.latest(host.row_sum, stored, own[0]);
+        a.north = be.latest(host.north, stored, own[1]);
+        a.east = be.latest(host.east, stored, own[2]);
+        a.north_east = be.latest(host.north_east, stored, own[3]);
+        a.south_east = be.latest(host.south_east, stored, own[4]);
         for (int k = 0; source.kind != MAP_STENCIL && k < 9; k++)
-            be.rewrite(a.rest[k], source.whole_grid->rest[k / 3][k % 3], grid.dofs);
+            a.rest[k] = be.latest(source.whole_grid->rest[k / 3][k % 3], grid.dofs, own_rest[k]);
     }
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
@@ -119,14 +116,16 @@ struct stencil_product : linear_map {
 
 struct csr_product : linear_map {
     device_csr a;
+    double *own_value = nullptr, *own_row_sum = nullptr;
 
-    csr_product(cuda_backend &be, const csr *host) : a(upload_csr(be, *host)) {}
+    csr_product(cuda_backend &be, map_source source) : a(upload_pattern(be, *source.sparse)) {
+        csr_product::refresh(be, source);
+    }
 
     void refresh(cuda_backend &be, map_source source) override {
         const csr &host = *source.sparse;
-        be.rewrite(a.value, host.value, static_cast<size_t>(host.start[host.rows]));
-        if (host.row_sum)
-            be.rewrite(a.row_sum, host.row_sum, be.length);
+        a.value = be.latest(host.value, static_cast<size_t>(host.start[host.rows]), own_value);
+        a.row_sum = be.latest(host.row_sum, be.length, own_row_sum);
     }
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
@@ -153,7 +152,7 @@ linear_map *stencil_map(cuda_backend &be, map_source source) {
 }
 
 linear_map *csr_map(cuda_backend &be, map_source source) {
-    return be.make<csr_product>(source.sparse);
+    return be.make<csr_product>(source);
 }
 
 linear_map *diagonal_map(cuda_backend &be, map_source source) {

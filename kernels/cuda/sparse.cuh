@@ -8,16 +8,22 @@ struct device_csr : csr {
     int lanes; // a power of two, about half the mean length of a row
 };
 
-inline device_csr upload_csr(cuda_backend &be, const csr &a) {
+// With no values.
+inline device_csr upload_pattern(cuda_backend &be, const csr &a) {
     const auto rows = static_cast<size_t>(a.rows), entries = static_cast<size_t>(a.start[a.rows]);
     device_csr copy = {};
     copy.rows = a.rows;
-    copy.start = be.upload(a.start, rows + 1);
-    copy.column = be.upload(a.column, entries);
-    copy.value = be.upload(a.value, entries);
-    copy.row_sum = a.row_sum ? be.upload(a.row_sum, rows) : nullptr;
+    copy.start = be.latest(a.start, rows + 1);
+    copy.column = be.latest(a.column, entries);
     for (copy.lanes = 1; copy.lanes < WARP && 3 * rows * static_cast<size_t>(copy.lanes) < entries;)
         copy.lanes *= 2;
+    return copy;
+}
+
+inline device_csr upload_csr(cuda_backend &be, const csr &a) {
+    device_csr copy = upload_pattern(be, a);
+    copy.value = be.upload(a.value, static_cast<size_t>(a.start[a.rows]));
+    copy.row_sum = a.row_sum ? be.upload(a.row_sum, static_cast<size_t>(a.rows)) : nullptr;
     return copy;
 }
 

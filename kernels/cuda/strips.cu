@@ -1,15 +1,9 @@
 // The product on a solid grid, and the cycle of kernels/strip_multigrid.h. A thread takes a row, so
 // a half warp reads a strip's coefficient, and each of its neighbours, in one piece.
 #include "kernels/cuda/algebraic.cuh"
+#include "kernels/cuda/strips.cuh"
 
 namespace {
-
-template <class Block> struct device_strips {
-    size_t dofs;
-    const strip_neighbours *neighbours;
-    const int *block_of;
-    const Block *block;
-};
 
 template <class Block, class Real>
 __device__ __forceinline__ Real row_product(const device_strips<Block> &a, size_t p,
@@ -38,15 +32,17 @@ __global__ void strips_kernel(device_state *state, device_strips<strip_block> a,
 
 struct strip_product : linear_map {
     device_strips<strip_block> a;
+    strip_block *own = nullptr;
 
-    strip_product(cuda_backend &be, const strip_matrix *host)
-        : a{be.length, be.upload(host->layout->neighbours, be.length / STRIP),
-            be.upload(host->table->block_of, be.length / STRIP),
-            be.upload(host->block, static_cast<size_t>(host->table->blocks))} {}
+    strip_product(cuda_backend &be, map_source source)
+        : a{be.length, be.latest(source.strips->layout->neighbours, be.length / STRIP),
+            be.latest(source.strips->table->block_of, be.length / STRIP), nullptr} {
+        strip_product::refresh(be, source);
+    }
 
     void refresh(cuda_backend &be, map_source source) override {
-        be.rewrite(a.block, source.strips->block,
-                   static_cast<size_t>(source.strips->table->blocks));
+        a.block =
+            be.latest(source.strips->block, static_cast<size_t>(source.strips->table->blocks), own);
     }
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
@@ -55,18 +51,12 @@ struct strip_product : linear_map {
     }
 };
 
-// One that is not smoothed has no blocks, and one vector for b and then for x.
-struct device_level : device_strips<smoother_block> {
-    float *b, *x, *smoothed;
-    strip_transfer restriction, prolongation;
-};
-
-__device__ __forceinline__ float inverse_l1(const device_level &level, size_t p) {
+__device__ __forceinline__ float inverse_l1(const solid_level &level, size_t p) {
     return level.block[level.block_of[p / STRIP]].inverse_l1[p % STRIP];
 }
 
 // Sets b, from a vector in double or as P' r, and takes the smoothing step from zero.
-__global__ void enter_strips_kernel(device_state *state, device_level level, const double *input,
+__global__ void enter_strips_kernel(device_state *state, solid_level level, const double *input,
                                     strip_transfer restriction, const float *residual) {
     if (halted(state))
         return;
@@ -79,7 +69,7 @@ __global__ void enter_strips_kernel(device_state *state, device_level level, con
 }
 
 // out = x + w D^-1 (b - A x), or with w = 0 the residual b - A x
-__global__ void sweep_strips_kernel(device_state *state, device_level level, const float *x,
+__global__ void sweep_strips_kernel(device_state *state, solid_level level, const float *x,
                                     float weight, float *out) {
     if (halted(state))
         return;
@@ -89,7 +79,7 @@ __global__ void sweep_strips_kernel(device_state *state, device_level level, con
     }
 }
 
-__global__ void correct_strips_kernel(device_state *state, device_level level, const float *coarse,
+__global__ void correct_strips_kernel(device_state *state, solid_level level, const float *coarse,
                                       float scale) {
     if (halted(state))
         return;
@@ -104,38 +94,37 @@ strip_transfer upload_transfer(cuda_backend &be, strip_transfer p) {
     return p;
 }
 
-device_level upload_level(cuda_backend &be, const strip_level &from) {
+solid_level upload_level(cuda_backend &be, const strip_level &from) {
     const auto strips = static_cast<size_t>(from.strips);
-    device_level level = {};
+    solid_level level = {};
     level.dofs = strips * STRIP;
-    level.b = level.x = be.zeros<float>(level.dofs);
     level.restriction = upload_transfer(be, from.restriction);
     level.prolongation = upload_transfer(be, from.prolongation);
     if (from.blocks > 0) {
-        level.x = be.zeros<float>(level.dofs);
-        level.smoothed = be.zeros<float>(level.dofs);
         level.neighbours = be.upload(from.neighbours, strips);
         level.block_of = be.upload(from.block_of, strips);
         level.block = be.upload(from.block, static_cast<size_t>(from.blocks));
     }
-    return level;
+    return with_vectors(be, level);
 }
 
 struct strip_cycle : linear_map {
     algebraic_cycle aggregates;
-    std::vector<device_level> levels;
+    std::vector<solid_level> levels;
 
     strip_cycle(cuda_backend &be, const strip_multigrid *host) : aggregates(be, host->last) {
-        for (int l = 0; l + 1 < host->count; l++)
+        if (host->on_device > 0)
+            levels = take_solid_levels(be);
+        for (int l = host->on_device; l + 1 < host->count; l++)
             levels.push_back(upload_level(be, host->level[l]));
-        device_level last = {};
+        solid_level last = {};
         last.dofs = static_cast<size_t>(aggregates.levels[0].rows);
         last.b = aggregates.levels[0].b;
         last.x = aggregates.levels[0].x;
         levels.push_back(last);
     }
 
-    static void sweep(cuda_backend &be, const device_level &level, const float *x, float weight,
+    static void sweep(cuda_backend &be, const solid_level &level, const float *x, float weight,
                       float *out) {
         if (level.block)
             be.launch(sweep_strips_kernel, level.dofs, level, x, weight, out);
@@ -146,7 +135,7 @@ struct strip_cycle : linear_map {
         const size_t last = levels.size() - 1;
         be.launch(enter_strips_kernel, be.length, levels[0], x, strip_transfer{}, nullptr);
         for (size_t l = 0; l < last; l++) {
-            const device_level &level = levels[l];
+            const solid_level &level = levels[l];
             sweep(be, level, level.smoothed, SMOOTHING_WEIGHT_INNER, level.x);
             sweep(be, level, level.x, 0, level.smoothed);
             be.launch(enter_strips_kernel, levels[l + 1].dofs, levels[l + 1], nullptr,
@@ -154,7 +143,7 @@ struct strip_cycle : linear_map {
         }
         aggregates.run(be, nullptr);
         for (size_t l = last; l-- > 0;) {
-            const device_level &level = levels[l];
+            const solid_level &level = levels[l];
             be.launch(correct_strips_kernel, level.dofs, level, levels[l + 1].x,
                       l + 1 == last ? static_cast<float>(aggregates.scale) : 1.0F);
             sweep(be, level, level.x, SMOOTHING_WEIGHT_INNER, level.smoothed);
@@ -167,7 +156,7 @@ struct strip_cycle : linear_map {
 } // namespace
 
 linear_map *strips_map(cuda_backend &be, map_source source) {
-    return be.make<strip_product>(source.strips);
+    return be.make<strip_product>(source);
 }
 
 linear_map *strip_multigrid_map(cuda_backend &be, map_source source) {

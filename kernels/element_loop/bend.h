@@ -31,6 +31,8 @@ static inline ON_EITHER_SIDE double bent(curve *c, double from, double plain) {
                  wanted = slope * step;
     for (int round = 0; round < MOST_ROUNDS && wanted != 0; round++) {
         const double excess = (curve_at(c, from, from + share * step, &slope) - start) / wanted - 1;
+        if (isnan(excess)) /* as on a device, past the range that a formula was fitted over */
+            return plain;
         if (fabs(excess) < (round == 0 ? gentle : gentle / 20))
             break;
         *(excess < 0 ? &low : &high) = share;

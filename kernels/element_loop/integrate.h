@@ -121,10 +121,14 @@ LANEWISE void add_to_rectangles(element_batch *b, loop_shape s, bool gives_flux,
                                             : (s.for_matrix ? f[q].slope : f[q].value));
             drift[q] = at[q].measure * f[q].drift[a];
         }
-        if (gives_flux)
-            (s.for_matrix ? rectangle_add_conductivity : rectangle_add_flux)(b, a, first);
+        if (gives_flux && s.for_matrix)
+            rectangle_add_conductivity(b, a, first);
+        else if (gives_flux)
+            rectangle_add_flux(b, a, first);
+        else if (s.for_matrix)
+            rectangle_add_slopes(b, first);
         else
-            (s.for_matrix ? rectangle_add_slopes : rectangle_add_values)(b, first);
+            rectangle_add_values(b, first);
         if (gives_flux && s.for_matrix && at->with_rest)
             rectangle_add_drift(b, a, drift);
     }

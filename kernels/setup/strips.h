@@ -143,6 +143,7 @@ static inline ON_EITHER_SIDE void read_side(const semicoarsening *step, int stri
     double coupling[STRIP] = {0};
     find_unknowns(step->fine, a->layout->position[strip],
                   (axis_map){step->axis, a->layout->size.at[step->axis], NULL, shift}, dof);
+    NOT_UNROLLED
     for (int v = 0; v < PLANE_POINTS; v++)
         for (int lane = 0; lane < STRIP; lane++)
             coupling[lane] -= block->entry[point_in_plane(step->axis, v) +

@@ -8,6 +8,7 @@
 #include <math.h>
 #include <tuple>
 #include <type_traits>
+#include <utility>
 
 #undef __global__
 #undef __device__
@@ -42,6 +43,16 @@ inline unsigned atomicInc(unsigned *counter, unsigned last) {
     unsigned old = *counter;
     *counter = old >= last ? 0 : old + 1;
     return old;
+}
+
+inline int atomicMin(int *least, int value) {
+    return std::exchange(*least, value < *least ? value : *least);
+}
+
+inline int __float_as_int(float value) {
+    int bits = 0;
+    __builtin_memcpy(&bits, &value, sizeof bits);
+    return bits;
 }
 
 template <class T> void check_kernel_argument(const T &argument) {

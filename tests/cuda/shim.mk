@@ -43,11 +43,6 @@ $(BUILD)/tests/cuda_failures: $(BUILD)/obj/tests/cuda/failures.o $(HOST_OBJECTS)
 	@mkdir -p $(@D)
 	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
 
-# No kernel runs the element loop yet. This shows that its one source compiles for a device.
-$(BUILD)/obj/tests/cuda/device/element_loop.cuda.o: $(wildcard kernels/*.h kernels/physics/* kernels/element_loop/*)
-emulation: $(if $(filter yes,$(CUDA)),$(BUILD)/obj/tests/cuda/device/element_loop.cuda.o)
-$(BUILD)/obj/tests/cuda/device/element_loop.cuda.o: CUDA_TARGETS := -arch=compute_$(firstword $(CUDA_ARCHITECTURES))
-
 .PHONY: emulation sanitized-programs test-cuda
 emulation: $(SHIM)/plugin.so sanitized-programs
 sanitized-programs: | needs-test

@@ -11,6 +11,7 @@ from emulation import PLUGINS, SANITIZED_BUILD, on_both, options
 from enclosures import glow, plates
 from models import formula, l_panel, lattice_network, meshed, rectangle, transient
 from program import BUILD, ENVIRONMENT, changed, convection, refusal, run, solve, tube
+from solids import ELEMENTS, brick, cube_of, is_solid
 
 SIZES = [(1, 1, 1, 1, 1), (4, 1, 9, 2, 5), (7, 2, 5, 7, 1), (2, 1, 17, 1, 8)]
 METHODS = [{"method": name} for name in ("cg", "bicg", "cgs", "bicgstab")]
@@ -180,6 +181,54 @@ def test_the_other_models_and_methods_agree_with_the_cpu(name):
     gpu, cpu = on_both(OTHER_SOLVES[name])
     assert gpu["temperature"] == approx(cpu["temperature"], abs=3e-4)
     assert gpu["heat_flow"] == approx(cpu["heat_flow"], rel=1e-4)
+
+
+STEEL = UNIT | {"conductivity": {"table": [[250, 2], [400, 1], [900, 0.5]]}}
+ICE = UNIT | {"specific_heat": {"table": [[304, 1], [305, 30], [306, 1]]}}
+HOT = {"temperature": 700}
+GLOWING = convection(5, 350) | {"radiation": {"emissivity": 0.8, "temperature": 400}}
+ASSEMBLED = {
+    "grid": rectangle(STEEL, size=0.1, left=HOT, right=GLOWING),
+    "spline": rectangle({"conductivity": formula("exp(T/300)")}, size=0.2, left=HOT, right=GLOWING),
+    "solid grid": brick(STEEL, x0=HOT, rest=GLOWING),
+    "mixed cells": meshed(STEEL, 6, left=HOT, right=GLOWING),
+    "second order": meshed(STEEL, 3, model={"order": 2}, left=HOT, right=GLOWING),
+    "in time": rectangle(STEEL, size=0.2, **WALL) | transient(300, 5, 0.02, theta=0.5),
+    "latent heat": rectangle(ICE, size=0.2, **WALL) | transient(300, 5, 0.05, theta=1),
+} | {
+    f"{shape} {nodes}": cube_of(shape, nodes, 2, STEEL | {"heat_source": 500}, GLOWING)
+    for shape, nodes in ELEMENTS
+    if is_solid(shape) and nodes <= 10
+}
+
+
+@pytest.mark.parametrize("name", ASSEMBLED)
+def test_the_device_assembles_what_the_host_does(name):
+    gpu, cpu = on_both(ASSEMBLED[name])
+    assert gpu["solver"]["assembly"] == "device"
+    assert gpu["temperature"] == approx(cpu["temperature"], abs=3e-4)
+    assert gpu["heat_flow"] == approx(cpu["heat_flow"], rel=1e-4)
+    assert gpu["residuals"][:2] == approx(cpu["residuals"][:2], abs=1e-5 * cpu["residuals"][0])
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        ASSEMBLED["grid"] | {"solver": {"assembly": "host"}},
+        rectangle({"conductivity": formula("1 + x*T/300")}, size=0.2, left=HOT, right=GLOWING),
+    ],
+    ids=["by choice", "for a formula of place and temperature"],
+)
+def test_the_host_assembles(document):
+    gpu, cpu = on_both(document)
+    assert gpu["solver"]["assembly"] == "host"
+    assert gpu["heat_flow"] == approx(cpu["heat_flow"], rel=1e-4)
+
+
+def test_a_solid_hierarchy_built_on_the_device_follows_the_cpu():
+    document = brick({"conductivity": 3}, 0.04, (1, 0.9, 0.8), x0=HOT, rest=convection(5, 350))
+    gpu, cpu = on_both(document | {"solver": {"tolerance": 1e-7}})
+    assert gpu["residuals"] == approx(cpu["residuals"], rel=0.01)
 
 
 def test_auto_keeps_sequential_work_on_the_cpu():

@@ -1,0 +1,56 @@
+/* What a back end with a memory of its own can do there, in the host's place. The host has its own
+ * way to do each of these, and takes that where an operation says false. */
+#pragma once
+
+#include "kernels/backend.h"
+
+struct semicoarsening;
+
+/* A node above `floor_from` may fall to a quarter of its temperature, and none rise past `highest`.
+ */
+typedef struct {
+    double floor_from, highest;
+} step_limits;
+
+static inline ON_EITHER_SIDE double clipped(step_limits limits, double from, double wanted) {
+    const double lowest = from > limits.floor_from ? from / 4 : -INFINITY;
+    return wanted < lowest ? lowest : wanted > limits.highest ? limits.highest : wanted;
+}
+
+struct device_ops {
+    /* As a back end's `assemble`, for a form that needs no function of the host's. The form's
+     * arrays must outlive the back end. A matrix then stays on the device, where maps find it. */
+    bool (*assemble)(backend *be, const weak_form *form, const assembly *pass, vector u,
+                     vector datum, vector residual);
+    /* Whether the device has such a matrix; and making the host's arrays hold it too. */
+    bool (*holds)(backend *be, map_source a);
+    void (*retrieve)(backend *be, map_source a);
+    /* Of a matrix that it holds: whether a diagonal entry, or the sum of all entries, has moved by
+     * more than a factor. With a factor of 0 it keeps them instead, for next time. */
+    bool (*has_drifted)(backend *be, map_source a, double factor);
+
+    /* As kernels/element_loop/bend.h does; and as `clipped`, telling whether that changed anything.
+     */
+    bool (*bend_step)(backend *be, const weak_form *form, vector from, vector to);
+    bool (*clip_step)(backend *be, step_limits limits, vector from, vector to);
+
+    /* The first levels of geometric multigrid. The host chooses each coarse grid from the strengths
+     * and lays it out, and the device finds the numbers. The next map of a hierarchy takes over
+     * what has been built. `strength` is by axis, and is lowered to what is found. */
+    void (*begin_plane)(backend *be, const stencil *a);
+    void (*measure_plane)(backend *be, float *const strength[2]);
+    /* Unless `coarse` is NULL, the host receives the next level's matrix there, and goes on alone.
+     */
+    void (*coarsen_plane)(backend *be, const multigrid_level *level, const stencil *coarse);
+
+    /* Likewise in a solid, where each coarse strip has a block of its own. `unknowns` receives the
+     * lanes that each block has, as the step's coarse grid does. */
+    void (*begin_solid)(backend *be, const strip_matrix *a, unsigned *unknowns);
+    void (*measure_solid)(backend *be, float *const strength[3]);
+    void (*coarsen_solid)(backend *be, const struct semicoarsening *step, bool is_smoothed);
+    void (*fetch_solid)(backend *be, strip_block *blocks);
+};
+
+static inline ON_EITHER_SIDE bool has_drifted(double kept, double value, double factor) {
+    return (fabs(value) > factor * fabs(kept)) | (fabs(kept) > factor * fabs(value));
+}
