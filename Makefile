@@ -3,6 +3,7 @@
 # make test     run all tests
 # make lint     run the linters and the type checker
 # make bench    measure against PETSc, hypre and others
+# make gpu-budget  count, under emulation, what a solve on a GPU leaves to the host
 # make papers   rerun the published experiments
 # make fuzz     fuzz each parser for FUZZ_SECONDS
 # make install  under PREFIX and DESTDIR; or make deb

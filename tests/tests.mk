@@ -47,7 +47,7 @@ FUZZ_SECONDS ?= 600
 fuzz: $(BUILD)/fuzz/fuzz
 	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTEST) tests/fuzz
 
-.PHONY: fuzz test lint format bench bench-service papers
+.PHONY: fuzz test lint format bench bench-service gpu-budget papers
 PYTEST = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) \
 	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
 
@@ -110,6 +110,13 @@ $(BUILD)/bandwidth: tests/bench/bandwidth.c $(HOST_OBJECTS)
 
 bench: all $(addprefix $(BUILD)/,petsc pfmg bandwidth first-release/build/krytherm)
 	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH_FLAGS)
+
+$(BUILD)/gpu_budget: tests/bench/gpu_budget.c $(call objects,client/files/*.c) $(HOST_OBJECTS)
+	@echo "CC $<"
+	@$(COMPILE) $< $(filter %.o,$^) $(HOST_LIBRARIES) -o $@
+
+gpu-budget: $(BUILD)/gpu_budget $(SHIM)/quick/plugin.so
+	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/gpu_budget.py $(BUILD) $(BENCH_FLAGS)
 
 papers: all
 	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/papers.py $(BUILD)

@@ -22,6 +22,16 @@ SHIM_LINK = $(CXX) -shared -Wl,-Bsymbolic -fsanitize=address,undefined $^ -o $@
 $(SHIM)/plugin.so: $(SHIM_KERNELS) $(SHIM_PARTS)
 	@$(SHIM_LINK)
 
+# The same without the sanitizers, for problems of a million nodes.
+SHIM_QUICK := $(patsubst $(SHIM)/%,$(SHIM)/quick/%,$(SHIM_KERNELS) $(SHIM_PARTS))
+$(SHIM)/quick/%.o: %.cu | needs-test
+	@mkdir -p $(@D)
+	@echo "CXX $< (quick)"
+	@$(SHIM_COMPILE) -O2 $(if $(filter kernels/%,$<),-include tests/cuda/language.cuh) -c $< -o $@
+
+$(SHIM)/quick/plugin.so: $(SHIM_QUICK)
+	@$(CXX) -shared -Wl,-Bsymbolic $^ -o $@
+
 # Plug-ins with one thing wrong, to show that the tests can fail: a name, the source to compile
 # again, the file to change, and the change.
 define mutant
@@ -52,4 +62,4 @@ sanitized-programs: | needs-test
 test-cuda: all emulation
 	@$(PYTEST) tests/cuda
 
--include $(SHIM_KERNELS:.o=.d) $(SHIM_PARTS:.o=.d)
+-include $(SHIM_KERNELS:.o=.d) $(SHIM_PARTS:.o=.d) $(SHIM_QUICK:.o=.d)
