@@ -53,6 +53,13 @@ $(BUILD)/tests/cuda_failures: $(BUILD)/obj/tests/cuda/failures.o $(HOST_OBJECTS)
 	@mkdir -p $(@D)
 	@$(LINK) $^ -lcmocka $(HOST_LIBRARIES) -o $@
 
+# Not every toolkit has cuobjdump, so it comes from NVIDIA's Python package.
+build/cuobjdump/cuobjdump: | needs-test
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet nvidia-cuda-cuobjdump==13.5.76
+	@cp $(@D)/lib/*/site-packages/nvidia/cu13/bin/cuobjdump $@
+emulation: $(if $(filter yes,$(CUDA)),build/cuobjdump/cuobjdump)
+
 .PHONY: emulation sanitized-programs test-cuda
 emulation: $(SHIM)/plugin.so sanitized-programs
 sanitized-programs: | needs-test
