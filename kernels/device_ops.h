@@ -13,7 +13,7 @@ typedef struct {
 } step_limits;
 
 static inline ON_EITHER_SIDE double clipped(step_limits limits, double from, double wanted) {
-    const double lowest = from > limits.floor_from ? from / 4 : -INFINITY;
+    const double lowest = from > limits.floor_from ? from / 4 : -HUGE_VAL;
     return wanted < lowest ? lowest : wanted > limits.highest ? limits.highest : wanted;
 }
 

@@ -109,16 +109,17 @@ static void totals_and_reactions(side *s, assembly pass) {
     pass.reactions = array_new(form->constraints, sizeof *pass.reactions);
     pass.summarises = true;
     double sums[3] = {0};
-    if (pass.totals && pass.reactions)
+    const bool has_room = pass.totals && pass.reactions;
+    if (has_room)
         integrate(s, &pass, NULL);
     else
         backend_lacks_memory(s->k.be);
-    for (size_t k = 0; !backend_failed(s->k.be) && k < form->runs; k++) {
+    for (size_t k = 0; has_room && k < form->runs; k++) {
         sums[0] += (double)(k + 1) * pass.totals[k].gross;
         sums[1] +=
             (double)(k + 1) * (pass.totals[k].field.integral + pass.totals[k].field.greatest);
     }
-    for (size_t k = 0; !backend_failed(s->k.be) && k < form->constraints; k++)
+    for (size_t k = 0; has_room && k < form->constraints; k++)
         sums[2] += (double)(k + 1) * fabs(pass.reactions[k]);
     for (int k = 0; k < 3; k++)
         let(&s->k, A + k, constant(sums[k]));

@@ -123,7 +123,7 @@ bool run_pass(cuda_backend &be, const weak_form &host, const assembly &pass, pas
     be.copy(reactions.data(), form->reactions, reactions.size() * sizeof(double),
             cudaMemcpyDeviceToHost);
     if ((pass.totals || !reactions.empty()) && be.wait())
-        for (size_t c = 0; c < reactions.size(); c++)
+        for (size_t c = 0; pass.reactions && c < reactions.size(); c++)
             pass.reactions[c] += reactions[c];
     return true;
 }
