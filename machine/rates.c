@@ -9,6 +9,8 @@
 
 static const machine_rates guessed = {2.5e11, 1e10, 5e-6, 0.8}; /* the CPU's is for one core */
 static const double most_cpu_bandwidth = 8e10, bus_bandwidth = 8e9;
+/* What staging and checking a dof cost the host, as bytes at its bandwidth: see make gpu-budget. */
+static const double handling_bytes = 800;
 
 static const char *const keys[] = {"gpu_bandwidth", "cpu_bandwidth", "launch_seconds",
                                    "start_seconds"};
@@ -97,9 +99,10 @@ estimated_seconds estimate_seconds(const plan *planned, const machine_rates *rat
     const bool assembles_on_host = planned->traits.nonlinear && options->assembly == ASSEMBLY_HOST;
     const double crossings = 48 * d->dofs * (assembles_on_host ? solves : 1) +
                              (is_on_grid(d) ? 0 : 2 * product_bytes),
+                 handling = handling_bytes * d->dofs / rates->cpu_bandwidth,
                  launches = iterations * (is_strong ? 50 : 5) + 60 * solves;
     return (estimated_seconds){set_up + bytes / rates->cpu_bandwidth,
-                               set_up + (starts ? rates->start_seconds : 0) +
+                               set_up + handling + (starts ? rates->start_seconds : 0) +
                                    bytes / rates->gpu_bandwidth +
                                    (assembles_on_host ? assembly_bytes / rates->cpu_bandwidth : 0) +
                                    crossings / bus_bandwidth + launches * rates->launch_seconds};
