@@ -40,7 +40,7 @@ def tetrahedra(shop: Workshop, nodes: int) -> Json:
     mesh.with_suffix(".geo").write_text(
         'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Physical Volume("body") = {1};'
         'Physical Surface("hot") = {1}; Physical Surface("cold") = {4};'
-        f"Mesh.MeshSizeMax = {3.5 * nodes ** (-1 / 3)}; Mesh.MeshSizeMin = Mesh.MeshSizeMax;"
+        f"Mesh.MeshSizeMax = {3.6 * nodes ** (-1 / 3)}; Mesh.MeshSizeMin = Mesh.MeshSizeMax;"
         f'Mesh 3; RefineMesh; RefineMesh; Mesh.Binary = 1; Save "{mesh.name}";\n'
     )
     subprocess.check_output(["gmsh", mesh.with_suffix(".geo"), "-"])
