@@ -9,9 +9,13 @@ from service import Daemon
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="the sanitizers do not mix")
 
+# The sanitizer cannot see libgomp's barriers, so a worker's second thread would seem to race with
+# the allocation before its loop. The daemon's own threads are not OpenMP's, and all still run.
+NO_TEAMS = {"OMP_THREAD_LIMIT": "1"}
+
 
 def test_no_data_races(store, tmp_path):
-    with Daemon(tmp_path, *store.flags, program=BUILD / "races/krytherm") as daemon:
+    with Daemon(tmp_path, *store.flags, program=BUILD / "races/krytherm", env=NO_TEAMS) as daemon:
 
         def client(k):
             job = daemon.submit(long_solve() if k % 4 == 0 else tube(preconditioner="jacobi"))
