@@ -1,25 +1,11 @@
 #include "machine/conformance.h"
 
-#include "host/assembly/weak_system.h"
-#include "host/krylov/method.h"
+#include "host/precond/precond.h"
 #include "kernels/cpu/cpu.h"
-#include "kernels/cpu/sliced_rows.h"
 #include "kernels/memory.h"
-#include "machine/fixtures.h"
-
-/* Each script writes to the last vector, past whose end a memory checker can see. */
-enum { VECTORS = MAX_DEGREE + 2, LAST = VECTORS - 1, SCALARS = 24, LOOP_ITERATIONS = 7 };
-enum { A = FIRST_METHOD_SCALAR, B, C, GAMMA };
+#include "machine/scripts.h"
 
 static const double in_double = 1e-11, in_float = 2e-4, rest_in_float = 1e-6;
-
-/* One side of a comparison. The methods' algebra serves as shorthand. */
-typedef struct {
-    krylov k;
-    vector v[VECTORS];
-    const fixture *assembled; /* for the element loop, or NULL */
-    const map_source *matrix; /* or NULL */
-} side;
 
 typedef struct {
     backend_source candidate;
@@ -31,188 +17,6 @@ typedef struct {
     int passed;
     fault *f;
 } trial;
-
-static void updates(side *s) {
-    vector *v = s->v;
-    let(&s->k, A, constant(3));
-    let(&s->k, B, constant(-7));
-    vec_zero(&s->k, v[1]);
-    vec_scale(&s->k, v[2], ratio(A, B), v[2]);
-    vec_add(&s->k, v[4], v[3], times(ratio(A, B), value_of(A)), v[4]);
-    vec_add2(&s->k, v[LAST], v[5], value_of(B), v[LAST], constant(0.5), v[7]);
-}
-
-static void reductions(side *s) {
-    backend *be = s->k.be;
-    vec_dot(&s->k, s->v[0], s->v[1], A);
-    vec_dot(&s->k, s->v[LAST], s->v[LAST], B);
-    be->ops->extent(be, s->v[3], GAMMA);
-    vec_zero(&s->k, s->v[LAST]);
-    be->ops->extent(be, s->v[LAST], GAMMA + 2);
-}
-
-static void steps(side *s) {
-    backend *be = s->k.be;
-    vector *v = s->v;
-    be->ops->step(be, constant(0.3), v[0], v[1], v[2], v[3], (fused_dots){v[4], A, B});
-    be->ops->step(be, ratio(A, B), v[5], v[6], v[LAST], v[5], (fused_dots){.square = C});
-}
-
-static void polynomial(side *s) {
-    backend *be = s->k.be;
-    int degree = be->length > 100 ? MAX_DEGREE : 1;
-    be->ops->least_squares(be, s->v[0], degree, GAMMA);
-    degree = degree > 3 ? 3 : degree; /* to leave room for three blocks */
-    be->ops->polynomial_step(be, &(polynomial_blocks){s->v[LAST], s->v[0], s->v[0], s->v[4]},
-                             degree, GAMMA, (fused_dots){s->v[8], A, B});
-    be->ops->polynomial_step(be, &(polynomial_blocks){s->v[LAST], s->v[6], s->v[0], s->v[3]}, 1,
-                             GAMMA, (fused_dots){s->v[8], C, RR});
-}
-
-/* What comes back to the host is compared as scalars. */
-static void exchanges(side *s) {
-    backend *be = s->k.be;
-    double values[MAX_DEGREE] = {0};
-    be->ops->project(be, s->v[0], MAX_DEGREE - 1, s->v[LAST], values);
-    be->ops->accumulate(be, s->v[LAST], s->v[1], MAX_DEGREE - 1, values);
-    be->ops->pick(be, s->v[LAST], (int[]){(int)be->length - 1, 0, (int)be->length / 2}, 3, values);
-    be->ops->put(be, values, (int[]){(int)be->length - 1, 0}, be->length > 1 ? 2 : 1,
-                 s->v[LAST - 1]);
-    for (int j = 0; j < MAX_DEGREE; j++)
-        let(&s->k, GAMMA + j, constant(values[j]));
-}
-
-static void product(side *s) {
-    map_apply(&s->k, s->k.a, s->v[0], s->v[1], (fused_dots){s->v[2], A, B});
-    map_apply(&s->k, s->k.a, s->v[3], s->v[4], dot_with(s->v[3], C));
-    map_apply(&s->k, s->k.a, s->v[5], s->v[LAST], no_dots());
-}
-
-/* Enough of them for compressed rows to be sliced. */
-static void many_products(side *s) {
-    for (int k = 0; k <= PRODUCTS_BEFORE_SLICING / 3; k++)
-        product(s);
-}
-
-/* On the device, where there is one. */
-static void integrate(side *s, const assembly *pass, vector residual) {
-    backend *be = s->k.be;
-    const weak_form *form = &form_of(&s->assembled->system)->weak;
-    if (!be->ops->device || !be->ops->device->assemble(be, form, pass, s->v[0], s->v[1], residual))
-        be->ops->assemble(be, form, pass, s->v[0], s->v[1], residual);
-}
-
-/* Each sum is of sizes that are weighted by their places, so that no two can be mixed up. */
-static void totals_and_reactions(side *s, assembly pass) {
-    const weak_form *form = &form_of(&s->assembled->system)->weak;
-    pass.totals = array_new(form->runs, sizeof *pass.totals);
-    pass.reactions = array_new(form->constraints, sizeof *pass.reactions);
-    pass.summarises = true;
-    double sums[3] = {0};
-    const bool has_room = pass.totals && pass.reactions;
-    if (has_room)
-        integrate(s, &pass, NULL);
-    else
-        backend_lacks_memory(s->k.be);
-    for (size_t k = 0; has_room && k < form->runs; k++) {
-        sums[0] += (double)(k + 1) * pass.totals[k].gross;
-        sums[1] +=
-            (double)(k + 1) * (pass.totals[k].field.integral + pass.totals[k].field.greatest);
-    }
-    for (size_t k = 0; has_room && k < form->constraints; k++)
-        sums[2] += (double)(k + 1) * fabs(pass.reactions[k]);
-    for (int k = 0; k < 3; k++)
-        let(&s->k, A + k, constant(sums[k]));
-    array_free(pass.totals);
-    array_free(pass.reactions);
-}
-
-/* A residual and a Jacobian at a random field, which spans several pieces of every spline. The
- * matrix is compared by a product, after its values have been rewritten in place. */
-static void element_loop(side *s) {
-    backend *be = s->k.be;
-    weak_system *own = s->assembled->system.own;
-    matrix_target target;
-    if (!matrix_prepare(&own->jacobian, &own->of_domain.form, true, true, 1, &target)) {
-        backend_lacks_memory(be);
-        return;
-    }
-    const map_source whole = matrix_view(&own->jacobian, true, false).a;
-    linear_map *a = be->ops->map_new(be, whole);
-    assembly pass = {.weight = {[GROUP_FLOW] = 1, [GROUP_ENERGY] = 0.3}};
-    vec_scale(&s->k, s->v[0], constant(900), s->v[0]);
-    integrate(s, &pass, s->v[2]);
-    totals_and_reactions(s, pass);
-    pass.matrix = &target;
-    integrate(s, &pass, NULL);
-    be->ops->map_refresh(be, a, whole);
-    map_apply(&s->k, a, s->v[3], s->v[LAST], no_dots());
-}
-
-/* A device builds the first levels itself. */
-static void multigrid_set_up(side *s) {
-    backend *be = s->k.be;
-    preconditioner m = {0};
-    fault f;
-    const precond_settings settings = {
-        .device = be->ops->device ? be : NULL, .threads = 1, .memory = INFINITY};
-    if (precond_multigrid.build(*s->matrix, &settings, &m, &f)) {
-        s->k.a = be->ops->map_new(be, m.map);
-        product(s);
-        be->ops->map_delete(be, s->k.a);
-    } else {
-        backend_lacks_memory(be);
-    }
-    preconditioner_free(&m);
-}
-
-static void halve_residual(void *context) {
-    const krylov *k = context;
-    vec_copy(k, work(k, 0), k->r);
-    take_step(k, ratio(A, B), k->r, work(k, 0), no_dots());
-    vec_dot(k, k->x, k->x, C);
-}
-
-/* The loop must stop at the very iteration that meets the target, wherever a batch ends. */
-static void run_loop(side *s, norm_kind norm, double divisor) {
-    backend *be = s->k.be;
-    double start[2] = {0, 0};
-    vec_dot(&s->k, s->k.r, s->k.r, RR);
-    be->ops->extent(be, s->k.r, PROBE);
-    be->ops->read(be, norm == NORM_MAX ? PROBE : RR, 2, start);
-    double first = norm == NORM_MAX ? fmax(-start[0], start[1]) : sqrt(start[0]);
-    let(&s->k, A, constant(1));
-    let(&s->k, B, constant(divisor));
-    be->ops->loop(be, &(loop_rule){.body = halve_residual,
-                                   .context = &s->k,
-                                   .residual = s->k.r,
-                                   .residual_square = RR,
-                                   .norm = norm,
-                                   .target = 1.5 * ldexp(first, -LOOP_ITERATIONS),
-                                   .ceiling = INFINITY});
-    batch done = {0};
-    double count = 0, sum = 0;
-    while (done.halted == HALT_NONE && count < 100 && !backend_failed(be)) {
-        be->ops->advance(be, 5, &done);
-        for (int i = 0; i < done.count; i++)
-            sum += ++count * done.norm[i];
-    }
-    let(&s->k, GAMMA, constant(count));
-    let(&s->k, GAMMA + 1, constant(sum));
-    let(&s->k, GAMMA + 2, constant(done.halted));
-}
-
-static void loop_to_target(side *s) {
-    run_loop(s, NORM_EUCLIDEAN, 2);
-}
-
-static void loop_in_max_norm(side *s) {
-    run_loop(s, NORM_MAX, 2);
-}
-
-static void loop_to_breakdown(side *s) {
-    run_loop(s, NORM_EUCLIDEAN, 0);
-}
 
 static bool is_unknown(const trial *t, size_t dof) {
     if (t->assembled && is_on_grid(&t->assembled->domain))
@@ -227,13 +31,13 @@ static void fill(const trial *t, uint64_t *seed, double *values) {
 }
 
 /* Runs the script and closes the back end. `out` receives the vectors and then the scalars. */
-static bool play(const trial *t, backend *be, void (*script)(side *), double *out) {
+static bool play(const trial *t, backend *be, script *run, double *out) {
     if (!be)
         return OUT_OF_MEMORY(t->f);
-    vector all = be->ops->vectors_new(be, VECTORS);
+    vector all = be->ops->vectors_new(be, SCRIPT_VECTORS);
     side s = {.k = {.be = be, .a = t->map ? be->ops->map_new(be, *t->map) : NULL}};
     uint64_t seed = t->length;
-    for (int i = 0; i < VECTORS && !backend_failed(be); i++) {
+    for (int i = 0; i < SCRIPT_VECTORS && !backend_failed(be); i++) {
         s.v[i] = vector_at(be, all, i);
         fill(t, &seed, out);
         be->ops->store(be, out, s.v[i]);
@@ -243,10 +47,10 @@ static bool play(const trial *t, backend *be, void (*script)(side *), double *ou
     s.k.x = s.v[0];
     s.k.r = s.v[1];
     if (!backend_failed(be))
-        script(&s);
-    for (int i = 0; i < VECTORS; i++)
+        run(&s);
+    for (int i = 0; i < SCRIPT_VECTORS; i++)
         be->ops->fetch(be, s.v[i], out + (size_t)i * t->length);
-    be->ops->read(be, 0, SCALARS, out + VECTORS * t->length);
+    be->ops->read(be, 0, SCRIPT_SCALARS, out + SCRIPT_VECTORS * t->length);
     bool ok = !backend_failed(be) || FAIL(t->f, FAULT_SYSTEM, "%s", be->failure);
     be->ops->close(be);
     return ok;
@@ -262,31 +66,33 @@ static double largest(const double *values, size_t count) {
 static bool agree(const trial *t, const char *name, const double *expected, const double *got,
                   double tolerance) {
     double scale = 0;
-    for (size_t i = 0; i <= VECTORS; i++, expected += t->length, got += t->length) {
-        size_t count = i < VECTORS ? t->length : SCALARS;
+    for (size_t i = 0; i <= SCRIPT_VECTORS; i++, expected += t->length, got += t->length) {
+        size_t count = i < SCRIPT_VECTORS ? t->length : SCRIPT_SCALARS;
         double size = largest(expected, count);
         scale = fmax(scale, size);
         for (size_t p = 0; p < count; p++) {
             /* A dot product is only as accurate as its terms are large. */
-            double unit = i < VECTORS ? size : fabs(expected[p]) + scale * sqrt((double)t->length);
-            bool empty = i < VECTORS && t->rows && !is_unknown(t, p);
+            double unit =
+                i < SCRIPT_VECTORS ? size : fabs(expected[p]) + scale * sqrt((double)t->length);
+            bool empty = i < SCRIPT_VECTORS && t->rows && !is_unknown(t, p);
             if (!(fabs(got[p] - expected[p]) <= (empty ? 0 : tolerance * unit)))
                 return FAIL(t->f, FAULT_SYSTEM,
                             "%s at length %zu: entry %zu of %s %zu is %.17g, and should be %.17g",
-                            name, t->length, p, i < VECTORS ? "vector" : "the scalars after vector",
-                            i, got[p], expected[p]);
+                            name, t->length, p,
+                            i < SCRIPT_VECTORS ? "vector" : "the scalars after vector", i, got[p],
+                            expected[p]);
         }
     }
     return true;
 }
 
-static bool check(trial *t, const char *name, void (*script)(side *), double tolerance) {
-    size_t count = VECTORS * t->length + SCALARS;
+static bool check(trial *t, const char *name, script *run, double tolerance) {
+    size_t count = SCRIPT_VECTORS * t->length + SCRIPT_SCALARS;
     double *expected = array_new(count, 2 * sizeof(double));
     bool ok =
         (expected || OUT_OF_MEMORY(t->f)) &&
-        play(t, cpu_backend_open(&reference_kernels, t->length, 1), script, expected) &&
-        play(t, t->candidate.open(t->candidate.context, t->length, 3), script, expected + count) &&
+        play(t, cpu_backend_open(&reference_kernels, t->length, 1), run, expected) &&
+        play(t, t->candidate.open(t->candidate.context, t->length, 3), run, expected + count) &&
         agree(t, name, expected, expected + count, tolerance);
     array_free(expected);
     t->passed += ok;
@@ -300,11 +106,11 @@ static bool is_wanted(const trial *t, const precond_type *type) {
 /* The matrix, and each preconditioner that can be built from it. */
 static bool check_maps(trial *t, map_source a) {
     t->map = &a;
-    bool ok = check(t, "the matrix product", product, in_double) &&
+    bool ok = check(t, "the matrix product", script_product, in_double) &&
               (a.kind != MAP_CSR || !(t->parts & AT_ALL_SIZES) ||
-               check(t, "the sliced product", many_products, in_double)) &&
+               check(t, "the sliced product", script_many_products, in_double)) &&
               (!precond_suits(&precond_multigrid, a.kind) ||
-               check(t, "multigrid's set-up", multigrid_set_up, in_float));
+               check(t, "multigrid's set-up", script_multigrid_set_up, in_float));
     for (const precond_type *const *type = precond_types; ok && *type; type++) {
         if (!(*type)->build || !precond_suits(*type, a.kind) || !is_wanted(t, *type) ||
             ((*type)->needs_symmetry && !t->rows))
@@ -318,17 +124,12 @@ static bool check_maps(trial *t, map_source a) {
                                                 .omega = 1.2,
                                                 .fill = 3},
                             &m, t->f) &&
-             check(t, (*type)->title, product, (*type)->in_float ? in_float : 100 * in_double);
+             check(t, (*type)->title, script_product,
+                   (*type)->in_float ? in_float : 100 * in_double);
         preconditioner_free(&m);
     }
     t->map = NULL;
     return ok;
-}
-
-static void all_vector_work(side *s) {
-    updates(s);
-    steps(s);
-    reductions(s);
 }
 
 static bool check_length(trial *t, int length) {
@@ -336,20 +137,20 @@ static bool check_length(trial *t, int length) {
     const bool is_whole = t->parts & AT_ALL_SIZES;
     t->length = (size_t)length;
     bool ok = !(t->parts & CHECKS_BLOCKS) ||
-              (check(t, "projections", exchanges, 100 * in_double) &&
-               (length == 1 || check(t, "least squares", polynomial, in_double)));
+              (check(t, "projections", script_exchanges, 100 * in_double) &&
+               (length == 1 || check(t, "least squares", script_polynomial, in_double)));
     if (!(t->parts & CHECKS_VECTORS))
         return ok;
     ok = ok &&
-         (is_whole ? check(t, "vector updates", updates, in_double) &&
-                         check(t, "reductions", reductions, in_double) &&
-                         check(t, "fused steps", steps, in_double)
-                   : check(t, "the work on vectors", all_vector_work, in_double)) &&
-         check(t, "a loop to its target", loop_to_target, in_double);
+         (is_whole ? check(t, "vector updates", script_updates, in_double) &&
+                         check(t, "reductions", script_reductions, in_double) &&
+                         check(t, "fused steps", script_steps, in_double)
+                   : check(t, "the work on vectors", script_all_vector_work, in_double)) &&
+         check(t, "a loop to its target", script_loop_to_target, in_double);
     if (!is_whole || length > 100000) /* the last is there only to make many blocks */
         return ok;
-    ok = ok && check(t, "a loop in the maximum norm", loop_in_max_norm, in_double) &&
-         check(t, "a loop that breaks down", loop_to_breakdown, in_double) &&
+    ok = ok && check(t, "a loop in the maximum norm", script_loop_in_max_norm, in_double) &&
+         check(t, "a loop that breaks down", script_loop_to_breakdown, in_double) &&
          (fixture_sparse(length, t->length, &a) || OUT_OF_MEMORY(t->f)) &&
          check_maps(t, (map_source){.kind = MAP_CSR, .sparse = &a});
     csr_free(&a);
@@ -413,7 +214,7 @@ static bool check_element_loop(trial *t, fixture_kind kind, int cells) {
     bool ok = fixture_nonlinear(kind, cells, &s, t->f);
     t->length = dof_count(&s.domain);
     t->assembled = &s;
-    ok = ok && check(t, "the element loop", element_loop, rest_in_float);
+    ok = ok && check(t, "the element loop", script_element_loop, rest_in_float);
     t->assembled = NULL;
     fixture_free(&s);
     return ok;
