@@ -10,6 +10,7 @@
 #include <vector>
 
 struct cuda_backend;
+template <class Level> struct hierarchy_builder;
 
 // Anything that a back end keeps until it is closed.
 struct possession {
@@ -64,8 +65,8 @@ struct cuda_backend : backend {
     std::unordered_map<const void *, twin> twins;
     std::unordered_map<const void *, struct device_form *> forms; // by their runs
     struct kept_diagonal *diagonal = nullptr;
-    struct plane_builder *plane_levels = nullptr;
-    struct solid_builder *solid_levels = nullptr;
+    hierarchy_builder<struct plane_level> *plane_levels = nullptr;
+    hierarchy_builder<struct solid_level> *solid_levels = nullptr;
     host_assembler *assemble_on_host = nullptr;
     std::vector<double> mirror; // of the vectors of an assembly
 

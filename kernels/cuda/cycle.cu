@@ -182,7 +182,7 @@ struct cycle : linear_map {
 
     cycle(cuda_backend &be, const multigrid *host) {
         if (host->on_device > 0)
-            levels = take_plane_levels(be);
+            levels = take_levels(be, be.plane_levels);
         for (int l = host->on_device; l < host->count; l++)
             levels.push_back(upload_level(be, &host->level[l], l == host->count - 1));
         while (first_small + 1 < levels.size() && levels[first_small].grid.dofs > SMALL_LEVEL_DOFS)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cuda/grid.cuh"
+#include "kernels/cuda/hierarchy.cuh"
 
 struct plane_level {
     device_grid grid;
@@ -14,6 +15,3 @@ struct plane_level {
 static __device__ __forceinline__ bool holds(const grid_line &line, int row) {
     return row >= line.nodes.first && row < line.nodes.last;
 }
-
-// The levels that plane_setup.cu has built, for the map that is being made.
-std::vector<plane_level> take_plane_levels(cuda_backend &be);

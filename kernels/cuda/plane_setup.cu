@@ -3,18 +3,20 @@
 #include "kernels/cuda/cycle.cuh"
 #include "kernels/setup/plane.h"
 
-struct plane_builder : possession {
-    std::vector<plane_level> levels;
-    int kept, scratch; // the owners of what the map will have, and of the rest
+namespace {
+
+struct plane_builder : hierarchy_builder<plane_level> {
     // The level at hand, with its arrays on the device.
     grid_layout layout = {};
     stencil a = {};
     plane_level level = {};
 
-    explicit plane_builder(cuda_backend &be) : kept(++be.maps_made), scratch(++be.maps_made) {}
+    using hierarchy_builder::hierarchy_builder;
 };
 
-namespace {
+plane_builder &builder_of(cuda_backend &be) {
+    return *static_cast<plane_builder *>(be.plane_levels);
+}
 
 __global__ void round_kernel(device_state * /*state*/, device_grid grid, stencil a,
                              level_matrix to) {
@@ -138,7 +140,8 @@ void coarsen(cuda_backend &be, plane_builder &b, const multigrid_level *host,
 void cuda_begin_plane(backend *base, const stencil *a) {
     cuda_backend &be = cuda(base);
     be.guarded([&] {
-        plane_builder &b = *(be.plane_levels = be.make<plane_builder>());
+        be.plane_levels = be.make<plane_builder>();
+        plane_builder &b = builder_of(be);
         const owned_by scratch(be, b.owner = b.scratch);
         for (auto array : {&stencil::row_sum, &stencil::north, &stencil::east, &stencil::north_east,
                            &stencil::south_east})
@@ -152,7 +155,7 @@ void cuda_measure_plane(backend *base, float *const strength[2]) {
     cuda_backend &be = cuda(base);
     if (!be.ok())
         return;
-    const plane_builder &b = *be.plane_levels;
+    const plane_builder &b = builder_of(be);
     const owned_by scratch(be, b.scratch);
     const auto lines = static_cast<size_t>(b.layout.lines),
                rows = static_cast<size_t>(b.layout.rows);
@@ -165,13 +168,5 @@ void cuda_measure_plane(backend *base, float *const strength[2]) {
 
 void cuda_coarsen_plane(backend *base, const multigrid_level *level, const stencil *coarse) {
     cuda_backend &be = cuda(base);
-    be.guarded([&] { coarsen(be, *be.plane_levels, level, coarse); });
-}
-
-std::vector<plane_level> take_plane_levels(cuda_backend &be) {
-    plane_builder &b = *std::exchange(be.plane_levels, nullptr);
-    std::vector<plane_level> levels = std::move(b.levels);
-    be.adopt(b.kept);
-    be.release(b.scratch);
-    return levels;
+    be.guarded([&] { coarsen(be, builder_of(be), level, coarse); });
 }

@@ -3,15 +3,17 @@
 #include "kernels/cuda/strips.cuh"
 #include "kernels/setup/strips.h"
 
-struct solid_builder : possession {
-    std::vector<solid_level> levels;
-    int kept, scratch;    // the owners of what the map will have, and of the rest
+namespace {
+
+struct solid_builder : hierarchy_builder<solid_level> {
     strip_grid grid = {}; // the one at hand, with its arrays on the device
 
-    explicit solid_builder(cuda_backend &be) : kept(++be.maps_made), scratch(++be.maps_made) {}
+    using hierarchy_builder::hierarchy_builder;
 };
 
-namespace {
+solid_builder &builder_of(cuda_backend &be) {
+    return *static_cast<solid_builder *>(be.solid_levels);
+}
 
 // All that the kernels of one step point to.
 struct step_tables {
@@ -164,7 +166,8 @@ void coarsen(cuda_backend &be, solid_builder &b, const semicoarsening &host, boo
 void cuda_begin_solid(backend *base, const strip_matrix *a, unsigned *unknowns) {
     cuda_backend &be = cuda(base);
     be.guarded([&] {
-        solid_builder &b = *(be.solid_levels = be.make<solid_builder>());
+        be.solid_levels = be.make<solid_builder>();
+        solid_builder &b = builder_of(be);
         const owned_by scratch(be, b.owner = b.scratch);
         b.grid = upload_tables(be, b, *a->layout, *a->table);
         b.grid.a.block = be.latest(a->block, static_cast<size_t>(a->table->blocks));
@@ -176,8 +179,8 @@ void cuda_measure_solid(backend *base, float *const strength[3]) {
     cuda_backend &be = cuda(base);
     if (!be.ok())
         return;
-    const strip_grid &g = be.solid_levels->grid;
-    const owned_by scratch(be, be.solid_levels->scratch);
+    const strip_grid &g = builder_of(be).grid;
+    const owned_by scratch(be, builder_of(be).scratch);
     const auto count = [&](int axis) {
         return static_cast<size_t>(g.layout.size.at[axis]) + STRIP;
     };
@@ -193,23 +196,15 @@ void cuda_measure_solid(backend *base, float *const strength[3]) {
 
 void cuda_coarsen_solid(backend *base, const semicoarsening *step, bool is_smoothed) {
     cuda_backend &be = cuda(base);
-    be.guarded([&] { coarsen(be, *be.solid_levels, *step, is_smoothed); });
+    be.guarded([&] { coarsen(be, builder_of(be), *step, is_smoothed); });
 }
 
 void cuda_fetch_solid(backend *base, strip_block *blocks) {
     cuda_backend &be = cuda(base);
     if (!be.ok())
         return;
-    const strip_grid &g = be.solid_levels->grid;
+    const strip_grid &g = builder_of(be).grid;
     be.copy(blocks, g.a.block, static_cast<size_t>(g.table.blocks) * sizeof *blocks,
             cudaMemcpyDeviceToHost);
     be.wait();
-}
-
-std::vector<solid_level> take_solid_levels(cuda_backend &be) {
-    solid_builder &b = *std::exchange(be.solid_levels, nullptr);
-    std::vector<solid_level> levels = std::move(b.levels);
-    be.adopt(b.kept);
-    be.release(b.scratch);
-    return levels;
 }

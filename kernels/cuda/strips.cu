@@ -114,7 +114,7 @@ struct strip_cycle : linear_map {
 
     strip_cycle(cuda_backend &be, const strip_multigrid *host) : aggregates(be, host->last) {
         if (host->on_device > 0)
-            levels = take_solid_levels(be);
+            levels = take_levels(be, be.solid_levels);
         for (int l = host->on_device; l + 1 < host->count; l++)
             levels.push_back(upload_level(be, host->level[l]));
         solid_level last = {};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cuda/backend.cuh"
+#include "kernels/cuda/hierarchy.cuh"
 
 template <class Block> struct device_strips {
     size_t dofs;
@@ -25,6 +26,3 @@ inline solid_level with_vectors(cuda_backend &be, solid_level level) {
     }
     return level;
 }
-
-// The levels that solid_setup.cu has built, for the map that is being made.
-std::vector<solid_level> take_solid_levels(cuda_backend &be);
