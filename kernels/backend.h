@@ -68,7 +68,8 @@ typedef struct {
 
     /* `count` zero vectors in one block, reached by vector_at; NULL on failure. */
     vector (*vectors_new)(backend *be, int count);
-    /* A vector with the values at `host`, which may be that very memory; NULL on failure. */
+    /* A vector that is the very memory at `host`, or on a device one of zeros. So only `store` is
+     * sure to give it those values. NULL on failure. */
     vector (*share)(backend *be, double *host);
     void (*store)(backend *be, const double *host, vector v);
     void (*fetch)(backend *be, vector v, double *host);

@@ -17,7 +17,20 @@ static inline ON_EITHER_SIDE double clipped(step_limits limits, double from, dou
     return wanted < lowest ? lowest : wanted > limits.highest ? limits.highest : wanted;
 }
 
+typedef struct {
+    size_t first, count;
+} dof_range;
+
+/* Any assembly may overwrite all but the last. */
+typedef enum { HOST_FIELD, HOST_DATUM, HOST_RESIDUAL, HOST_LOAD, HOST_VECTORS } host_vector_role;
+
 struct device_ops {
+    /* Room for a vector on the host, which `store` and `fetch` reach with no copy on the way. It is
+     * the back end's, and is not zeroed. NULL on failure. */
+    double *(*host_vector)(backend *be, host_vector_role role);
+    /* v = `value` in one or more ascending runs of dofs, and 0 elsewhere. */
+    void (*fill)(backend *be, const dof_range *runs, size_t count, double value, vector v);
+
     /* As a back end's `assemble`, for a form that needs no function of the host's. The form's
      * arrays must outlive the back end. A matrix then stays on the device, where maps find it. */
     bool (*assemble)(backend *be, const weak_form *form, const assembly *pass, vector u,

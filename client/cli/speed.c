@@ -141,8 +141,10 @@ static bool time_own_cg(rig *r, backend_source where, const precond_type *type, 
                   &solver, r->be->length, r->tube.b, r->x,
                   (solve_settings){.choice = &choice, .memory = INFINITY, .backends = where}, f) &&
               operators_set(&solver.operators, r->tube.system.matrix, false, f);
-    if (ok)
+    if (ok) {
+        linear_store(&solver);
         krylov_begin(&solver.run);
+    }
     ok = ok && linear_reach(&solver, aim, f) && linear_collect(&solver, aim, f);
     const stop_reason reason = solver.reason;
     row->seconds = clock_seconds() - start;

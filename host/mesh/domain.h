@@ -35,10 +35,6 @@ typedef struct {
 } lumped_node;
 
 typedef struct {
-    size_t first, count;
-} dof_range;
-
-typedef struct {
     int dof, surface;
     point at;
 } constraint;

@@ -35,6 +35,7 @@ static bool try_solver(solve_state *s, linear_system system, fault *f) {
     if (!open_solver(s, f) || !operators_set(&s->solver.operators, system, false, f) ||
         !operators_prepare(&s->solver.operators, f))
         return false;
+    linear_store(&s->solver);
     charge_time(s, &r->timing.setup);
     s->solver.known = (temperature_range){0, 0}; /* the error is judged against the size of x */
     krylov_begin(&s->solver.run);

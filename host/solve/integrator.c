@@ -250,8 +250,8 @@ static bool begin(integrator *m, fault *f) {
     m->initial = array_new(dof_count(d), sizeof(double));
     m->field = array_new(dof_count(d), sizeof(double));
     if (!((m->initial && m->field) || OUT_OF_MEMORY(f)) || !open_solver(s, f) ||
-        !set_initial_field(m, f) || !totals_init(m, f) || !newton_init(&m->newton, s, f) ||
-        !make_vectors(m, f))
+        !set_initial_field(m, f) || !totals_init(m, f) ||
+        !newton_init(&m->newton, s, s->result->temperature, f) || !make_vectors(m, f))
         return false;
     vec_copy(space_of(m), m->system->datum = m->start, m->newton.u);
     s->result->history.start = s->solver.known = s->solver.range = range_of_nodes(d, m->initial);
@@ -299,7 +299,7 @@ static bool finish(integrator *m, double total_error, fault *f) {
     result *r = s->result;
     const bool is_explicit = m->asked->theta == 0, nonlinear = m->system->traits.nonlinear;
     if (!is_explicit && !nonlinear && m->step > 0 && solver->reason == STOP_TOLERANCE) {
-        m->system->be->ops->fetch(m->system->be, solver->run.b, solver->b);
+        linear_keep_load(solver);
         if (!linear_collect(solver, goal_of(&s->settings.choice->options), f))
             return false;
     }

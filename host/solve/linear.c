@@ -89,6 +89,19 @@ void linear_close(linear_solver *s) {
     *s = (linear_solver){0};
 }
 
+void linear_store(linear_solver *s) {
+    backend *be = backend_of(s);
+    be->ops->store(be, s->b, s->run.b);
+    be->ops->store(be, s->x, s->run.solution);
+    linear_keep_load(s);
+}
+
+void linear_keep_load(linear_solver *s) {
+    backend *be = backend_of(s);
+    if (s->settings.distrusted && !s->equations)
+        be->ops->fetch(be, s->run.b, be->ops->device->host_vector(be, HOST_LOAD));
+}
+
 void linear_extend_limit(linear_solver *s) {
     s->run.max_iterations = s->run.iterations + s->settings.choice->options.max_iterations;
 }
@@ -196,8 +209,7 @@ bool linear_estimate_error(linear_solver *s, fault *f) {
     return backend_healthy(be, f);
 }
 
-/* The residual that the last bits of x leave by themselves. */
-static double residual_of_rounding(const linear_solver *s) {
+double residual_of_rounding(const linear_solver *s) {
     const linear_system *system = &s->operators.system;
     double square = 0;
     operators_retrieve(&s->operators);

@@ -25,7 +25,8 @@ goal goal_of(const solver_options *options);
 
 typedef struct {
     solve_settings settings;
-    double *b, *x; /* on the host; run.b and run.solution may be this very memory */
+    double *b, *x;          /* on the host; run.b and run.solution may be this very memory */
+    heat_system *equations; /* NULL, or those whose matrix and b only the device has */
     krylov_run run;
     vector state; /* whose span the error is judged by: x, unless x is a correction */
     operators operators;
@@ -40,7 +41,7 @@ typedef struct {
     double error;
 } linear_solver;
 
-/* x holds the first guess. Close the solver whatever the outcome, and do not move it. Each function
+/* Close the solver whatever the outcome, and do not move it. Each function
  * is false on a fault. */
 bool linear_open(linear_solver *s, size_t length, double *b, double *x, solve_settings settings,
                  fault *f);
@@ -49,6 +50,11 @@ void linear_close(linear_solver *s);
 static inline backend *backend_of(const linear_solver *s) {
     return s->run.space.be;
 }
+
+/* Gives a device the b and the first guess x that the solver was opened with. */
+void linear_store(linear_solver *s);
+/* Keeps the back end's b as it is now, for the host's check of the answer. */
+void linear_keep_load(linear_solver *s);
 
 /* Allows solver.max_iterations more. */
 void linear_extend_limit(linear_solver *s);
@@ -65,6 +71,9 @@ bool linear_collect(linear_solver *s, goal aim, fault *f);
  * its residual above the tolerance. */
 bool linear_is_accurate(const linear_solver *s, goal aim);
 
+/* The residual that the last bits of x leave by themselves. */
+double residual_of_rounding(const linear_solver *s);
+
 solver_report linear_report(const linear_solver *s);
 
 /* An error that is within `share` of the span of a range, or lost in rounding. */
@@ -73,7 +82,8 @@ double error_allowed(temperature_range range, double share);
 /* The same for the range of the latest judgement. */
 double error_within(const linear_solver *s, double share);
 
-/* Replaces the run's residual with the host's, and fails when the two are far apart. */
+/* Fails when the host finds a residual far from the run's. If it has the matrix, its own replaces
+ * that. */
 bool recheck_on_host(linear_solver *s, fault *f);
 
 /* |A| |A^-1| in the 1-norm, a lower bound that is nearly always exact. NaN when it is not found. */

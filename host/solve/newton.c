@@ -21,17 +21,17 @@ typedef struct {
 static const attempt plain_newton = {400, 0}, brief_newton = {30, 0}, pseudo_time = {2000, 0.1},
                      brief_pseudo_time = {60, 0.1};
 
-bool newton_init(newton *n, solve_state *s, fault *f) {
+bool newton_init(newton *n, solve_state *s, const double *guess, fault *f) {
     backend *be = backend_of(&s->solver);
     *n = (newton){.state = s, .u = s->solver.run.solution, .is_stale = true, .nonlinearity = 1};
-    if (!s->plan->traits.nonlinear) {
-        be->ops->store(be, s->result->temperature, n->u);
-        return backend_healthy(be, f);
+    if (s->plan->traits.nonlinear) {
+        if (!(n->from_on_host = array_new(be->length, sizeof(double))))
+            return OUT_OF_MEMORY(f);
+        n->from = be->ops->share(be, n->from_on_host);
+        n->u = s->solver.state = be->ops->share(be, s->result->temperature);
     }
-    if (!(n->from_on_host = array_new(be->length, sizeof(double))))
-        return OUT_OF_MEMORY(f);
-    n->from = be->ops->share(be, n->from_on_host);
-    n->u = s->solver.state = be->ops->share(be, s->result->temperature);
+    if (guess)
+        be->ops->store(be, guess, n->u);
     return backend_healthy(be, f);
 }
 

@@ -42,8 +42,8 @@ typedef struct {
     double target; /* of the last one's residual */
 } newton;
 
-/* After the solver is open, with the first guess in the result. Free it whatever the outcome. */
-bool newton_init(newton *n, solve_state *s, fault *f);
+/* After the solver is open. With no `guess`, the caller sets u. Free it whatever the outcome. */
+bool newton_init(newton *n, solve_state *s, const double *guess, fault *f);
 void newton_free(newton *n);
 
 /* Leaves the outcome in the solver. */

@@ -25,8 +25,10 @@ bool open_solver(solve_state *s, fault *f) {
     system->may_use_device =
         system->be->ops->device && s->settings.choice->options.assembly != ASSEMBLY_HOST;
     system->copies = NULL;
-    arrays_touch((void *[]){s->b, s->result->temperature, s->correction}, 2 + !!s->correction,
-                 length * sizeof(double), system->be->threads);
+    /* A device has its own b and correction. */
+    arrays_touch((void *[]){s->result->temperature, s->b, s->correction},
+                 system->be->ops->device ? 1 : 2 + !!s->correction, length * sizeof(double),
+                 system->be->threads);
     temperature_range *known = &s->solver.known;
     for (size_t k = 0; k < system->domain->constraints.count; k++)
         *known = (temperature_range){fmin(known->min, system->dirichlet[k]),
@@ -63,6 +65,17 @@ void fill_nodes(const solve_state *s, double value, const double *by_dof) {
         for (size_t p = run.first; p < run.first + run.count; p++)
             s->result->temperature[p] = by_dof ? by_dof[p] : value;
     }
+}
+
+void fill_vector(const solve_state *s, double value, const double *by_dof, vector u) {
+    const domain *d = s->system->domain;
+    backend *be = backend_of(&s->solver);
+    if (be->ops->device && !by_dof && d->node_runs.count > 0) {
+        be->ops->device->fill(be, d->node_runs.item, d->node_runs.count, value, u);
+        return;
+    }
+    fill_nodes(s, value, by_dof);
+    be->ops->store(be, s->result->temperature, u);
 }
 
 void show_constrained(const solve_state *s, bool shown) {

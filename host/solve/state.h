@@ -36,7 +36,10 @@ bool present_matrix(solve_state *s, vector u, linearization wanted, fault *f);
 
 /* Sets the result's temperature at every node, from `by_dof` unless that is NULL. */
 void fill_nodes(const solve_state *s, double value, const double *by_dof);
-/* Sets it from the answer on a coarser grid instead. False when that does not apply, or fails. */
+/* The same for a vector of the back end's. The result's temperature may be overwritten. */
+void fill_vector(const solve_state *s, double value, const double *by_dof, vector u);
+/* Sets the result's temperature from the answer on a coarser grid instead. False when that does not
+ * apply, or fails. */
 bool start_from_coarser_grid(const solve_state *s);
 /* In the result's temperature: the constrained ones, or zeros in their place. */
 void show_constrained(const solve_state *s, bool shown);

@@ -13,12 +13,21 @@ static const double coarse_nonlinearity = 1e-4;
 /* The uniform temperature at which the body's heat balances: of all uniform fields, the nearest to
  * the answer. */
 static double balanced_temperature(const solve_state *s) {
-    const double conductance = total_of_entries(&s->system->matrix);
-    return conductance > 0 ? sum_of(s->b, (ptrdiff_t)dof_count(s->system->domain)) / conductance
-                           : 0;
+    const krylov *k = &s->solver.run.space;
+    double sum[2] = {0, 0}; /* of the entries of the matrix, and of b */
+    if (k->be->ops->device) {
+        fill_vector(s, 1, NULL, k->x);
+        map_apply(k, k->a, k->x, k->r, dot_with(k->x, PROBE));
+        vec_dot(k, k->x, s->solver.run.b, PROBE + 1);
+        k->be->ops->read(k->be, PROBE, 2, sum);
+    } else {
+        sum[0] = total_of_entries(&s->system->matrix);
+        sum[1] = sum_of(s->b, (ptrdiff_t)k->be->length);
+    }
+    return sum[0] > 0 ? sum[1] / sum[0] : 0;
 }
 
-static void guess(const solve_state *s) {
+static void guess(const solve_state *s, vector u) {
     const traits *kind = &s->plan->traits;
     double value = s->settings.choice->options.initial_guess;
     if (isnan(value) && !kind->nonlinear && kind->has_elements)
@@ -32,7 +41,7 @@ static void guess(const solve_state *s) {
     /* Natural convection, or a link, may pass nothing where there is no difference. */
     if (kind->may_decouple && value == kind->least)
         value *= 1.003;
-    fill_nodes(s, value, s->start.guess);
+    fill_vector(s, value, s->start.guess, u);
 }
 
 static bool measure(solve_state *s, fault *f) {
@@ -96,9 +105,9 @@ static bool reach_and_balance(solve_state *s, newton *n, fault *f) {
 static bool solve_nonlinear(solve_state *s, fault *f) {
     newton n = {0};
     const bool is_near = start_from_coarser_grid(s);
-    if (!is_near)
-        guess(s);
-    bool ok = newton_init(&n, s, f);
+    bool ok = newton_init(&n, s, is_near ? s->result->temperature : NULL, f);
+    if (ok && !is_near)
+        guess(s, n.u);
     n.nonlinearity = is_near ? coarse_nonlinearity : n.nonlinearity;
     bool has_moved = false;
     ok = ok && reach_and_balance(s, &n, f) &&
@@ -116,11 +125,12 @@ static bool solve_linear(solve_state *s, fault *f) {
     if (!present_matrix(s, NULL, (linearization){.flow_weight = 1}, f) ||
         !s->system->ops->load(s->system, 0, 0, run->space.x, run->b, f))
         return false;
-    be->ops->fetch(be, run->b, s->b);
+    linear_keep_load(&s->solver);
+    if (s->system->domain->problem->wants_system)
+        be->ops->fetch(be, run->b, s->b);
     charge_time(s, &s->result->timing.assembly);
-    guess(s);
-    show_constrained(s, false);
-    be->ops->store(be, s->result->temperature, run->solution);
+    guess(s, run->solution);
+    system_zero_constrained(s->system, run->solution);
     if (!operators_prepare(&s->solver.operators, f))
         return false;
     charge_time(s, &s->result->timing.setup);

@@ -1,6 +1,7 @@
 // Ownership, copies and failures; the table of operations; and the plug-in's entry point.
 #include "kernels/cuda/backend.cuh"
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
@@ -30,7 +31,7 @@ void *cuda_backend::allocate_bytes(size_t count, size_t size) {
     guarded([&] {
         const size_t bytes = count > 0 ? count * size : 1;
         allocations.push_back({nullptr, bytes, owner});
-        if (check(card->take(bytes, &array), "cudaMalloc"))
+        if (check(card->on_device.take(bytes, &array), "cudaMalloc"))
             allocations.back().array = array;
         else
             allocations.pop_back();
@@ -44,7 +45,7 @@ void cuda_backend::release(int of_owner) {
             kept = possessions.erase(kept);
     for (auto made = allocations.end(); made != allocations.begin();)
         if ((--made)->owner == of_owner) {
-            card->give_back(made->array, made->bytes);
+            card->on_device.give_back(made->array, made->bytes);
             made = allocations.erase(made);
         }
 }
@@ -88,7 +89,10 @@ void close_backend(backend *base) {
     while (!be.possessions.empty()) // descriptors go before what they were made from
         be.possessions.pop_back();
     for (auto made : be.allocations)
-        be.card->give_back(made.array, made.bytes);
+        be.card->on_device.give_back(made.array, made.bytes);
+    for (double *array : be.host_vectors)
+        if (array)
+            be.card->on_host.give_back(array, be.length * sizeof(double));
     (void)cudaGetLastError();
     delete &be;
 }
@@ -98,19 +102,39 @@ vector vectors_new(backend *be, int count) {
     return reinterpret_cast<vector>(cuda(be).zeros<double>(entries));
 }
 
-void store(backend *be, const double *host, vector v) {
-    cuda(be).copy(v, host, be->length * sizeof(double), cudaMemcpyHostToDevice);
+double *host_vector(backend *base, host_vector_role role) {
+    cuda_backend &be = cuda(base);
+    void *array = nullptr;
+    if (!be.host_vectors[role] && be.ok() &&
+        be.check(be.card->on_host.take(be.length * sizeof(double), &array), "cudaMallocHost"))
+        be.host_vectors[role] = static_cast<double *>(array);
+    return be.ok() ? be.host_vectors[role] : nullptr;
 }
 
-vector share(backend *be, double *host) {
-    vector v = vectors_new(be, 1);
-    store(be, host, v);
-    return v;
+bool is_pinned(const cuda_backend &be, const double *host) {
+    return std::count(std::begin(be.host_vectors), std::end(be.host_vectors), host) > 0;
 }
 
-void fetch(backend *be, vector v, double *host) {
-    cuda(be).copy(host, v, be->length * sizeof(double), cudaMemcpyDeviceToHost);
-    cuda(be).wait();
+void store(backend *base, const double *host, vector v) {
+    cuda_backend &be = cuda(base);
+    const size_t bytes = be.length * sizeof(double);
+    if (!is_pinned(be, host))
+        be.copy(v, host, bytes, cudaMemcpyHostToDevice);
+    else if (CALL(be, cudaMemcpyAsync, v, host, bytes, cudaMemcpyHostToDevice, be.stream))
+        be.wait(); // the caller may write there again
+}
+
+vector share(backend *be, double * /*host*/) {
+    return vectors_new(be, 1);
+}
+
+void fetch(backend *base, vector v, double *host) {
+    cuda_backend &be = cuda(base);
+    if (is_pinned(be, host))
+        be.copy_to_pinned(host, v, be.length * sizeof(double));
+    else
+        be.copy(host, v, be.length * sizeof(double), cudaMemcpyDeviceToHost);
+    be.wait();
 }
 
 void read_scalars(backend *base, scalar first, int count, double *host) {
@@ -177,18 +201,15 @@ void map_refresh(backend *be, linear_map *map, map_source source) {
 void assemble(backend *base, const weak_form *form, const assembly *pass, vector u, vector datum,
               vector residual) {
     cuda_backend &be = cuda(base);
-    be.guarded([&] { be.mirror.resize(3 * be.length); });
-    if (!be.ok())
-        return;
-    double *host_u = be.mirror.data(), *host_datum = host_u + be.length,
-           *host_residual = host_datum + be.length;
+    double *host_u = u ? host_vector(base, HOST_FIELD) : nullptr,
+           *host_datum = datum ? host_vector(base, HOST_DATUM) : nullptr,
+           *host_residual = residual ? host_vector(base, HOST_RESIDUAL) : nullptr;
     if (u)
         fetch(base, u, host_u);
     if (datum)
         fetch(base, datum, host_datum);
     if (be.ok())
-        be.assemble_on_host(form, pass, u ? host_u : nullptr, datum ? host_datum : nullptr,
-                            residual ? host_residual : nullptr, be.threads);
+        be.assemble_on_host(form, pass, host_u, host_datum, host_residual, be.threads);
     if (pass->matrix)
         forget_matrix(be, *pass->matrix);
     if (residual)
@@ -206,11 +227,27 @@ void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
         map->apply(cuda(be), values(x), values(y), values(dots.with), targets_of(dots));
 }
 
-const device_ops on_device = {cuda_assemble,    cuda_holds,         cuda_retrieve,
-                              cuda_has_drifted, cuda_bend_step,     cuda_clip_step,
-                              cuda_begin_plane, cuda_measure_plane, cuda_coarsen_plane,
-                              cuda_begin_solid, cuda_measure_solid, cuda_coarsen_solid,
-                              cuda_fetch_solid};
+constexpr device_ops device_table() {
+    device_ops ops = {};
+    ops.host_vector = host_vector;
+    ops.fill = cuda_fill;
+    ops.assemble = cuda_assemble;
+    ops.holds = cuda_holds;
+    ops.retrieve = cuda_retrieve;
+    ops.has_drifted = cuda_has_drifted;
+    ops.bend_step = cuda_bend_step;
+    ops.clip_step = cuda_clip_step;
+    ops.begin_plane = cuda_begin_plane;
+    ops.measure_plane = cuda_measure_plane;
+    ops.coarsen_plane = cuda_coarsen_plane;
+    ops.begin_solid = cuda_begin_solid;
+    ops.measure_solid = cuda_measure_solid;
+    ops.coarsen_solid = cuda_coarsen_solid;
+    ops.fetch_solid = cuda_fetch_solid;
+    return ops;
+}
+
+const device_ops on_device = device_table();
 
 constexpr backend_ops table() {
     backend_ops ops = {};
@@ -301,7 +338,7 @@ bool describe(cuda_card *card, cuda_device *device, char *cause) {
     }
     if (status == cudaSuccess)
         status = cudaMemGetInfo(&free_bytes, &total_bytes);
-    device->free_memory = static_cast<double>(free_bytes + card->idle_bytes);
+    device->free_memory = static_cast<double>(free_bytes + card->on_device.idle_bytes);
     device->total_memory = static_cast<double>(total_bytes);
     card->lacked_memory |= status == cudaErrorMemoryAllocation;
     if (status != cudaSuccess)
@@ -320,6 +357,7 @@ extern "C" __attribute__((visibility("default"))) const cuda_plugin krytherm_cud
     lacked_memory,         open_backend,  &vendor_baseline};
 
 void *cuda_backend::stage(size_t bytes) {
+    const owned_by no_map(*this, 0);
     if (bytes > staging.bytes)
         staging = {allocate_bytes(2 * bytes, 1), 2 * bytes};
     return staging.array;

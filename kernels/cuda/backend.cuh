@@ -68,7 +68,7 @@ struct cuda_backend : backend {
     hierarchy_builder<struct plane_level> *plane_levels = nullptr;
     hierarchy_builder<struct solid_level> *solid_levels = nullptr;
     host_assembler *assemble_on_host = nullptr;
-    std::vector<double> mirror; // of the vectors of an assembly
+    double *host_vectors[HOST_VECTORS] = {};
 
     bool ok() const {
         return !backend_failed(this);
@@ -216,6 +216,7 @@ void cuda_dot(backend *be, vector x, vector y, scalar to);
 void cuda_step(backend *be, coefficient alpha, vector d, vector q, vector x, vector r,
                fused_dots dots);
 void cuda_extent(backend *be, vector x, scalar first);
+void cuda_fill(backend *be, const dof_range *runs, size_t count, double value, vector v);
 void cuda_pick(backend *be, vector v, const int *dofs, int count, double *host);
 void cuda_put(backend *be, const double *host, const int *dofs, int count, vector v);
 // y = x with dots. The vendor's routines cannot see a halt, so their output comes through here.

@@ -20,7 +20,8 @@ cudaError_t cuda_card::open() {
 
 // A failure here changes nothing: the answers are out, or their own failure is known.
 cuda_card::~cuda_card() {
-    free_idle();
+    on_device.free_idle();
+    on_host.free_idle();
     if (idle_graph)
         (void)cudaGraphExecDestroy(idle_graph);
     if (blas)
@@ -32,50 +33,6 @@ cuda_card::~cuda_card() {
     if (stream)
         (void)cudaStreamDestroy(stream);
     (void)cudaGetLastError();
-}
-
-void cuda_card::free_idle() {
-    if (stream)
-        (void)cudaStreamSynchronize(stream);
-    for (auto [bytes, array] : idle)
-        (void)cudaFree(array);
-    idle.clear();
-    idle_bytes = 0;
-}
-
-// A job of the same size asks for the same sizes again. What other jobs have left is freed once it
-// is twice what any has needed at one time, or the device is full.
-cudaError_t cuda_card::take(size_t bytes, void **array) {
-    constexpr size_t always_kept = 64 << 20;
-    cudaError_t status = cudaSuccess;
-    if (const auto found = idle.find(bytes); found != idle.end()) {
-        *array = found->second;
-        idle.erase(found);
-        idle_bytes -= bytes;
-    } else {
-        if (idle_bytes > 2 * most_taken + always_kept)
-            free_idle();
-        status = cudaMalloc(array, bytes);
-    }
-    if (status == cudaErrorMemoryAllocation && !idle.empty()) {
-        (void)cudaGetLastError();
-        free_idle();
-        status = cudaMalloc(array, bytes);
-    }
-    taken_bytes += status == cudaSuccess ? bytes : 0;
-    most_taken = std::max(most_taken, taken_bytes);
-    return status;
-}
-
-void cuda_card::give_back(void *array, size_t bytes) noexcept {
-    taken_bytes -= bytes;
-    try {
-        idle.emplace(bytes, array);
-        idle_bytes += bytes;
-    } catch (const std::bad_alloc &) {
-        (void)cudaStreamSynchronize(stream);
-        (void)cudaFree(array);
-    }
 }
 
 // Waits if the pinned memory is full, and cuts `bytes` down to what fits.

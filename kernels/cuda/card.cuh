@@ -3,9 +3,9 @@
 #pragma once
 
 #include "kernels/cuda/plugin.h"
+#include "kernels/cuda/pool.cuh"
 
 #include <cuda_runtime_api.h>
-#include <map>
 #include <vector>
 
 struct cublasContext;
@@ -32,10 +32,8 @@ struct cuda_card {
     cudaError_t open();
     ~cuda_card();
 
-    // Work on the one stream is in order, so memory may be given back while kernels still use it.
-    cudaError_t take(size_t bytes, void **array);
-    void give_back(void *array, size_t bytes) noexcept;
-    size_t idle_bytes = 0;
+    memory_pool on_device{stream, cudaMalloc, cudaFree};
+    memory_pool on_host{stream, cudaMallocHost, cudaFreeHost}; // pinned
 
     // An upload has read `host` when it returns. A download has written it after the next wait.
     cudaError_t upload(void *device, const void *host, size_t bytes);
@@ -43,10 +41,6 @@ struct cuda_card {
     cudaError_t wait();
 
   private:
-    std::multimap<size_t, void *> idle; // by size
-    size_t taken_bytes = 0, most_taken = 0;
-    void free_idle();
-
     struct arrival {
         void *host;
         size_t offset, bytes;

@@ -5,7 +5,7 @@
 
 #define CUDA_PLUGIN_SYMBOL "krytherm_cuda_plugin"
 /* Raise this with any change to the structures that the two sides share. */
-enum { CUDA_PLUGIN_INTERFACE = 4, CUDA_CAUSE_SIZE = 200 };
+enum { CUDA_PLUGIN_INTERFACE = 5, CUDA_CAUSE_SIZE = 200 };
 
 /* A process's hold on one GPU, which its back ends share. It is for one thread at a time. */
 typedef struct cuda_card cuda_card;

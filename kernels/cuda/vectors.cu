@@ -98,6 +98,16 @@ __global__ void put_kernel(device_state * /*state*/, size_t n, const double *giv
         x[dofs[k]] = given[k];
 }
 
+__global__ void fill_kernel(device_state * /*state*/, size_t n, const dof_range *runs, size_t count,
+                            double value, double *x) {
+    for (size_t p = first_entry(); p < n; p += entry_stride()) {
+        const dof_range *run = runs;
+        for (size_t left = count, half = left / 2; half > 0; left -= half, half = left / 2)
+            run += run[half].first <= p ? half : 0;
+        x[p] = p >= run->first && p < run->first + run->count ? value : 0;
+    }
+}
+
 } // namespace
 
 void cuda_assign(backend *be, scalar to, coefficient value) {
@@ -157,4 +167,11 @@ void cuda_put(backend *base, const double *host, const int *dofs, int count, vec
     be.rewrite(given, host, n);
     be.rewrite(which, dofs, n);
     be.launch(put_kernel, n, n, given, which, values(v));
+}
+
+void cuda_fill(backend *base, const dof_range *runs, size_t count, double value, vector v) {
+    cuda_backend &be = cuda(base);
+    auto *on_device = static_cast<dof_range *>(be.stage(count * sizeof *runs));
+    be.rewrite(on_device, runs, count);
+    be.launch(fill_kernel, be.length, be.length, on_device, count, value, values(v));
 }
