@@ -111,12 +111,13 @@ void find_totals(cuda_backend &be, const device_form &form, pass_tables t, const
 }
 
 bool run_pass(cuda_backend &be, const weak_form &host, const assembly &pass, pass_vectors v) {
-    const device_form *form = form_on_device(be, &host);
+    const bool scatters = v.residual || pass.matrix || (pass.reactions && host.constraints > 0);
+    const device_form *form = form_on_device(be, &host, scatters);
     if (!form)
         return false;
     const pass_tables tables = form->refresh(be, host, pass.weight);
     std::vector<double> reactions(pass.reactions ? host.constraints : 0);
-    if (v.residual || pass.matrix || !reactions.empty())
+    if (scatters)
         scatter(be, *form, tables, pass, v);
     if (pass.totals)
         find_totals(be, *form, tables, pass, v);

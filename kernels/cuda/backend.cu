@@ -80,6 +80,15 @@ void linear_map::refresh(cuda_backend &be, map_source /*source*/) {
     be.fail("this operator", "its values cannot be rewritten");
 }
 
+double *cuda_host_vector(backend *base, host_vector_role role) {
+    cuda_backend &be = cuda(base);
+    void *array = nullptr;
+    if (!be.host_vectors[role] && be.ok() &&
+        be.check(be.card->on_host.take(be.length * sizeof(double), &array), "cudaMallocHost"))
+        be.host_vectors[role] = static_cast<double *>(array);
+    return be.ok() ? be.host_vectors[role] : nullptr;
+}
+
 namespace {
 
 void close_backend(backend *base) {
@@ -100,15 +109,6 @@ void close_backend(backend *base) {
 vector vectors_new(backend *be, int count) {
     size_t entries = be->stride * static_cast<size_t>(count - 1) + be->length;
     return reinterpret_cast<vector>(cuda(be).zeros<double>(entries));
-}
-
-double *host_vector(backend *base, host_vector_role role) {
-    cuda_backend &be = cuda(base);
-    void *array = nullptr;
-    if (!be.host_vectors[role] && be.ok() &&
-        be.check(be.card->on_host.take(be.length * sizeof(double), &array), "cudaMallocHost"))
-        be.host_vectors[role] = static_cast<double *>(array);
-    return be.ok() ? be.host_vectors[role] : nullptr;
 }
 
 bool is_pinned(const cuda_backend &be, const double *host) {
@@ -201,9 +201,9 @@ void map_refresh(backend *be, linear_map *map, map_source source) {
 void assemble(backend *base, const weak_form *form, const assembly *pass, vector u, vector datum,
               vector residual) {
     cuda_backend &be = cuda(base);
-    double *host_u = u ? host_vector(base, HOST_FIELD) : nullptr,
-           *host_datum = datum ? host_vector(base, HOST_DATUM) : nullptr,
-           *host_residual = residual ? host_vector(base, HOST_RESIDUAL) : nullptr;
+    double *host_u = u ? cuda_host_vector(base, HOST_FIELD) : nullptr,
+           *host_datum = datum ? cuda_host_vector(base, HOST_DATUM) : nullptr,
+           *host_residual = residual ? cuda_host_vector(base, HOST_RESIDUAL) : nullptr;
     if (u)
         fetch(base, u, host_u);
     if (datum)
@@ -229,7 +229,7 @@ void apply(backend *be, linear_map *map, vector x, vector y, fused_dots dots) {
 
 constexpr device_ops device_table() {
     device_ops ops = {};
-    ops.host_vector = host_vector;
+    ops.host_vector = cuda_host_vector;
     ops.fill = cuda_fill;
     ops.assemble = cuda_assemble;
     ops.holds = cuda_holds;

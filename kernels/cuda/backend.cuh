@@ -209,6 +209,9 @@ inline dot_targets targets_of(fused_dots dots) {
     return {dots.with ? dots.cross : NO_SCALAR, dots.square};
 }
 
+// backend.cu
+double *cuda_host_vector(backend *be, host_vector_role role);
+
 // vectors.cu
 void cuda_assign(backend *be, scalar to, coefficient value);
 void cuda_combine(backend *be, vector y, int count, const term *terms);

@@ -23,27 +23,49 @@ void colour_grid_run(const weak_form &form, int index, std::vector<work_item> *o
                 {index, k});
 }
 
-struct colour_set {
-    uint64_t word[MOST_COLOURS / 64];
+// The colours that each node has, a bit for each, in two words.
+struct node_colours {
+    uint64_t *word[MOST_COLOURS / 64];
 };
 
+// On a grid only the faces are listed, so most nodes need not be cleared.
+node_colours no_colours(cuda_backend &be, const weak_form &form) {
+    const node_colours at = {{reinterpret_cast<uint64_t *>(cuda_host_vector(&be, HOST_FIELD)),
+                              reinterpret_cast<uint64_t *>(cuda_host_vector(&be, HOST_RESIDUAL))}};
+    const bool on_grid = form.layout || form.strips;
+    for (uint64_t *word : at.word) {
+        if (be.ok() && !on_grid)
+            memset(word, 0, form.dofs * sizeof *word);
+        for (size_t r = 0; be.ok() && on_grid && r < form.runs; r++) {
+            const element_run &run = form.run[r];
+            const element_set &set = form.set[run.set];
+            for (int n = 0; set.dof && n < run.count * set.basis->nodes; n++)
+                word[set.dof[static_cast<size_t>(run.first) * set.basis->nodes + n]] = 0;
+        }
+    }
+    return at;
+}
+
 // Each element takes the first colour that none of its nodes has. False if there is none.
-bool colour_listed_run(const weak_form &form, int index, colour_set *at_node,
+bool colour_listed_run(const weak_form &form, int index, node_colours at,
                        std::vector<work_item> *of_colour) {
     const element_run &run = form.run[index];
     const int nodes = form.set[run.set].basis->nodes;
-    for (int k = 0; k < run.count; k++) {
-        uint64_t used[2] = {0, 0};
+    const int *dof = form.set[run.set].dof + static_cast<size_t>(run.first) * nodes;
+    for (int k = 0; k < run.count; k++, dof += nodes) {
+        uint64_t used = ~uint64_t{0};
+        int w = -1;
+        while (~used == 0) {
+            if (++w == MOST_COLOURS / 64)
+                return false;
+            used = 0;
+            for (int i = 0; i < nodes; i++)
+                used |= at.word[w][dof[i]];
+        }
+        const int bit = __builtin_ctzll(~used);
         for (int i = 0; i < nodes; i++)
-            for (int w = 0; w < 2; w++)
-                used[w] |= at_node[run_dof(&form, &run, k, i)].word[w];
-        const int word = ~used[0] == 0;
-        if (~used[word] == 0)
-            return false;
-        const int bit = __builtin_ctzll(~used[word]);
-        for (int i = 0; i < nodes; i++)
-            at_node[run_dof(&form, &run, k, i)].word[word] |= uint64_t{1} << bit;
-        of_colour[64 * word + bit].push_back({index, k});
+            at.word[w][dof[i]] |= uint64_t{1} << bit;
+        of_colour[64 * w + bit].push_back({index, k});
     }
     return true;
 }
@@ -107,38 +129,41 @@ weak_term upload_term(cuda_backend &be, weak_term t, const element_set &set, boo
 
 } // namespace
 
-device_form::device_form(cuda_backend &be, const weak_form *host) {
+bool device_form::find_colours(cuda_backend &be, const weak_form &host) {
+    if (std::exchange(is_coloured, true))
+        return !colours.empty();
     // Those of a grid, and then those of small and of large listed elements.
     std::vector<std::vector<work_item>> items(GRID_COLOURS + 2 * MOST_COLOURS);
-    // Pages that no listed element touches are never made.
-    const std::unique_ptr<colour_set, decltype(&free)> at_node(
-        static_cast<colour_set *>(calloc(host->dofs, sizeof(colour_set))), free);
-    if (!at_node)
-        throw std::bad_alloc();
-    for (int r = 0; is_possible && static_cast<size_t>(r) < host->runs; r++) {
-        const element_set &own = host->set[host->run[r].set];
-        sets = std::max(sets, static_cast<size_t>(host->run[r].set) + 1);
-        terms =
-            std::max(terms, static_cast<size_t>(own.first_term) + static_cast<size_t>(own.terms));
-        has_large |= is_large(*own.basis);
-        is_possible = own.basis->nodes <= LARGE_NODES && own.basis->points <= LARGE_POINTS;
-        if (own.dof)
-            is_possible =
-                is_possible &&
-                colour_listed_run(*host, r, at_node.get(),
-                                  &items[GRID_COLOURS + (is_large(*own.basis) ? MOST_COLOURS : 0)]);
-        else
-            colour_grid_run(*host, r, items.data());
+    const node_colours at = no_colours(be, host);
+    for (int r = 0; be.ok() && static_cast<size_t>(r) < host.runs; r++) {
+        const element_set &own = host.set[host.run[r].set];
+        if (!own.dof)
+            colour_grid_run(host, r, items.data());
+        else if (!colour_listed_run(
+                     host, r, at, &items[GRID_COLOURS + (is_large(*own.basis) ? MOST_COLOURS : 0)]))
+            return false;
     }
-    if (!is_possible)
-        return;
     for (size_t c = 0; c < items.size(); c++) {
         const bool on_grid = c < GRID_COLOURS;
         if (!items[c].empty())
             colours.push_back(
                 {be.upload(items[c]), items[c].size() * (on_grid ? WARP : 1), on_grid,
-                 on_grid ? host->strips != nullptr : c >= GRID_COLOURS + MOST_COLOURS});
+                 on_grid ? host.strips != nullptr : c >= GRID_COLOURS + MOST_COLOURS});
     }
+    return !colours.empty();
+}
+
+device_form::device_form(cuda_backend &be, const weak_form *host) {
+    for (const element_run *run = host->run; run < host->run + host->runs; run++) {
+        const element_set &own = host->set[run->set];
+        sets = std::max(sets, static_cast<size_t>(run->set) + 1);
+        terms =
+            std::max(terms, static_cast<size_t>(own.first_term) + static_cast<size_t>(own.terms));
+        has_large |= is_large(*own.basis);
+        fits_kernels &= own.basis->nodes <= LARGE_NODES && own.basis->points <= LARGE_POINTS;
+    }
+    if (!fits_kernels)
+        return;
     tables = be.zeros<pass_tables>(1);
     set = be.zeros<element_set>(sets);
     term = be.zeros<weak_term>(terms);
@@ -191,8 +216,9 @@ pass_tables device_form::refresh(cuda_backend &be, const weak_form &host,
     return t;
 }
 
-device_form *form_on_device(cuda_backend &be, const weak_form *host) {
+device_form *form_on_device(cuda_backend &be, const weak_form *host, bool in_colours) {
     device_form *&own = be.forms[host->run];
     own = own ? own : be.make<device_form>(host);
-    return own->is_possible && be.ok() ? own : nullptr;
+    const bool is_possible = own->fits_kernels && (!in_colours || own->find_colours(be, *host));
+    return is_possible && be.ok() ? own : nullptr;
 }

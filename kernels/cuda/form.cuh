@@ -33,8 +33,7 @@ struct pass_tables {
 };
 
 struct device_form : possession {
-    bool is_possible = true; // its elements fit the kernels, in few enough colours
-    bool has_large = false;
+    bool fits_kernels = true, has_large = false, is_coloured = false;
     std::vector<colour> colours;
     size_t sets = 0, terms = 0;
     pass_tables *tables = nullptr;
@@ -47,12 +46,14 @@ struct device_form : possession {
 
     device_form(cuda_backend &be, const weak_form *host);
 
+    // False if it would take too many.
+    bool find_colours(cuda_backend &be, const weak_form &host);
     // Brings the terms that have a weight up to date, and begins the tables of a pass.
     pass_tables refresh(cuda_backend &be, const weak_form &host, const double *weight) const;
 };
 
-// NULL if it is not possible. May throw std::bad_alloc.
-device_form *form_on_device(cuda_backend &be, const weak_form *host);
+// NULL if it is not possible. Only what adds to rows needs colours. May throw std::bad_alloc.
+device_form *form_on_device(cuda_backend &be, const weak_form *host, bool in_colours);
 
 // Calls visit(run) with this thread's element as a run of its own, if it has one.
 template <class Visit>
