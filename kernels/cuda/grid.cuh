@@ -34,15 +34,7 @@ inline const grid_line *upload_lines(cuda_backend &be, const grid_layout &layout
     return with_ghosts ? with_ghosts + 1 : nullptr;
 }
 
-inline device_grid upload_grid(cuda_backend &be, const grid_layout &layout) {
-    std::vector<chunk> chunks(layout.dofs / LINE_ALIGNMENT, chunk{-1, 0});
-    for (int i = 0; i < layout.lines; i++) {
-        const grid_line *line = &layout.line[i];
-        for (int j = line->swept.first; j < line->swept.last; j += LINE_ALIGNMENT)
-            chunks[layout_dof(&layout, i, j) / LINE_ALIGNMENT] = {i, j};
-    }
-    return {layout.dofs, be.upload(chunks), upload_lines(be, layout)};
-}
+device_grid upload_grid(cuda_backend &be, const grid_layout &layout);
 
 // Calls visit(p, node) for this thread's share of the swept dofs.
 template <class Visit>
