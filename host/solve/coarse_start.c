@@ -1,5 +1,6 @@
 /* A first guess for Newton's method on a fine grid: the answer on a far coarser one, which costs
- * next to nothing. The fine grid then needs one Jacobian, and little more than a linear solve. */
+ * next to nothing. The fine grid then needs one Jacobian, and little more than a linear solve.
+ * A device goes without it: a few more Newton steps there spare the host a solve of its own. */
 #include "host/mesh/transfer.h"
 #include "host/solve/state.h"
 #include "kernels/cpu/cpu.h"
@@ -10,7 +11,7 @@ static const double worth_coarsening = 15000, worth_more = 100000;
 bool start_from_coarser_grid(const solve_state *s) {
     const domain *d = &s->plan->domain;
     if (!is_on_grid(d) || d->nodes < worth_coarsening || !s->settings.choice->automatic ||
-        s->start.guess)
+        s->start.guess || s->system->may_use_device)
         return false;
     problem coarse = *d->problem; /* which borrows all that it points to */
     coarse.refinement -= d->nodes < worth_more || d->dimension == 3 ? 2 : 3;
