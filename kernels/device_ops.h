@@ -31,6 +31,8 @@ struct device_ops {
     /* v = `value` in one or more ascending runs of dofs, and 0 elsewhere. */
     void (*fill)(backend *be, const dof_range *runs, size_t count, double value, vector v);
 
+    /* As lay_out_rows does. Both sides then have the pattern. Free `rows` whatever the outcome. */
+    bool (*lay_out_rows)(backend *be, const weak_form *form, row_allocator *allocate, csr *rows);
     /* As a back end's `assemble`, for a form that needs no function of the host's. The form's
      * arrays must outlive the back end. A matrix then stays on the device, where maps find it. */
     bool (*assemble)(backend *be, const weak_form *form, const assembly *pass, vector u,

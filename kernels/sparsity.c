@@ -110,7 +110,7 @@ static void survey_share(const incidence *at, int *scratch, int *length, csr *ro
     }
 }
 
-static bool allocate_rows(const int *length, size_t dofs, csr *rows) {
+bool allocate_rows(const int *length, size_t dofs, csr *rows) {
     long entries = 0;
     for (size_t p = 0; p < dofs; p++)
         entries += length[p];

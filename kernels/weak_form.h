@@ -147,6 +147,10 @@ typedef void host_assembler(const weak_form *form, const assembly *pass, const d
 /* Which entries the matrix of a form with no grid has. False when memory is short. */
 bool lay_out_rows(const weak_form *form, int threads, csr *rows);
 
+/* Makes room for rows of these lengths. False when memory is short. */
+typedef bool row_allocator(const int *length, size_t dofs, csr *rows);
+row_allocator allocate_rows;
+
 /* Adds a share of the symmetric part's diagonal to the diagonal. */
 void matrix_damp(const matrix_target *target, double share);
 

@@ -61,6 +61,12 @@ bool matrix_prepare(form_matrix *m, heat_form *form, bool whole, bool again, int
             nonsymmetric_stencil_init(&m->whole_grid, &m->grid));
 }
 
+void matrix_lay_out_on_device(form_matrix *m, const heat_form *form, backend *be) {
+    if (!m->rows.row_sum && !form->weak.layout && !form->weak.strips &&
+        !be->ops->device->lay_out_rows(be, &form->weak, allocate_rows, &m->rows))
+        csr_free(&m->rows);
+}
+
 void matrix_free(form_matrix *m) {
     stencil_free(&m->grid);
     nonsymmetric_stencil_free(&m->whole_grid);

@@ -19,6 +19,8 @@ typedef struct {
  */
 bool matrix_prepare(form_matrix *m, heat_form *form, bool whole, bool again, int threads,
                     matrix_target *target);
+/* Before that: lets a device find the pattern of compressed rows, if there is none yet. */
+void matrix_lay_out_on_device(form_matrix *m, const heat_form *form, backend *be);
 void matrix_free(form_matrix *m);
 
 linear_system matrix_view(const form_matrix *m, bool whole, bool by_elements);

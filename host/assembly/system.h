@@ -134,6 +134,7 @@ struct heat_system {
     traits traits;
     backend *be;
     bool may_use_device, has_used_device; /* for the element loop */
+    bool assembles_linear;                /* there, and not only nonlinear equations */
     vector copies; /* two, on that device, of fields that the host has; made when first needed */
     bool is_rehearsal;            /* so rough view factors will do */
     void *own;                    /* for the operations */

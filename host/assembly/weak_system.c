@@ -102,7 +102,7 @@ static bool make_ready(heat_system *s, const assembly *pass, vector u, double ti
 static bool device_takes(heat_system *s, const weak_form *part, const assembly *pass, vector u,
                          vector out) {
     const bool has_run =
-        u && is_for_device(s) &&
+        (u || s->assembles_linear) && is_for_device(s) &&
         s->be->ops->device->assemble(s->be, part, pass, u,
                                      s->uses_datum && !pass->totals ? s->datum : NULL, out);
     s->has_used_device |= has_run;
@@ -203,6 +203,10 @@ bool weak_matrix(heat_system *s, form_matrix *m, vector u, linearization wanted,
     const assembly pass = {
         .weight = {[GROUP_FLOW] = wanted.flow_weight, [GROUP_ENERGY] = wanted.shift},
         .matrix = &target};
+    if (may_stay && s->assembles_linear && !update_form(s, u, wanted.time, f))
+        return false;
+    if (may_stay && is_for_device(s))
+        matrix_lay_out_on_device(m, form_of(s), s->be);
     if (!matrix_prepare(m, form_of(s), wanted.whole, again, s->be->threads, &target))
         return OUT_OF_MEMORY(f);
     if (!run_pass(s, &pass, u, wanted.time, NULL, may_stay, f))

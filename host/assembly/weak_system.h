@@ -76,8 +76,8 @@ static inline heat_form *form_of(const heat_system *s) {
     return &((weak_system *)s->own)->of_domain.form;
 }
 
-/* As the form was last made ready. A linear problem's matrix is made once, and the host needs it
- * for its check, so that stays there. */
+/* As the form was last made ready. */
 static inline bool is_for_device(const heat_system *s) {
-    return s->may_use_device && s->traits.nonlinear && form_of(s)->is_portable;
+    return s->may_use_device && (s->traits.nonlinear || s->assembles_linear) &&
+           form_of(s)->is_portable;
 }

@@ -119,12 +119,22 @@ static bool solve_nonlinear(solve_state *s, fault *f) {
     return ok;
 }
 
+/* A grid's lines repeat, so its matrix costs the host less than checking an answer without it. */
+static bool may_stay_on_device(const solve_state *s) {
+    const domain *d = s->system->domain;
+    return s->system->may_use_device && d->shape == SHAPE_CELLS && s->system != s->start.shared &&
+           !s->settings.choice->by_elements && !d->problem->wants_system &&
+           !d->problem->wants_condition_number;
+}
+
 static bool solve_linear(solve_state *s, fault *f) {
     krylov_run *run = &s->solver.run;
     backend *be = backend_of(&s->solver);
-    if (!present_matrix(s, NULL, (linearization){.flow_weight = 1}, f) ||
+    const bool may_stay = s->system->assembles_linear = may_stay_on_device(s);
+    if (!present_matrix(s, NULL, (linearization){.flow_weight = 1, .may_stay = may_stay}, f) ||
         !s->system->ops->load(s->system, 0, 0, run->space.x, run->b, f))
         return false;
+    s->solver.equations = s->system->has_used_device ? s->system : NULL;
     linear_keep_load(&s->solver);
     if (s->system->domain->problem->wants_system)
         be->ops->fetch(be, run->b, s->b);

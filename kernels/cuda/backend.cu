@@ -231,6 +231,7 @@ constexpr device_ops device_table() {
     device_ops ops = {};
     ops.host_vector = cuda_host_vector;
     ops.fill = cuda_fill;
+    ops.lay_out_rows = cuda_lay_out_rows;
     ops.assemble = cuda_assemble;
     ops.holds = cuda_holds;
     ops.retrieve = cuda_retrieve;

@@ -137,6 +137,12 @@ struct cuda_backend : backend {
         copy(const_cast<T *>(device), host, count * sizeof(T), cudaMemcpyHostToDevice);
     }
 
+    // Waits for it.
+    template <class T> void download(T *host, const T *device, size_t count) {
+        copy(host, device, count * sizeof(T), cudaMemcpyDeviceToHost);
+        wait();
+    }
+
     template <class T> T *upload(const std::vector<T> &host) {
         return upload(host.data(), host.size());
     }
@@ -194,6 +200,16 @@ struct owned_by {
     }
 };
 
+// What is made while one of these lives is given back at its end.
+struct scratch_space : owned_by {
+    const int own;
+
+    explicit scratch_space(cuda_backend &of) : owned_by(of, ++of.maps_made), own(of.owner) {}
+    ~scratch_space() {
+        be.release(own);
+    }
+};
+
 // Makes a call unless the back end has failed, and is true when it worked.
 #define CALL(be, function, ...) ((be).ok() && (be).check(function(__VA_ARGS__), #function))
 
@@ -237,7 +253,8 @@ void cuda_loop(backend *be, const loop_rule *rule);
 void cuda_advance(backend *be, int most, batch *done);
 void end_loop(cuda_backend &be);
 
-// assemble.cu, newton.cu and resident.cu
+// sparsity.cu, assemble.cu, newton.cu and resident.cu
+bool cuda_lay_out_rows(backend *be, const weak_form *form, row_allocator *allocate, csr *rows);
 bool cuda_assemble(backend *be, const weak_form *form, const assembly *pass, vector u, vector datum,
                    vector residual);
 bool cuda_bend_step(backend *be, const weak_form *form, vector from, vector to);

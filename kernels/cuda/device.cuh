@@ -32,6 +32,13 @@ static __device__ __forceinline__ size_t entry_stride() {
     return size_t{gridDim.x} * blockDim.x;
 }
 
+// Calls visit(k) for this thread's share of the k below `count`.
+template <class Visit>
+static __device__ __forceinline__ void for_each_below(int count, Visit visit) {
+    for (size_t k = first_entry(); k < static_cast<size_t>(count); k += entry_stride())
+        visit(static_cast<int>(k));
+}
+
 static __device__ __forceinline__ bool halted(const device_state *state) {
     return state->progress.halted != HALT_NONE;
 }

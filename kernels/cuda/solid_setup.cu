@@ -22,11 +22,6 @@ struct step_tables {
     coarsening planes;
 };
 
-template <class Visit> __device__ __forceinline__ void for_each_below(int count, Visit visit) {
-    for (size_t k = first_entry(); k < static_cast<size_t>(count); k += entry_stride())
-        visit(static_cast<int>(k));
-}
-
 __global__ void unknowns_kernel(device_state * /*state*/, int blocks, const strip_block *block,
                                 unsigned *unknowns) {
     for_each_below(blocks, [&](int b) { unknowns[b] = unknowns_in(&block[b]); });

@@ -45,6 +45,10 @@ inline unsigned atomicInc(unsigned *counter, unsigned last) {
     return old;
 }
 
+inline int atomicExch(int *place, int value) {
+    return std::exchange(*place, value);
+}
+
 inline int atomicMin(int *least, int value) {
     return std::exchange(*least, value < *least ? value : *least);
 }
