@@ -49,6 +49,11 @@ struct device_ops {
     bool (*bend_step)(backend *be, const weak_form *form, vector from, vector to);
     bool (*clip_step)(backend *be, step_limits limits, vector from, vector to);
 
+    /* As kernels/exchange.h does. The network's areas must outlive the back end, and `revision`
+     * rise whenever they change. */
+    void (*find_losses)(backend *be, const exchange_network *network, long revision,
+                        const double *power, double *loss);
+
     /* The first levels of geometric multigrid. The host chooses each coarse grid from the strengths
      * and lays it out, and the device finds the numbers. The next map of a hierarchy takes over
      * what has been built. `strength` is by axis, and is lowered to what is found. */

@@ -90,14 +90,17 @@ static bool find_network(enclosures *e) {
     return find_exchange_areas(e->views, conductance, e->threads, e->between, e->to_openings);
 }
 
-bool irradiate(enclosures *e, fault *f) {
+bool irradiate(enclosures *e, backend *device, fault *f) {
     find_powers(e);
     if (find_resistances(e) > slowest_rate && !find_network(e))
         return OUT_OF_MEMORY(f);
     exchange_network network = e->exchange.network;
     network.rounds = rounds_for(find_resistances(e), residual_remainder);
     network.resistance = e->resistance;
-    find_losses(&network, e->power, e->loss, e->scratch, e->threads);
+    if (device)
+        device->ops->device->find_losses(device, &network, e->exchange.networks, e->power, e->loss);
+    else
+        find_losses(&network, e->power, e->loss, e->scratch, e->threads);
     for (int p = 0; p < network.patches; p++)
         e->irradiation[p] = e->far_power[p] + e->power[p] - e->loss[p] / e->absorbing_area[p];
     for (const enclosed_face *face = e->face; face < e->face + e->faces; face++) {

@@ -42,8 +42,9 @@ bool enclosures_init(enclosures *e, const domain *d, domain_form *own, struct vi
                      int threads, fault *f);
 void enclosures_free(enclosures *e);
 
-/* For the values in `temperature`, once the form's parameters are ready for them. */
-bool irradiate(enclosures *e, fault *f);
+/* For the values in `temperature`, once the form's parameters are ready for them. Unless `device`
+ * is NULL, it finds the exchange. */
+bool irradiate(enclosures *e, backend *device, fault *f);
 
 /* After that. Unless it is `whole`, the operator is a symmetric likeness. */
 void linearize_exchange(enclosures *e, double weight, bool whole);

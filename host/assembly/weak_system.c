@@ -72,7 +72,7 @@ bool weak_irradiate(heat_system *s, const double *u, fault *f) {
         return false;
     for (int node = 0; node < e->exchange.nodes; node++)
         e->temperature[node] = u[e->dofs[node]];
-    return irradiate(e, f);
+    return irradiate(e, NULL, f);
 }
 
 static bool irradiate_at_vector(heat_system *s, vector u, fault *f) {
@@ -80,7 +80,7 @@ static bool irradiate_at_vector(heat_system *s, vector u, fault *f) {
     if (!trace_enclosures(s, f))
         return false;
     s->be->ops->pick(s->be, u, e->dofs, e->exchange.nodes, e->temperature);
-    return backend_healthy(s->be, f) && irradiate(e, f);
+    return backend_healthy(s->be, f) && irradiate(e, s->may_use_device ? s->be : NULL, f);
 }
 
 bool weak_rehearse(heat_system *s, fault *f) {

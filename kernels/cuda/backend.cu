@@ -238,6 +238,7 @@ constexpr device_ops device_table() {
     ops.has_drifted = cuda_has_drifted;
     ops.bend_step = cuda_bend_step;
     ops.clip_step = cuda_clip_step;
+    ops.find_losses = cuda_find_losses;
     ops.begin_plane = cuda_begin_plane;
     ops.measure_plane = cuda_measure_plane;
     ops.coarsen_plane = cuda_coarsen_plane;

@@ -104,6 +104,14 @@ struct cuda_backend : backend {
         return static_cast<T *>(own.device);
     }
 
+    // Of one whose `revision` rises whenever it changes.
+    template <class T> T *revised(const T *host, size_t count, long revision) {
+        twin &own = twin_of(host, count * sizeof(T));
+        if (std::exchange(own.revision, revision) != revision)
+            copy(own.device, host, own.bytes, cudaMemcpyHostToDevice);
+        return static_cast<T *>(own.device);
+    }
+
     // The current twin of a map's array, or else the map's own copy, which is made or rewritten.
     template <class T> T *latest(const T *host, size_t count, T *&own) {
         if (const twin *found = current_twin(host); found || !host)
@@ -264,6 +272,10 @@ void cuda_retrieve(backend *be, map_source a);
 bool cuda_has_drifted(backend *be, map_source a, double factor);
 // After the host has assembled into it.
 void forget_matrix(cuda_backend &be, const matrix_target &target);
+
+// exchange.cu
+void cuda_find_losses(backend *be, const exchange_network *network, long revision,
+                      const double *power, double *loss);
 
 // plane_setup.cu and solid_setup.cu
 void cuda_begin_plane(backend *be, const stencil *a);

@@ -38,6 +38,19 @@ __global__ void absorb_kernel(device_state *state, surface_exchange e, const dou
         absorb_at_node(&e, static_cast<int>(node), power, loss, y);
 }
 
+// `losses` has room for two rounds. Returns the last.
+const double *queue_losses(cuda_backend &be, const exchange_network &network, const double *power,
+                           double *losses) {
+    const auto patches = static_cast<size_t>(network.patches);
+    const double *loss = nullptr;
+    for (int round = 0; round <= network.rounds && be.ok(); round++) {
+        double *next = losses + round % 2 * patches;
+        be.launch(loss_kernel, 2 * patches, network, power, loss, next);
+        loss = next;
+    }
+    return loss;
+}
+
 struct exchange_product : linear_map {
     linear_map *sparse;
     surface_exchange e;
@@ -77,14 +90,9 @@ struct exchange_product : linear_map {
 
     void apply(cuda_backend &be, const double *x, double *y, const double *with,
                dot_targets to) override {
-        const double *loss = nullptr;
         sparse->apply(be, x, y, nullptr, {});
         be.launch(emit_kernel, patches, e, x, power);
-        for (int round = 0; round <= e.network.rounds; round++) {
-            double *next = losses + round % 2 * patches;
-            be.launch(loss_kernel, 2 * patches, e.network, power, loss, next);
-            loss = next;
-        }
+        const double *loss = queue_losses(be, e.network, power, losses);
         be.launch(absorb_kernel, e.nodes, e, power, loss, y);
         deliver(be, y, y, with, to);
     }
@@ -94,4 +102,20 @@ struct exchange_product : linear_map {
 
 linear_map *with_exchange(cuda_backend &be, linear_map *matrix, const surface_exchange *exchange) {
     return be.make<exchange_product>(matrix, exchange);
+}
+
+void cuda_find_losses(backend *base, const exchange_network *host, long revision,
+                      const double *power, double *loss) {
+    cuda_backend &be = cuda(base);
+    be.guarded([&] {
+        const auto patches = static_cast<size_t>(host->patches);
+        exchange_network network = *host;
+        network.between = be.revised(host->between, patches * patches, revision);
+        network.to_openings = be.revised(host->to_openings, patches, revision);
+        const scratch_space scratch(be);
+        network.resistance = be.upload(host->resistance, patches);
+        const double *found =
+            queue_losses(be, network, be.upload(power, patches), be.zeros<double>(2 * patches));
+        be.download(loss, found, patches);
+    });
 }

@@ -85,12 +85,8 @@ template <class T> T *watched(cuda_backend &be, const T *host, size_t count) {
 }
 
 const double *values_of(cuda_backend &be, const term_parameter &p, size_t count) {
-    if (!p.values || !p.context)
-        return watched(be, p.values, count);
-    twin &own = be.twin_of(p.values, count * sizeof(double));
-    if (std::exchange(own.revision, p.revision) != p.revision)
-        be.copy(own.device, p.values, own.bytes, cudaMemcpyHostToDevice);
-    return static_cast<double *>(own.device);
+    return p.values && p.context ? be.revised(p.values, count, p.revision)
+                                 : watched(be, p.values, count);
 }
 
 element_set upload_set(cuda_backend &be, element_set set, size_t dofs) {
