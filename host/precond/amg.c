@@ -29,45 +29,19 @@ void algebraic_free(algebraic *hierarchy) {
     array_free(hierarchy);
 }
 
-static void fill_slice(const csr *a, int s, double scale, bool square, sliced *to) {
-    const int width = to->start[s + 1] - to->start[s];
-    for (int lane = 0; lane < SLICE; lane++) {
-        const int i = s * SLICE + lane;
-        size_t at = (size_t)to->start[s] * SLICE + (size_t)lane;
-        int count = 0, last_column = 0;
-        for (int k = i < a->rows ? a->start[i] : 0; i < a->rows && k < a->start[i + 1]; k++) {
-            if (square && a->column[k] == i)
-                continue;
-            to->column[at + (size_t)count * SLICE] = last_column = a->column[k];
-            to->value[at + (size_t)count++ * SLICE] = (float)(scale * a->value[k]);
-        }
-        for (; count < width; count++) {
-            to->column[at + (size_t)count * SLICE] = last_column;
-            to->value[at + (size_t)count * SLICE] = 0;
-        }
-    }
-}
-
-/* A square matrix, whose rows are empty or hold their diagonal, is sliced without it. */
 static bool slice(const csr *a, double scale, bool square, int threads, sliced *to) {
     to->slices = (int)(in_whole_slices(a->rows) / SLICE);
     to->start = array_new((size_t)to->slices + 1, sizeof(int));
-    for (int s = 0; to->start && s < to->slices; s++) {
-        int width = 0;
-        for (int i = s * SLICE; i < (s + 1) * SLICE && i < a->rows; i++) {
-            int length = a->start[i + 1] - a->start[i] - square;
-            width = length > width ? length : width;
-        }
-        to->start[s + 1] = to->start[s] + width;
-    }
+    for (int s = 0; to->start && s < to->slices; s++)
+        to->start[s + 1] = to->start[s] + slice_width(a, square, s);
     const size_t columns = to->start ? (size_t)to->start[to->slices] : 0;
     to->column = array_unset(columns, SLICE * sizeof(int));
     to->value = array_unset(columns, SLICE * sizeof(float));
     if (!to->start || !to->column || !to->value)
         return false;
 #pragma omp parallel for schedule(static) num_threads(threads_for(4 * columns, threads))
-    for (int s = 0; s < to->slices; s++)
-        fill_slice(a, s, scale, square, to);
+    for (int i = 0; i < to->slices * SLICE; i++)
+        fill_sliced_row(a, scale, square, i, to);
     return true;
 }
 
@@ -78,15 +52,8 @@ static bool make_smoother(const csr *a, double scale, int threads, algebraic_lev
         return false;
     level->inverse_l1 = level->row_sum + length;
 #pragma omp parallel for schedule(static) num_threads(threads_for(length, threads))
-    for (int i = 0; i < a->rows; i++) {
-        double sum = 0, norm = 0;
-        for (int k = a->start[i]; k < a->start[i + 1]; k++) {
-            sum += a->value[k];
-            norm += fabs(a->value[k]);
-        }
-        level->row_sum[i] = (float)(scale * (a->row_sum ? a->row_sum[i] : sum));
-        level->inverse_l1[i] = norm > 0 ? (float)(1 / fabs(scale * norm)) : 0;
-    }
+    for (int i = 0; i < a->rows; i++)
+        set_smoother_row(a, scale, i, level);
     return slice(a, scale, true, threads, &level->a);
 }
 

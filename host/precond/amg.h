@@ -3,16 +3,7 @@
  * false when memory is short. */
 #pragma once
 
-#include "kernels/algebraic.h"
-#include "kernels/csr.h"
-
-enum { NO_AGGREGATE = -1 };
-
-typedef struct {
-    int count;
-    int *of_row;
-    bool *strong; /* for each entry of the matrix */
-} aggregation;
+#include "kernels/setup/aggregation.h"
 
 /* `sign` is that of the diagonal. Free both arrays whatever the outcome. */
 bool aggregate(const csr *a, double sign, double threshold, int threads, aggregation *groups);

@@ -4,13 +4,6 @@
 #include "kernels/row_builder.h"
 #include "kernels/threads.h"
 
-static size_t row_cost(const csr *a, const csr *b, int i) {
-    size_t cost = 0;
-    for (int k = a->start[i]; k < a->start[i + 1]; k++)
-        cost += (size_t)(b->start[a->column[k] + 1] - b->start[a->column[k]]);
-    return cost;
-}
-
 double product_cost(const csr *a, const csr *b, int threads) {
     size_t cost = 0;
 #pragma omp parallel for schedule(static) reduction(+ : cost) num_threads(threads_for((size_t)a->rows, threads))
