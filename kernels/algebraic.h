@@ -29,7 +29,8 @@ typedef struct {
 
 typedef struct {
     int count;
-    double scale; /* the levels hold scale * A, which suits the range of float */
+    int on_device; /* the first levels were built there, and have only their `rows` here */
+    double scale;  /* the levels hold scale * A, which suits the range of float */
     algebraic_level level[ALGEBRAIC_MAX_LEVELS];
     double direct_inverse[ALGEBRAIC_MAX_DIRECT * ALGEBRAIC_MAX_DIRECT]; /* of the last level */
 } algebraic;

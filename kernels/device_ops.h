@@ -4,6 +4,7 @@
 
 #include "kernels/backend.h"
 
+struct aggregation;
 struct semicoarsening;
 
 /* A node above `floor_from` may fall to a quarter of its temperature, and none rise past `highest`.
@@ -20,6 +21,15 @@ static inline ON_EITHER_SIDE double clipped(step_limits limits, double from, dou
 typedef struct {
     size_t first, count;
 } dof_range;
+
+/* How one level of algebraic multigrid is made. */
+typedef struct {
+    const csr *prolongator; /* or NULL, for that of the aggregates */
+    const int *aggregate_of;
+    int columns;
+    double damping, scale;
+    double most_products, most_entries; /* of  A P,  and of the coarse matrix */
+} algebraic_step;
 
 /* Any assembly may overwrite all but the last. */
 typedef enum { HOST_FIELD, HOST_DATUM, HOST_RESIDUAL, HOST_LOAD, HOST_VECTORS } host_vector_role;
@@ -69,6 +79,17 @@ struct device_ops {
     void (*measure_solid)(backend *be, float *const strength[3]);
     void (*coarsen_solid)(backend *be, const struct semicoarsening *step, bool is_smoothed);
     void (*fetch_solid)(backend *be, strip_block *blocks);
+
+    /* The first levels of algebraic multigrid, for which the host founds the aggregates. The steps
+     * are those of kernels/setup/aggregation.h, on the level at hand. `diagonal` is of the rows
+     * that are not empty. */
+    bool (*begin_algebraic)(backend *be, const csr *a, value_range *diagonal);
+    void (*find_strong)(backend *be, double sign, double threshold, struct aggregation *groups);
+    void (*find_nearest)(backend *be, double sign, const int *aggregate_of, int *choice);
+    /* Returns the entries of the next level's matrix; or -1, and the host must take over. */
+    int (*coarsen_algebraic)(backend *be, const algebraic_step *step);
+    /* Into room for it: the pattern of the level at hand, or else its values. */
+    void (*fetch_algebraic)(backend *be, csr *a, bool values);
 };
 
 static inline ON_EITHER_SIDE bool has_drifted(double kept, double value, double factor) {

@@ -11,7 +11,10 @@ static const double first_threshold = 0.3, later_threshold = 0.1;
 /* 4/3 over the spectral radius of D^-1 A, which for elements is nearer 1.5 than its bound of 2. */
 static const double damping = 0.85;
 /* In a network with no geometry, a smoothed prolongator makes the next level dense. */
-static const double most_growth = 3;
+static const double most_growth = 3, most_products = 8; /* for each entry */
+static const double most_kept = 0.8; /* of the rows, or no coarser level would help */
+/* A level of fewer rows takes the host less time than a device takes to answer. */
+enum { WORTH_A_DEVICE = 2000 };
 
 static void sliced_free(sliced *s) {
     array_free(s->start);
@@ -85,14 +88,14 @@ static bool coarsen_by_aggregates(const algebraic *h, const csr *a, double thres
                                   coarse_level *c) {
     const double entries = a->start[a->rows];
     aggregation groups;
-    bool ok = aggregate(a, copysign(1, h->scale), threshold, threads, &groups);
-    if (ok && (groups.count > 0.8 * a->rows || h->count == ALGEBRAIC_MAX_LEVELS - 1)) {
-        groups.count = 0; /* no coarser level would help */
+    bool ok = aggregate(a, copysign(1, h->scale), threshold, threads, NULL, &groups);
+    if (ok && (groups.count > most_kept * a->rows || h->count == ALGEBRAIC_MAX_LEVELS - 1)) {
+        groups.count = 0;
         for (int i = 0; i < a->rows; i++)
             groups.of_row[i] = NO_AGGREGATE;
     }
     ok = ok && prolongator(a, &groups, damping, threads, &c->p) &&
-         galerkin(a, &c->p, groups.count, 8 * entries, threads, c);
+         galerkin(a, &c->p, groups.count, most_products * entries, threads, c);
     if (ok && (!c->coarse.start || c->coarse.start[c->coarse.rows] > most_growth * entries)) {
         coarse_free(c);
         ok = prolongator(a, &groups, 0, threads, &c->p) &&
@@ -103,19 +106,81 @@ static bool coarsen_by_aggregates(const algebraic *h, const csr *a, double thres
     return ok;
 }
 
+/* Of the last level so far: what the mesh knows of the next, or NULL. */
+static const struct coarse_space *given_space(const algebraic *h,
+                                              const precond_settings *settings) {
+    const coarse_spaces *given = settings->coarse;
+    return given && h->count <= given->count ? &given->level[h->count - 1] : NULL;
+}
+
+static double threshold_of(const algebraic *h, const precond_settings *settings) {
+    const int given = settings->coarse ? settings->coarse->count : 0;
+    return h->count == given + 1 ? first_threshold : later_threshold;
+}
+
+/* `next` receives only a pattern, or nothing where this level is not the usual kind. */
+static bool add_device_level(algebraic *h, const csr *a, const precond_settings *settings,
+                             csr *next) {
+    backend *be = settings->device;
+    const struct coarse_space *space = given_space(h, settings);
+    const double entries = space ? INFINITY : (double)a->start[a->rows];
+    aggregation groups = {0};
+    bool ok = space || aggregate(a, copysign(1, h->scale), threshold_of(h, settings),
+                                 settings->threads, be, &groups);
+    const algebraic_step step = {space ? &space->p : NULL,
+                                 groups.of_row,
+                                 space ? space->columns : groups.count,
+                                 damping,
+                                 h->scale,
+                                 most_products * entries,
+                                 most_growth * entries};
+    const bool is_usual = ok && step.columns > 0 &&
+                          (space || step.columns <= most_kept * a->rows) &&
+                          h->count < ALGEBRAIC_MAX_LEVELS - 1;
+    const int found = is_usual ? be->ops->device->coarsen_algebraic(be, &step) : -1;
+    if (found >= 0 && (ok = csr_init(next, step.columns, found))) {
+        be->ops->device->fetch_algebraic(be, next, false);
+        h->on_device++;
+        h->level[h->count++].rows = step.columns;
+    }
+    array_free(groups.of_row);
+    array_free(groups.strong);
+    return ok && !backend_failed(be);
+}
+
+/* Leaves the host with the values of the level that comes next: `first`, or else `later`. */
+static bool add_device_levels(algebraic *h, map_source first, const precond_settings *settings,
+                              csr *later) {
+    backend *be = settings->device;
+    for (const csr *a = first.sparse;
+         a->rows > (a == later ? WORTH_A_DEVICE : ALGEBRAIC_MAX_DIRECT); a = later) {
+        csr next = {0};
+        if (!add_device_level(h, a, settings, &next)) {
+            csr_free(&next);
+            return false;
+        }
+        if (!next.start)
+            break;
+        csr_free(later);
+        *later = next;
+    }
+    if (later->start)
+        be->ops->device->fetch_algebraic(be, later, true);
+    else
+        be->ops->device->retrieve(be, first);
+    return !backend_failed(be);
+}
+
 static bool add_level(algebraic *h, const csr *a, const precond_settings *settings, csr *next) {
-    const int l = h->count - 1, threads = settings->threads,
-              given = settings->coarse ? settings->coarse->count : 0;
-    const struct coarse_space *space = l < given ? &settings->coarse->level[l] : NULL;
+    const int l = h->count - 1, threads = settings->threads;
+    const struct coarse_space *space = given_space(h, settings);
     algebraic_level *level = &h->level[l];
     coarse_level c = {0};
-    const bool ok =
-        (space ? galerkin(a, &space->p, space->columns, INFINITY, threads, &c)
-               : coarsen_by_aggregates(h, a, l == given ? first_threshold : later_threshold,
-                                       threads, &c)) &&
-        make_smoother(a, h->scale, threads, level) &&
-        slice(space ? &space->p : &c.p, 1, false, threads, &level->prolongation) &&
-        slice(&c.r, 1, false, threads, &level->restriction);
+    const bool ok = (space ? galerkin(a, &space->p, space->columns, INFINITY, threads, &c)
+                           : coarsen_by_aggregates(h, a, threshold_of(h, settings), threads, &c)) &&
+                    make_smoother(a, h->scale, threads, level) &&
+                    slice(space ? &space->p : &c.p, 1, false, threads, &level->prolongation) &&
+                    slice(&c.r, 1, false, threads, &level->restriction);
     h->level[h->count++].rows = c.coarse.rows;
     *next = c.coarse;
     c.coarse = (csr){0};
@@ -148,8 +213,7 @@ static void invert(const csr *a, double scale, double *x) {
     }
 }
 
-/* The reciprocal of a typical diagonal entry, or 0 when they are not all of one sign. */
-static double scale_for(const csr *a) {
+static value_range range_of_diagonal(const csr *a) {
     double least = INFINITY, greatest = -INFINITY;
     for (int i = 0; i < a->rows; i++) {
         const int k = csr_find(a, i, i);
@@ -159,6 +223,12 @@ static double scale_for(const csr *a) {
         least = diagonal < least ? diagonal : least;
         greatest = diagonal > greatest ? diagonal : greatest;
     }
+    return (value_range){least, greatest};
+}
+
+/* The reciprocal of a typical diagonal entry, or 0 when they are not all of one sign. */
+static double scale_for(value_range diagonal) {
+    const double least = diagonal.least, greatest = diagonal.greatest;
     if (least > greatest)
         return 1;
     return least > 0 || greatest < 0
@@ -175,12 +245,24 @@ static bool build(map_source source, const precond_settings *settings, precondit
     m->map = (map_source){.kind = MAP_ALGEBRAIC, .aggregates = h};
     h->count = 1;
     h->level[0].rows = a->rows;
-    h->scale = scale_for(a);
+    backend *be = settings->device;
+    value_range diagonal = {0};
+    const bool on_device = be && be->ops->device->begin_algebraic(be, a, &diagonal);
+    if (be && !on_device)
+        be->ops->device->retrieve(be, source);
+    if (be && backend_failed(be))
+        return true; /* the back end keeps the cause */
+    h->scale = scale_for(on_device ? diagonal : range_of_diagonal(a));
     if (h->scale == 0)
         return REFUSE(f, "/solver/preconditioner",
                       "amg needs a diagonal that is all of one sign. Use gmres with ilut.");
     csr current = {0};
-    bool ok = true;
+    bool ok = !on_device || add_device_levels(h, source, settings, &current);
+    if (!ok) {
+        csr_free(&current);
+        return backend_failed(be) || OUT_OF_MEMORY(f);
+    }
+    a = current.start ? &current : a;
     while (ok && a->rows > ALGEBRAIC_MAX_DIRECT) {
         csr next = {0};
         ok = add_level(h, a, settings, &next) || OUT_OF_MEMORY(f);
@@ -200,5 +282,6 @@ const precond_type precond_amg = {.name = "amg",
                                   .sources = FROM(MAP_CSR),
                                   .bytes_per_entry = 60,
                                   .needs_symmetry = true,
+                                  .builds_on_device = true,
                                   .in_float = true,
                                   .strong = true};

@@ -3,10 +3,13 @@
  * false when memory is short. */
 #pragma once
 
+#include "kernels/device_ops.h"
 #include "kernels/setup/aggregation.h"
 
-/* `sign` is that of the diagonal. Free both arrays whatever the outcome. */
-bool aggregate(const csr *a, double sign, double threshold, int threads, aggregation *groups);
+/* `sign` is that of the diagonal. With a `device`, which has the values, `a` needs only its
+ * pattern. Free both arrays whatever the outcome. */
+bool aggregate(const csr *a, double sign, double threshold, int threads, backend *device,
+               aggregation *groups);
 
 /* One Jacobi step on the aggregates' indicator functions; with `damping` 0, those as they are. */
 bool prolongator(const csr *a, const aggregation *groups, double damping, int threads, csr *p);

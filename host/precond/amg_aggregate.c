@@ -37,27 +37,32 @@ static void found_aggregates(const csr *a, aggregation *groups) {
     }
 }
 
-static void join_aggregates(const csr *a, double sign, int threads, int *choice,
-                            aggregation *groups) {
-    int *group = groups->of_row;
+static void find_nearest(const csr *a, double sign, int threads, const int *group, int *choice) {
 #pragma omp parallel for schedule(static) num_threads(threads_for((size_t)a->rows, threads))
     for (int i = 0; i < a->rows; i++)
         choice[i] = nearest_aggregate(a, sign, group, i);
-    for (int i = 0; i < a->rows; i++)
-        group[i] = choice[i] == UNDECIDED ? groups->count++ : choice[i];
 }
 
-bool aggregate(const csr *a, double sign, double threshold, int threads, aggregation *groups) {
+bool aggregate(const csr *a, double sign, double threshold, int threads, backend *device,
+               aggregation *groups) {
     *groups = (aggregation){0, array_new((size_t)a->rows, sizeof(int)),
                             array_new((size_t)a->start[a->rows], sizeof(bool))};
     float *scale = array_new((size_t)a->rows, sizeof(float));
     int *choice = array_new((size_t)a->rows, sizeof(int));
     bool ok = scale && choice && groups->of_row && groups->strong;
-    if (ok) {
+    if (ok && device)
+        device->ops->device->find_strong(device, sign, threshold, groups);
+    else if (ok)
         find_strong(a, sign, threshold, threads, scale, groups);
+    ok = ok && !(device && backend_failed(device));
+    if (ok)
         found_aggregates(a, groups);
-        join_aggregates(a, sign, threads, choice, groups);
-    }
+    if (ok && device)
+        device->ops->device->find_nearest(device, sign, groups->of_row, choice);
+    else if (ok)
+        find_nearest(a, sign, threads, groups->of_row, choice);
+    for (int i = 0; ok && i < a->rows; i++)
+        groups->of_row[i] = choice[i] == UNDECIDED ? groups->count++ : choice[i];
     array_free(scale);
     array_free(choice);
     return ok;

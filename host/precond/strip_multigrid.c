@@ -162,6 +162,7 @@ static bool check_memory(double bytes, const precond_settings *settings, fault *
 static bool hand_over(builder *b, const precond_settings *settings, fault *f) {
     precond_settings plain = *settings;
     plain.coarse = NULL;
+    plain.device = NULL;
     preconditioner m = {0};
     csr rows;
     if (!csr_from_strips(&rows, &last_grid(b)->a))

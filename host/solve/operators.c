@@ -160,7 +160,7 @@ static bool build(operators *o, const precond_type *type, bool with_transpose, i
         be->ops->device && type->builds_on_device && o->choice->options.assembly != ASSEMBLY_HOST
             ? be
             : NULL;
-    if (!o->settings.device)
+    if (!o->settings.device || !precond_suits(type, symmetric_part(&o->system).kind))
         operators_retrieve(o);
     if (!backend_healthy(be, f))
         return false;

@@ -116,6 +116,8 @@ void sweep(cuda_backend &be, const device_level &level, const float *x, float we
 algebraic_cycle::algebraic_cycle(cuda_backend &be, const algebraic *host)
     : inverse(be.upload(host->direct_inverse, std::size(host->direct_inverse))),
       scale(host->scale) {
+    const std::vector<algebraic_level> built =
+        be.algebraic_levels ? take_levels(be, be.algebraic_levels) : std::vector<algebraic_level>();
     for (int l = 0; l < host->count; l++) {
         const algebraic_level &from = host->level[l];
         const size_t length = in_whole_slices(from.rows);
@@ -124,7 +126,9 @@ algebraic_cycle::algebraic_cycle(cuda_backend &be, const algebraic *host)
         to.b = be.zeros<float>(3 * length);
         to.x = to.b ? to.b + length : nullptr;
         to.smoothed = to.b ? to.x + length : nullptr;
-        if (l + 1 < host->count) {
+        if (l < host->on_device) {
+            static_cast<algebraic_level &>(to) = built[l];
+        } else if (l + 1 < host->count) {
             to.a = upload_sliced(be, from.a);
             to.restriction = upload_sliced(be, from.restriction);
             to.prolongation = upload_sliced(be, from.prolongation);

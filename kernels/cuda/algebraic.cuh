@@ -1,7 +1,7 @@
 // Algebraic multigrid on the device: a map of its own, and the last level of a solid grid's.
 #pragma once
 
-#include "kernels/cuda/backend.cuh"
+#include "kernels/cuda/hierarchy.cuh"
 
 struct algebraic_cycle : linear_map {
     struct level : algebraic_level {

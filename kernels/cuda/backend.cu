@@ -24,19 +24,32 @@ bool cuda_backend::wait() {
     return ok();
 }
 
-void *cuda_backend::allocate_bytes(size_t count, size_t size) {
+void *cuda_backend::allocate_if_free(size_t bytes) {
     void *array = nullptr;
+    guarded([&] {
+        allocations.push_back({nullptr, std::max<size_t>(bytes, 1), owner});
+        const cudaError_t status = card->on_device.take(allocations.back().bytes, &array);
+        if (status == cudaSuccess) {
+            allocations.back().array = array;
+            return;
+        }
+        allocations.pop_back();
+        array = nullptr;
+        if (status == cudaErrorMemoryAllocation)
+            (void)cudaGetLastError();
+        else
+            check(status, "cudaMalloc");
+    });
+    return array;
+}
+
+void *cuda_backend::allocate_bytes(size_t count, size_t size) {
     if (count > SIZE_MAX / size)
         fail("cudaMalloc", "the size overflows");
-    guarded([&] {
-        const size_t bytes = count > 0 ? count * size : 1;
-        allocations.push_back({nullptr, bytes, owner});
-        if (check(card->on_device.take(bytes, &array), "cudaMalloc"))
-            allocations.back().array = array;
-        else
-            allocations.pop_back();
-    });
-    return ok() ? array : nullptr;
+    void *array = allocate_if_free(count * size);
+    if (!array && ok())
+        check(cudaErrorMemoryAllocation, "cudaMalloc");
+    return array;
 }
 
 void cuda_backend::release(int of_owner) {
@@ -246,6 +259,11 @@ constexpr device_ops device_table() {
     ops.measure_solid = cuda_measure_solid;
     ops.coarsen_solid = cuda_coarsen_solid;
     ops.fetch_solid = cuda_fetch_solid;
+    ops.begin_algebraic = cuda_begin_algebraic;
+    ops.find_strong = cuda_find_strong;
+    ops.find_nearest = cuda_find_nearest;
+    ops.coarsen_algebraic = cuda_coarsen_algebraic;
+    ops.fetch_algebraic = cuda_fetch_algebraic;
     return ops;
 }
 

@@ -67,6 +67,7 @@ struct cuda_backend : backend {
     struct kept_diagonal *diagonal = nullptr;
     hierarchy_builder<struct plane_level> *plane_levels = nullptr;
     hierarchy_builder<struct solid_level> *solid_levels = nullptr;
+    hierarchy_builder<algebraic_level> *algebraic_levels = nullptr;
     host_assembler *assemble_on_host = nullptr;
     double *host_vectors[HOST_VECTORS] = {};
 
@@ -80,6 +81,8 @@ struct cuda_backend : backend {
 
     // NULL after any failure, as is all that follows.
     void *allocate_bytes(size_t count, size_t size);
+    // NULL too, and no failure, when the card has not so much.
+    void *allocate_if_free(size_t bytes);
     // A download has arrived after the next wait, which must follow even after a failure.
     void copy(void *to, const void *from, size_t bytes, cudaMemcpyKind direction);
     void copy_to_pinned(void *pinned, const void *device, size_t bytes);
@@ -128,6 +131,10 @@ struct cuda_backend : backend {
 
     // Device memory for a few numbers on their way, valid until the next call.
     void *stage(size_t bytes);
+
+    template <class T> T *unset(size_t count) {
+        return static_cast<T *>(allocate_bytes(count, sizeof(T)));
+    }
 
     template <class T> T *zeros(size_t count) {
         auto *array = static_cast<T *>(allocate_bytes(count, sizeof(T)));
@@ -285,6 +292,13 @@ void cuda_begin_solid(backend *be, const strip_matrix *a, unsigned *unknowns);
 void cuda_measure_solid(backend *be, float *const strength[3]);
 void cuda_coarsen_solid(backend *be, const semicoarsening *step, bool is_smoothed);
 void cuda_fetch_solid(backend *be, strip_block *blocks);
+
+// algebraic_setup.cu
+bool cuda_begin_algebraic(backend *be, const csr *a, value_range *diagonal);
+void cuda_find_strong(backend *be, double sign, double threshold, aggregation *groups);
+void cuda_find_nearest(backend *be, double sign, const int *aggregate_of, int *choice);
+int cuda_coarsen_algebraic(backend *be, const algebraic_step *step);
+void cuda_fetch_algebraic(backend *be, csr *a, bool values);
 
 // One file for each family of maps.
 using map_maker = linear_map *(cuda_backend &be, map_source source);

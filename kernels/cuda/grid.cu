@@ -15,7 +15,7 @@ __global__ void chunks_kernel(device_state * /*state*/, grid_layout layout, chun
 
 device_grid upload_grid(cuda_backend &be, const grid_layout &layout) {
     const size_t count = layout.dofs / LINE_ALIGNMENT;
-    auto *chunks = static_cast<chunk *>(be.allocate_bytes(count, sizeof(chunk)));
+    auto *chunks = be.unset<chunk>(count);
     grid_layout on_device = layout;
     on_device.line = const_cast<grid_line *>(upload_lines(be, layout));
     be.launch(chunks_kernel, count, on_device, chunks);

@@ -54,8 +54,10 @@ struct matrix_descriptor : possession {
     cusparseSpMatDescr_t descriptor = nullptr;
 
     // The arrays of `a` are on the device.
-    matrix_descriptor(cuda_backend &be, const csr &a, int entries) {
-        (void)LIBRARY_CALL(be, cusparseCreateCsr, &descriptor, a.rows, a.rows, entries, a.start,
+    matrix_descriptor(cuda_backend &be, const csr &a, int entries)
+        : matrix_descriptor(be, a, a.rows, entries) {}
+    matrix_descriptor(cuda_backend &be, const csr &a, int columns, int entries) {
+        (void)LIBRARY_CALL(be, cusparseCreateCsr, &descriptor, a.rows, columns, entries, a.start,
                            a.column, a.value, CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I,
                            CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F);
     }

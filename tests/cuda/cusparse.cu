@@ -1,25 +1,10 @@
 // A stand-in for cuSPARSE, which enforces the documented order of calls and refuses whatever the
 // manual does not promise.
-#include "tests/cuda/shim.cuh"
-
-#include <cusparse.h>
-
-struct cusparseContext {
-    cudaStream_t stream;
-};
+#include "tests/cuda/cusparse.cuh"
 
 struct cusparseDnVecDescr {
     double *entries;
     size_t bytes;
-};
-
-struct cusparseSpMatDescr {
-    int rows;
-    const int *start, *column;
-    const double *value;
-    cusparseFillMode_t side;
-    cusparseDiagType_t diagonal;
-    bool product_sized;
 };
 
 struct cusparseSpSVDescr {
@@ -30,25 +15,6 @@ struct cusparseSpSVDescr {
 };
 
 namespace {
-
-constexpr size_t BUFFER_BYTES = 128;
-
-template <class Work> cusparseStatus_t attempt(Work work) {
-    if (shim::fails())
-        return CUSPARSE_STATUS_EXECUTION_FAILED;
-    work();
-    return CUSPARSE_STATUS_SUCCESS;
-}
-
-template <class T> cusparseStatus_t release(const T *resource) {
-    shim::destroy(resource);
-    return attempt([] {});
-}
-
-double host_scalar(const void *pointer) {
-    shim::require_host(pointer);
-    return *static_cast<const double *>(pointer);
-}
 
 void solve_triangle(const cusparseSpMatDescr &a, double scale, const double *x, double *y) {
     const bool lower = a.side == CUSPARSE_FILL_MODE_LOWER;
@@ -103,7 +69,7 @@ cusparseStatus_t cusparseDestroyDnVec(cusparseConstDnVecDescr_t vector) {
     return release(vector);
 }
 
-cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t *a, int64_t rows, int64_t /*columns*/,
+cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t *a, int64_t rows, int64_t columns,
                                    int64_t entries, void *start, void *column, void *value,
                                    cusparseIndexType_t /*start_type*/,
                                    cusparseIndexType_t /*column_type*/,
@@ -113,8 +79,8 @@ cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t *a, int64_t rows, int64_
     shim::require_device(value, static_cast<size_t>(entries) * sizeof(double));
     return attempt([&] {
         *(*a = shim::create<cusparseSpMatDescr>()) = {
-            static_cast<int>(rows), static_cast<int *>(start), static_cast<int *>(column),
-            static_cast<double *>(value)};
+            static_cast<int>(rows),    static_cast<int>(columns),  static_cast<int>(entries),
+            static_cast<int *>(start), static_cast<int *>(column), static_cast<double *>(value)};
     });
 }
 

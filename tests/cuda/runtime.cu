@@ -58,13 +58,6 @@ bool on_device(const void *pointer, size_t bytes) {
            start + bytes <= std::prev(after)->first + std::prev(after)->second;
 }
 
-template <class Work> void as_device(Work work) {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    shim_control.device_seconds +=
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
 template <class Work> cudaError_t attempt(Work work) {
     if (shim::fails())
         return shim::failure();
@@ -89,6 +82,13 @@ void shim::require(bool condition, const char *rule) {
         return;
     (void)fprintf(stderr, "CUDA shim: %s\n", rule);
     _Exit(98);
+}
+
+void shim::as_device(const std::function<void()> &work) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    shim_control.device_seconds +=
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 bool shim::fails() {
@@ -189,7 +189,8 @@ cudaError_t cudaMalloc(void **array, size_t bytes) {
     return attempt([&] {
         shim::require_no_capture();
         shim::require(posix_memalign(array, 256, bytes) == 0, "the host must have the memory");
-        as_device([&] { device_memory[static_cast<char *>(memset(*array, 0xFF, bytes))] = bytes; });
+        shim::as_device(
+            [&] { device_memory[static_cast<char *>(memset(*array, 0xFF, bytes))] = bytes; });
         shim_control.allocations++;
         ASAN_POISON_MEMORY_REGION(*array, bytes);
         shim::count_resource(1);

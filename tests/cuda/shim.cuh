@@ -24,6 +24,8 @@ void require_no_capture();
 bool capturing();
 
 void count_launch();
+// Counts its time as the device's.
+void as_device(const std::function<void()> &work);
 
 // Handles, descriptors and the like are counted, to show leaks.
 void count_resource(long change);
