@@ -42,6 +42,8 @@ static bool play(const trial *t, backend *be, script *run, double *out) {
         fill(t, &seed, out);
         be->ops->store(be, out, s.v[i]);
     }
+    form_matrix jacobian = {0};
+    s.jacobian = &jacobian;
     s.assembled = t->assembled;
     s.matrix = t->map;
     s.k.x = s.v[0];
@@ -53,6 +55,7 @@ static bool play(const trial *t, backend *be, script *run, double *out) {
     be->ops->read(be, 0, SCRIPT_SCALARS, out + SCRIPT_VECTORS * t->length);
     bool ok = !backend_failed(be) || FAIL(t->f, FAULT_SYSTEM, "%s", be->failure);
     be->ops->close(be);
+    matrix_free(&jacobian);
     return ok;
 }
 
@@ -144,7 +147,8 @@ static bool check_length(trial *t, int length) {
     ok = ok &&
          (is_whole ? check(t, "vector updates", script_updates, in_double) &&
                          check(t, "reductions", script_reductions, in_double) &&
-                         check(t, "fused steps", script_steps, in_double)
+                         check(t, "fused steps", script_steps, in_double) &&
+                         check(t, "filling and radiation", script_device_work, in_double)
                    : check(t, "the work on vectors", script_all_vector_work, in_double)) &&
          check(t, "a loop to its target", script_loop_to_target, in_double);
     if (!is_whole || length > 100000) /* the last is there only to make many blocks */
@@ -209,6 +213,18 @@ static bool check_solid(trial *t, int cells, int order) {
     return ok;
 }
 
+/* Where couplings are equal, rounding may choose the aggregates. These are all different. */
+static bool check_galerkin(trial *t, int side_length) {
+    csr a = {0};
+    t->length = (size_t)side_length * (size_t)side_length;
+    t->map = &(map_source){.kind = MAP_CSR, .sparse = &a};
+    const bool ok = (fixture_lattice(side_length, t->length, &a) || OUT_OF_MEMORY(t->f)) &&
+                    check(t, "algebraic multigrid's set-up", script_multigrid_set_up, in_float);
+    t->map = NULL;
+    csr_free(&a);
+    return ok;
+}
+
 static bool check_element_loop(trial *t, fixture_kind kind, int cells) {
     fixture s;
     bool ok = fixture_nonlinear(kind, cells, &s, t->f);
@@ -230,6 +246,7 @@ static bool check_quickly(trial *t) {
     return check_length(t, 1031) &&
            (!(parts & (CHECKS_PLANE_GRID | CHECKS_ROWS | CHECKS_ELEMENT_FACTORS)) ||
             check_tube(t, tubes[0], true, parts)) &&
+           (!(parts & CHECKS_GALERKIN) || check_galerkin(t, 13)) &&
            (!(parts & CHECKS_PATTERNS) || check_plate(t, 11)) &&
            (!(parts & CHECKS_SOLID_GRID) || check_solid(t, 3, 1)) &&
            (!(loops & CHECKS_PLANE_GRID) || check_element_loop(t, WITH_RECTANGLES, 11)) &&
@@ -246,7 +263,8 @@ static bool check_at_all_sizes(trial *t) {
     for (int k = 0; ok && k < TUBES; k++)
         ok = check_tube(t, tubes[k], k % 2 == 0, k + 1 < TUBES ? t->parts : CHECKS_PLANE_GRID);
     ok = ok && check_plate(t, 11) && check_plate(t, 301) && check_solid(t, 3, 1) &&
-         check_solid(t, 37, 1) && check_solid(t, 2, 2);
+         check_solid(t, 37, 1) && check_solid(t, 2, 2) && check_galerkin(t, 13) &&
+         check_galerkin(t, 127);
     for (int k = 0; ok && k < 2 * FIXTURE_KINDS; k++)
         ok = check_element_loop(t, (fixture_kind)(k % FIXTURE_KINDS), k < FIXTURE_KINDS ? 11 : 61);
     return ok;

@@ -16,8 +16,9 @@ enum {
     CHECKS_ELEMENT_FACTORS = 1 << 6,
     CHECKS_PATTERNS = 1 << 7,
     CHECKS_ELEMENT_LOOP = 1 << 8, /* for each of the grids and the rows that is named beside it */
-    CONFORMANCE_QUICK = (1 << 9) - 1,
-    AT_ALL_SIZES = 1 << 9,
+    CHECKS_GALERKIN = 1 << 9,     /* by cuSPARSE */
+    CONFORMANCE_QUICK = (1 << 10) - 1,
+    AT_ALL_SIZES = 1 << 10,
     CONFORMANCE_WHOLE = CONFORMANCE_QUICK | AT_ALL_SIZES
 };
 

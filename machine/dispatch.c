@@ -26,18 +26,21 @@ static unsigned parts_needed(const plan *planned) {
     const solver_options *options = &planned->solver.options;
     const bool has_blocks = options->method->takes & (TAKES_DEGREE | TAKES_RESTART | TAKES_PAIRS) ||
                             d->problem->analysis.transient;
+    const bool has_amg =
+        options->preconditioner == &precond_amg || planned->solver.strong == &precond_amg;
     return CHECKS_VECTORS | (has_blocks ? CHECKS_BLOCKS : 0) |
            (has_stencil(d)  ? CHECKS_PLANE_GRID
             : has_strips(d) ? CHECKS_SOLID_GRID
                             : CHECKS_ROWS) |
-           (options->preconditioner == &precond_amg ? CHECKS_ROWS : 0) |
+           (has_amg ? CHECKS_ROWS : 0) |
            (options->preconditioner->is_triangular || planned->solver.strong->is_triangular
                 ? CHECKS_FACTORS
                 : 0) |
            (planned->solver.by_elements ? CHECKS_ELEMENT_FACTORS : 0) |
            (d->shape == SHAPE_LATTICE ? CHECKS_PATTERNS : 0) |
-           (planned->traits.nonlinear && options->assembly != ASSEMBLY_HOST ? CHECKS_ELEMENT_LOOP
-                                                                            : 0);
+           (options->assembly != ASSEMBLY_HOST && planned->traits.has_elements ? CHECKS_ELEMENT_LOOP
+                                                                               : 0) |
+           (options->assembly != ASSEMBLY_HOST && has_amg ? CHECKS_GALERKIN : 0);
 }
 
 /* Why the CPU runs. The last is no fault of the problem's, and may pass. */

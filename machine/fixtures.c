@@ -157,3 +157,26 @@ bool fixture_sparse(int rows, uint64_t seed, csr *a) {
     }
     return true;
 }
+
+bool fixture_lattice(int side, uint64_t seed, csr *a) {
+    const int rows = side * side;
+    if (!csr_init(a, rows, 5 * rows))
+        return false;
+    for (int i = 0, count = 0; i < rows; a->start[++i] = count) {
+        const int near[] = {i - side, i % side > 0 ? i - 1 : -1, i, (i + 1) % side > 0 ? i + 1 : -1,
+                            i + side};
+        double sum = 0.01;
+        for (const int *j = near; j < near + 5; j++) {
+            if (*j < 0 || *j >= rows)
+                continue;
+            a->column[count] = *j;
+            a->value[count] = *j < i   ? a->value[csr_find(a, *j, i)]
+                              : *j > i ? random_signed(&seed) - 1.5
+                                       : 0;
+            sum -= a->value[count++];
+        }
+        a->start[i + 1] = count;
+        a->value[csr_find(a, i, i)] = sum;
+    }
+    return true;
+}

@@ -38,3 +38,6 @@ bool fixture_nonlinear(fixture_kind kind, int cells, fixture *s, fault *f);
 
 /* A nonsymmetric matrix with a dominant diagonal and rows of very different lengths. */
 bool fixture_sparse(int rows, uint64_t seed, csr *a);
+
+/* A square lattice of random conductances, each of whose nodes leaks a little. */
+bool fixture_lattice(int side, uint64_t seed, csr *a);

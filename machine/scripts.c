@@ -109,11 +109,13 @@ void script_element_loop(side *s) {
     backend *be = s->k.be;
     weak_system *own = s->assembled->system.own;
     matrix_target target;
-    if (!matrix_prepare(&own->jacobian, &own->of_domain.form, true, true, 1, &target)) {
+    if (be->ops->device)
+        matrix_lay_out_on_device(s->jacobian, &own->of_domain.form, be);
+    if (!matrix_prepare(s->jacobian, &own->of_domain.form, true, false, 1, &target)) {
         backend_lacks_memory(be);
         return;
     }
-    const map_source whole = matrix_view(&own->jacobian, true, false).a;
+    const map_source whole = matrix_view(s->jacobian, true, false).a;
     linear_map *a = be->ops->map_new(be, whole);
     assembly pass = {.weight = {[GROUP_FLOW] = 1, [GROUP_ENERGY] = 0.3}};
     vec_scale(&s->k, s->v[0], constant(900), s->v[0]);
@@ -128,18 +130,60 @@ void script_element_loop(side *s) {
 /* A device builds the first levels itself. */
 void script_multigrid_set_up(side *s) {
     backend *be = s->k.be;
+    const precond_type *type = s->matrix->kind == MAP_CSR ? &precond_amg : &precond_multigrid;
     preconditioner m = {0};
     fault f;
     const precond_settings settings = {
         .device = be->ops->device ? be : NULL, .threads = 1, .memory = INFINITY};
-    if (precond_multigrid.build(*s->matrix, &settings, &m, &f)) {
+    if (type->build(*s->matrix, &settings, &m, &f)) {
         s->k.a = be->ops->map_new(be, m.map);
         script_product(s);
         be->ops->map_delete(be, s->k.a);
+        let(&s->k, PROBE, constant(0)); /* which a device may have used */
+        let(&s->k, PROBE + 1, constant(0));
     } else {
         backend_lacks_memory(be);
     }
     preconditioner_free(&m);
+}
+
+/* With areas that are made up, and two rounds. */
+static void find_some_losses(side *s) {
+    enum { PATCHES = 5 };
+    static const double between[PATCHES * PATCHES] = {0, 1, 2, 0, 3, 1, 0, 4, 1, 0, 2, 4, 0,
+                                                      5, 1, 0, 1, 5, 0, 2, 3, 0, 1, 2, 0},
+                                          to_openings[PATCHES] = {1, 0, 0, 2, 0},
+                                          power[PATCHES] = {9, 2, 7, 1, 4},
+                                          resistance[PATCHES] = {0.01, -0.02, 0, 0.03, 0.01};
+    const exchange_network network = {PATCHES, 2, between, to_openings, resistance};
+    backend *be = s->k.be;
+    double loss[PATCHES] = {0}, scratch[PATCHES];
+    if (be->ops->device)
+        be->ops->device->find_losses(be, &network, 0, power, loss);
+    else
+        find_losses(&network, power, loss, scratch, 1);
+    for (int p = 0; p < PATCHES; p++)
+        let(&s->k, GAMMA + 4 + p, constant(loss[p]));
+}
+
+static void fill_runs(side *s) {
+    backend *be = s->k.be;
+    const size_t third = be->length / 3;
+    const dof_range runs[] = {
+        {third / 2, third / 4}, {third, 1}, {2 * third + 1, be->length - 2 * third - 1}};
+    if (be->ops->device) {
+        be->ops->device->fill(be, runs, 3, 7, s->v[LAST - 2]);
+        return;
+    }
+    vec_zero(&s->k, s->v[LAST - 2]);
+    for (const dof_range *run = runs; run < runs + 3; run++)
+        for (size_t p = run->first; p < run->first + run->count; p++)
+            be->ops->put(be, (double[]){7}, (int[]){(int)p}, 1, s->v[LAST - 2]);
+}
+
+void script_device_work(side *s) {
+    fill_runs(s);
+    find_some_losses(s);
 }
 
 static void halve_residual(void *context) {
@@ -194,4 +238,5 @@ void script_all_vector_work(side *s) {
     script_updates(s);
     script_steps(s);
     script_reductions(s);
+    script_device_work(s);
 }

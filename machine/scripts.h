@@ -2,6 +2,7 @@
  * leaves all that it finds in the vectors and the scalars. */
 #pragma once
 
+#include "host/assembly/matrix.h"
 #include "host/krylov/method.h"
 #include "machine/fixtures.h"
 
@@ -13,12 +14,13 @@ typedef struct {
     krylov k;
     vector v[SCRIPT_VECTORS];
     const fixture *assembled; /* for the element loop, or NULL */
+    form_matrix *jacobian;    /* empty room for that, which outlives the back end */
     const map_source *matrix; /* or NULL */
 } side;
 
 typedef void script(side *s);
 
-script script_updates, script_reductions, script_steps, script_all_vector_work;
+script script_updates, script_reductions, script_steps, script_device_work, script_all_vector_work;
 script script_polynomial, script_exchanges;
 script script_loop_to_target, script_loop_in_max_norm, script_loop_to_breakdown;
 /* These need the matrix. */

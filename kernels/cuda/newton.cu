@@ -27,7 +27,7 @@ __global__ void clip_kernel(device_state *state, size_t n, step_limits limits, c
 }
 
 bool bend(cuda_backend &be, const weak_form &host, const double *from, double *to) {
-    device_form *form = form_on_device(be, &host);
+    device_form *form = form_on_device(be, &host, true);
     if (!form)
         return false;
     const double no_weights[GROUPS] = {};
