@@ -31,29 +31,40 @@ static size_t place_strips(strip_layout *layout, strip_marker *mark, const void 
     return count + GUARD_STRIPS;
 }
 
-/* Where a line has no strip level with this one, it may have one just before or after. */
-static int start_beside(const strip_layout *layout, grid_index node) {
-    for (int shift = 0; shift < 3; shift++) {
-        const int strips_on = shift == 2 ? -1 : shift;
-        grid_index sought = node;
-        sought.at[ALONG_ROWS] += strips_on * STRIP;
-        const int found = strip_of(layout, sought);
-        if (found != NO_STRIP)
-            return (found - strips_on) * STRIP;
+/* Goes up a line and the one beside it together. Where that has no strip level with one of this
+ * line's, it may have one just after or before. */
+static void find_starts(const strip_layout *layout, const int *own, const int *beside, int n) {
+    int next = beside ? beside[0] : 0; /* the first that is not below */
+    for (int s = own[0]; s < own[1]; s++) {
+        const int row = layout->position[s].at[ALONG_ROWS];
+        while (beside && next < beside[1] && layout->position[next].at[ALONG_ROWS] < row)
+            next++;
+        const int above =
+            beside && next < beside[1] ? layout->position[next].at[ALONG_ROWS] - row : INT_MAX;
+        const bool has_one_before =
+            beside && next > beside[0] && layout->position[next - 1].at[ALONG_ROWS] == row - STRIP;
+        layout->neighbours[s].start[n] = above <= STRIP   ? next * STRIP - above
+                                         : has_one_before ? next * STRIP
+                                                          : STRIP;
     }
-    return STRIP;
 }
 
 static void find_neighbours(const strip_layout *layout) {
-    for (int s = 0; s < layout->strips; s++)
-        for (int n = 0; n < NEIGHBOUR_LINES; n++) {
-            grid_index node = layout->position[s];
-            node.at[ALONG_LINES] += n % 3 - 1;
-            node.at[ALONG_PLANES] += n / 3 - 1;
-
-            layout->neighbours[s].start[n] =
-                is_guard_strip(layout, s) ? STRIP : start_beside(layout, node);
-        }
+    const int lines = layout->size.at[ALONG_LINES], planes = layout->size.at[ALONG_PLANES];
+    for (int k = 0; k < GUARD_STRIPS * NEIGHBOUR_LINES; k++)
+        layout->neighbours[k / NEIGHBOUR_LINES].start[k % NEIGHBOUR_LINES] =
+            layout->neighbours[layout->strips - 1 - k / NEIGHBOUR_LINES]
+                .start[k % NEIGHBOUR_LINES] = STRIP;
+    const int *own = layout->line_start;
+    for (int plane = 0; plane < planes; plane++)
+        for (int line = 0; line < lines; line++, own++)
+            for (int n = 0; n < NEIGHBOUR_LINES; n++) {
+                const int across = n % 3 - 1, up = n / 3 - 1;
+                const bool is_on_grid = line + across >= 0 && line + across < lines &&
+                                        plane + up >= 0 && plane + up < planes;
+                find_starts(layout, own, is_on_grid ? own + across + (ptrdiff_t)up * lines : NULL,
+                            n);
+            }
 }
 
 bool strip_layout_init(strip_layout *layout, grid_index size, strip_marker *mark,
