@@ -1,6 +1,5 @@
 /* Heat flows come from the very terms that were assembled, and from the reactions of constrained
- * nodes, so they balance as closely as the system was solved. Gradients would not. They are found
- * on the host, whichever back end solved. */
+ * nodes, so they balance as closely as the system was solved. Gradients would not. */
 #include "host/assembly/weak_system.h"
 #include "kernels/cpu/cpu.h"
 #include "kernels/memory.h"
@@ -30,7 +29,22 @@ static bool is_of_mode(int kind, bool radiation) {
     return radiation ? kind == TERM_RADIATION || kind == TERM_ENCLOSURE : kind == TERM_FILM;
 }
 
-/* The faces again, with only the terms of one mode. `terms` and `runs` are room for the form's. */
+static bool has_only_mode(const weak_form *form, const element_set *set, bool radiation) {
+    bool all = set->terms > 0;
+    for (int k = set->first_term; k < set->first_term + set->terms; k++)
+        all &= is_of_mode(form->term[k].kind, radiation) && form->term[k].group == GROUP_FLOW;
+    return all;
+}
+
+static double *flow_by_mode(const heat_system *s, const element_run *run, bool radiation,
+                            heat_balance *out) {
+    surface_flow *flow =
+        &out->flows[((const weak_system *)s->own)->of_domain.notes.item[run->set].surface];
+    return radiation ? &flow->radiation : &flow->convection;
+}
+
+/* The faces with several modes again, with only the terms of one. `terms` and `runs` are room for
+ * the form's. */
 static void add_mode(const heat_system *s, const double *u, bool radiation, weak_term *terms,
                      element_run *runs, run_totals *totals, heat_balance *out) {
     const heat_form *form = form_of(s);
@@ -47,24 +61,27 @@ static void add_mode(const heat_system *s, const double *u, bool radiation, weak
         bool has_mode = false;
         for (int k = set->first_term; k < set->first_term + set->terms; k++)
             has_mode |= terms[k].group == GROUP_FLOW;
-        if (has_mode)
+        if (has_mode && !has_only_mode(&form->weak, set, radiation))
             runs[part.runs++] = *run;
     }
     if (part.runs > 0)
         cpu_assemble(&part, &(assembly){.weight[GROUP_FLOW] = 1, .totals = totals}, u, NULL, NULL,
                      part.runs > 100 ? s->be->threads : 1);
-    for (size_t k = 0; k < part.runs; k++) {
-        surface_flow *flow =
-            &out->flows[((const weak_system *)s->own)->of_domain.notes.item[runs[k].set].surface];
-        *(radiation ? &flow->radiation : &flow->convection) -= totals[k].value;
-    }
+    for (size_t k = 0; k < part.runs; k++)
+        *flow_by_mode(s, &runs[k], radiation, out) -= totals[k].value;
 }
 
+/* `totals` are those of all the terms, and are overwritten. */
 static bool add_modes(const heat_system *s, const double *u, run_totals *totals,
                       heat_balance *out) {
     weak_term *terms = array_unset(form_of(s)->terms.count, sizeof *terms);
     element_run *runs = array_unset(form_of(s)->weak.runs, sizeof *runs);
     const bool ok = terms && runs;
+    const weak_form *form = &form_of(s)->weak;
+    for (size_t k = 0; k < form->runs; k++)
+        for (int radiation = 0; radiation < 2; radiation++)
+            if (has_only_mode(form, &form->set[form->run[k].set], radiation))
+                *flow_by_mode(s, &form->run[k], radiation, out) -= totals[k].value;
     for (int radiation = 0; ok && radiation < 2; radiation++)
         add_mode(s, u, radiation, terms, runs, totals, out);
     array_free(terms);
