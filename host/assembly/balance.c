@@ -135,7 +135,7 @@ bool weak_balance(heat_system *s, const solved_field *at, heat_balance *out, fau
                             .reactions = out->reactions,
                             .totals = totals,
                             .summarises = true};
-    weak_pass_on_fields(s, &flows, at->u, NULL);
+    weak_pass_on_fields(s, &flows, at->u, at->on_device, NULL);
     if (!backend_healthy(s->be, f)) {
         array_free(totals);
         return false;

@@ -66,6 +66,7 @@ static inline void add_summary(field_summary *sum, field_summary part) {
 /* A field on the host. In a transient, also that of a step of dt ago. */
 typedef struct {
     const double *u, *before;
+    vector on_device; /* NULL, or u as a device has it */
     double time, dt;
     const double *nearby; /* NULL, or a field towards which the flows are moved by a share */
     double share;

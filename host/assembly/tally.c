@@ -83,7 +83,7 @@ bool weak_storage(heat_system *s, const double *from, const double *to, double t
                   heat_tally *out, fault *f) {
     weak_system *own = s->own;
     const weak_form *form = &form_of(s)->weak;
-    if (!prepare(s, f) || !weak_prepare(s, to, time, f))
+    if (!prepare(s, f))
         return false;
     for (size_t end = 0; end < 2; end++) {
         const assembly pass = {.weight[GROUP_ENERGY] = end ? 1 : -1,
@@ -91,7 +91,7 @@ bool weak_storage(heat_system *s, const double *from, const double *to, double t
                                .totals = own->totals + end * form->runs};
         if (!weak_prepare(s, end ? to : from, time, f))
             return false;
-        weak_pass_on_fields(s, &pass, end ? to : from, from);
+        weak_pass_on_fields(s, &pass, end ? to : from, NULL, from);
     }
     for (size_t k = 0; k < form->runs; k++) {
         const double gain = own->totals[k].value + own->totals[form->runs + k].value;

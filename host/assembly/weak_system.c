@@ -135,7 +135,7 @@ bool weak_try_device(heat_system *s, const weak_form *part, const assembly *pass
 }
 
 /* A grid's elements need no colouring, so this is worth a device for linear problems too. */
-void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u,
+void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u, vector on_device,
                          const double *datum) {
     backend *be = s->be;
     const weak_form *form = &form_of(s)->weak;
@@ -143,10 +143,11 @@ void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u,
         is_for_device(s) || (s->may_use_device && form_of(s)->is_portable && is_on_grid(s->domain));
     if (moves && (s->copies = s->copies ? s->copies : be->ops->vectors_new(be, 2))) {
         vector of_datum = datum && s->uses_datum ? vector_at(be, s->copies, 1) : NULL;
-        be->ops->store(be, u, s->copies);
+        if (!on_device)
+            be->ops->store(be, u, on_device = s->copies);
         if (of_datum)
             be->ops->store(be, datum, of_datum);
-        if (be->ops->device->assemble(be, form, pass, s->copies, of_datum, NULL))
+        if (be->ops->device->assemble(be, form, pass, on_device, of_datum, NULL))
             return;
     }
     cpu_assemble(form, pass, u, datum, NULL, be->threads);

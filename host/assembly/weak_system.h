@@ -61,8 +61,9 @@ bool weak_prepare(heat_system *s, const double *u, double time, fault *f);
 /* Makes the irradiation of any enclosures ready for it too, after that. */
 bool weak_irradiate(heat_system *s, const double *u, fault *f);
 
-/* A pass for totals or reactions, over fields that the host has. `datum` may be NULL. */
-void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u,
+/* A pass for totals or reactions, over fields that the host has. `datum` may be NULL, and so may
+ * `on_device`, which is u there. */
+void weak_pass_on_fields(heat_system *s, const assembly *pass, const double *u, vector on_device,
                          const double *datum);
 
 /* Makes the form ready for u, and has a device take a pass over some of its runs, if one can. */

@@ -48,7 +48,14 @@ static bool measure(solve_state *s, fault *f) {
     result *r = s->result;
     r->solver = linear_report(&s->solver);
     show_constrained(s, true);
-    return measure_result(s->system, &(solved_field){.u = r->temperature}, r, f);
+    solved_field at = {.u = r->temperature};
+    if (s->system->may_use_device && s->plan->traits.has_elements) {
+        const krylov *k = &s->solver.run.space;
+        vec_copy(k, at.on_device = k->x, s->solver.state);
+        if (!system_constrain(s->system, 0, k->x, f))
+            return false;
+    }
+    return measure_result(s->system, &at, r, f);
 }
 
 static bool reach(solve_state *s, newton *n, goal aim, fault *f) {
