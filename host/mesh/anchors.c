@@ -55,11 +55,19 @@ static void join_patches(const domain *d, bool is_surveyed, int *sets) {
 
 static void join_dofs(const domain *d, bool is_surveyed, int *sets) {
     const cell_list *cells = &d->mesh.cells;
+    int tag = NO_MATERIAL;
+    bool anchors = false;
     for (size_t k = 0; k < cells->cells.count; k++) {
         const int *dof = nodes_of(cells, k);
-        for (int i = 1; i < nodes_in(cells, k); i++)
-            join_sets(sets, dof[0] + 1, dof[i] + 1);
-        if (material_anchors(d, cells->cells.item[k].tag))
+        int root = set_of(sets, dof[0] + 1);
+        for (int i = 1, nodes = nodes_in(cells, k); i < nodes; i++)
+            if (dof[i] + 1 - sets[dof[i] + 1] != root) { /* as most already are */
+                join_sets(sets, root, dof[i] + 1);
+                root = set_of(sets, root);
+            }
+        if (cells->cells.item[k].tag != tag)
+            anchors = material_anchors(d, tag = cells->cells.item[k].tag);
+        if (anchors)
             join_sets(sets, ANCHOR, dof[0] + 1);
     }
     for (size_t k = 0; k < d->faces.cells.count; k++) {

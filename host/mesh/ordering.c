@@ -6,6 +6,7 @@
 
 /* Within a window of so many nodes, rows of like length are put together. */
 enum { WINDOW = 512, VALENCES = 64 };
+enum { AHEAD = 8 }; /* how early the cache is asked for a cell */
 
 /* A stable counting sort: position[k] receives where item k goes. It may be `key` itself. */
 static bool places_by_key(const int *key, size_t count, size_t keys, int *position) {
@@ -39,8 +40,8 @@ static bool find_incidence(const cell_mesh *mesh, incidence *at) {
     for (size_t p = 0; p < mesh->points.count; p++)
         at->start[p + 1] += at->start[p];
     for (size_t k = 0; k < cells->cells.count; k++)
-        for (int i = 0; i < nodes_in(cells, k); i++)
-            at->cell[--at->start[nodes_of(cells, k)[i]]] = (int)k;
+        for (const int *p = nodes_of(cells, k), *end = p + nodes_in(cells, k); p < end; p++)
+            at->cell[--at->start[*p]] = (int)k;
     return true;
 }
 
@@ -54,29 +55,37 @@ static int lowest_node(const cell_mesh *mesh) {
 }
 
 /* Breadth first, as Cuthill and McKee number them, so that neighbours get near numbers and the
- * aggregates of multigrid grow as a front. Both `dof` and `place` of a cell start as zeros and end
- * one too high. */
-static void number_by_fronts(const cell_mesh *mesh, incidence at, int *queue, int *dof,
-                             int *cell_place) {
+ * aggregates of multigrid grow as a front. `dof` starts as zeros and ends one too high. `order`
+ * receives the cells as they are reached, and `is_reached` starts false. */
+static void number_by_fronts(const cell_mesh *mesh, incidence at, int *queue, int *dof, int *order,
+                             bool *is_reached) {
     const cell_list *cells = &mesh->cells;
-    int numbered = 0, done = 0, placed = 0;
+    int numbered = 0, done = 0, reached = 0, taken = 0;
     for (int k = -1; k < (int)mesh->points.count; k++) {
         const int seed = k < 0 ? lowest_node(mesh) : k;
         if (!dof[seed])
             dof[queue[numbered] = seed] = numbered + 1, numbered++;
-        for (; done < numbered; done++)
-            for (size_t n = at.start[queue[done]]; n < at.start[queue[done] + 1]; n++) {
-                const size_t c = (size_t)at.cell[n];
-                if (cell_place[c])
-                    continue;
-                cell_place[c] = ++placed;
-                for (const int *p = nodes_of(cells, c); p < nodes_of(cells, c) + nodes_in(cells, c);
-                     p++)
+        /* A whole front at a time, so that the cache can fetch many cells at once. */
+        while (done < numbered) {
+            for (; done < numbered; done++)
+                for (size_t n = at.start[queue[done]]; n < at.start[queue[done] + 1]; n++) {
+                    order[reached] = at.cell[n];
+                    reached += !is_reached[at.cell[n]];
+                    is_reached[at.cell[n]] = true;
+                }
+            for (; taken < reached; taken++) {
+                if (taken + 2 * AHEAD < reached) {
+                    __builtin_prefetch(&cells->cells.item[order[taken + 2 * AHEAD]]);
+                    __builtin_prefetch(nodes_of(cells, (size_t)order[taken + AHEAD]));
+                }
+                const int *p = nodes_of(cells, (size_t)order[taken]);
+                for (const int *end = p + nodes_in(cells, (size_t)order[taken]); p < end; p++)
                     if (!dof[*p]) {
                         queue[numbered++] = *p;
                         dof[*p] = numbered;
                     }
             }
+        }
     }
 }
 
@@ -107,16 +116,30 @@ static bool move_points(cell_mesh *mesh) {
     return true;
 }
 
-/* Their nodes stay where they are. */
-static bool move_cells(cell_list *list, const int *cell_place) {
-    cell *cells = calloc(list->cells.count, sizeof *cells);
-    if (!cells)
+/* Their nodes move with them and are renumbered, so that later passes read them in order. */
+static bool move_cells(cell_list *list, const int *order, const int *dof) {
+    const size_t count = list->cells.count;
+    cell *cells = reallocarray(NULL, count + 1, sizeof *cells);
+    int *nodes = reallocarray(NULL, list->nodes.count + 1, sizeof *nodes);
+    if (!cells || !nodes) {
+        free(cells);
+        free(nodes);
         return false;
-    for (size_t k = 0; k < list->cells.count; k++)
-        cells[cell_place[k] - 1] = list->cells.item[k];
-    free(list->cells.item);
-    list->cells.item = cells;
-    list->cells.capacity = list->cells.count;
+    }
+    size_t first = 0;
+    for (size_t k = 0; k < count; k++) {
+        __builtin_prefetch(&list->cells.item[order[k + 2 * AHEAD < count ? k + 2 * AHEAD : k]]);
+        __builtin_prefetch(nodes_of(list, (size_t)order[k + AHEAD < count ? k + AHEAD : k]));
+        cells[k] = list->cells.item[order[k]];
+        const int *from = list->nodes.item + cells[k].first, length = elements[cells[k].type].nodes;
+        for (int i = 0; i < length; i++)
+            nodes[first + (size_t)i] = dof[from[i]];
+        cells[k].first = first;
+        first += (size_t)length;
+    }
+    cell_list_free(list);
+    *list = (cell_list){{.item = cells, .count = count, .capacity = count},
+                        {.item = nodes, .count = first, .capacity = first}};
     return true;
 }
 
@@ -125,25 +148,26 @@ bool sort_mesh(domain *d) {
     const size_t nodes = mesh->points.count;
     int *dof = mesh->dof_of_node = array_new(nodes, sizeof(int)),
         *queue = array_unset(nodes, sizeof(int));
-    int *cell_place = array_new(mesh->cells.cells.count, sizeof(int));
+    int *order = array_unset(mesh->cells.cells.count + 1, sizeof(int));
+    bool *is_reached = array_new(mesh->cells.cells.count, sizeof(bool));
     incidence at = {0};
-    bool ok = dof && queue && cell_place && find_incidence(mesh, &at);
+    bool ok = dof && queue && order && is_reached && find_incidence(mesh, &at);
     if (ok)
-        number_by_fronts(mesh, at, queue, dof, cell_place);
+        number_by_fronts(mesh, at, queue, dof, order, is_reached);
     for (size_t k = 0; ok && k < nodes; k++)
         dof[k]--;
     const bool rows_differ = (d->dimension == 3 || d->order == 2) && !is_worth_factoring(d);
-    ok = ok && (!rows_differ || group_by_valence(nodes, at, queue, dof)) && move_points(mesh) &&
-         move_cells(&mesh->cells, cell_place);
+    ok = ok && (!rows_differ || group_by_valence(nodes, at, queue, dof));
+    array_free(at.start);
+    array_free(at.cell);
+    ok = ok && move_points(mesh) && move_cells(&mesh->cells, order, dof);
     if (ok) {
-        renumber_nodes(&mesh->cells, dof);
         renumber_nodes(&mesh->contact_faces, dof);
         renumber_nodes(&mesh->sections, dof);
         renumber_nodes(&d->faces, dof);
     }
-    array_free(at.start);
-    array_free(at.cell);
     array_free(queue);
-    array_free(cell_place);
+    array_free(order);
+    array_free(is_reached);
     return ok;
 }
