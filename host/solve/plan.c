@@ -153,6 +153,7 @@ bool plan_problem(const problem *p, resources available, plan *out, fault *f) {
     if (!model_describe(p, available.memory, d, &out->traits, f) ||
         (p->analysis.transient && !check_transient(d, f)))
         return false;
+    out->reading_seconds = clock_seconds() - start;
     /* Completing the domain may add warnings, and tells its size exactly. */
     const bool ok = plan_solver(out, &p->solver, f) && model_of(d)->complete(d, f) &&
                     survey_radiation(d, &out->enclosed_faces, f) &&

@@ -24,7 +24,7 @@ typedef struct {
     resources available;
     int enclosed_faces;
     double bytes_per_node;
-    double seconds; /* that planning took */
+    double seconds, reading_seconds; /* that planning took; and of those, describing the model */
     warning_list warnings;
 } plan;
 

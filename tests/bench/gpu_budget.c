@@ -32,19 +32,8 @@ static void watch_steps(void *context, const event *news) {
     t->before = now;
 }
 
-/* Of reading a mesh and checking it, which planning does again. */
-static double seconds_of_reading(const problem *p) {
-    const double start = clock_seconds();
-    plan unused = {0};
-    fault f;
-    (void)model_describe(p, available.memory, &unused.domain, &unused.traits, &f);
-    const double seconds = clock_seconds() - start;
-    plan_free(&unused);
-    return seconds;
-}
-
 static bool measure(const problem *p, gpu *card, shim_controls *shim, fault *f) {
-    const double reading = seconds_of_reading(p), start = clock_seconds();
+    const double start = clock_seconds();
     *shim = (shim_controls){.resources = shim->resources};
     traffic steps = {.shim = shim};
     const solve_context context = {.available = available,
@@ -60,9 +49,9 @@ static bool measure(const problem *p, gpu *card, shim_controls *shim, fault *f) 
                      "\"reading\": %.6f, \"launches\": %ld, \"waits\": %ld, \"allocations\": %ld, "
                      "\"up\": %.0f, \"down\": %.0f, \"in_a_step\": %.0f}\n",
                      result_converged(&r), planned.domain.nodes, r.range.max,
-                     clock_seconds() - start - shim->device_seconds, reading, shim->launches,
-                     shim->waits, shim->allocations, shim->bytes_up, shim->bytes_down,
-                     steps.most_in_a_step);
+                     clock_seconds() - start - shim->device_seconds, planned.reading_seconds,
+                     shim->launches, shim->waits, shim->allocations, shim->bytes_up,
+                     shim->bytes_down, steps.most_in_a_step);
     result_free(&r);
     plan_free(&planned);
     return ok;
