@@ -17,7 +17,8 @@ CUDA_ARCHITECTURES ?= $(filter $(subst compute_,,$(shell $(NVCC) --list-gpu-arch
 CUDA_TARGETS = $(foreach a,$(CUDA_ARCHITECTURES),-gencode arch=compute_$(a),code=sm_$(a)) \
 	$(foreach a,$(firstword $(CUDA_ARCHITECTURES)),-gencode arch=compute_$(a),code=compute_$(a))
 NVCC_FLAGS = -std=c++17 -O3 -I. -DDISABLE_CUSPARSE_DEPRECATED -Wno-deprecated-gpu-targets \
-	-Xcompiler -fPIC,-fvisibility=hidden,-Wall,-Wextra -Xptxas --warn-on-spills \
+	-Xcompiler -fPIC,-fvisibility=hidden,-Wall,-Wextra,-Wno-missing-field-initializers \
+	-Xptxas --warn-on-spills \
 	$(if $(WERROR),-Werror all-warnings -Xcompiler -Werror -Xptxas --warning-as-error)
 
 $(BUILD)/obj/%.cuda.o: %.cu kernels/cuda/cuda.mk | needs-build

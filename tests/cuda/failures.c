@@ -26,18 +26,26 @@ static void count_restarts(void *context, const event *news) {
     ((outcome *)context)->restarts += news->kind == EVENT_RESTART;
 }
 
+static const char tube[] =
+    "{\"type\": \"finned_tube\", \"geometry\": {\"inner_radius\": 1, \"outer_radius\": 2, "
+    "\"fin_radius\": 4, \"fin_thickness\": 1, \"fin_pitch\": 2}, \"materials\": {\"tube\": "
+    "{\"conductivity\": 9}, \"fin\": {\"conductivity\": 5}}, \"inside\": {\"temperature\": 300}, "
+    "\"outside\": {\"heat_flux\": 50}, \"mesh\": {\"nodes\": 80}}";
+
+/* Second order makes it a list of cells, which the device assembles and coarsens. */
+static const char cells[] =
+    "{\"type\": \"blocks\", \"order\": 2, \"materials\": {\"a\": {\"conductivity\": 2, "
+    "\"heat_source\": 90}}, \"blocks\": [{\"material\": \"a\", \"x\": [0, 1], \"y\": [0, 1]}], "
+    "\"mesh\": {\"size\": 0.2}, \"boundaries\": [{\"name\": \"cold\", \"from\": [0, 0], "
+    "\"to\": [0, 1], \"temperature\": 300}]}";
+
+#define AMG "\"preconditioner\": \"amg\""
+
+/* Algebraic multigrid solves the list of cells, and all else the tube. */
 static outcome solve_on(gpu *card, const char *backend_name, const char *solver) {
     char text[1024];
-    text_format(
-        text, sizeof text,
-        "{\"model\": {\"type\": \"finned_tube\", \"geometry\": {\"inner_radius\": 1, "
-        "\"outer_radius\": 2, "
-        "\"fin_radius\": 4, \"fin_thickness\": 1, \"fin_pitch\": 2}, \"materials\": {\"tube\": "
-        "{\"conductivity\": 9}, \"fin\": {\"conductivity\": 5}}, \"inside\": {\"temperature\": "
-        "300}, "
-        "\"outside\": {\"heat_flux\": 50}, \"mesh\": {\"nodes\": 80}}, \"solver\": {\"backend\": "
-        "\"%s\", %s}}",
-        backend_name, solver);
+    text_format(text, sizeof text, "{\"model\": %s, \"solver\": {\"backend\": \"%s\", %s}}",
+                strstr(solver, AMG) ? cells : tube, backend_name, solver);
     outcome out = {0};
     problem p;
     plan planned;
@@ -93,6 +101,11 @@ static void any_call_of_a_solve_may_fail(void **state) {
     fail_each_call(with, with->proven, "\"tolerance\": 1e-7, \"method\": \"bicgstabl\"", 1);
 }
 
+static void any_call_on_a_mesh_may_fail(void **state) {
+    const fixture *with = *state;
+    fail_each_call(with, with->proven, AMG, 1);
+}
+
 /* Only a solve that insists takes triangular factors to the GPU. */
 static void any_call_of_cusparse_may_fail(void **state) {
     const fixture *with = *state;
@@ -127,6 +140,7 @@ static void multigrid_needs_neither_library(void **state) {
     *with->shim = (shim_controls){.libraries_fail = true};
     assert_false(solve_on(&card, "cuda", "\"preconditioner\": \"ilu0\"").solved);
     assert_false(solve_on(&card, "cuda", "\"method\": \"gmres\"").solved);
+    assert_true(solve_on(&card, "cuda", AMG).on_gpu);
     assert_true(solve_on(&card, "cuda", "\"threads\": 1").on_gpu);
     gpu_close(&card);
 }
@@ -164,6 +178,10 @@ static void a_wrong_answer_is_caught_by_the_host(void **state) {
     assert_true(out.solved && !out.on_gpu && out.restarts == 1 && out.warnings == 1);
     out = solve(with->proven, "cuda", "\"threads\": 1");
     assert_true(!out.solved && strstr(out.f.detail, "host's check"));
+    *with->shim = (shim_controls){.corrupt_size = 121 * sizeof(double)};
+    out = solve(with->proven, "cuda", AMG);
+    assert_true(!out.solved && strstr(out.f.detail, "host's check"));
+    *with->shim = (shim_controls){.corrupt = true};
     gpu unproven = with->proven;
     unproven.proven = 0;
     out = solve(unproven, "cuda", "\"threads\": 1");
@@ -196,6 +214,7 @@ static int open_emulation(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_call_of_a_solve_may_fail),
+        cmocka_unit_test(any_call_on_a_mesh_may_fail),
         cmocka_unit_test(any_call_of_cusparse_may_fail),
         cmocka_unit_test(a_lack_of_memory_passes),
         cmocka_unit_test(multigrid_needs_neither_library),

@@ -229,7 +229,8 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
         shim_control.bytes_down += kind == cudaMemcpyDeviceToHost ? static_cast<double>(bytes) : 0;
         shim::enqueue(stream, [=] {
             memcpy(to, from, bytes);
-            if (shim_control.corrupt && kind == cudaMemcpyDeviceToHost && bytes > 1024)
+            if (kind == cudaMemcpyDeviceToHost &&
+                (shim_control.corrupt ? bytes > 1024 : bytes == shim_control.corrupt_size))
                 memset(to, 0, bytes / 2);
         });
     });

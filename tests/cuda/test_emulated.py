@@ -193,6 +193,8 @@ ASSEMBLED = {
     "solid grid": brick(STEEL, x0=HOT, rest=GLOWING),
     "mixed cells": meshed(STEEL, 6, left=HOT, right=GLOWING),
     "second order": meshed(STEEL, 3, model={"order": 2}, left=HOT, right=GLOWING),
+    "linear mesh": meshed(UNIT | {"heat_source": formula("90*x")}, 6, **WALL),
+    "linear tetrahedra": cube_of("tetrahedron", 4, 2, UNIT | {"heat_source": 500}, HOT),
     "in time": rectangle(STEEL, size=0.2, **WALL) | transient(300, 5, 0.02, theta=0.5),
     "latent heat": rectangle(ICE, size=0.2, **WALL) | transient(300, 5, 0.05, theta=1),
 } | {
@@ -229,6 +231,18 @@ def test_a_solid_hierarchy_built_on_the_device_follows_the_cpu():
     document = brick({"conductivity": 3}, 0.04, (1, 0.9, 0.8), x0=HOT, rest=convection(5, 350))
     gpu, cpu = on_both(document | {"solver": {"tolerance": 1e-7}})
     assert gpu["residuals"] == approx(cpu["residuals"], rel=0.01)
+
+
+@pytest.mark.parametrize("env", [{}, {"SHIM_PRODUCTS_DO_NOT_FIT": "1"}], ids=["card", "host"])
+@pytest.mark.parametrize("order", [1, 2])
+def test_an_algebraic_hierarchy_is_as_good_as_the_cpus(order, env):
+    """Rounding may choose among equal couplings, so the two need not be the same."""
+    document = meshed(UNIT, 60 // order, model={"order": order}, **WALL)
+    solver = {"preconditioner": "amg", "tolerance": 1e-9}
+    cpu = solve(document | {"solver": solver | {"backend": "cpu"}})
+    gpu = solve(document | {"solver": solver | {"backend": "cuda"}}, **options(**env))
+    assert abs(gpu["solver"]["iterations"] - cpu["solver"]["iterations"]) <= 1
+    assert gpu["heat_flow"] == approx(cpu["heat_flow"], rel=1e-6)
 
 
 def test_auto_keeps_sequential_work_on_the_cpu():
