@@ -2,7 +2,6 @@
 
 #include "host/support/json.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -65,7 +64,7 @@ bool save_rates(const machine_rates *rates, char path[PATH_MAX], fault *f) {
                         rates->gpu_bandwidth, keys[1], rates->cpu_bandwidth, keys[2],
                         rates->launch_seconds, keys[3], rates->start_seconds) > 0;
     return (file && fclose(file) == 0 && written) ||
-           FAIL(f, FAULT_SYSTEM, "The rates cannot be written to %s: %s.", path, strerror(errno));
+           FAIL(f, FAULT_SYSTEM, "The rates cannot be written to %s: %m.", path);
 }
 
 /* A stage starts near its answer, and takes about half the iterations of a steady solve. */

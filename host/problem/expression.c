@@ -17,7 +17,8 @@ static const char *const operators[][7] = {
 enum { POWER = 5 };
 
 static bool accept(parser *p, const char *symbol) {
-    p->at += strspn(p->at, " \t\r\n");
+    while (*p->at > '\0' && *p->at <= ' ') /* as muParser does */
+        p->at++;
     const bool found = strncmp(p->at, symbol, strlen(symbol)) == 0;
     p->at += found ? strlen(symbol) : 0;
     return found;
@@ -69,6 +70,7 @@ static int parse_name(parser *p) {
     const int variable = (int)(known - variables);
     return add_node(p, (expression_node){.kind = NODE_VARIABLE,
                                          .operand = {variable},
+                                         .is_radius = *name == 'r',
                                          .depends = variable < VARIABLE_TIME    ? OF_PLACE
                                                     : variable == VARIABLE_TIME ? OF_TIME
                                                                                 : OF_TEMPERATURE});

@@ -29,6 +29,7 @@ struct expression_node {
     node_kind kind;
     unsigned depends;
     int operand[3]; /* or the variable */
+    bool is_radius; /* x, written as r */
     double number;
     interval_function *bound;
     double (*monotonic)(double); /* for some functions */

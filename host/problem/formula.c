@@ -60,17 +60,39 @@ static const char *misuse_in(const char *text) {
     return NULL;
 }
 
-static unsigned dependence_of(evaluator *e, reader *in) {
+/* muParser hands out every text, be it a message or a variable's name, from one buffer that all
+ * threads share. So only its numbers are asked for: the code of an error, and its position. */
+static bool complain_of_syntax(reader *in, const struct formula *formula, muParserHandle_t parser) {
+    static const struct {
+        int code;
+        const char *words;
+    } errors[] = {{1, "there is an unknown name or sign"},
+                  {2, "it ends too soon"},
+                  {11, "a parenthesis is not closed"},
+                  {14, "a function has too many arguments"},
+                  {15, "a function has too few arguments"},
+                  {25, "it is empty"},
+                  {33, "a ? has no :"}};
+    const char *words = "something is out of place";
+    for (size_t k = 0; k < sizeof errors / sizeof *errors; k++)
+        words = errors[k].code == mupGetErrorCode(parser) ? errors[k].words : words;
+    const int at = mupGetErrorPos(parser);
+    char where[112] = "";
+    if (at >= 0 && (size_t)at < strlen(formula->text))
+        text_format(where, sizeof where, " near \"%s\", at character %d",
+                    excerpt_of(formula->text + at).text, at + 1);
+    return COMPLAIN(in, "cannot be read: %s%s. Its variables are%s%s%s, all in SI.", words, where,
+                    formula->allowed & OF_PLACE ? " x y z (or r z)" : "",
+                    formula->allowed & OF_TIME ? " t" : "",
+                    formula->allowed & OF_TEMPERATURE ? " T" : "");
+}
+
+static unsigned dependence_of(const expression *tree, reader *in) {
     unsigned depends = FORMULA;
-    for (int k = mupGetExprVarNum(e->parser) - 1; k >= 0; k--) {
-        const char *name = NULL;
-        double *variable = NULL;
-        mupGetExprVar(e->parser, (unsigned)k, &name, &variable);
-        if (name && strcmp(name, "r") == 0)
+    for (size_t k = 0; k < tree->count; k++) {
+        depends |= tree->item[k].depends;
+        if (tree->item[k].is_radius)
             text_format(in->plane_only.pointer, sizeof in->plane_only.pointer, "%s", in->pointer);
-        depends |= variable == &e->now.time          ? OF_TIME
-                   : variable == &e->now.temperature ? OF_TEMPERATURE
-                                                     : OF_PLACE;
     }
     return depends;
 }
@@ -112,14 +134,13 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
     int results = 0;
     (void)mupEvalMulti(e->parser, &results);
     if (mupError(e->parser))
-        return COMPLAIN(in, "cannot be read: %s Its variables are%s%s%s, all in SI.",
-                        excerpt_of(mupGetErrorMsg(e->parser)).text,
-                        allowed & OF_PLACE ? " x y z (or r z)" : "", allowed & OF_TIME ? " t" : "",
-                        allowed & OF_TEMPERATURE ? " T" : "");
+        return complain_of_syntax(in, formula, e->parser);
     if (results != 1)
         return COMPLAIN(in, "cannot be read: numbers take a decimal point, and no commas.");
-    v->depends = formula->depends = dependence_of(e, in);
-    return parse_expression(text, &formula->tree) || OUT_OF_MEMORY(in->f);
+    if (!parse_expression(text, &formula->tree))
+        return OUT_OF_MEMORY(in->f);
+    v->depends = formula->depends = dependence_of(&formula->tree, in);
+    return true;
 }
 
 formula_bounds bound_formula(const struct formula *formula, const interval variable[VARIABLES]) {

@@ -61,3 +61,17 @@ def test_a_fine_grid_on_threads_gives_the_same_bits_and_the_closed_form(text, tm
     share = np.log2(1.5) if "x" in text else 0.5
     expected = (1000**2 + share * (400**2 - 1000**2)) ** 0.5 - 100
     assert probed(fields[0][0]) == approx([expected], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("2 + foo * T", 'unknown name or sign near "foo * T", at character 5'),
+        ("2 * (T + 1", "parenthesis is not closed"),
+        ("2 *", "ends too soon"),
+        ("sin(T, 2)", "too many arguments"),
+        ("2 T", 'out of place near "T"'),
+    ],
+)
+def test_a_formula_that_cannot_be_read_is_told_where(text, words):
+    assert words in refusal(rectangle({"conductivity": formula(text)}))["detail"]
