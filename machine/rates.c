@@ -9,7 +9,7 @@
 static const machine_rates guessed = {2.5e11, 1e10, 5e-6, 0.8}; /* the CPU's is for one core */
 static const double most_cpu_bandwidth = 8e10, bus_bandwidth = 8e9;
 /* What staging and checking a dof cost the host, as bytes at its bandwidth: see make gpu-budget. */
-static const double handling_bytes = 800;
+static const double handling_bytes = 400;
 
 static const char *const keys[] = {"gpu_bandwidth", "cpu_bandwidth", "launch_seconds",
                                    "start_seconds"};
