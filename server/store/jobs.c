@@ -2,6 +2,7 @@
 
 #include "host/support/text.h"
 #include "server/store/internal.h"
+#include "server/support/problem_details.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,7 +19,7 @@ static void take_job(const db *c, size_t row, job *j) {
     text_format(j->name, sizeof j->name, "%s", db_text(c, row, 3));
     text_format(j->model, sizeof j->model, "%s", db_text(c, row, 4));
     text_format(j->worker, sizeof j->worker, "%s", db_text(c, row, 5));
-    text_format(j->error, sizeof j->error, "%s", db_text(c, row, 6));
+    copy_error_with_type(j->error, sizeof j->error, db_text(c, row, 6));
     int64_t *const numbers[] = {&j->priority, &j->memory,  &j->attempts, &j->events,
                                 &j->created,  &j->started, &j->finished};
     for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++)
@@ -131,12 +132,12 @@ bool store_list(store *s, job_filter filter, void (*show)(void *context, const j
 bool store_cancel(store *s, job *j, fault *f) {
     visit v;
     db *c = begin_writing(s, &v);
-    (void)SQL(
-        c,
-        "UPDATE krytherm_jobs SET state = 'cancelled', error = $2, finished = krytherm_now()"
-        " WHERE number = $1 AND finished IS NULL",
-        integer(j->number),
-        text("{\"title\":\"Cancelled\",\"status\":409,\"detail\":\"The job was cancelled.\"}"));
+    (void)SQL(c,
+              "UPDATE krytherm_jobs SET state = 'cancelled', error = $2, finished = krytherm_now()"
+              " WHERE number = $1 AND finished IS NULL",
+              integer(j->number),
+              text("{\"type\":\"urn:krytherm:error:cancelled\",\"title\":\"Cancelled\","
+                   "\"status\":409,\"detail\":\"The job was cancelled.\"}"));
     v.job_news = j->id;
     reread(c, j->number, j);
     return end_visit(&v, f);

@@ -3,7 +3,7 @@
 
 #include "server/store/store.h"
 
-enum { ERROR_JSON_SIZE = 6400 };
+enum { ERROR_JSON_SIZE = 6500 };
 
 typedef struct {
     int64_t number; /* in the order of submission; 0 for no such job */

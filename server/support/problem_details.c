@@ -1,10 +1,37 @@
 #include "server/support/problem_details.h"
 
+#include <string.h>
+
 #include "host/support/json.h"
+#include "host/support/text.h"
+
+typedef struct {
+    char text[80];
+} error_type;
+
+/* "Invalid problem" is urn:krytherm:error:invalid-problem. The title ends at a NUL or a quote. */
+static error_type type_for(const char *title) {
+    error_type type;
+    text_format(type.text, sizeof type.text, "urn:krytherm:error:%.*s", (int)strcspn(title, "\""),
+                title);
+    for (char *c = type.text; *c; c++)
+        *c = (char)(*c == ' ' ? '-' : *c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
+    return type;
+}
+
+void copy_error_with_type(char *buffer, size_t size, const char *error) {
+    static const char untyped[] = "{\"title\":\"";
+    if (strncmp(error, untyped, strlen(untyped)) == 0)
+        text_format(buffer, size, "{\"type\":\"%s\",%s", type_for(error + strlen(untyped)).text,
+                    error + 1);
+    else
+        text_format(buffer, size, "%s", error);
+}
 
 static json start_error(bool *failed, int status, const char *title, const char *detail,
                         const char *pointer) {
     json root = json_start(failed);
+    json_text(root, "type", type_for(title).text);
     json_text(root, "title", title);
     json_number(root, "status", status);
     json_text(root, "detail", detail);
