@@ -1,5 +1,6 @@
 #include "host/formats/scanner.h"
 
+#include "host/formats/gzip.h"
 #include "host/problem/encoding.h"
 #include "host/support/text.h"
 
@@ -8,40 +9,32 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#define ZLIB_CONST
-#include <zlib.h>
 
 /* Real data shrinks by ten or so; only a bomb shrinks by this much. */
-enum { MOST_SHRINKING = 200, ALWAYS_ALLOWED = 64 << 20, PIECE = 1 << 20 };
+enum { MOST_SHRINKING = 200, ALWAYS_ALLOWED = 64 << 20 };
+
+static size_t most_unpacked(const scanner *s) {
+    return (size_t)fmin(MAX_UNPACKED_BYTES,
+                        ALWAYS_ALLOWED + MOST_SHRINKING * (double)bytes_left(s));
+}
+
+static bool take_piece(void *context, const char *piece, size_t length) {
+    scanner *s = context;
+    return bytes_append(&s->unpacked, piece, length) && s->unpacked.count <= most_unpacked(s);
+}
 
 static bool unpack(scanner *s) {
-    const size_t limit =
-        (size_t)fmin(MAX_UNPACKED_BYTES, ALWAYS_ALLOWED + MOST_SHRINKING * (double)bytes_left(s));
-    byte_list *out = &s->unpacked;
-    z_stream z = {.next_in = (const Bytef *)s->at, .avail_in = (uInt)bytes_left(s)};
-    int status = inflateInit2(&z, 16 + MAX_WBITS);
-    while (status == Z_OK && out->count <= limit) {
-        if (!LIST_RESERVE(out, out->count + PIECE + 1)) {
-            status = Z_MEM_ERROR;
-            break;
-        }
-        z.next_out = (Bytef *)out->item + out->count;
-        z.avail_out = PIECE;
-        status = inflate(&z, Z_NO_FLUSH);
-        out->count += PIECE - z.avail_out;
-        if (status == Z_STREAM_END && z.avail_in > 0 && *z.next_in != 0)
-            status = inflateReset(&z); /* another member follows */
-    }
-    (void)inflateEnd(&z);
-    if (status == Z_MEM_ERROR)
-        return OUT_OF_MEMORY(s->f);
-    if (out->count > limit)
+    const byte_list *out = &s->unpacked;
+    const gzip_ending ending = gzip_unpack(s->at, bytes_left(s), take_piece, s);
+    if (out->count > most_unpacked(s))
         return REFUSE(s->f, s->pointer,
                       "The gzip file unpacks to more than the limit of %zu bytes for its size.",
-                      limit);
-    if (status != Z_STREAM_END)
+                      most_unpacked(s));
+    if (ending == GZIP_NO_MEMORY || ending == GZIP_DECLINED)
+        return OUT_OF_MEMORY(s->f);
+    if (ending != GZIP_UNPACKED)
         return REFUSE(s->f, s->pointer, "The gzip file is %s.",
-                      status == Z_BUF_ERROR ? "truncated" : "damaged");
+                      ending == GZIP_TRUNCATED ? "truncated" : "damaged");
     s->at = out->item;
     s->end = s->at + out->count;
     return true;
@@ -53,7 +46,7 @@ static bool starts(const scanner *s, const char *mark, size_t length) {
 
 bool scanner_open(scanner *s, const char *data, size_t length, const char *pointer, fault *f) {
     *s = (scanner){.at = data, .end = data + length, .pointer = pointer, .f = f};
-    if (starts(s, "\x1F\x8B", 2) && !unpack(s))
+    if (is_gzip(data, length) && !unpack(s))
         return false;
     if (starts(s, "\xFF\xFE", 2) || starts(s, "\xFE\xFF", 2) ||
         (bytes_left(s) > 1 && !s->at[0] != !s->at[1])) {

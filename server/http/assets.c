@@ -27,7 +27,7 @@ static handled reply_embedded(request *r, const char *name) {
         file++;
     if (!file->name)
         return reply_error(r, MHD_HTTP_NOT_FOUND, "There is no such file.");
-    set_header(r, "Content-Security-Policy",
+    add_header(r, "Content-Security-Policy",
                "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
                "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
     return reply(r, MHD_HTTP_OK, media_type(name),

@@ -80,7 +80,7 @@ bool read_field(request *r, saved_field *saved, handled *refusal) {
 }
 
 static handled reply_download(request *r, const char *media_type, producer source) {
-    set_header(r, "Content-Disposition", "attachment; filename=\"%.8s-%s\"", r->job.id.text,
+    add_header(r, "Content-Disposition", "attachment; filename=\"%.8s-%s\"", r->job.id.text,
                strrchr(r->route->path, '/') + 1);
     return reply_piped(r, media_type, source);
 }

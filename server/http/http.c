@@ -1,6 +1,7 @@
 /* The life of a request inside libmicrohttpd: headers, body, answer, log line. */
 #include "host/support/clock.h"
 #include "host/support/text.h"
+#include "server/http/body.h"
 #include "server/http/guard.h"
 #include "server/http/routes.h"
 #include "server/support/log.h"
@@ -11,14 +12,8 @@
 #include <unistd.h>
 
 /* Connections past the limit are let in to hear a 503, up to this many. */
-enum { SPARE_CONNECTIONS = 64, BODIES_IN_MEMORY = 4, DISCARDED_BYTES = 256 << 20 };
+enum { SPARE_CONNECTIONS = 64, DISCARDED_BYTES = 256 << 20 };
 static const double linger_seconds = 2, stop_seconds = 2, slowest_bytes_a_second = 8192;
-
-static handled refuse_size(request *r) {
-    return reply_error(r, MHD_HTTP_CONTENT_TOO_LARGE,
-                       "The body is larger than the limit of %ld bytes.",
-                       r->service->options.most_body_bytes);
-}
 
 /* An answer given now closes the connection, so only a request that is refused gets one. */
 static handled on_headers(request *r) {
@@ -38,7 +33,7 @@ static handled on_headers(request *r) {
         return reply_error(r, MHD_HTTP_UNAUTHORIZED,
                            "This needs a valid API key, sent as Authorization: Bearer KEY.");
     if (strtoull(request_header(r, "Content-Length"), NULL, 10) > (size_t)options->most_body_bytes)
-        return refuse_size(r);
+        return reply_too_large(r);
     r->body_unread = false;
     return MHD_YES;
 }
@@ -46,32 +41,24 @@ static handled on_headers(request *r) {
 /* No answer can be given in the middle of a body, so one that cannot be kept is thrown away, for a
  * while, in the hope of its end. */
 static handled on_body(request *r, const char *data, size_t length) {
-    service *s = r->service;
-    const size_t limit = (size_t)s->options.most_body_bytes;
-    r->body_length += length;
-    connection_set_deadline(r->connection, r->started + s->options.idle_seconds +
+    const http_options *options = &r->service->options;
+    const bool is_wanted = r->route && r->route->takes_body;
+    if (is_wanted)
+        body_add(r, data, length);
+    else
+        r->body_length += length;
+    connection_set_deadline(r->connection, r->started + options->idle_seconds +
                                                (double)r->body_length / slowest_bytes_a_second);
-    if (!r->route || !r->route->takes_body)
-        return r->body_length <= 1 << 20 ? MHD_YES : MHD_NO;
-    r->body_dropped |= r->body_length > limit ||
-                       (size_t)s->body_bytes + length > BODIES_IN_MEMORY * limit + (64 << 20) ||
-                       !bytes_append(&r->body, data, length);
-    if (!r->body_dropped) {
-        s->body_bytes += (long)length;
-        r->body_counted += (long)length;
-    }
-    return r->body_length < limit + DISCARDED_BYTES ? MHD_YES : MHD_NO;
+    const size_t most = is_wanted ? (size_t)options->most_body_bytes + DISCARDED_BYTES : 1 << 20;
+    return r->body_length <= most ? MHD_YES : MHD_NO;
 }
 
 static handled on_whole_request(request *r) {
     connection_set_deadline(r->connection, INFINITY);
-    if (r->body_length > (size_t)r->service->options.most_body_bytes)
-        return refuse_size(r);
-    if (r->body_dropped)
-        return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE,
-                           "The daemon is holding as many uploads as it has memory for.");
     pause_idle_timer(r, true);
-    handled answered = dispatch(r);
+    handled answered = MHD_NO;
+    if (body_finish(r, &answered))
+        answered = dispatch(r);
     pause_idle_timer(r, false);
     return answered;
 }
@@ -126,9 +113,8 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
         linger(r);
     connection_set_deadline(connection, clock_seconds() + s->options.idle_seconds);
     s->streams -= r->is_stream;
-    s->body_bytes -= r->body_counted;
+    body_free(r);
     s->requests--;
-    free(r->body.item);
     free(r);
     *state = NULL;
 }

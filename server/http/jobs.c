@@ -80,7 +80,7 @@ handled handle_submit(request *r) {
         return reply_fault(r, &f);
     if (!enqueue(r, &in, priority, *key ? key : NULL, &refusal))
         return refusal;
-    set_header(r, "Location", "/v1/jobs/%s", r->job.id.text);
+    add_header(r, "Location", "/v1/jobs/%s", r->job.id.text);
     return reply_job(r, MHD_HTTP_ACCEPTED);
 }
 

@@ -42,11 +42,14 @@ void pause_idle_timer(const request *r, bool paused) {
                                     paused ? 0U : (unsigned)ceil(r->service->options.idle_seconds));
 }
 
-void set_header(request *r, const char *name, const char *format, ...) {
-    r->header.name = name;
+void add_header(request *r, const char *name, const char *format, ...) {
+    if (r->header_count == MOST_ADDED_HEADERS)
+        return;
+    const int k = r->header_count++;
+    r->headers[k].name = name;
     va_list arguments;
     va_start(arguments, format);
-    text_vformat(r->header.value, sizeof r->header.value, format, arguments);
+    text_vformat(r->headers[k].value, sizeof r->headers[k].value, format, arguments);
     va_end(arguments);
 }
 
@@ -56,8 +59,8 @@ handled reply(request *r, unsigned status, const char *content_type,
         return MHD_NO;
     if (content_type)
         (void)MHD_add_response_header(response, "Content-Type", content_type);
-    if (r->header.name)
-        (void)MHD_add_response_header(response, r->header.name, r->header.value);
+    for (int k = 0; k < r->header_count; k++)
+        (void)MHD_add_response_header(response, r->headers[k].name, r->headers[k].value);
     (void)MHD_add_response_header(response, "Cache-Control", "no-store");
     (void)MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     if (status == MHD_HTTP_UNAUTHORIZED)

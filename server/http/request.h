@@ -8,6 +8,8 @@
 typedef enum MHD_Result handled;
 typedef struct route route;
 
+enum { MOST_ADDED_HEADERS = 6 };
+
 typedef struct {
     service *service;
     struct MHD_Connection *connection;
@@ -25,7 +27,8 @@ typedef struct {
     struct {
         const char *name;
         char value[200];
-    } header;        /* one more for the answer */
+    } headers[MOST_ADDED_HEADERS]; /* for the answer */
+    int header_count;
     unsigned status; /* once answered */
 } request;
 
@@ -42,7 +45,7 @@ bool client_has_left(const request *r);
 /* Waiting for a solve is not idling. */
 void pause_idle_timer(const request *r, bool paused);
 
-void set_header(request *r, const char *name, const char *format, ...)
+void add_header(request *r, const char *name, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* Takes over the response, which may be NULL for want of memory. */

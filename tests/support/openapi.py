@@ -8,6 +8,7 @@ import jsonschema
 from program import ROOT
 
 DOCUMENT = json.loads((ROOT / "server/http/openapi.json").read_text())
+ANYWHERE = (401, 403, 406, 415, 422, 500, 503, 507)
 
 
 def check_reply(method, path, reply):
@@ -23,7 +24,7 @@ def check_reply(method, path, reply):
         assert method == "HEAD" or reply.status >= 400, "the route is not documented"
         return
     responses = operation["responses"]
-    assert str(reply.status) in responses or reply.status in (401, 403, 422, 500, 503, 507)
+    assert str(reply.status) in responses or reply.status in ANYWHERE
     response = responses.get(str(reply.status), responses["default"])
     if "$ref" in response:
         response = DOCUMENT["components"]["responses"][response["$ref"].rpartition("/")[2]]
