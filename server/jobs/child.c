@@ -3,11 +3,7 @@
 #include "host/support/clock.h"
 #include "host/support/text.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -19,17 +15,8 @@
 static const double cancel_grace_seconds = 0.3, overtime_seconds = 0.8;
 enum { TICK_MILLISECONDS = 50 };
 
-/* Moves a descriptor clear of the numbers that the worker's two are copied onto. */
-static int lifted(int descriptor) {
-    if (descriptor < 0 || descriptor > WORKER_CONTROL)
-        return descriptor;
-    int higher = fcntl(descriptor, F_DUPFD_CLOEXEC, WORKER_CONTROL + 1);
-    (void)close(descriptor);
-    return higher;
-}
-
 bool child_init(child *c, int gpu_index) {
-    *c = (child){.socket = -1, .control_file = lifted(memfd_create("control", MFD_CLOEXEC))};
+    *c = (child){.process = {.socket = -1}, .control_file = memfd_create("control", MFD_CLOEXEC)};
     if (c->control_file < 0 || ftruncate(c->control_file, sizeof *c->control) != 0)
         return false;
     void *shared =
@@ -40,76 +27,26 @@ bool child_init(child *c, int gpu_index) {
     return c->control != NULL;
 }
 
-/* Ends the process, and returns its wait status. */
-static int reap(child *c) {
-    int status = 0;
-    if (c->pid > 0) {
-        (void)kill(c->pid, SIGKILL);
-        while (waitpid(c->pid, &status, 0) < 0 && errno == EINTR)
-            continue;
-    }
-    if (c->socket >= 0)
-        (void)close(c->socket);
-    c->pid = 0;
-    c->socket = -1;
-    return status;
-}
-
 void child_replace(child *c) {
-    (void)reap(c);
-}
-
-static bool readable(const child *c, int milliseconds) {
-    return poll(&(struct pollfd){c->socket, POLLIN, 0}, 1, milliseconds) > 0;
+    (void)process_end(&c->process);
 }
 
 void child_free(child *c) {
-    if (c->pid > 0 && shutdown(c->socket, SHUT_WR) == 0)
-        (void)readable(c, 2000); /* an idle worker leaves by itself */
-    (void)reap(c);
+    if (c->process.pid > 0 && shutdown(c->process.socket, SHUT_WR) == 0)
+        (void)process_has_spoken(&c->process, 2000); /* an idle worker leaves by itself */
+    (void)process_end(&c->process);
     if (c->control)
         (void)munmap(c->control, sizeof *c->control);
     if (c->control_file >= 0)
         (void)close(c->control_file);
 }
 
-/* By exec, not by fork alone: neither OpenMP nor CUDA survives a fork. The worker inherits the
- * daemon's blocked signals, so a Ctrl-C to the whole group leaves the stopping to the daemon. */
-static int spawn(child *c, int far_end) {
-    char *arguments[] = {"krytherm", WORKER_COMMAND, NULL};
-    posix_spawn_file_actions_t actions;
-    int error = posix_spawn_file_actions_init(&actions);
-    if (error)
-        return error;
-    error = posix_spawn_file_actions_adddup2(&actions, far_end, WORKER_SOCKET);
-    error =
-        error ? error : posix_spawn_file_actions_adddup2(&actions, c->control_file, WORKER_CONTROL);
-    error =
-        error ? error : posix_spawn(&c->pid, "/proc/self/exe", &actions, NULL, arguments, environ);
-    (void)posix_spawn_file_actions_destroy(&actions);
-    return error;
-}
-
 bool child_ensure(child *c) {
-    if (c->pid > 0 && !readable(c, 0)) /* an idle worker says nothing until it dies */
+    /* An idle worker says nothing until it dies. */
+    if (c->process.pid > 0 && !process_has_spoken(&c->process, 0))
         return true;
-    (void)reap(c);
-    int ends[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
-        return false;
-    /* A worker frozen in the middle of a frame must not hold its thread for ever. */
-    struct timeval patience = {.tv_sec = 30};
-    (void)setsockopt(ends[0], SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    (void)setsockopt(ends[0], SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
-    c->socket = ends[0];
-    int far_end = lifted(ends[1]), error = spawn(c, far_end);
-    (void)close(far_end);
-    if (error) {
-        c->pid = 0;
-        (void)reap(c);
-        errno = error;
-    }
-    return !error;
+    (void)process_end(&c->process);
+    return process_start(&c->process, WORKER_COMMAND, c->control_file);
 }
 
 static void explain_crash(int status, outcome *out) {
@@ -133,7 +70,7 @@ typedef struct {
 static bool is_frozen(const child *c, vigil *v) {
     clockid_t clock = 0;
     struct timespec used;
-    if (clock_getcpuclockid(c->pid, &clock) != 0 || clock_gettime(clock, &used) != 0)
+    if (clock_getcpuclockid(c->process.pid, &clock) != 0 || clock_gettime(clock, &used) != 0)
         return false;
     double cpu_seconds = (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
     v->idle_ticks = cpu_seconds == v->cpu_seconds ? v->idle_ticks + 1 : 0;
@@ -153,8 +90,8 @@ static fate follow(child *c, vigil *v, outcome *out) {
     for (;;) {
         frame_header header = {.kind = FRAME_EVENTS};
         out->json.count = 0;
-        bool spoke = readable(c, TICK_MILLISECONDS);
-        if (spoke && !frame_receive(c->socket, &header, &out->json))
+        bool spoke = process_has_spoken(&c->process, TICK_MILLISECONDS);
+        if (spoke && !frame_receive(c->process.socket, &header, &out->json))
             return DIED;
         if (header.kind == FRAME_FIELD) {
             free(out->field.item);
@@ -163,7 +100,7 @@ static fate follow(child *c, vigil *v, outcome *out) {
         } else if (header.kind == FRAME_HAND_OVER) {
             out->wants_card = true;
             out->value = header.value;
-            (void)reap(c);
+            (void)process_end(&c->process);
             return ANSWERED;
         } else if (header.kind != FRAME_EVENTS) {
             out->how = header.kind == FRAME_RESULT ? ENDED_WITH_RESULT : ENDED_WITH_ERROR;
@@ -207,12 +144,12 @@ outcome child_solve(child *c, order work, observer watching) {
     c->control->threads_allowed = allowed;
     c->control->solved = false;
     vigil v = {.work = work, .watching = watching, .started = clock_seconds()};
-    fate end =
-        frame_send(c->socket, FRAME_BUNDLE, work.keeps_field, work.bundle->item, work.bundle->count)
-            ? follow(c, &v, &out)
-            : DIED;
+    fate end = frame_send(c->process.socket, FRAME_BUNDLE, work.keeps_field, work.bundle->item,
+                          work.bundle->count)
+                   ? follow(c, &v, &out)
+                   : DIED;
     if (end != ANSWERED)
-        explain_crash(reap(c), &out);
+        explain_crash(process_end(&c->process), &out);
     if (end == FROZEN)
         text_format(out.cause, sizeof out.cause, "the worker froze for longer than the lease");
     if (end == OVERDUE)

@@ -2,12 +2,11 @@
 #pragma once
 
 #include "server/jobs/protocol.h"
-
-#include <sys/types.h>
+#include "server/support/process.h"
 
 typedef struct {
-    pid_t pid; /* 0 when there is no process; one is started on demand */
-    int socket, control_file;
+    process process; /* started on demand */
+    int control_file;
     worker_control *control;
 } child;
 

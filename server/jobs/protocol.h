@@ -8,7 +8,6 @@
 #include <stdint.h>
 
 #define WORKER_COMMAND "internal-worker"
-enum { WORKER_SOCKET = 3, WORKER_CONTROL = 4 }; /* the worker's descriptors */
 
 enum { NO_CARD = -1, CARD_ELSEWHERE = -2 };
 typedef enum { CARD_FREE, CARD_BUSY, CARD_FAILING } card_state;
@@ -31,6 +30,10 @@ typedef enum {
     FRAME_ERROR,     /* JSON; the value is its HTTP status */
     FRAME_HAND_OVER, /* the job is for a card, and the worker ends; the value is whether it sent
                         events */
+
+    FRAME_ORDER, /* to an export's helper */
+    FRAME_PIECE, /* of the job: asked for by the helper, and then given */
+    FRAME_DONE,  /* the value is whether it went well, and if not, this holds the fault */
 } frame_kind;
 
 typedef struct {

@@ -8,13 +8,12 @@
 #include "machine/resources.h"
 #include "server/jobs/protocol.h"
 #include "server/support/problem_details.h"
+#include "server/support/process.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <unistd.h>
 
 /* Events go in bundles, so that a solve of microsecond iterations does not wait on the socket. */
@@ -32,7 +31,7 @@ typedef struct {
 static void send_events(channel *c) {
     if (c->events.count == 0)
         return;
-    c->lost |= !frame_send(WORKER_SOCKET, FRAME_EVENTS, 0, c->events.item, c->events.count);
+    c->lost |= !frame_send(CHILD_SOCKET, FRAME_EVENTS, 0, c->events.item, c->events.count);
     c->events.count = 0;
     c->has_spoken = true;
     c->sent_at = clock_seconds();
@@ -57,7 +56,7 @@ static const char *hand_over(void *context, bool insists) {
     if (!insists && state != CARD_FREE)
         return state == CARD_BUSY ? "the GPU is busy with another solve"
                                   : "the GPU failed a moment ago";
-    (void)frame_send(WORKER_SOCKET, FRAME_HAND_OVER, c->has_spoken, NULL, 0);
+    (void)frame_send(CHILD_SOCKET, FRAME_HAND_OVER, c->has_spoken, NULL, 0);
     _exit(0);
 }
 
@@ -78,36 +77,25 @@ static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     text_format(c->control->card_failure, sizeof c->control->card_failure, "%s", c->gpu.cause);
     send_events(c);
     c->lost |= solved && wants_field &&
-               !frame_send(WORKER_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
+               !frame_send(CHILD_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
     char *error = solved ? NULL : fault_to_json(&f);
     const char *text = solved ? out.json : error;
     const bool sent = text && !c->lost &&
-                      frame_send(WORKER_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR,
+                      frame_send(CHILD_SOCKET, solved ? FRAME_RESULT : FRAME_ERROR,
                                  solved ? out.converged : fault_status(&f), text, strlen(text));
     free(error);
     solution_free(&out);
     return sent;
 }
 
-/* When memory runs out, the kernel should take a worker before the daemon. */
-static void volunteer_for_oom_kill(void) {
-    FILE *score = fopen("/proc/self/oom_score_adj", "we");
-    if (score) {
-        (void)fputs("500", score);
-        (void)fclose(score);
-    }
-}
-
 int worker_main(void) {
     void *control =
-        mmap(NULL, sizeof(worker_control), PROT_READ | PROT_WRITE, MAP_SHARED, WORKER_CONTROL, 0);
+        mmap(NULL, sizeof(worker_control), PROT_READ | PROT_WRITE, MAP_SHARED, CHILD_FILE, 0);
     if (control == MAP_FAILED) {
         (void)fputs("krytherm: only the daemon starts " WORKER_COMMAND ".\n", stderr);
         return 2;
     }
-    (void)prctl(PR_SET_PDEATHSIG, SIGKILL);
-    (void)prctl(PR_SET_NAME, "krytherm-worker");
-    volunteer_for_oom_kill();
+    process_become_child("krytherm-worker");
 
     const int card = ((const worker_control *)control)->gpu_index;
     channel c = {.control = control,
@@ -118,7 +106,7 @@ int worker_main(void) {
     byte_list bundle = {0};
     frame_header header;
     bool ok = true;
-    while (ok && frame_receive(WORKER_SOCKET, &header, &bundle))
+    while (ok && frame_receive(CHILD_SOCKET, &header, &bundle))
         ok = answer(&c, &bundle, header.value);
     gpu_close(&c.gpu);
     free(bundle.item);
