@@ -39,7 +39,7 @@ void live_release(live_solve *solve) {
     pthread_mutex_destroy(&solve->lock);
     pthread_cond_destroy(&solve->changed);
     free(solve->bundle.item);
-    free(solve->events.item);
+    free(solve->events.lines.item);
     free(solve->answer.item);
     free(solve);
 }
@@ -47,7 +47,7 @@ void live_release(live_solve *solve) {
 bool live_append(live_solve *solve, const char *lines, size_t length) {
     pthread_mutex_lock(&solve->lock);
     if (length > 0 && solve->streamed) {
-        solve->abandoned |= !bytes_append(&solve->events, lines, length);
+        solve->abandoned |= !backlog_add(&solve->events, lines, length);
         pthread_cond_signal(&solve->changed);
     }
     bool wanted = !solve->abandoned;
@@ -73,11 +73,9 @@ void live_fail(live_solve *solve, int status, const char *title, const char *det
 
 bool live_wait(live_solve *solve, double seconds, byte_list *events) {
     pthread_mutex_lock(&solve->lock);
-    if (!solve->finished && solve->events.count == 0)
+    if (!solve->finished && solve->events.lines.count == 0)
         wait_at_most(&solve->changed, &solve->lock, seconds);
-    byte_list emptied = *events;
-    *events = solve->events;
-    solve->events = emptied;
+    solve->abandoned |= !backlog_take(&solve->events, events);
     bool finished = solve->finished;
     pthread_mutex_unlock(&solve->lock);
     return finished;

@@ -1,7 +1,8 @@
 /* A solve that a client is waiting for. It is kept only in memory, shared between the client's
- * thread and the pool. Events pile up here, so a slow reader never holds the solve back. */
+ * thread and the pool. Events wait here, so a slow reader never holds the solve back. */
 #pragma once
 
+#include "server/jobs/backlog.h"
 #include "server/jobs/child.h"
 
 #include <pthread.h>
@@ -16,8 +17,8 @@ typedef struct live_solve {
     pthread_cond_t changed;
     int holders;
     bool abandoned, finished;
-    byte_list events; /* NDJSON that the client has yet to take */
-    int status;       /* once finished: 200 with the result, or an error's */
+    backlog events; /* that the client has yet to take */
+    int status;     /* once finished: 200 with the result, or an error's */
     byte_list answer;
 } live_solve;
 
@@ -32,6 +33,6 @@ bool live_append(live_solve *solve, const char *lines, size_t length);
 void live_finish(live_solve *solve, int status, byte_list *answer);
 void live_fail(live_solve *solve, int status, const char *title, const char *detail);
 
-/* For the client: waits a while for news, and swaps the new events into `events`, which must be
- * empty. True when the solve has finished; `status` and `answer` are then fixed. */
+/* For the client: waits a while for news, and appends the new events to `events`. True when the
+ * solve has finished; `status` and `answer` are then fixed. */
 bool live_wait(live_solve *solve, double seconds, byte_list *events);
