@@ -17,7 +17,7 @@ static bool run(const serve_options *options, station *jobs, listener *socket, f
     if (!socket->loopback && !options->http.certificate && options->http.keys->count > 0)
         log_line("Keys will cross the network in the clear. See --tls-cert.");
     while (!station_told_to_stop(0.25))
-        http_drop_dawdlers(s);
+        http_tidy(s);
     station_drain(jobs);
     http_stop(s);
     return true;

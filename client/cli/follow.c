@@ -173,7 +173,7 @@ static int download(void *job, const char *format, long frame, FILE *out) {
     text_format(rest, sizeof rest, "/%s", format);
     if (frame != LAST_FRAME)
         text_append(rest, sizeof rest, "?frame=%ld", frame);
-    call c = {.method = "GET", .receive = take_bytes, .context = out};
+    call c = {.method = "GET", .receive = take_bytes, .context = out, .is_file = true};
     const int code = download_part(job, rest, &c);
     free(c.body.item);
     return code;

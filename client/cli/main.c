@@ -3,6 +3,7 @@
 #include "host/version.h"
 #include "kernels/cpu/cpu.h"
 #include "machine/gpu.h"
+#include "server/exports/helper.h"
 #include "server/jobs/protocol.h"
 #include "server/jobs/worker.h"
 
@@ -56,6 +57,8 @@ static int run(int argc, char **argv) {
             return run_command(*c, argc - 1, argv + 1);
     if (strcmp(name, WORKER_COMMAND) == 0)
         return worker_main();
+    if (strcmp(name, HELPER_COMMAND) == 0)
+        return helper_main();
     if (strcmp(name, "--version") == 0) {
         gpu card = {0};
         (void)printf("krytherm %s\ncpu: %s\n", KRYTHERM_VERSION,

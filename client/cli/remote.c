@@ -99,6 +99,18 @@ static bool prepare(transfer *t, const remote *server) {
              (server->ca_file && curl_easy_setopt(e, CURLOPT_CAINFO, server->ca_file)));
 }
 
+/* A body that ends only with its connection, as some proxies send it, may have been cut anywhere.
+ */
+static bool is_delimited(CURL *easy) {
+    curl_off_t length = -1;
+    long version = 0;
+    struct curl_header *coding = NULL;
+    (void)curl_easy_getinfo(easy, CURLINFO_CONTENT_LENGTH_DOWNLOAD_T, &length);
+    (void)curl_easy_getinfo(easy, CURLINFO_HTTP_VERSION, &version);
+    return length >= 0 || version >= CURL_HTTP_VERSION_2_0 ||
+           curl_easy_header(easy, "Transfer-Encoding", 0, CURLH_HEADER, -1, &coding) == CURLHE_OK;
+}
+
 bool remote_call(const remote *server, call *c, fault *f) {
     transfer t = {.easy = curl_easy_init(), .call = c};
     c->status = 0;
@@ -106,11 +118,19 @@ bool remote_call(const remote *server, call *c, fault *f) {
     CURLcode code = t.easy && prepare(&t, server) ? curl_easy_perform(t.easy) : CURLE_OUT_OF_MEMORY;
     if (t.easy)
         (void)curl_easy_getinfo(t.easy, CURLINFO_RESPONSE_CODE, &c->status);
+    const bool is_doubtful =
+        code == CURLE_OK && c->is_file && c->status == 200 && !is_delimited(t.easy);
     curl_easy_cleanup(t.easy);
     curl_mime_free(t.form);
     curl_slist_free_all(t.headers);
     if (was_interrupted())
         return FAIL(f, FAULT_SYSTEM, "Interrupted.");
+    if (code == CURLE_PARTIAL_FILE && c->is_file)
+        return FAIL(f, FAULT_SYSTEM, "The download was cut short: %s.", t.error);
+    if (is_doubtful)
+        return FAIL(f, FAULT_SYSTEM,
+                    "The download came with no length, so it may have been cut short. A proxy must "
+                    "pass Content-Length on.");
     bool misspelt = code == CURLE_UNSUPPORTED_PROTOCOL || code == CURLE_URL_MALFORMAT;
     return code == CURLE_OK ||
            FAIL(f, misspelt ? FAULT_BAD_PROBLEM : FAULT_SYSTEM, "No answer from the server: %s.",

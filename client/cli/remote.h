@@ -32,6 +32,7 @@ typedef struct {
     /* Takes the body of a good answer piece by piece; false breaks off. NULL keeps it in `body`. */
     bool (*receive)(void *context, const char *data, size_t length);
     void *context;
+    bool is_file; /* whose content cannot show that it is whole */
 
     long status;
     byte_list body; /* to be freed */

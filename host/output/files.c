@@ -10,30 +10,22 @@ static bool write_values(const saved_field *saved, FILE *out) {
 }
 
 static bool write_matrix(const saved_field *saved, FILE *out) {
-
     market_write_matrix(&saved->matrix, out);
     return true;
 }
 
 static bool write_rhs(const saved_field *saved, FILE *out) {
-
     market_write_vector(saved->rhs, (size_t)saved->matrix.rows, out);
     return true;
 }
 
 const field_format *field_format_named(const char *name) {
     static const field_format formats[] = {
-        {.name = "field.vtu",
-         .media_type = "application/xml",
-         .write = field_write_vtu,
-         .needs_points = true},
-        {.name = "field.csv", .media_type = "text/csv; charset=utf-8", .write = field_write_csv},
-        {.name = "field.mtx", .media_type = "text/plain", .write = write_values},
-        {.name = "matrix.mtx",
-         .media_type = "text/plain",
-         .write = write_matrix,
-         .needs_system = true},
-        {.name = "rhs.mtx", .media_type = "text/plain", .write = write_rhs, .needs_system = true},
+        {.name = "field.vtu", .write = field_write_vtu, .needs_points = true},
+        {.name = "field.csv", .write = field_write_csv},
+        {.name = "field.mtx", .write = write_values},
+        {.name = "matrix.mtx", .write = write_matrix, .needs_system = true},
+        {.name = "rhs.mtx", .write = write_rhs, .needs_system = true},
     };
     for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
         if (strcmp(name, formats[k].name) == 0)

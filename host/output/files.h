@@ -12,7 +12,7 @@ typedef bool field_writer(const saved_field *saved, FILE *out);
 field_writer field_write_vtu, field_write_csv;
 
 typedef struct {
-    const char *name, *media_type;
+    const char *name;
     field_writer *write;
     bool needs_points, needs_system;
 } field_format;

@@ -13,6 +13,7 @@ typedef enum {
     FAULT_MALFORMED, /* a request, apart from its document */
     FAULT_STORE,     /* the job store, perhaps only for now */
     FAULT_FULL,
+    FAULT_ABSENT, /* what was asked of a job */
 } fault_kind;
 
 enum { POINTER_SIZE = 320, DETAIL_SIZE = 640 };

@@ -13,7 +13,8 @@
 
 /* Connections past the limit are let in to hear a 503, up to this many. */
 enum { SPARE_CONNECTIONS = 64, DISCARDED_BYTES = 256 << 20 };
-static const double linger_seconds = 2, stop_seconds = 2, slowest_bytes_a_second = 8192;
+static const double linger_seconds = 2, stop_seconds = 2, slowest_bytes_a_second = 8192,
+                    kept_export_seconds = 30;
 
 /* An answer given now closes the connection, so only a request that is refused gets one. */
 static handled on_headers(request *r) {
@@ -76,6 +77,7 @@ static handled on_request(void *context, struct MHD_Connection *connection, cons
         text_format(r->method, sizeof r->method, "%s", method);
         text_format(r->path, sizeof r->path, "%s", url);
         find_route(r);
+        r->idle_seconds = r->service->options.idle_seconds;
         r->service->requests++;
         connection_set_deadline(connection, r->started + r->service->options.idle_seconds);
         return on_headers(r);
@@ -156,6 +158,7 @@ service *http_start(const http_options *options, station *jobs, listener *socket
     s->options = *options;
     s->jobs = jobs;
     s->loopback = socket->loopback;
+    s->exports = NEW_EXPORTER;
     s->connections =
         (connection_list){.lock = PTHREAD_MUTEX_INITIALIZER, .patience = options->idle_seconds};
     (void)gethostname(s->host_name, sizeof s->host_name - 1);
@@ -174,14 +177,17 @@ service *http_start(const http_options *options, station *jobs, listener *socket
     return NULL;
 }
 
-void http_drop_dawdlers(service *s) {
+void http_tidy(service *s) {
     connections_drop_late(&s->connections);
+    exporter_forget(&s->exports, kept_export_seconds);
 }
 
 void http_stop(service *s) {
     s->stopping = true;
     for (double until = clock_seconds() + stop_seconds; s->requests > 0 && clock_seconds() < until;)
         (void)poll(NULL, 0, 10);
+    s->closing = true;
     MHD_stop_daemon(s->daemon);
+    exporter_forget(&s->exports, 0);
     free(s);
 }

@@ -19,6 +19,6 @@ typedef struct service service;
 /* Takes over the listening socket. NULL on a fault. */
 service *http_start(const http_options *options, station *jobs, listener *socket, fault *f);
 /* To be called a few times a second. */
-void http_drop_dawdlers(service *s);
+void http_tidy(service *s);
 /* Gives the requests in progress a moment to finish. */
 void http_stop(service *s);

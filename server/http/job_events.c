@@ -9,6 +9,7 @@
 #include <string.h>
 
 static const double poll_seconds = 0.5; /* in case news is lost */
+enum { PIECE_BYTES = 1 << 20 };
 
 typedef struct {
     service *service;
@@ -16,6 +17,7 @@ typedef struct {
     job job;
     job_fate fate;
     int64_t sent;
+    size_t result_length;
     unsigned news_seen;
     double looked_at;
 } follower;
@@ -23,6 +25,7 @@ typedef struct {
 static bool error_answer(const char *error, answer *last) {
     cJSON *tree = cJSON_Parse(error);
     const cJSON *status = cJSON_GetObjectItemCaseSensitive(tree, "status");
+    last->unread = 0;
     last->status = status ? (unsigned)status->valueint : MHD_HTTP_INTERNAL_SERVER_ERROR;
     cJSON_Delete(tree);
     return error && bytes_append(&last->json, error, strlen(error));
@@ -39,12 +42,31 @@ static bool gone(answer *last) {
     return new_error_answer(MHD_HTTP_NOT_FOUND, "Not Found", "The job was deleted.", last);
 }
 
-bool read_answer(store *s, const job *j, answer *last, fault *f) {
-    if (*j->error)
-        return error_answer(j->error, last) || OUT_OF_MEMORY(f);
+static bool read_on(void *context, answer *last) {
+    const follower *w = context;
+    fault f;
+    if (!store_read(w->service->jobs->store, &w->job, "result", w->result_length - last->unread,
+                    PIECE_BYTES, &last->json, &f))
+        return false;
+    last->unread -= last->json.count;
+    return last->json.count > 0;
+}
+
+static bool begin_answer(follower *w, const job *finished, answer *last) {
+    fault f;
+    last->json.count = 0;
+    if (*finished->error)
+        return error_answer(finished->error, last);
+    if (!store_length(w->service->jobs->store, finished, "result", &w->result_length, &f))
+        return false;
     last->status = MHD_HTTP_OK;
-    return store_read(s, j, "result", &last->json, f) &&
-           (last->json.count > 0 || gone(last) || OUT_OF_MEMORY(f));
+    last->unread = w->result_length;
+    return read_on(w, last);
+}
+
+handled reply_job_error(request *r) {
+    answer last = {0};
+    return error_answer(r->job.error, &last) ? reply_json(r, last.status, last.json.item) : MHD_NO;
 }
 
 /* A store that fails is waited for: the job is safe in it. */
@@ -71,7 +93,7 @@ static source_state next_events(void *context, double seconds, byte_list *lines,
         return SOURCE_OPEN;
     if (w->sent < now.events)
         w->looked_at = 0;
-    else if (now.finished && read_answer(s, &now, last, &f))
+    else if (now.finished && begin_answer(w, &now, last))
         return SOURCE_ENDED;
     return SOURCE_OPEN;
 }
@@ -90,7 +112,8 @@ handled reply_job_events(request *r, stream_format format, int64_t after, job_fa
         return MHD_NO;
     *w = (follower){
         .service = r->service, .owner = r->owner, .job = r->job, .fate = fate, .sent = after};
-    return reply_events(r, format, (event_source){next_events, close_events, w, after + 1});
+    return reply_events(r, format,
+                        (event_source){next_events, read_on, close_events, w, after + 1});
 }
 
 handled handle_events(request *r) {
@@ -105,6 +128,8 @@ handled handle_events(request *r) {
         return reply_bytes(r, MHD_HTTP_NO_CONTENT, NULL, &(byte_list){0});
     if (!count_as_stream(r))
         return reply_too_many_streams(r);
-    stream_format format = stream_format_wanted(r);
-    return reply_job_events(r, format == NOT_STREAMED ? STREAM_SSE : format, after, KEEP_JOB);
+    stream_format format = STREAM_SSE;
+    if (!choose_format(r, STREAM_SSE, &format))
+        return reply_not_acceptable(r);
+    return reply_job_events(r, format, after, KEEP_JOB);
 }

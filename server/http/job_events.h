@@ -8,5 +8,5 @@ typedef enum { KEEP_JOB, DELETE_AFTERWARDS } job_fate;
 /* Answers with the events of r->job that follow number `after`. */
 handled reply_job_events(request *r, stream_format format, int64_t after, job_fate fate);
 
-/* The result or the error of a job that has finished. */
-bool read_answer(store *s, const job *j, answer *last, fault *f);
+/* For a job that has failed or was cancelled. */
+handled reply_job_error(request *r);

@@ -4,7 +4,6 @@
 #include "server/http/routes.h"
 #include "server/support/problem_details.h"
 
-#include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,15 +18,6 @@ const char *request_argument(const request *r, const char *name) {
     return value ? value : "";
 }
 
-bool whole_number(const char *text, long least, long most, long *value) {
-    if (!*text)
-        return true;
-    char *end = NULL;
-    errno = 0;
-    *value = strtol(text, &end, 10);
-    return *end == '\0' && errno == 0 && *value >= least && *value <= most;
-}
-
 bool count_as_stream(request *r) {
     r->is_stream = true;
     return ++r->service->streams <= r->service->options.most_streams;
@@ -39,7 +29,7 @@ bool client_has_left(const request *r) {
 
 void pause_idle_timer(const request *r, bool paused) {
     (void)MHD_set_connection_option(r->connection, MHD_CONNECTION_OPTION_TIMEOUT,
-                                    paused ? 0U : (unsigned)ceil(r->service->options.idle_seconds));
+                                    paused ? 0U : (unsigned)ceil(r->idle_seconds));
 }
 
 void add_header(request *r, const char *name, const char *format, ...) {

@@ -4,6 +4,7 @@
 #include "host/support/fault.h"
 #include "server/http/service.h"
 #include "server/store/jobs.h"
+#include "server/support/numbers.h"
 
 typedef enum MHD_Result handled;
 typedef struct route route;
@@ -16,6 +17,7 @@ typedef struct {
     const route *route;
     char method[16], path[256];
     double started;
+    double idle_seconds; /* that the client may leave the answer unread */
     byte_list body;
     size_t body_length; /* goes on counting past the limit */
     bool body_unread;   /* answered before its body came */
@@ -36,8 +38,6 @@ typedef struct {
 const char *request_header(const request *r, const char *name);
 /* Likewise, from the query. */
 const char *request_argument(const request *r, const char *name);
-/* False when the text is no number in that range. "" leaves `value` alone. */
-bool whole_number(const char *text, long least, long most, long *value);
 /* For a request that will hold its connection for long. False when too many do. */
 bool count_as_stream(request *r);
 /* libmicrohttpd does not watch a socket while its handler waits. */

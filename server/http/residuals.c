@@ -1,7 +1,8 @@
 /* GET /v1/jobs/{id}/residuals.csv: the residual events of the latest attempt, so far. */
 #include "host/support/text.h"
-#include "server/http/piped.h"
+#include "server/http/ranges.h"
 #include "server/http/routes.h"
+#include "server/support/spool.h"
 
 #include <cjson/cJSON.h>
 #include <stdlib.h>
@@ -16,23 +17,24 @@ typedef struct {
     int64_t void_until; /* the last event that began the job again */
     bool used[COLUMNS];
     FILE *out;
+    fault *f;
 } residual_table;
 
 typedef void event_visitor(residual_table *t, int64_t id, const char *name, const cJSON *news);
 
 static bool for_each_event(residual_table *t, int64_t after, event_visitor *visit) {
     byte_list lines = {0};
-    fault f;
     bool ok = true;
     while (ok && after < t->job.events && !ferror(t->out)) {
         int64_t id = after;
         lines.count = 0;
-        ok = store_read_events(t->store, &t->job, &after, &lines, &f) && lines.count > 0;
+        ok = store_read_events(t->store, &t->job, &after, &lines, t->f) &&
+             (lines.count > 0 || FAIL(t->f, FAULT_ABSENT, "The job was deleted."));
         for (const char *line = lines.item; ok && id < after && id < t->job.events;) {
             const char *end = strchr(line, '\n');
             cJSON *news = cJSON_ParseWithLength(line, (size_t)(end - line));
             const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(news, "event"));
-            ok = name != NULL;
+            ok = name || OUT_OF_MEMORY(t->f);
             if (ok)
                 visit(t, ++id, name, news);
             cJSON_Delete(news);
@@ -61,9 +63,10 @@ static void write_row(residual_table *t, int64_t id, const char *name, const cJS
     }
 }
 
-static bool write_table(void *context, FILE *out) {
+static bool write_table(void *context, FILE *out, fault *f) {
     residual_table *t = context;
     t->out = out;
+    t->f = f;
     if (!for_each_event(t, 0, survey))
         return false;
     for (int k = 0; k < COLUMNS; k++) {
@@ -77,9 +80,8 @@ static bool write_table(void *context, FILE *out) {
 handled handle_residuals(request *r) {
     if (!count_as_stream(r))
         return reply_too_many_streams(r);
-    residual_table *t = malloc(sizeof *t);
-    if (!t)
-        return MHD_NO;
-    *t = (residual_table){.store = r->service->jobs->store, .job = r->job};
-    return reply_piped(r, "text/csv; charset=utf-8", (producer){write_table, free, t});
+    residual_table table = {.store = r->service->jobs->store, .job = r->job};
+    fault f;
+    const int file = spool_write(write_table, &table, &f);
+    return file < 0 ? reply_fault(r, &f) : reply_file(r, "text/csv; charset=utf-8", file);
 }

@@ -1,7 +1,6 @@
 /* The table of routes, and their handlers. */
 #pragma once
 
-#include "host/output/field.h"
 #include "server/http/request.h"
 
 typedef handled handler(request *r);
@@ -28,10 +27,6 @@ void tally_request(const request *r, double seconds);
 
 handler handle_solve, handle_validate, handle_health, handle_metrics;
 handler handle_dashboard, handle_embedded, handle_examples, handle_schema, handle_materials,
-    handle_preview, handle_view;
+    handle_preview;
 handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete, handle_events;
-handler handle_result, handle_document, handle_file, handle_residuals, handle_field, handle_table;
-
-/* The job's field, and the frame that is asked for. When that is false, the refusal has been given.
- * Free the bytes whatever the outcome. */
-bool read_field(request *r, saved_field *saved, handled *refusal);
+handler handle_export, handle_residuals;

@@ -1,6 +1,7 @@
 /* What all requests share. */
 #pragma once
 
+#include "server/exports/exporter.h"
 #include "server/http/connections.h"
 #include "server/http/http.h"
 
@@ -19,7 +20,8 @@ struct service {
     char host_name[256];
 
     connection_list connections;
+    exporter exports;
     atomic_long requests, streams, body_bytes; /* in progress */
-    atomic_bool stopping;
-    route_tally tallies[MOST_ROUTES]; /* the last is for what has no route */
+    atomic_bool stopping, closing;             /* the second when their time to finish is over */
+    route_tally tallies[MOST_ROUTES];          /* the last is for what has no route */
 };

@@ -67,8 +67,11 @@ void news_spread(store *s, const char *job, bool queue);
 /* Large values, in pieces that both databases take with ease. */
 void pieces_write(db *c, int64_t job, const char *kind, const byte_list *data);
 void pieces_read(db *c, int64_t job, const char *kind, byte_list *data);
-void pieces_read_part(db *c, int64_t job, const char *kind, size_t first, size_t length,
-                      byte_list *data);
+size_t pieces_length(db *c, int64_t job, const char *kind);
+/* `data` holds the start of the part that is wanted, and gets what the next piece has of it. False
+ * when nothing follows. */
+bool pieces_read_on(db *c, int64_t job, const char *kind, size_t first, size_t length,
+                    byte_list *data);
 
 /* Puts back in the queue, or fails, the running jobs whose leases end before now + `margin`. */
 void requeue_lapsed(visit *v, int64_t margin, const char *cause);

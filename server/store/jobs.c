@@ -151,17 +151,23 @@ bool store_delete(store *s, const job *j, fault *f) {
     return end_visit(&v, f);
 }
 
-bool store_read(store *s, const job *j, const char *kind, byte_list *data, fault *f) {
+bool store_length(store *s, const job *j, const char *kind, size_t *length, fault *f) {
     visit v;
-    pieces_read(begin_reading(s, &v), j->number, kind, data);
+    *length = pieces_length(begin_reading(s, &v), j->number, kind);
     return end_visit(&v, f);
 }
 
-bool store_read_field(store *s, const job *j, size_t first, size_t length, byte_list *data,
-                      fault *f) {
-    visit v;
-    pieces_read_part(begin_reading(s, &v), j->number, "field", first, length, data);
-    return end_visit(&v, f);
+/* A visit for each piece, so that a long read keeps no connection from others. */
+bool store_read(store *s, const job *j, const char *kind, size_t first, size_t length,
+                byte_list *data, fault *f) {
+    data->count = 0;
+    for (bool more = true; more && data->count < length;) {
+        visit v;
+        more = pieces_read_on(begin_reading(s, &v), j->number, kind, first, length, data);
+        if (!end_visit(&v, f))
+            return false;
+    }
+    return true;
 }
 
 /* The start of the last `wanted` lines, or of all when there are fewer. */
@@ -178,8 +184,9 @@ bool store_read_events(store *s, const job *j, int64_t *after, byte_list *lines,
     visit v;
     db *c = begin_reading(s, &v);
     size_t rows = SQL(c,
-                      "SELECT last, lines FROM krytherm_events WHERE job = $1 AND last > $2 ORDER "
-                      "BY last LIMIT 32",
+                      "SELECT last, lines FROM krytherm_events WHERE job = $1 AND last > $2"
+                      " AND last <= 4096 + (SELECT min(last) FROM krytherm_events"
+                      "  WHERE job = $1 AND last > $2) ORDER BY last",
                       integer(j->number), integer(*after));
     for (size_t row = 0; row < rows && !c->failed; row++) {
         const char *run = db_text(c, row, 1), *end = run + db_length(c, row, 1);

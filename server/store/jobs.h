@@ -43,11 +43,11 @@ bool store_list(store *s, job_filter filter, void (*show)(void *context, const j
 bool store_cancel(store *s, job *j, fault *f);
 bool store_delete(store *s, const job *j, fault *f);
 
-/* `kind` is "bundle", "result" or "field". What is not there is empty. */
-bool store_read(store *s, const job *j, const char *kind, byte_list *data, fault *f);
-/* That part of its field, or as much of it as there is. */
-bool store_read_field(store *s, const job *j, size_t first, size_t length, byte_list *data,
-                      fault *f);
+/* `kind` is "bundle", "result" or "field". What is not there has no length. */
+bool store_length(store *s, const job *j, const char *kind, size_t *length, fault *f);
+/* Sets `data` to that part of it, or to as much of that as there is. */
+bool store_read(store *s, const job *j, const char *kind, size_t first, size_t length,
+                byte_list *data, fault *f);
 
 /* Appends some of the lines that follow event number *after, and moves that on. */
 bool store_read_events(store *s, const job *j, int64_t *after, byte_list *lines, fault *f);

@@ -10,28 +10,36 @@ void pieces_write(db *c, int64_t job, const char *kind, const byte_list *data) {
             blob(data->item + at, data->count - at < PIECE_BYTES ? data->count - at : PIECE_BYTES));
 }
 
-void pieces_read(db *c, int64_t job, const char *kind, byte_list *data) {
-    pieces_read_part(c, job, kind, 0, SIZE_MAX, data);
+size_t pieces_length(db *c, int64_t job, const char *kind) {
+    (void)SQL(c,
+              "SELECT position + length(data) FROM krytherm_pieces WHERE job = $1 AND kind = $2"
+              " ORDER BY position DESC LIMIT 1",
+              integer(job), text(kind));
+    return (size_t)db_integer(c, 0, 0);
 }
 
-void pieces_read_part(db *c, int64_t job, const char *kind, size_t first, size_t length,
-                      byte_list *data) {
+void pieces_read(db *c, int64_t job, const char *kind, byte_list *data) {
     data->count = 0;
-    for (bool more = first < INT64_MAX / 2; more && data->count < length;) {
-        const size_t at = first + data->count, skipped = at % PIECE_BYTES,
-                     left = length - data->count;
-        const size_t wanted = left < PIECE_BYTES - skipped ? left : PIECE_BYTES - skipped;
-        more = SQL(
-            c,
+    while (pieces_read_on(c, job, kind, 0, SIZE_MAX, data))
+        continue;
+}
+
+bool pieces_read_on(db *c, int64_t job, const char *kind, size_t first, size_t length,
+                    byte_list *data) {
+    const size_t at = first + data->count, skipped = at % PIECE_BYTES, left = length - data->count;
+    const size_t wanted = left < PIECE_BYTES - skipped ? left : PIECE_BYTES - skipped;
+    if (first < INT64_MAX / 2 &&
+        SQL(c,
             "SELECT substr(data, CAST($4 AS integer), CAST($5 AS integer)) FROM krytherm_pieces "
             "WHERE job = $1 AND kind = $2 AND position = $3",
             integer(job), text(kind), integer((int64_t)(at - skipped)),
-            integer((int64_t)skipped + 1), integer((int64_t)wanted));
-        if (more && !bytes_append(data, db_text(c, 0, 0), db_length(c, 0, 0)))
+            integer((int64_t)skipped + 1), integer((int64_t)wanted))) {
+        if (!bytes_append(data, db_text(c, 0, 0), db_length(c, 0, 0)))
             db_out_of_memory(c);
-        more = more && first + data->count == at + wanted;
+        return first + data->count == at + wanted;
     }
     /* Half of a job that was deleted meanwhile is nothing. */
     if (!SQL(c, "SELECT 1 FROM krytherm_jobs WHERE number = $1", integer(job)))
         data->count = 0;
+    return false;
 }

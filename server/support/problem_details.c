@@ -53,6 +53,7 @@ static const struct {
     [FAULT_NO_MEMORY] = {503, "Out of memory"}, [FAULT_SYSTEM] = {500, "Failure"},
     [FAULT_DEVICE] = {503, "GPU failure"},      [FAULT_MALFORMED] = {400, "Bad Request"},
     [FAULT_STORE] = {503, "Store unavailable"}, [FAULT_FULL] = {507, "Disk full"},
+    [FAULT_ABSENT] = {404, "Not Found"},
 };
 
 int fault_status(const fault *f) {

@@ -8,7 +8,7 @@ import jsonschema
 from program import ROOT
 
 DOCUMENT = json.loads((ROOT / "server/http/openapi.json").read_text())
-ANYWHERE = (401, 403, 406, 415, 422, 500, 503, 507)
+ANYWHERE = (401, 403, 406, 415, 416, 422, 500, 503, 507)
 
 
 def check_reply(method, path, reply):
@@ -24,6 +24,9 @@ def check_reply(method, path, reply):
         assert method == "HEAD" or reply.status >= 400, "the route is not documented"
         return
     responses = operation["responses"]
+    if reply.status == 206:
+        assert reply.headers.get_content_type() in responses["200"]["content"]
+        return
     assert str(reply.status) in responses or reply.status in ANYWHERE
     response = responses.get(str(reply.status), responses["default"])
     if "$ref" in response:

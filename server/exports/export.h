@@ -1,0 +1,45 @@
+/* The files and pictures that can be made from what a job holds. */
+#pragma once
+
+#include "host/output/field.h"
+
+#include <stdio.h>
+
+/* Reads a "bundle", "result" or "field" as a field_source reads a field. */
+typedef struct {
+    bool (*read)(void *context, const char *kind, size_t first, size_t length, byte_list *into,
+                 fault *f);
+    void *context;
+} job_source;
+
+/* It holds no pointer, so that it can be sent to another process, and compared. */
+typedef struct {
+    char name[24];
+    char arguments[2048]; /* NAME\0VALUE\0 for each, and then zeros */
+} export_order;
+
+/* False when there is no room for it. */
+bool order_add_argument(export_order *wanted, const char *name, const char *value);
+/* "" when it is absent. */
+const char *order_argument(const export_order *wanted, const char *name);
+
+/* The caller checks the stream for errors. */
+typedef bool export_writer(const export_order *wanted, const job_source *from, FILE *out, fault *f);
+
+typedef struct {
+    const char *name, *media_type;
+    export_writer *write;
+    bool is_attachment;
+    bool is_input; /* and so there before the job has a result */
+    bool is_copy;  /* of what is stored, a piece at a time */
+} export_type;
+
+/* NULL when there is none. */
+const export_type *export_named(const char *name);
+
+export_writer export_result, export_part, export_table, export_field, export_view;
+
+/* For those: the field, with the frame that the order names. Close it whatever the outcome. */
+bool open_frame(const export_order *wanted, const job_source *from, saved_field *saved, fault *f);
+/* And text that was just made, which may be NULL for want of memory. This frees it. */
+bool write_json(char *text, FILE *out, fault *f);
