@@ -35,7 +35,7 @@ LINK = $(CC) $(SANITIZER) $(LDFLAGS) -pthread
 # client/cli/main.c says why libgomp is static.
 HOST_LIBRARIES := -lcjson -lmuparser -lz -l:libgomp.a -lm -ldl
 SHARED_LIBRARIES := $(subst -l:libgomp.a,-lgomp,$(HOST_LIBRARIES))
-SERVER_LIBRARIES := -lmicrohttpd -lsqlite3 -lpq -lcurl
+SERVER_LIBRARIES := -lmicrohttpd -lgnutls -lsqlite3 -lpq -lcurl
 
 # The tuned kernels are compiled once for each instruction set; one is chosen at run time.
 ISAS := baseline $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m)),avx2 avx512)

@@ -53,22 +53,37 @@ static bool read_limits(const arguments *args, http_options *o, fault *f) {
            flag_seconds(args, "idle-timeout", 1, 86400, &o->idle_seconds, f);
 }
 
-static bool read_tls(const arguments *args, byte_list *certificate, byte_list *key, fault *f) {
+static bool read_credentials(const void *context, credentials *c, fault *f) {
+    const arguments *args = context;
     const char *certificate_path = flag_text(args, "tls-cert", NULL);
     const char *key_path = flag_text(args, "tls-key", NULL);
     if (!certificate_path != !key_path)
         return REFUSE(f, "", "--tls-cert and --tls-key go together.");
-    return !key_path || (read_input(certificate_path, 1 << 20, certificate, f) &&
-                         read_input(key_path, 1 << 20, key, f));
+    return read_keys(flag_text(args, "api-key-file", NULL), true, &c->keys, f) &&
+           (!key_path || (read_input(certificate_path, 1 << 20, &c->certificate, f) &&
+                          read_input(key_path, 1 << 20, &c->private_key, f) &&
+                          (c->certificate.count > 0 || REFUSE(f, "", "--tls-cert is empty."))));
+}
+
+static bool read_base_path(const arguments *args, http_options *o, fault *f) {
+    static const char allowed[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~/";
+    const char *path = flag_text(args, "base-path", "");
+    path += strspn(path, "/");
+    size_t length = strlen(path);
+    while (length > 0 && path[length - 1] == '/')
+        length--;
+    text_format(o->base_path, sizeof o->base_path, "%s%.*s", length ? "/" : "", (int)length, path);
+    return (length + 1 < sizeof o->base_path && !path[strspn(path, allowed)]) ||
+           REFUSE(f, "", "--base-path must be a short path of letters and digits, as in /heat.");
 }
 
 static int run_serve(const arguments *args) {
     char folder[PATH_MAX];
-    key_list keys = {0};
-    byte_list certificate = {0}, private_key = {0};
     serve_options options = {.listen = flag_text(args, "listen", "127.0.0.1:8080"),
                              .allow_unauthenticated = flag_is_set(args, "allow-unauthenticated"),
-                             .http = {.keys = &keys,
+                             .credentials = {read_credentials, args},
+                             .http = {.allowed_origins = flag_text(args, "allow-origin", ""),
                                       .allowed_hosts = flag_text(args, "allow-host", ""),
                                       .most_body_bytes = 256 << 20,
                                       .most_queued = 10000,
@@ -77,15 +92,8 @@ static int run_serve(const arguments *args) {
                                       .idle_seconds = 60}};
     fault f;
     bool ok = read_station(args, 0, folder, &options.station, &f) &&
-              read_limits(args, &options.http, &f) &&
-              read_keys(flag_text(args, "api-key-file", NULL), true, &keys, &f) &&
-              read_tls(args, &certificate, &private_key, &f);
-    options.http.certificate = certificate.item;
-    options.http.private_key = private_key.item;
-    ok = ok && serve(&options, &f);
-    free(keys.item);
-    free(certificate.item);
-    free(private_key.item);
+              read_limits(args, &options.http, &f) && read_base_path(args, &options.http, &f) &&
+              serve(&options, &f);
     return ok ? EXIT_SUCCESS : report_fault(&f, false);
 }
 
@@ -94,7 +102,10 @@ static const flag serve_flags[] = {
     STATION_FLAGS,
     {"api-key-file", "FILE", "a line NAME KEY for each user; KRYTHERM_API_KEY gives one key", true},
     {"allow-unauthenticated", NULL, "listen beyond loopback with no key, open to anyone", true},
-    {"allow-host", "NAMES", "more names for this daemon, as behind a proxy; by commas", true},
+    {"allow-host", "NAMES", "this daemon's NAME or NAME:PORT behind a proxy; by commas", true},
+    {"allow-origin", "SITES", "other sites whose pages may call it, as https://NAME; by commas",
+     true},
+    {"base-path", "PATH", "serve under this path, as in /heat", true},
     {"tls-cert", "FILE", "serve https with this PEM certificate chain", true},
     {"tls-key", "FILE", "and this PEM key", true},
     {"max-body", "BYTES", "the largest request; 268435456", true},

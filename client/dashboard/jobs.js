@@ -77,7 +77,7 @@ export async function jobsPage(main, signal) {
     show(
       pager,
       trail.length > 1 && button("Newer", () => trail.pop() && refresh()),
-      next && button("Older", () => trail.push(next.slice(1)) && refresh()),
+      next && button("Older", () => trail.push(`v1/jobs?${next.split("?")[1]}`) && refresh()),
     );
   }
 

@@ -36,7 +36,11 @@ static handled reply_embedded(request *r, const char *name) {
 }
 
 handled handle_dashboard(request *r) {
-    return reply_embedded(r, "dashboard/index.html");
+    if (!r->lacks_slash)
+        return reply_embedded(r, "dashboard/index.html");
+    /* The page's links are relative. */
+    add_header(r, "Location", "%s/", r->service->options.base_path);
+    return reply_bytes(r, MHD_HTTP_PERMANENT_REDIRECT, NULL, &(byte_list){0});
 }
 
 handled handle_embedded(request *r) {

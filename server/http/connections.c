@@ -15,9 +15,8 @@ int connection_socket(struct MHD_Connection *connection) {
 }
 
 /* The socket is closed only after the notice, so a listed descriptor is never someone else's. */
-void connection_changed(void *list, struct MHD_Connection *connection, void **entry,
+void connection_changed(connection_list *all, struct MHD_Connection *connection, void **entry,
                         enum MHD_ConnectionNotificationCode what) {
-    connection_list *all = list;
     bool opened = what == MHD_CONNECTION_NOTIFY_STARTED;
     open_connection *c = opened ? malloc(sizeof *c) : *entry;
     *entry = opened ? c : NULL;

@@ -14,8 +14,8 @@ typedef struct {
     double patience; /* for the first request */
 } connection_list;
 
-/* For MHD_OPTION_NOTIFY_CONNECTION, with the list. */
-void connection_changed(void *list, struct MHD_Connection *connection, void **entry,
+/* For each notice of MHD_OPTION_NOTIFY_CONNECTION. */
+void connection_changed(connection_list *all, struct MHD_Connection *connection, void **entry,
                         enum MHD_ConnectionNotificationCode what);
 
 /* On clock_seconds; INFINITY while the answer is being made. */

@@ -13,7 +13,7 @@ handled handle_health(request *r) {
     json root = json_start(&failed);
     json_text(root, "status", jobs->store_works && cards.failing == 0 ? "ok" : "degraded");
     json_text(root, "version", KRYTHERM_VERSION);
-    json_flag(root, "needs_key", r->service->options.keys->count > 0);
+    json_flag(root, "needs_key", needs_key(r->service));
     json cpu = json_object(root, "cpu");
     json_number(cpu, "cores", pool_resources(jobs->pool).cores);
     json_text(cpu, "instruction_set", cpu_kernels_name(cpu_tuned_kernels(0)));

@@ -2,12 +2,14 @@
 #include "host/support/clock.h"
 #include "host/support/text.h"
 #include "server/http/body.h"
+#include "server/http/cors.h"
 #include "server/http/guard.h"
 #include "server/http/routes.h"
 #include "server/support/log.h"
 
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -27,10 +29,10 @@ static handled on_headers(request *r) {
         return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE,
                            "The daemon has its limit of %ld connections open.",
                            options->most_connections);
-    r->owner = options->keys->count == 0
-                   ? DEFAULT_OWNER
-                   : keys_owner(options->keys, request_header(r, "Authorization"));
-    if (!r->owner && !(r->route && r->route->open_to_all))
+    r->owner = needs_key(r->service) ? keys_owner(&atomic_load(&r->service->credentials)->keys,
+                                                  request_header(r, "Authorization"))
+                                     : DEFAULT_OWNER;
+    if (!r->owner && !(r->route && r->route->open_to_all) && !is_preflight(r))
         return reply_error(r, MHD_HTTP_UNAUTHORIZED,
                            "This needs a valid API key, sent as Authorization: Bearer KEY.");
     if (strtoull(request_header(r, "Content-Length"), NULL, 10) > (size_t)options->most_body_bytes)
@@ -59,9 +61,19 @@ static handled on_whole_request(request *r) {
     pause_idle_timer(r, true);
     handled answered = MHD_NO;
     if (body_finish(r, &answered))
-        answered = dispatch(r);
+        answered = is_preflight(r) ? reply_preflight(r) : dispatch(r);
     pause_idle_timer(r, false);
     return answered;
+}
+
+/* A proxy may take the base path off, or leave it on. */
+static void set_path(request *r, const char *url) {
+    const char *base = r->service->options.base_path;
+    const size_t length = strlen(base);
+    const bool has_base = strncmp(url, base, length) == 0 && strchr("/", url[length]);
+    r->lacks_slash = length > 0 && has_base && !url[length];
+    text_format(r->path, sizeof r->path, "%s",
+                r->lacks_slash ? "/" : url + (has_base ? length : 0));
 }
 
 static handled on_request(void *context, struct MHD_Connection *connection, const char *url,
@@ -75,7 +87,7 @@ static handled on_request(void *context, struct MHD_Connection *connection, cons
             return MHD_NO;
         *r = (request){.service = context, .connection = connection, .started = clock_seconds()};
         text_format(r->method, sizeof r->method, "%s", method);
-        text_format(r->path, sizeof r->path, "%s", url);
+        set_path(r, url);
         find_route(r);
         r->idle_seconds = r->service->options.idle_seconds;
         r->service->requests++;
@@ -105,7 +117,7 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     if (!r)
         return;
     const bool whole = how == MHD_REQUEST_TERMINATED_COMPLETED_OK;
-    const bool named = r->owner && s->options.keys->count > 0;
+    const bool named = r->owner && needs_key(s);
     const double seconds = clock_seconds() - r->started;
     tally_request(r, seconds);
     log_line("%s %s %u %.1f ms%s%s%s", excerpt_of(r->method).text, excerpt_of(r->path).text,
@@ -121,6 +133,14 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     *state = NULL;
 }
 
+static void on_connection(void *context, struct MHD_Connection *connection, void **entry,
+                          enum MHD_ConnectionNotificationCode what) {
+    service *s = context;
+    if (what == MHD_CONNECTION_NOTIFY_STARTED)
+        credentials_present(s->credentials, connection);
+    connection_changed(&s->connections, connection, entry, what);
+}
+
 static void allow_many_descriptors(void) {
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
@@ -131,31 +151,34 @@ static void allow_many_descriptors(void) {
 
 static struct MHD_Daemon *start_daemon(service *s, int socket) {
     const http_options *o = &s->options;
+    const credentials *c = s->credentials;
     struct MHD_OptionItem tls[] = {
-        {MHD_OPTION_HTTPS_MEM_CERT, 0, (void *)o->certificate},
-        {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)o->private_key},
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, c->certificate.item},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, c->private_key.item},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"},
         {.option = MHD_OPTION_END}};
     return MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
-                                MHD_USE_POLL | MHD_USE_ITC | (o->certificate ? MHD_USE_TLS : 0),
-                            0, NULL, NULL, on_request, s,                                      //
-                            MHD_OPTION_LISTEN_SOCKET, socket,                                  //
-                            MHD_OPTION_NOTIFY_COMPLETED, on_completed, s,                      //
-                            MHD_OPTION_NOTIFY_CONNECTION, connection_changed, &s->connections, //
+                                MHD_USE_POLL | MHD_USE_ITC | (c->tls ? MHD_USE_TLS : 0),
+                            0, NULL, NULL, on_request, s,                   //
+                            MHD_OPTION_LISTEN_SOCKET, socket,               //
+                            MHD_OPTION_NOTIFY_COMPLETED, on_completed, s,   //
+                            MHD_OPTION_NOTIFY_CONNECTION, on_connection, s, //
                             MHD_OPTION_CONNECTION_LIMIT,
                             (unsigned)(o->most_connections + SPARE_CONNECTIONS),            //
                             MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)ceil(o->idle_seconds), //
                             MHD_OPTION_THREAD_STACK_SIZE, (size_t)1 << 20,                  //
-                            MHD_OPTION_ARRAY, o->certificate ? tls : &tls[3], MHD_OPTION_END);
+                            MHD_OPTION_ARRAY, c->tls ? tls : &tls[3], MHD_OPTION_END);
 }
 
-service *http_start(const http_options *options, station *jobs, listener *socket, fault *f) {
+service *http_start(const http_options *options, const credentials *first, station *jobs,
+                    listener *socket, fault *f) {
     service *s = calloc(1, sizeof *s);
     if (!s) {
         (void)OUT_OF_MEMORY(f);
         return NULL;
     }
     s->options = *options;
+    s->credentials = first;
     s->jobs = jobs;
     s->loopback = socket->loopback;
     s->exports = NEW_EXPORTER;
@@ -168,13 +191,12 @@ service *http_start(const http_options *options, station *jobs, listener *socket
     if (s->daemon)
         return s;
     free(s);
-    if (options->certificate)
-        (void)REFUSE(f, "",
-                     "TLS could not be started: --tls-cert and --tls-key must be a PEM "
-                     "certificate and its key, with no password.");
-    else
-        (void)FAIL(f, FAULT_SYSTEM, "The HTTP server could not be started.");
+    (void)FAIL(f, FAULT_SYSTEM, "The HTTP server could not be started.");
     return NULL;
+}
+
+void http_use_credentials(service *s, const credentials *fresh) {
+    s->credentials = fresh;
 }
 
 void http_tidy(service *s) {

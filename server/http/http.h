@@ -2,14 +2,13 @@
  * up any other client. */
 #pragma once
 
-#include "server/http/keys.h"
+#include "server/http/credentials.h"
 #include "server/http/listener.h"
 #include "server/jobs/station.h"
 
 typedef struct {
-    const key_list *keys;                  /* empty lets anyone in */
-    const char *allowed_hosts;             /* separated by commas */
-    const char *certificate, *private_key; /* PEM text, or NULL for plain HTTP */
+    const char *allowed_hosts, *allowed_origins; /* separated by commas */
+    char base_path[128];                         /* "" or as "/heat" */
     long most_body_bytes, most_queued, most_connections, most_streams;
     double idle_seconds;
 } http_options;
@@ -17,7 +16,10 @@ typedef struct {
 typedef struct service service;
 
 /* Takes over the listening socket. NULL on a fault. */
-service *http_start(const http_options *options, station *jobs, listener *socket, fault *f);
+service *http_start(const http_options *options, const credentials *first, station *jobs,
+                    listener *socket, fault *f);
+/* For all later requests and connections. All credentials must last until http_stop. */
+void http_use_credentials(service *s, const credentials *fresh);
 /* To be called a few times a second. */
 void http_tidy(service *s);
 /* Gives the requests in progress a moment to finish. */

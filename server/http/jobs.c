@@ -80,7 +80,7 @@ handled handle_submit(request *r) {
         return reply_fault(r, &f);
     if (!enqueue(r, &in, priority, *key ? key : NULL, &refusal))
         return refusal;
-    add_header(r, "Location", "/v1/jobs/%s", r->job.id.text);
+    add_header(r, "Location", "%s/v1/jobs/%s", r->service->options.base_path, r->job.id.text);
     return reply_job(r, MHD_HTTP_ACCEPTED);
 }
 
@@ -151,9 +151,10 @@ handled handle_list(request *r) {
         cJSON_Delete(root.node);
         return reply_fault(r, &f);
     }
-    char next[128];
-    text_format(next, sizeof next, "/v1/jobs?limit=%ld&before=%lld%s%s", limit,
-                (long long)shown.last_shown, *state ? "&state=" : "", state);
+    char next[256];
+    text_format(next, sizeof next, "%s/v1/jobs?limit=%ld&before=%lld%s%s",
+                r->service->options.base_path, limit, (long long)shown.last_shown,
+                *state ? "&state=" : "", state);
     json_text(root, "next", shown.room < 0 ? next : NULL);
     return reply_json(r, MHD_HTTP_OK, json_finish(root));
 }

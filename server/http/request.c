@@ -1,6 +1,7 @@
 #include "server/http/request.h"
 
 #include "host/support/text.h"
+#include "server/http/cors.h"
 #include "server/http/routes.h"
 #include "server/support/problem_details.h"
 
@@ -51,6 +52,7 @@ handled reply(request *r, unsigned status, const char *content_type,
         (void)MHD_add_response_header(response, "Content-Type", content_type);
     for (int k = 0; k < r->header_count; k++)
         (void)MHD_add_response_header(response, r->headers[k].name, r->headers[k].value);
+    add_cors_headers(r, response);
     (void)MHD_add_response_header(response, "Cache-Control", "no-store");
     (void)MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     if (status == MHD_HTTP_UNAUTHORIZED)

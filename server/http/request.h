@@ -16,6 +16,7 @@ typedef struct {
     struct MHD_Connection *connection;
     const route *route;
     char method[16], path[256];
+    bool lacks_slash; /* after the base path */
     double started;
     double idle_seconds; /* that the client may leave the answer unread */
     byte_list body;

@@ -14,6 +14,7 @@ typedef struct {
 
 struct service {
     http_options options;
+    const credentials *_Atomic credentials;
     station *jobs;
     struct MHD_Daemon *daemon;
     bool loopback;
@@ -25,3 +26,7 @@ struct service {
     atomic_bool stopping, closing;             /* the second when their time to finish is over */
     route_tally tallies[MOST_ROUTES];          /* the last is for what has no route */
 };
+
+static inline bool needs_key(const service *s) {
+    return atomic_load(&s->credentials)->keys.count > 0;
+}

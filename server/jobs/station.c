@@ -4,22 +4,7 @@
 #include "server/support/log.h"
 #include "server/support/wait.h"
 
-#include <signal.h>
-
 static const double chore_seconds = 0.5;
-
-static sigset_t stop_signals(void) {
-    sigset_t signals;
-    (void)sigemptyset(&signals);
-    (void)sigaddset(&signals, SIGINT);
-    (void)sigaddset(&signals, SIGTERM);
-    return signals;
-}
-
-bool station_told_to_stop(double seconds) {
-    sigset_t signals = stop_signals();
-    return sigtimedwait(&signals, NULL, &(struct timespec){0, (long)(seconds * 1e9)}) > 0;
-}
 
 static bool tidy(station *s, fault *f) {
     queue_census census;
@@ -64,20 +49,17 @@ static void *keep(void *context) {
 }
 
 bool station_open(station *s, station_options options, fault *f) {
-    sigset_t signals = stop_signals();
-    (void)pthread_sigmask(SIG_BLOCK, &signals, NULL);
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
-    (void)signal(SIGCHLD, SIG_DFL);
-
     int cores = machine_resources().cores;
     if (options.workers < 0)
         options.workers = cores > 2 ? cores : 2;
     *s = (station){.options = options,
-                   .store = store_open(&options.store, f),
+
                    .store_works = true,
                    .lock = PTHREAD_MUTEX_INITIALIZER,
                    .closing = PTHREAD_COND_INITIALIZER};
+    if (!signals_start(&s->signals))
+        return FAIL(f, FAULT_SYSTEM, "A thread could not be started.");
+    s->store = store_open(&options.store, f);
     if (!s->store)
         return false;
     (void)tidy(s, f);
@@ -97,7 +79,7 @@ void station_drain(station *s) {
     log_line("stopping");
     for (double until = clock_seconds() + s->options.grace; clock_seconds() < until;) {
         pool_load load = pool_load_now(s->pool);
-        if (load.running + load.waiting == 0 || station_told_to_stop(0.01))
+        if (load.running + load.waiting == 0 || signals_await_stops(&s->signals, 2, 0.01))
             break;
     }
     pool_stop(s->pool);
@@ -113,6 +95,7 @@ void station_close(station *s) {
         pthread_join(s->keeper, NULL);
     pool_free(s->pool);
     store_close(s->store);
+    signals_stop(&s->signals);
 }
 
 bool station_work(station_options options, bool until_out_of_work, fault *f) {
@@ -121,7 +104,7 @@ bool station_work(station_options options, bool until_out_of_work, fault *f) {
     if (ok) {
         log_line("krytherm is taking jobs from %s, with %ld workers and %d GPUs",
                  store_kind(s.store), s.options.workers, s.gpu.count);
-        while (!station_told_to_stop(0.05) &&
+        while (!signals_await_stops(&s.signals, 1, 0.05) &&
                !(until_out_of_work && pool_load_now(s.pool).out_of_work))
             continue;
         station_drain(&s);

@@ -3,6 +3,7 @@
 
 #include "machine/gpu.h"
 #include "server/jobs/pool.h"
+#include "server/jobs/signals.h"
 
 typedef struct {
     store_options store;
@@ -13,6 +14,7 @@ typedef struct {
 
 typedef struct {
     station_options options;
+    signal_watch signals;
     store *store;
     pool *pool;
     gpu gpu; /* only counted here; the workers use it */
@@ -29,9 +31,6 @@ typedef struct {
 
 /* Call it before any other thread starts. Close the station whatever the outcome. */
 bool station_open(station *s, station_options options, fault *f);
-
-/* Whether SIGINT or SIGTERM came within `seconds`. */
-bool station_told_to_stop(double seconds);
 
 /* Lets running solves finish, until the grace is over or a second signal comes. */
 void station_drain(station *s);

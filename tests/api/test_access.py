@@ -2,7 +2,9 @@
 
 import json
 import re
+import signal
 import socket
+import ssl
 import subprocess
 import time
 from contextlib import ExitStack
@@ -45,10 +47,15 @@ def test_a_bad_key_file_never_means_no_keys(tmp_path, text):
     assert done.returncode == 2 and "hunter2" not in done.stderr
 
 
-def test_tls_with_a_key(tmp_path):
+def make_certificate(folder):
     request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
     request += " -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
-    subprocess.run(["openssl", *request.split()], cwd=tmp_path, check=True, capture_output=True)
+    subprocess.run(["openssl", *request.split()], cwd=folder, check=True, capture_output=True)
+    return ssl.PEM_cert_to_DER_cert((folder / "cert.pem").read_text())
+
+
+def test_tls_with_a_key(tmp_path):
+    make_certificate(tmp_path)
     key = {"KRYTHERM_API_KEY": "a-secret"}
     with Daemon(tmp_path, "--tls-cert", "cert.pem", "--tls-key", "key.pem", env=key) as daemon:
         solve = ("solve", "-", "--server", daemon.url)
@@ -74,6 +81,85 @@ def test_a_proxy_name_can_be_allowed(tmp_path):
     with Daemon(tmp_path, env={"KRYTHERM_ALLOW_HOST": "a.example, b.example"}) as daemon:
         assert daemon.call("GET", "/healthz", Host="b.example:443").status == 200
         assert daemon.call("GET", "/healthz", Host="c.example").status == 403
+
+
+@pytest.mark.parametrize(
+    "allowed, host, origin, status",
+    [
+        ("a.example", "a.example", "https://a.example", 200),
+        ("a.example", "localhost", "http://a.example:80", 200),
+        ("a.example", "a.example:8080", "http://a.example:8080", 200),
+        ("a.example", "a.example", "https://a.example:8888", 403),
+        ("a.example", "localhost", "http://a.example:443", 403),
+        ("a.example:8443", "a.example:8443", "https://a.example:8443", 200),
+        ("a.example:8443", "a.example", "https://A.example:8443", 200),
+        ("a.example:8443", "a.example", "https://a.example", 403),
+        ("a.example:8443", "a.example:8444", "https://a.example:8444", 403),
+        ("a.example:443", "a.example", "https://a.example", 200),
+        ("[2001:db8::1]:81", "[2001:db8::1]:81", "http://[2001:db8::1]:81", 200),
+    ],
+)
+def test_each_port_of_a_name_is_a_site_of_its_own(tmp_path, allowed, host, origin, status):
+    with Daemon(tmp_path, "--allow-host", allowed, "--workers", 0) as daemon:
+        assert daemon.call("GET", "/v1/jobs", Host=host, Origin=origin).status == status
+
+
+def test_a_named_origin_gets_cors_and_no_other(tmp_path):
+    flags = ("--allow-origin", "https://a.example:443/, http://b.example:81")
+    with Daemon(tmp_path, *flags, env={"KRYTHERM_API_KEY": "k"}) as daemon:
+        asking = {"Access_Control_Request_Method": "POST"}
+        for origin in ("https://a.example", "http://b.example:81"):
+            with daemon.send("OPTIONS", "/v1/jobs", Origin=origin, **asking).getresponse() as reply:
+                assert reply.status == 204
+                assert "Authorization" in reply.headers["Access-Control-Allow-Headers"]
+            for key, status in (("k", 202), ("wrong", 401)):
+                headers = {"Origin": origin, "Authorization": f"Bearer {key}"}
+                reply = daemon.call("POST", "/v1/jobs", tube(), **headers)
+                assert reply.status == status and reply.headers["Vary"] == "Origin"
+                assert reply.headers["Access-Control-Allow-Origin"] == origin
+        for origin in ("http://a.example", "http://b.example", "null"):
+            reply = daemon.call("OPTIONS", "/v1/jobs", Origin=origin, **asking)
+            assert reply.status == 403 and "Access-Control-Allow-Origin" not in reply.headers
+    for bad in ("*", "a.example", "https://*.example", "https://a.example/page"):
+        assert run("serve", "--listen", "127.0.0.1:0", "--allow-origin", bad).returncode == 2
+
+
+def hang_up(daemon, words):
+    before = daemon.log().count(words)
+    daemon.process.send_signal(signal.SIGHUP)
+    eventually(lambda: daemon.log().count(words) > before)
+
+
+def test_sighup_reloads_the_keys_and_leaves_a_solve_running(tmp_path):
+    keys = tmp_path / "keys"
+    keys.write_text("red old")
+    with Daemon(tmp_path, "--api-key-file", keys, "--grace", 0, key="old") as daemon:
+        job = daemon.submit(long_solve())
+        daemon.reach(job, "running")
+        keys.write_text("red new")
+        hang_up(daemon, "reloaded")
+        assert daemon.get(job).status == 401
+        keys.write_text("")
+        hang_up(daemon, "stay as they were")
+        assert daemon.get(job, Authorization="").status == 401
+        found = daemon.get(job, Authorization="Bearer new").json
+        assert (found["state"], found["attempts"]) == ("running", 1)
+
+
+def test_sighup_reloads_the_certificate(tmp_path):
+    first = make_certificate(tmp_path)
+    with Daemon(tmp_path, "--tls-cert", "cert.pem", "--tls-key", "key.pem") as daemon:
+
+        def presented():
+            return ssl.PEM_cert_to_DER_cert(ssl.get_server_certificate(("127.0.0.1", daemon.port)))
+
+        old_key, second = (tmp_path / "key.pem").read_text(), make_certificate(tmp_path)
+        assert presented() == first
+        hang_up(daemon, "and the certificate")
+        assert presented() == second
+        (tmp_path / "key.pem").write_text(old_key)
+        hang_up(daemon, "stay as they were")
+        assert presented() == second
 
 
 def test_limits_are_answered(tmp_path):
