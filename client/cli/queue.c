@@ -32,6 +32,8 @@ static int submit(const remote *server, const arguments *args) {
         code = print_json(cJSON_PrintUnformatted(job)) ? code : EXIT_FAILED;
     else if (code == EXIT_SUCCESS)
         (void)fprintf(waits ? stderr : stdout, "%s\n", text(job, "id").text);
+    if (code == EXIT_SUCCESS && !server->as_json && *text(job, "waiting_for").text)
+        (void)fprintf(stderr, "krytherm: the job waits for %s.\n", text(job, "waiting_for").text);
     if (code == EXIT_SUCCESS && waits)
         code = watch_job(server, text(job, "id").text);
     cJSON_Delete(job);
@@ -47,6 +49,8 @@ static void print_jobs(const char *page_json) {
         (void)printf("%-32s  %-13s  %.19s  %s\n", text(job, "id").text,
                      short_of_it ? "not converged" : text(job, "state").text,
                      text(job, "created").text, text(job, "name").text);
+        if (*text(job, "waiting_for").text)
+            (void)printf("  It waits for %s.\n", text(job, "waiting_for").text);
     }
     if (*text(page, "next").text)
         (void)puts("There are older ones: see --limit.");

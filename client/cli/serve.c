@@ -11,6 +11,7 @@
 #define STATION_FLAGS \
     {"data", "DIR", "where jobs are kept; ~/.local/share/krytherm by default", true}, \
     {"store", "URL", "keep them in PostgreSQL instead: postgresql://user@host/database", true}, \
+    {"store-timeout", "TIME", "how long the store may take to answer; 10s", true}, \
     {"workers", "N", "solves at a time; one a core by default, and at least 2", true}, \
     {"retention", "TIME", "delete jobs this long after they finish, as in 30d; never by default", true}, \
     {"max-attempts", "N", "give a job up after it has lost this many workers; 5", true}, \
@@ -33,7 +34,7 @@ static bool read_station(const arguments *args, long least_workers, char folder[
     const char *address = flag_text(args, "store", NULL);
     default_folder(folder);
     *o = (station_options){
-        .store = {address, flag_text(args, "data", folder), 15, 5}, .workers = -1, .grace = 5};
+        .store = {address, flag_text(args, "data", folder), 15, 5, 10}, .workers = -1, .grace = 5};
     if (address && strncmp(address, "postgresql://", 13) != 0 &&
         strncmp(address, "postgres://", 11) != 0)
         return REFUSE(f, "", "--store must start with postgresql://. For SQLite, use --data DIR.");
@@ -42,6 +43,7 @@ static bool read_station(const arguments *args, long least_workers, char folder[
            flag_count(args, "max-attempts", 1, 1000, &o->store.most_attempts, f) &&
            flag_seconds(args, "retention", 1, 1e10, &o->retention, f) &&
            flag_seconds(args, "lease", 0.5, 86400, &o->store.lease_seconds, f) &&
+           flag_seconds(args, "store-timeout", 0.5, 86400, &o->store.timeout_seconds, f) &&
            flag_seconds(args, "grace", 0, 1e7, &o->grace, f);
 }
 

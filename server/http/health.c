@@ -9,9 +9,10 @@ handled handle_health(request *r) {
         return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE, "The daemon is stopping.");
     pool_load load = pool_load_now(jobs->pool);
     const card_report cards = pool_cards(jobs->pool);
+    const bool store_works = jobs->store_works;
     bool failed = false;
     json root = json_start(&failed);
-    json_text(root, "status", jobs->store_works && cards.failing == 0 ? "ok" : "degraded");
+    json_text(root, "status", store_works && cards.failing == 0 ? "ok" : "degraded");
     json_text(root, "version", KRYTHERM_VERSION);
     json_flag(root, "needs_key", needs_key(r->service));
     json cpu = json_object(root, "cpu");
@@ -29,7 +30,9 @@ handled handle_health(request *r) {
     json_number(root, "waiting", load.waiting);
     json kept = json_object(root, "store");
     json_text(kept, "kind", store_kind(jobs->store));
-    json_flag(kept, "works", jobs->store_works);
+    json_flag(kept, "works", store_works);
+    if (!store_works)
+        json_text(kept, "reason", station_store_trouble(jobs).detail);
     json_number(kept, "queued", (double)jobs->queued);
     json_number(kept, "running", (double)jobs->running);
     return reply_json(r, MHD_HTTP_OK, json_finish(root));

@@ -126,7 +126,7 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     if (r->body_unread && whole)
         linger(r);
     connection_set_deadline(connection, clock_seconds() + s->options.idle_seconds);
-    s->streams -= r->is_stream;
+    end_stream(r);
     body_free(r);
     s->requests--;
     free(r);
@@ -182,6 +182,7 @@ service *http_start(const http_options *options, const credentials *first, stati
     s->jobs = jobs;
     s->loopback = socket->loopback;
     s->exports = NEW_EXPORTER;
+    s->streams_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     s->connections =
         (connection_list){.lock = PTHREAD_MUTEX_INITIALIZER, .patience = options->idle_seconds};
     (void)gethostname(s->host_name, sizeof s->host_name - 1);
@@ -211,5 +212,6 @@ void http_stop(service *s) {
     s->closing = true;
     MHD_stop_daemon(s->daemon);
     exporter_forget(&s->exports, 0);
+    free(s->streams_by_owner.item);
     free(s);
 }

@@ -21,5 +21,3 @@ bool enqueue(request *r, const intake *in, long priority, const char *idempotenc
 
 /* Whether another machine on the store could run a problem that needs a GPU. */
 bool shared_gpu_is_at_hand(const request *r, const intake *in);
-
-enum { LOWEST_PRIORITY = -1000, HIGHEST_PRIORITY = 1000 };

@@ -1,6 +1,7 @@
 #include "server/http/job_events.h"
 
 #include "host/support/clock.h"
+#include "host/support/text.h"
 #include "server/http/routes.h"
 #include "server/support/problem_details.h"
 
@@ -9,6 +10,7 @@
 #include <string.h>
 
 static const double poll_seconds = 0.5; /* in case news is lost */
+static const double worker_seconds = 5; /* that a client waits for a worker to come to life */
 enum { PIECE_BYTES = 1 << 20 };
 
 typedef struct {
@@ -19,7 +21,7 @@ typedef struct {
     int64_t sent;
     size_t result_length;
     unsigned news_seen;
-    double looked_at;
+    double looked_at, had_worker_at;
 } follower;
 
 static bool error_answer(const char *error, answer *last) {
@@ -69,6 +71,19 @@ handled reply_job_error(request *r) {
     return error_answer(r->job.error, &last) ? reply_json(r, last.status, last.json.item) : MHD_NO;
 }
 
+job_need need_of(const job *j) {
+    job_need need;
+    text_format(need.text, sizeof need.text, "a worker with %s%.0f MB of memory",
+                j->needs_gpu ? "a GPU and " : "", ceil((double)j->memory / 1e6));
+    return need;
+}
+
+static source_state give_up(const job *j, answer *last) {
+    char detail[160];
+    text_format(detail, sizeof detail, "The solve needs %s, and none is running.", need_of(j).text);
+    return new_error_answer(503, "No worker", detail, last) ? SOURCE_ENDED : SOURCE_FAILED;
+}
+
 /* A store that fails is waited for: the job is safe in it. */
 static source_state next_events(void *context, double seconds, byte_list *lines, answer *last) {
     follower *w = context;
@@ -89,6 +104,10 @@ static source_state next_events(void *context, double seconds, byte_list *lines,
         return SOURCE_OPEN;
     if (!now.number)
         return gone(last) ? SOURCE_ENDED : SOURCE_FAILED;
+    if (!now.lacks_worker)
+        w->had_worker_at = w->looked_at;
+    if (w->fate == DELETE_AFTERWARDS && w->looked_at - w->had_worker_at > worker_seconds)
+        return give_up(&now, last);
     if (w->sent < now.events && !store_read_events(s, &now, &w->sent, lines, &f))
         return SOURCE_OPEN;
     if (w->sent < now.events)
@@ -110,8 +129,12 @@ handled reply_job_events(request *r, stream_format format, int64_t after, job_fa
     follower *w = malloc(sizeof *w);
     if (!w)
         return MHD_NO;
-    *w = (follower){
-        .service = r->service, .owner = r->owner, .job = r->job, .fate = fate, .sent = after};
+    *w = (follower){.service = r->service,
+                    .owner = r->owner,
+                    .job = r->job,
+                    .fate = fate,
+                    .sent = after,
+                    .had_worker_at = clock_seconds()};
     return reply_events(r, format,
                         (event_source){next_events, read_on, close_events, w, after + 1});
 }

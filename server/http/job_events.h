@@ -10,3 +10,9 @@ handled reply_job_events(request *r, stream_format format, int64_t after, job_fa
 
 /* For a job that has failed or was cancelled. */
 handled reply_job_error(request *r);
+
+/* As "a worker with 12 MB of memory". */
+typedef struct {
+    char text[96];
+} job_need;
+job_need need_of(const job *j);

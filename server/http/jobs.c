@@ -2,6 +2,7 @@
 #include "host/support/json.h"
 #include "host/support/text.h"
 #include "server/http/intake.h"
+#include "server/http/job_events.h"
 #include "server/http/routes.h"
 #include "server/support/log.h"
 
@@ -25,12 +26,14 @@ static void add_job(json object, const job *j) {
     json_text(object, "state", j->state);
     json_text(object, "name", *j->name ? j->name : NULL);
     json_text(object, "model", j->model);
-    json_number(object, "priority", (double)j->priority);
+    json_number(object, "priority", fmin((double)j->priority, HIGHEST_PRIORITY));
     json_number(object, "attempts", (double)j->attempts);
     json_text(object, "worker", *j->worker ? j->worker : NULL);
     add_time(object, "created", j->created);
     add_time(object, "started", j->started);
     add_time(object, "finished", j->finished);
+    if (j->lacks_worker)
+        json_text(object, "waiting_for", need_of(j).text);
     if (*j->error)
         json_raw(object, "error", j->error);
     else if (j->finished)
@@ -38,19 +41,9 @@ static void add_job(json object, const job *j) {
 }
 
 static handled reply_job(request *r, unsigned status) {
-    store *s = r->service->jobs->store;
-    const job *j = &r->job;
-    bool failed = false, has_worker = true;
-    fault f;
+    bool failed = false;
     json root = json_start(&failed);
-    add_job(root, j);
-    if (store_is_shared(s) && strcmp(j->state, "queued") == 0 &&
-        store_has_worker_for(s, j, &has_worker, &f) && !has_worker) {
-        char need[96];
-        text_format(need, sizeof need, "a worker with %s%.0f MB of memory",
-                    j->needs_gpu ? "a GPU and " : "", ceil((double)j->memory / 1e6));
-        json_text(root, "waiting_for", need);
-    }
+    add_job(root, &r->job);
     return reply_json(r, status, json_finish(root));
 }
 

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "host/support/fault.h"
-#include "host/support/list.h"
+#include "server/support/shares.h"
 
 /* Owns the jobs of a daemon with no keys, and of a key with no name. */
 #define DEFAULT_OWNER "default"
 
 typedef struct {
-    char owner[64];
+    char owner[OWNER_SIZE];
     char secret[512]; /* padded with zeros */
 } api_key;
 

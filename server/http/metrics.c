@@ -31,7 +31,7 @@ static void write_solves(FILE *out, station *jobs) {
     const pool_load load = pool_load_now(jobs->pool);
     gauge(out, "jobs_queued", "Stored jobs that wait, on all machines.", jobs->queued);
     gauge(out, "jobs_running", "Stored jobs that run, on all machines.", jobs->running);
-    gauge(out, "store_up", "Whether the job store answers.", jobs->store_works);
+    gauge(out, "store_up", "Whether the job store can take jobs.", jobs->store_works);
     gauge(out, "workers", "This daemon's workers.", load.workers);
     gauge(out, "workers_busy", "Those that are solving.", load.running);
     gauge(out, "solves_waiting", "Calls of /v1/solve that wait for a worker.", load.waiting);

@@ -20,8 +20,22 @@ const char *request_argument(const request *r, const char *name) {
 }
 
 bool count_as_stream(request *r) {
-    r->is_stream = true;
-    return ++r->service->streams <= r->service->options.most_streams;
+    service *s = r->service;
+    pthread_mutex_lock(&s->streams_lock);
+    r->is_stream = owner_counts_admit(&s->streams_by_owner, r->owner, s->options.most_streams);
+    pthread_mutex_unlock(&s->streams_lock);
+    s->streams += r->is_stream;
+    return r->is_stream;
+}
+
+void end_stream(request *r) {
+    service *s = r->service;
+    if (!r->is_stream)
+        return;
+    pthread_mutex_lock(&s->streams_lock);
+    owner_counts_remove(&s->streams_by_owner, r->owner);
+    pthread_mutex_unlock(&s->streams_lock);
+    s->streams--;
 }
 
 bool client_has_left(const request *r) {
@@ -107,13 +121,14 @@ handled reply_no_such_job(request *r) {
 handled reply_queue_full(request *r) {
     if (r->service->jobs->draining)
         return reply_error(r, MHD_HTTP_SERVICE_UNAVAILABLE, "The daemon is stopping.");
-    return reply_error(r, MHD_HTTP_TOO_MANY_REQUESTS, "The queue holds its limit of %ld jobs.",
+    return reply_error(r, MHD_HTTP_TOO_MANY_REQUESTS,
+                       "The queue holds its limit of %ld jobs, and you have your share of them.",
                        r->service->options.most_queued);
 }
 
 handled reply_too_many_streams(request *r) {
     return reply_error(
         r, MHD_HTTP_TOO_MANY_REQUESTS,
-        "The daemon has its limit of %ld streams, downloads and waiting solves open.",
+        "The daemon has its limit of %ld streams, downloads, views and waiting solves open.",
         r->service->options.most_streams);
 }

@@ -41,6 +41,7 @@ const char *request_header(const request *r, const char *name);
 const char *request_argument(const request *r, const char *name);
 /* For a request that will hold its connection for long. False when too many do. */
 bool count_as_stream(request *r);
+void end_stream(request *r);
 /* libmicrohttpd does not watch a socket while its handler waits. */
 bool client_has_left(const request *r);
 /* Waiting for a solve is not idling. */

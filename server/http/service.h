@@ -23,8 +23,10 @@ struct service {
     connection_list connections;
     exporter exports;
     atomic_long requests, streams, body_bytes; /* in progress */
-    atomic_bool stopping, closing;             /* the second when their time to finish is over */
-    route_tally tallies[MOST_ROUTES];          /* the last is for what has no route */
+    pthread_mutex_t streams_lock;
+    owner_counts streams_by_owner;
+    atomic_bool stopping, closing;    /* the second when their time to finish is over */
+    route_tally tallies[MOST_ROUTES]; /* the last is for what has no route */
 };
 
 static inline bool needs_key(const service *s) {

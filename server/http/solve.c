@@ -63,12 +63,12 @@ handled handle_solve(request *r) {
     if (!has_workers(r) ||
         (in.planned.needs_gpu && jobs->gpu.count == 0 && shared_gpu_is_at_hand(r, &in))) {
         handled refusal = MHD_NO;
-        return enqueue(r, &in, HIGHEST_PRIORITY, NULL, &refusal)
+        return enqueue(r, &in, WAITING_PRIORITY, NULL, &refusal)
                    ? reply_job_events(r, format, 0, DELETE_AFTERWARDS)
                    : refusal;
     }
-    live_solve *solve =
-        live_new(&r->body, in.planned.memory, in.planned.time_limit, format != NOT_STREAMED);
+    live_solve *solve = live_new(r->owner, &r->body, in.planned.memory, in.planned.time_limit,
+                                 format != NOT_STREAMED);
     if (!solve || !pool_submit(jobs->pool, solve, r->service->options.most_queued)) {
         live_release(solve);
         return reply_queue_full(r);

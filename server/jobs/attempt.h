@@ -1,6 +1,7 @@
 /* One attempt at a stored job: running it, then recording how it ended. */
 #pragma once
 
+#include "server/jobs/backlog.h"
 #include "server/jobs/cards.h"
 #include "server/store/queue.h"
 
@@ -12,10 +13,21 @@ typedef struct attempt {
     struct attempt *next;
 
     observer pool; /* grants the threads */
-    double started, renewed_at, checked_at;
+    double started, renewed_at, checked_at, refused_at;
     unsigned news_seen;
     bool complained;
+
+    /* Only a thread of its own waits for the store, so that the solve never does. */
+    pthread_t scribe;
+    bool has_scribe;
+    pthread_mutex_t lock; /* over all that follows */
+    pthread_cond_t ended;
+    backlog events;
+    bool has_ended, is_withdrawn;
 } attempt;
+
+/* NULL when memory is short. */
+attempt *attempt_new(store *s, double lease_seconds);
 
 /* Passes the events on to the store, keeps the lease, and stops when the job is no longer its. */
 void attempt_run(attempt *a, card_set *cards, child *worker, observer pool);

@@ -94,9 +94,8 @@ static fate follow(child *c, vigil *v, outcome *out) {
         if (spoke && !frame_receive(c->process.socket, &header, &out->json))
             return DIED;
         if (header.kind == FRAME_FIELD) {
-            free(out->field.item);
-            out->field = out->json;
-            out->json = (byte_list){0};
+            out->field_file = header.value;
+            out->field_length = (size_t)lseek(header.value, 0, SEEK_END);
         } else if (header.kind == FRAME_HAND_OVER) {
             out->wants_card = true;
             out->value = header.value;
@@ -163,6 +162,7 @@ outcome child_solve(child *c, order work, observer watching) {
 
 void outcome_free(outcome *out) {
     free(out->json.item);
-    free(out->field.item);
+    if (out->field_length > 0)
+        (void)close(out->field_file);
     *out = (outcome){0};
 }

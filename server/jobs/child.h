@@ -30,11 +30,12 @@ typedef enum { ENDED_WITH_RESULT, ENDED_WITH_ERROR, ENDED_BY_CANCEL, ENDED_BY_CR
 
 typedef struct {
     ending how;
-    int value;      /* of the result's or the error's frame */
-    byte_list json; /* the result or the error */
-    byte_list field;
-    char cause[96];  /* of a crash */
-    bool wants_card; /* it counts as cancelled, and `value` tells whether it sent events */
+    int value;           /* of the result's or the error's frame */
+    byte_list json;      /* the result or the error */
+    int field_file;      /* in memory, but not the daemon's */
+    size_t field_length; /* 0 when there is no file */
+    char cause[96];      /* of a crash */
+    bool wants_card;     /* it counts as cancelled, and `value` tells whether it sent events */
 } outcome;
 
 typedef struct {

@@ -1,12 +1,14 @@
 #include "server/jobs/live.h"
 
+#include "host/support/text.h"
 #include "server/support/problem_details.h"
 #include "server/support/wait.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-live_solve *live_new(byte_list *bundle, double memory, double time_limit, bool streamed) {
+live_solve *live_new(const char *owner, byte_list *bundle, double memory, double time_limit,
+                     bool streamed) {
     live_solve *solve = malloc(sizeof *solve);
     if (!solve)
         return NULL;
@@ -17,6 +19,7 @@ live_solve *live_new(byte_list *bundle, double memory, double time_limit, bool s
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .changed = PTHREAD_COND_INITIALIZER,
                           .holders = 1};
+    text_format(solve->owner, sizeof solve->owner, "%s", owner);
     *bundle = (byte_list){0};
     return solve;
 }

@@ -4,10 +4,12 @@
 
 #include "server/jobs/backlog.h"
 #include "server/jobs/child.h"
+#include "server/support/shares.h"
 
 #include <pthread.h>
 
 typedef struct live_solve {
+    char owner[OWNER_SIZE];
     byte_list bundle;
     double memory, time_limit; /* as planned */
     bool streamed;             /* whether events are kept */
@@ -23,7 +25,8 @@ typedef struct live_solve {
 } live_solve;
 
 /* Takes over the bundle. The caller is the one holder. NULL when memory is short. */
-live_solve *live_new(byte_list *bundle, double memory, double time_limit, bool streamed);
+live_solve *live_new(const char *owner, byte_list *bundle, double memory, double time_limit,
+                     bool streamed);
 void live_hold(live_solve *solve);
 /* Letting go of an unfinished solve abandons it. */
 void live_release(live_solve *solve);

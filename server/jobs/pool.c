@@ -2,6 +2,7 @@
 
 #include "host/support/clock.h"
 #include "host/support/text.h"
+#include "server/jobs/line.h"
 #include "server/jobs/recorder.h"
 #include "server/support/log.h"
 #include "server/support/wait.h"
@@ -9,11 +10,15 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+enum { SPARE_WORKERS = 2 };
+
 typedef struct {
     pool *pool;
+    bool is_spare;
     pthread_t thread;
     child worker;
     live_solve *solve;
+    attempt *finished; /* and not yet handed to the recorder */
 } slot;
 
 struct pool {
@@ -25,10 +30,12 @@ struct pool {
     resources machine;
     double measured_at, reserved_memory;
     worker_offer offer;
-    live_solve *first_waiting;
+    waiting_line line;
+    owner_counts running;
+    char last_served[OWNER_SIZE];
     pool_load load;
-    int started, unrecorded;
-    bool look_at_queue, claiming, found_none, draining, stopping;
+    int started, unrecorded, busy_spares;
+    bool look_at_queue, look_for_spares, claiming, found_none, draining, stopping;
     slot slots[];
 };
 
@@ -38,29 +45,46 @@ static int grant_threads(void *context, const char *lines, size_t length) {
     bool wanted = !s->solve || live_append(s->solve, lines, length);
     pthread_mutex_lock(&p->lock);
     /* A worker that is between two jobs keeps its share. */
-    int sharers = p->load.running + (p->claiming && !p->found_none);
+    int sharers =
+        p->load.running + (p->claiming && !p->found_none && p->load.running < p->options.workers);
     int share = p->machine.cores > sharers ? p->machine.cores / sharers : 1;
     wanted &= !p->stopping;
     pthread_mutex_unlock(&p->lock);
     return wanted ? share : 0;
 }
 
+static void hand_in(slot *s) {
+    if (s->finished)
+        recorder_add(&s->pool->recorder, s->finished);
+    s->finished = NULL;
+}
+
 /* These two bracket a solve: the first gives up the lock, and the second takes it again. */
-static double begin_solve(pool *p, double memory) {
+static double begin_solve(slot *s, const char *owner, double memory) {
+    pool *p = s->pool;
+    hand_in(s);
     p->load.running++;
+    p->busy_spares += s->is_spare;
     p->reserved_memory += memory;
+    (void)owner_counts_add(&p->running, owner); /* if that fails, the owner only seems less busy */
+    text_format(p->last_served, sizeof p->last_served, "%s", owner);
+    if (p->line.first || p->look_for_spares)
+        pthread_cond_broadcast(&p->changed);
     pthread_mutex_unlock(&p->lock);
     return clock_seconds();
 }
 
-static void end_solve(pool *p, double memory, double since, ending how) {
+static void end_solve(slot *s, const char *owner, double memory, double since, ending how) {
+    pool *p = s->pool;
     pthread_mutex_lock(&p->lock);
     p->load.running--;
+    p->busy_spares -= s->is_spare;
     p->load.endings[how]++;
     p->load.busy_seconds += clock_seconds() - since;
     p->reserved_memory -= memory;
+    owner_counts_remove(&p->running, owner);
     p->look_at_queue |= p->load.running > 0; /* a job may have been waiting for this memory */
-    if (p->first_waiting || p->look_at_queue)
+    if (p->line.first || p->look_at_queue)
         pthread_cond_broadcast(&p->changed);
 }
 
@@ -77,59 +101,69 @@ static void answer_client(live_solve *solve, outcome *out) {
     }
 }
 
-static void run_live_solve(slot *s) {
+static void run_live_solve(slot *s, live_solve *solve) {
     pool *p = s->pool;
-    live_solve *solve = s->solve = p->first_waiting;
-    p->first_waiting = solve->next_waiting;
-    p->load.waiting--;
-    double since = begin_solve(p, solve->memory);
+    s->solve = solve;
+    line_leave(&p->line, solve);
+    double since = begin_solve(s, solve->owner, solve->memory);
     order work = {.bundle = &solve->bundle,
                   .time_limit = solve->time_limit,
                   .patience = p->options.lease_seconds};
     outcome out = solve_anywhere(&p->cards, &s->worker, work, (observer){grant_threads, s});
-    end_solve(p, solve->memory, since, out.how);
+    end_solve(s, solve->owner, solve->memory, since, out.how);
     answer_client(solve, &out);
     outcome_free(&out);
     live_release(solve);
     s->solve = NULL;
 }
 
-/* One thread claims at a time, so that free memory is not promised twice. */
-static attempt *claim_job(pool *p) {
-    const worker_offer offer = p->offer;
-    const double free_memory = offer.memory - p->reserved_memory;
-    p->look_at_queue = false;
-    p->claiming = true;
-    pthread_mutex_unlock(&p->lock);
-    attempt *a = calloc(1, sizeof *a);
-    fault f;
-    bool asked = a && store_claim(p->options.store, &offer, free_memory, &a->held, &f);
+static bool runs_here(void *context, const char *owner) {
+    pool *p = context;
     pthread_mutex_lock(&p->lock);
-    p->claiming = false;
-    p->found_none = asked && a->held.number == 0;
-    if (asked && !p->found_none) {
-        a->store = p->options.store;
-        a->lease_seconds = p->options.lease_seconds;
-        p->look_at_queue = true;
-    } else {
-        attempt_free(a);
-        a = NULL;
-    }
-    pthread_cond_broadcast(&p->changed);
-    return a;
+    const bool runs = owner_count_of(&p->running, owner) > 0;
+    pthread_mutex_unlock(&p->lock);
+    return runs;
 }
 
+/* One thread claims at a time, so that free memory is not promised twice. */
+static attempt *claim_job(slot *s) {
+    pool *p = s->pool;
+    claim_terms terms = {.offer = p->offer,
+                         .free_memory = p->offer.memory - p->reserved_memory,
+                         .runs_here = s->is_spare ? runs_here : NULL,
+                         .context = p};
+    text_format(terms.last_served, sizeof terms.last_served, "%s", p->last_served);
+    bool *look = s->is_spare ? &p->look_for_spares : &p->look_at_queue;
+    *look = false;
+    p->claiming = true;
+    pthread_mutex_unlock(&p->lock);
+    attempt *a = attempt_new(p->options.store, p->options.lease_seconds);
+    fault f;
+    const bool asked = a && store_claim(p->options.store, &terms, &a->held, &f),
+               found = asked && a->held.number != 0;
+    pthread_mutex_lock(&p->lock);
+    p->claiming = false;
+    p->found_none = s->is_spare ? p->found_none : asked && !found;
+    *look |= found;
+    pthread_cond_broadcast(&p->changed);
+    if (!found)
+        attempt_free(a);
+    return found ? a : NULL;
+}
+
+/* The result goes to the recorder only when the next job has been claimed. SQLite has one writer at
+ * a time, so the claim would otherwise wait for the disk. */
 static void run_stored_job(slot *s) {
     pool *p = s->pool;
-    attempt *a = claim_job(p);
+    attempt *a = claim_job(s);
     if (!a)
         return;
-    double since = begin_solve(p, a->held.memory);
+    double since = begin_solve(s, a->held.owner, a->held.memory);
     attempt_run(a, &p->cards, &s->worker, (observer){grant_threads, s});
-    end_solve(p, a->held.memory, since, a->out.how);
+    end_solve(s, a->held.owner, a->held.memory, since, a->out.how);
     p->look_at_queue = true;
     p->unrecorded++;
-    recorder_add(&p->recorder, a);
+    s->finished = a;
 }
 
 static void on_recorded(void *context) {
@@ -140,32 +174,52 @@ static void on_recorded(void *context) {
     pthread_mutex_unlock(&p->lock);
 }
 
-static bool live_solve_fits(const pool *p) {
-    return p->load.running == 0 || p->stopping ||
-           p->reserved_memory + p->first_waiting->memory <= p->machine.memory;
+static bool is_called_on(const slot *s) {
+    const pool *p = s->pool;
+    return !s->is_spare || p->load.running - p->busy_spares == p->options.workers;
 }
 
+static bool may_take(const slot *s, const live_solve *solve) {
+    const pool *p = s->pool;
+    return is_called_on(s) && (!s->is_spare || owner_count_of(&p->running, solve->owner) == 0) &&
+           (p->load.running == 0 || p->stopping ||
+            p->reserved_memory + solve->memory <= p->machine.memory);
+}
+
+static bool may_claim(const slot *s) {
+    const pool *p = s->pool;
+    return is_called_on(s) && !p->claiming && !p->draining &&
+           p->unrecorded <= 2 * p->options.workers &&
+           (s->is_spare ? p->look_for_spares : p->look_at_queue && !p->line.first);
+}
+
+/* A spare's process is started when it is first needed. */
 static void *tend(void *context) {
     slot *s = context;
     pool *p = s->pool;
-    (void)child_ensure(&s->worker); /* tried again, and reported, when there is work */
+    if (!s->is_spare)
+        (void)child_ensure(&s->worker); /* tried again, and reported, when there is work */
     pthread_mutex_lock(&p->lock);
-    while (!p->stopping || p->first_waiting) {
-        if (p->first_waiting && live_solve_fits(p))
-            run_live_solve(s);
-        else if (!p->first_waiting && p->look_at_queue && !p->claiming && !p->draining &&
-                 p->unrecorded <= p->options.workers)
+    while (!p->stopping || (p->line.first && !s->is_spare)) {
+        live_solve *next = line_next(&p->line, &p->running, p->last_served);
+        if (next && may_take(s, next))
+            run_live_solve(s, next);
+        else if (may_claim(s))
             run_stored_job(s);
-        else if (!wait_at_most(&p->changed, &p->lock, 1))
+        else if (s->finished)
+            hand_in(s);
+        else if (!wait_at_most(&p->changed, &p->lock, 1) && !s->is_spare)
             (void)child_ensure(&s->worker);
     }
+    hand_in(s);
     pthread_mutex_unlock(&p->lock);
     child_free(&s->worker);
     return NULL;
 }
 
 pool *pool_start(pool_options options) {
-    pool *p = calloc(1, sizeof *p + (size_t)options.workers * sizeof(slot));
+    const int slots = options.workers > 0 ? options.workers + SPARE_WORKERS : 0;
+    pool *p = calloc(1, sizeof *p + (size_t)slots * sizeof(slot));
     if (!p)
         return NULL;
     *p = (pool){.options = options,
@@ -179,9 +233,10 @@ pool *pool_start(pool_options options) {
     text_format(p->offer.name, sizeof p->offer.name, "%s:%d", excerpt_of(host).text, (int)getpid());
     (void)pool_resources(p);
     bool ok = recorder_start(&p->recorder, on_recorded, p) && cards_init(&p->cards, options.gpus);
-    while (ok && p->started < options.workers) {
+    while (ok && p->started < slots) {
         slot *s = &p->slots[p->started];
         s->pool = p;
+        s->is_spare = p->started >= options.workers;
         ok = child_init(&s->worker, options.gpus > 0 ? CARD_ELSEWHERE : NO_CARD) &&
              pthread_create(&s->thread, NULL, tend, s) == 0;
         if (ok)
@@ -204,8 +259,12 @@ static void raise_flag(pool *p, bool *flag) {
     pthread_mutex_unlock(&p->lock);
 }
 
-void pool_wake(void *p) {
-    raise_flag(p, &((pool *)p)->look_at_queue);
+void pool_wake(void *context) {
+    pool *p = context;
+    pthread_mutex_lock(&p->lock);
+    p->look_at_queue = p->look_for_spares = true;
+    pthread_cond_broadcast(&p->changed);
+    pthread_mutex_unlock(&p->lock);
 }
 
 void pool_drain(pool *p) {
@@ -226,43 +285,24 @@ void pool_free(pool *p) {
     pool_stop(p);
     store_watch_queue(p->options.store, NULL, NULL);
     cards_free(&p->cards);
+    free(p->line.by_owner.item);
+    free(p->running.item);
     free(p);
-}
-
-/* Drops the solves whose clients have left, and returns the end of the line. */
-static live_solve **tidy_line(pool *p) {
-    live_solve **link = &p->first_waiting;
-    while (*link) {
-        live_solve *solve = *link;
-        if (live_append(solve, NULL, 0)) {
-            link = &solve->next_waiting;
-            continue;
-        }
-        *link = solve->next_waiting;
-        p->load.waiting--;
-        live_release(solve);
-    }
-    return link;
 }
 
 bool pool_submit(pool *p, live_solve *solve, long most_waiting) {
     pthread_mutex_lock(&p->lock);
-    live_solve **end = tidy_line(p);
-    bool accepted = !p->draining && p->load.waiting < most_waiting;
-    if (accepted) {
-        live_hold(solve);
-        *end = solve;
-        p->load.waiting++;
-        pthread_cond_signal(&p->changed);
-    }
+    const bool accepted = !p->draining && line_join(&p->line, solve, most_waiting);
+    pthread_cond_broadcast(&p->changed);
     pthread_mutex_unlock(&p->lock);
     return accepted;
 }
 
 pool_load pool_load_now(pool *p) {
     pthread_mutex_lock(&p->lock);
-    (void)tidy_line(p);
+    line_tidy(&p->line);
     pool_load load = p->load;
+    load.waiting = p->line.count;
     load.out_of_work = p->found_none && !p->look_at_queue && !p->claiming && load.running == 0 &&
                        p->unrecorded == 0;
     pthread_mutex_unlock(&p->lock);

@@ -1,6 +1,8 @@
 /* The worker processes, each tended by one thread. They take the solves that clients are waiting
  * for first, and then stored jobs. Running solves share the cores evenly, and a solve starts only
- * when its memory is free. */
+ * when its memory is free. Owners take turns. While all the workers are busy, a few spare ones
+ * serve owners who have nothing running, so that nobody waits for the end of another's long solve.
+ */
 #pragma once
 
 #include "machine/resources.h"
@@ -35,7 +37,7 @@ void pool_free(pool *p);
 /* False when the line is full or the pool is draining. */
 bool pool_submit(pool *p, live_solve *solve, long most_waiting);
 /* Has the pool look at the queue. */
-void pool_wake(void *p);
+void pool_wake(void *context);
 
 pool_load pool_load_now(pool *p);
 /* What one solve could have with the machine to itself. */

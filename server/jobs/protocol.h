@@ -25,7 +25,7 @@ typedef struct {
 typedef enum {
     FRAME_BUNDLE,    /* to the worker; the value is whether the field is wanted */
     FRAME_EVENTS,    /* whole lines of NDJSON */
-    FRAME_FIELD,     /* packed; comes just before the result */
+    FRAME_FIELD,     /* has a file with the packed field; comes just before the result */
     FRAME_RESULT,    /* JSON; the value is whether it converged */
     FRAME_ERROR,     /* JSON; the value is its HTTP status */
     FRAME_HAND_OVER, /* the job is for a card, and the worker ends; the value is whether it sent
@@ -37,10 +37,11 @@ typedef enum {
 } frame_kind;
 
 typedef struct {
-    int32_t kind, value;
+    int32_t kind, value; /* that of a frame with a file is received as its descriptor */
     uint64_t length;
 } frame_header;
 
 /* Both block, and are false when the other end has gone. `payload` is overwritten. */
 bool frame_send(int socket, frame_kind kind, int value, const void *payload, size_t length);
 bool frame_receive(int socket, frame_header *header, byte_list *payload);
+bool frame_send_file(int socket, frame_kind kind, int file);

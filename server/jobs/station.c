@@ -15,34 +15,48 @@ static bool tidy(station *s, fault *f) {
     return true;
 }
 
-static void do_chores(station *s, double *announced_at) {
+static bool announce(station *s, fault *f) {
     const worker_offer offer = pool_offer(s->pool);
+    if (s->options.workers == 0 ||
+        clock_seconds() - s->announced_at < s->options.store.lease_seconds / 3)
+        return true;
+    if (!store_announce(s->store, &offer, f))
+        return false;
+    s->announced_at = clock_seconds();
+    return true;
+}
+
+static void do_chores(station *s) {
     fault f;
-    bool ok = tidy(s, &f);
-    if (ok && s->queued > 0)
+    const bool answers = tidy(s, &f), announced = answers && announce(s, &f);
+    if (answers && (s->queued > 0 || !s->store_works))
         pool_wake(s->pool);
-    if (ok && store_is_shared(s->store) && s->options.workers > 0 &&
-        clock_seconds() - *announced_at > s->options.store.lease_seconds / 3) {
-        ok = store_announce(s->store, &offer, &f);
-        *announced_at = clock_seconds();
-    }
+    const bool ok = answers && store_takes_jobs(s->store, &f) && announced;
     if (ok != s->store_works)
         log_line("%s", ok ? "The job store works again." : f.detail);
-    if (ok && !s->store_works)
-        pool_wake(s->pool);
+    pthread_mutex_lock(&s->lock);
+    if (!ok)
+        s->store_trouble = f;
+    pthread_mutex_unlock(&s->lock);
     s->store_works = ok;
+}
+
+fault station_store_trouble(station *s) {
+    pthread_mutex_lock(&s->lock);
+    const fault trouble = s->store_trouble;
+    pthread_mutex_unlock(&s->lock);
+    return trouble;
 }
 
 static void *keep(void *context) {
     station *s = context;
-    double announced_at = -INFINITY;
     pthread_mutex_lock(&s->lock);
     while (s->keeping) {
+        if (wait_at_most(&s->closing, &s->lock, chore_seconds))
+            continue;
         pthread_mutex_unlock(&s->lock);
-        do_chores(s, &announced_at);
+        do_chores(s);
         pthread_mutex_lock(&s->lock);
-        if (s->keeping)
-            (void)wait_at_most(&s->closing, &s->lock, chore_seconds);
     }
     pthread_mutex_unlock(&s->lock);
     return NULL;
@@ -55,6 +69,7 @@ bool station_open(station *s, station_options options, fault *f) {
     *s = (station){.options = options,
 
                    .store_works = true,
+                   .announced_at = -INFINITY,
                    .lock = PTHREAD_MUTEX_INITIALIZER,
                    .closing = PTHREAD_COND_INITIALIZER};
     if (!signals_start(&s->signals))
@@ -62,10 +77,11 @@ bool station_open(station *s, station_options options, fault *f) {
     s->store = store_open(&options.store, f);
     if (!s->store)
         return false;
-    (void)tidy(s, f);
     (void)gpu_find(&s->gpu);
     s->pool = pool_start(
         (pool_options){(int)options.workers, s->store, options.store.lease_seconds, s->gpu.count});
+    if (s->pool)
+        do_chores(s);
     s->keeping = true;
     if (s->pool && pthread_create(&s->keeper, NULL, keep, s) == 0)
         return true;
@@ -93,6 +109,10 @@ void station_close(station *s) {
     pthread_mutex_unlock(&s->lock);
     if (kept)
         pthread_join(s->keeper, NULL);
+    if (s->pool && s->options.workers > 0 && s->store_works) {
+        const worker_offer offer = pool_offer(s->pool);
+        (void)store_withdraw(s->store, &offer, &(fault){0}); /* or its lease runs out */
+    }
     pool_free(s->pool);
     store_close(s->store);
     signals_stop(&s->signals);

@@ -23,14 +23,19 @@ typedef struct {
     atomic_long queued, running;
     atomic_bool store_works, draining;
 
+    double announced_at;
     pthread_t keeper;
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* over all that follows */
+    fault store_trouble;
     pthread_cond_t closing;
     bool keeping;
 } station;
 
 /* Call it before any other thread starts. Close the station whatever the outcome. */
 bool station_open(station *s, station_options options, fault *f);
+
+/* Why the store did not work, when it last did not. */
+fault station_store_trouble(station *s);
 
 /* Lets running solves finish, until the grace is over or a second signal comes. */
 void station_drain(station *s);

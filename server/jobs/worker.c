@@ -10,6 +10,7 @@
 #include "server/support/problem_details.h"
 #include "server/support/process.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,6 +61,25 @@ static const char *hand_over(void *context, bool insists) {
     _exit(0);
 }
 
+/* As a file in memory, so that the daemon need never hold it. */
+static bool send_field(channel *c, const byte_list *packed, fault *f) {
+    if (packed->count == 0)
+        return true;
+    const int file = memfd_create("field", MFD_CLOEXEC);
+    size_t at = 0;
+    for (ssize_t written = 0; file >= 0 && written >= 0 && at < packed->count;) {
+        written = write(file, packed->item + at, packed->count - at);
+        at += written > 0 ? (size_t)written : 0;
+    }
+    const bool ok = at == packed->count || FAIL(f, errno == EFBIG ? FAULT_FULL : FAULT_NO_MEMORY,
+                                                "The field of %.1f MB could not be kept: %m.",
+                                                (double)packed->count / 1e6);
+    c->lost |= ok && !frame_send_file(CHILD_SOCKET, FRAME_FIELD, file);
+    if (file >= 0)
+        (void)close(file);
+    return ok;
+}
+
 static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     solution out;
     fault f;
@@ -70,14 +90,13 @@ static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
                              .fault_to_json = fault_to_json};
     c->sent_at = 0;
     c->has_spoken = false;
-    const bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
+    bool solved = solve_bundle(bundle, &context, wants_field ? WANTS_FIELD : 0, &out, &f);
     c->control->solved = true;
     c->control->used_card = c->gpu.proven != 0;
     c->control->card_failed = c->gpu.has_failed;
     text_format(c->control->card_failure, sizeof c->control->card_failure, "%s", c->gpu.cause);
     send_events(c);
-    c->lost |= solved && wants_field &&
-               !frame_send(CHILD_SOCKET, FRAME_FIELD, 0, out.field.item, out.field.count);
+    solved = solved && send_field(c, &out.field, &f);
     char *error = solved ? NULL : fault_to_json(&f);
     const char *text = solved ? out.json : error;
     const bool sent = text && !c->lost &&

@@ -31,11 +31,18 @@ static inline db_value blob(const char *data, size_t length) {
 
 typedef struct db_driver db_driver;
 
+typedef enum {
+    DB_READ,
+    DB_WRITE,
+    DB_WRITE_UNSYNCED, /* what does no harm if it is lost with the machine that holds the store */
+} db_access;
+
 typedef struct db {
     const db_driver *driver;
     void *handle;
     struct db *next_idle;
-    bool failed;
+    double timeout_seconds, lease_seconds; /* of a statement, and of a silent transaction */
+    bool failed, timed_out;
     fault problem;
 
     /* What the latest statement returned: cells as text or bytes, row after row. */
@@ -47,17 +54,23 @@ typedef struct db {
 struct db_driver {
     const char *name;
     bool shared; /* between machines */
-    const char *begin, *begin_migration, *read_version, *write_version /* takes the number */;
+    /* `has_version` and `is_read_only` are queries that give a row if so. */
+    const char *has_version, *read_version, *begin_migration, *write_version /* takes the number */;
+    const char *is_read_only;
 
     /* These report through db_fail. `open` changes nothing in the store; `configure` may. */
     void (*open)(db *c, const char *where);
-    void (*configure)(db *c, double lease_seconds);
+    void (*configure)(db *c);
+    void (*begin)(db *c, db_access access);
+    void (*commit)(db *c);
     void (*close)(db *c);
     void (*run)(db *c, const char *sql, const db_value *values, int count);
     void (*script)(db *c, const char *statements);
     bool (*alive)(db *c);
 
-    /* Only when shared: waits up to `seconds` for notifications, and hands each payload on. */
+    /* Only when shared. `subscribe` is false where notifications cannot reach this connection.
+     * `listen` waits up to `seconds` for them, and hands each payload on. */
+    bool (*subscribe)(db *c);
     void (*listen)(db *c, double seconds, void (*heard)(void *context, const char *payload),
                    void *context);
 };

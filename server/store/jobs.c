@@ -2,7 +2,9 @@
 
 #include "host/support/text.h"
 #include "server/store/internal.h"
+#include "server/store/room.h"
 #include "server/support/problem_details.h"
+#include "server/support/shares.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,7 +12,10 @@
 
 #define SELECT_JOB                                                                                 \
     "SELECT number, id, state, name, model, worker, error, priority, memory, attempts, events,"    \
-    " created, started, finished, needs_gpu, converged FROM krytherm_jobs "
+    " created, started, finished, needs_gpu, converged,"                                           \
+    " CASE WHEN state = 'queued' AND NOT EXISTS (SELECT 1 FROM krytherm_workers w"                 \
+    "  WHERE w.has_gpu >= needs_gpu AND w.memory >= krytherm_jobs.memory"                          \
+    "  AND w.lease_ends > krytherm_now()) THEN 1 ELSE 0 END FROM krytherm_jobs "
 
 static void take_job(const db *c, size_t row, job *j) {
     j->number = db_integer(c, row, 0);
@@ -26,6 +31,7 @@ static void take_job(const db *c, size_t row, job *j) {
         *numbers[k] = db_integer(c, row, 7 + k);
     j->needs_gpu = db_integer(c, row, 14);
     j->converged = db_integer(c, row, 15);
+    j->lacks_worker = db_integer(c, row, 16);
 }
 
 static void reread(db *c, int64_t number, job *j) {
@@ -79,16 +85,26 @@ static void insert(visit *v, const submission *wanted, admission *verdict, job *
     v->queue_news = true;
 }
 
+/* Solves that clients wait for have a limit of their own. */
+static bool queue_has_room(db *c, const submission *wanted) {
+    (void)PLAIN_SQL(c, "SELECT count(*) FROM krytherm_jobs WHERE state = 'queued'");
+    const long total = db_integer(c, 0, 0);
+    if (total < wanted->most_queued || wanted->priority == WAITING_PRIORITY)
+        return true;
+    (void)SQL(c,
+              "SELECT count(DISTINCT owner), count(*) FILTER (WHERE owner = $1)"
+              " FROM krytherm_jobs WHERE state = 'queued'",
+              text(wanted->owner));
+    return is_within_share(wanted->most_queued, total, db_integer(c, 0, 0), db_integer(c, 0, 1));
+}
+
 bool store_submit(store *s, const submission *wanted, admission *verdict, job *j, fault *f) {
     const bool room = store_has_room(s, wanted->bundle->count, ROOM_FOR_JOB);
     visit v;
     db *c = begin_writing(s, &v);
     *verdict = QUEUE_FULL;
-    if (!find_earlier(c, wanted, verdict, j)) {
-        (void)PLAIN_SQL(c, "SELECT count(*) FROM krytherm_jobs WHERE state = 'queued'");
-        if (room && db_integer(c, 0, 0) < wanted->most_queued)
-            insert(&v, wanted, verdict, j);
-    }
+    if (!find_earlier(c, wanted, verdict, j) && room && queue_has_room(c, wanted))
+        insert(&v, wanted, verdict, j);
     return end_visit(&v, f) &&
            (room || *verdict != QUEUE_FULL ||
             FAIL(f, FAULT_FULL,
@@ -128,27 +144,42 @@ bool store_list(store *s, job_filter filter, void (*show)(void *context, const j
     return end_visit(&v, f);
 }
 
-/* The worker of a job that is cancelled or deleted finds its attempt fenced off, and stops. */
-bool store_cancel(store *s, job *j, fault *f) {
+static bool cancel(store *s, int64_t number, job_id id, job *j, fault *f) {
+    static const char error[] =
+        "{\"type\":\"urn:krytherm:error:cancelled\",\"title\":\"Cancelled\","
+        "\"status\":409,\"detail\":\"The job was cancelled.\"}";
     visit v;
     db *c = begin_writing(s, &v);
     (void)SQL(c,
               "UPDATE krytherm_jobs SET state = 'cancelled', error = $2, finished = krytherm_now()"
               " WHERE number = $1 AND finished IS NULL",
-              integer(j->number),
-              text("{\"type\":\"urn:krytherm:error:cancelled\",\"title\":\"Cancelled\","
-                   "\"status\":409,\"detail\":\"The job was cancelled.\"}"));
-    v.job_news = j->id;
-    reread(c, j->number, j);
+              integer(number), text(error));
+    v.job_news = id;
+    reread(c, number, j);
     return end_visit(&v, f);
 }
 
+/* The worker of a job that is cancelled or deleted finds its attempt fenced off, and stops. */
+bool store_cancel(store *s, job *j, fault *f) {
+    const int64_t number = j->number;
+    const job_id id = j->id;
+    while (!cancel(s, number, id, j, f))
+        if (!drop_ballast(s, f))
+            return false;
+    return true;
+}
+
 bool store_delete(store *s, const job *j, fault *f) {
-    visit v;
-    (void)SQL(begin_writing(s, &v), "DELETE FROM krytherm_jobs WHERE number = $1",
-              integer(j->number));
-    v.job_news = j->id;
-    return end_visit(&v, f);
+    do {
+        visit v;
+        delete_job(begin_writing(s, &v), j->number);
+        v.job_news = j->id;
+        if (end_visit(&v, f)) {
+            (void)store_has_room(s, 0, ROOM_FOR_JOB); /* on a full disk, this frees its room now */
+            return true;
+        }
+    } while (drop_ballast(s, f));
+    return false;
 }
 
 bool store_length(store *s, const job *j, const char *kind, size_t *length, fault *f) {

@@ -13,6 +13,7 @@ typedef struct {
     int64_t priority, memory, attempts, events;
     int64_t created, started, finished; /* milliseconds since 1970, or 0 */
     bool needs_gpu, converged;
+    bool lacks_worker; /* it is queued, and no living worker could take it */
 } job;
 
 typedef struct {

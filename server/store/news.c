@@ -60,16 +60,15 @@ static void heard(void *context, const char *payload) {
 
 static void *listen_to_others(void *context) {
     store *s = context;
-    while (s->news.listening) {
+    for (bool can_hear = true; can_hear && s->news.listening;) {
         db *c = store_connect(s);
-        if (c)
-            db_script(c, "LISTEN krytherm");
+        can_hear = !c || s->driver->subscribe(c);
         news_spread(s, "", true); /* for what was missed meanwhile */
-        while (c && !c->failed && s->news.listening)
+        while (can_hear && c && !c->failed && s->news.listening)
             s->driver->listen(c, 0.1, heard, s);
         db_free(c);
-        if (s->news.listening)
-            (void)poll(NULL, 0, 250);
+        for (int k = 0; k < 10 && s->news.listening; k++)
+            (void)poll(NULL, 0, 100);
     }
     return NULL;
 }

@@ -1,8 +1,10 @@
+#include "host/support/clock.h"
 #include "host/support/text.h"
 #include "server/store/db.h"
 
 #include <endian.h>
 #include <inttypes.h>
+#include <math.h>
 #include <poll.h>
 #include <postgresql/libpq-fe.h>
 
@@ -38,37 +40,76 @@ static void open_server(db *c, const char *address) {
         return;
     }
     PQconninfoFree(options);
+    const numeral patience = numeral_of(ceil(fmin(c->timeout_seconds, 5)));
+    const double started = clock_seconds();
     c->handle = PQconnectdbParams(
-        keys, (const char *[]){"5", "15000", "10", "krytherm", "UTF8", address, NULL}, 1);
-    if (PQstatus(c->handle) == CONNECTION_OK)
+        keys, (const char *[]){patience.text, "15000", "10", "krytherm", "UTF8", address, NULL}, 1);
+    if (PQstatus(c->handle) == CONNECTION_OK && PQsetnonblocking(c->handle, 1) == 0)
         (void)PQsetNoticeProcessor(c->handle, ignore_notice, NULL);
     else
         fail(c, NULL);
+    c->timed_out = c->failed && clock_seconds() - started > 1;
 }
 
-static bool succeeded(db *c, const PGresult *result) {
-    bool ok =
-        PQresultStatus(result) == PGRES_COMMAND_OK || PQresultStatus(result) == PGRES_TUPLES_OK;
-    if (!ok)
-        fail(c, result);
-    return ok;
+/* Sends what is left to send, and reads, until a result can be had without waiting. A server that
+ * hangs cannot be trusted with its own time-outs. */
+static bool await_result(db *c, double deadline) {
+    for (int unsent = PQflush(c->handle); unsent > 0 || PQisBusy(c->handle);) {
+        struct pollfd socket = {PQsocket(c->handle), POLLIN | (unsent > 0 ? POLLOUT : 0), 0};
+        if (poll(&socket, 1, (int)ceil(1e3 * fmax(deadline - clock_seconds(), 0))) == 0) {
+            db_fail(c, FAULT_STORE, "The job store did not answer within %g s.",
+                    c->timeout_seconds);
+            c->timed_out = true;
+            return false;
+        }
+        if (unsent < 0 || !PQconsumeInput(c->handle)) {
+            fail(c, NULL);
+            return false;
+        }
+        unsent = PQflush(c->handle);
+    }
+    return true;
+}
+
+/* The last result of what was sent, to be cleared. */
+static PGresult *finish(db *c, bool was_sent) {
+    const double deadline = clock_seconds() + c->timeout_seconds;
+    PGresult *last = NULL, *next = NULL;
+    if (!was_sent)
+        fail(c, NULL);
+    while (!c->failed && await_result(c, deadline) && (next = PQgetResult(c->handle))) {
+        PQclear(last);
+        last = next;
+        if (PQresultStatus(last) != PGRES_COMMAND_OK && PQresultStatus(last) != PGRES_TUPLES_OK)
+            fail(c, last);
+    }
+    return last;
 }
 
 static void script(db *c, const char *statements) {
-    PGresult *result = PQexec(c->handle, statements);
-    (void)succeeded(c, result);
-    PQclear(result);
+    PQclear(finish(c, PQsendQuery(c->handle, statements)));
 }
 
-/* A process that freezes inside a transaction loses its row locks with its lease. Every query
- * has an index, which must serve even while the statistics lag behind a burst of jobs. */
-static void configure(db *c, double lease_seconds) {
-    char settings[256];
-    text_format(settings, sizeof settings,
-                "SET idle_in_transaction_session_timeout = %.0f; SET lock_timeout = %.0f;"
-                "SET enable_seqscan = off; SET enable_sort = off; SET jit = off",
-                1e3 * lease_seconds, 2e3 * lease_seconds);
-    db_script(c, settings);
+static void configure(db *c) {
+    (void)c;
+}
+
+/* Settings last for one transaction, since a pooler lends the connection to others after it. A
+ * process that freezes inside one loses its row locks with its lease. Every query has an index,
+ * which must serve even while the statistics lag behind a burst of jobs. */
+static void begin(db *c, db_access access) {
+    char statements[320];
+    (void)access;
+    text_format(statements, sizeof statements,
+                "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = %.0f;"
+                "SET LOCAL idle_in_transaction_session_timeout = %.0f;"
+                "SET LOCAL enable_seqscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off",
+                1e3 * c->timeout_seconds, 1e3 * c->lease_seconds);
+    db_script(c, statements);
+}
+
+static void commit(db *c) {
+    db_script(c, "COMMIT");
 }
 
 static void close_server(db *c) {
@@ -104,8 +145,9 @@ static void run(db *c, const char *sql, const db_value *values, int count) {
         lengths[k] = is_integer ? 8 : (int)values[k].length;
         formats[k] = BINARY;
     }
-    PGresult *result = PQexecParams(c->handle, sql, count, types, data, lengths, formats, BINARY);
-    c->columns = succeeded(c, result) ? (size_t)PQnfields(result) : 0;
+    PGresult *result =
+        finish(c, PQsendQueryParams(c->handle, sql, count, types, data, lengths, formats, BINARY));
+    c->columns = c->failed ? 0 : (size_t)PQnfields(result);
     for (int row = 0; !c->failed && row < PQntuples(result); row++)
         for (int column = 0; column < (int)c->columns; column++)
             add_cell(c, result, row, column);
@@ -121,6 +163,15 @@ static bool alive(db *c) {
     return PQtransactionStatus(c->handle) == PQTRANS_IDLE && !readable(c, 0);
 }
 
+/* A pooler shows itself by making up the server's process id. LISTEN would stay on its connection,
+ * for other clients to hear. */
+static bool subscribe(db *c) {
+    if (PLAIN_SQL(c, "SELECT pg_backend_pid()") && db_integer(c, 0, 0) != PQbackendPID(c->handle))
+        return false;
+    db_script(c, "LISTEN krytherm");
+    return true;
+}
+
 static void listen_for(db *c, double seconds, void (*heard)(void *, const char *), void *context) {
     if (readable(c, seconds) && !PQconsumeInput(c->handle))
         fail(c, NULL);
@@ -133,14 +184,18 @@ static void listen_for(db *c, double seconds, void (*heard)(void *, const char *
 const db_driver postgres_driver = {
     .name = "postgresql",
     .shared = true,
-    .begin = "BEGIN ISOLATION LEVEL READ COMMITTED",
+    .has_version = "SELECT 1 WHERE to_regclass('krytherm_schema') IS NOT NULL",
+    .is_read_only = "SELECT 1 WHERE current_setting('transaction_read_only') = 'on'",
     /* Processes that start together on an empty database take turns. The key spells "krytherm". */
-    .begin_migration = "BEGIN; SELECT pg_advisory_xact_lock(7742384240055644781);"
+    .begin_migration = "SELECT pg_advisory_xact_lock(7742384240055644781);"
                        "CREATE TABLE IF NOT EXISTS krytherm_schema (version INTEGER NOT NULL)",
     .read_version = "SELECT max(version) FROM krytherm_schema",
     .write_version = "DELETE FROM krytherm_schema; INSERT INTO krytherm_schema SELECT ",
     .open = open_server,
     .configure = configure,
+    .begin = begin,
+    .commit = commit,
+    .subscribe = subscribe,
     .close = close_server,
     .run = run,
     .script = script,

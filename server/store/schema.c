@@ -43,6 +43,8 @@ static const struct {
 enum { SCHEMA_VERSION = sizeof migrations / sizeof *migrations };
 
 static int64_t read_version(db *c) {
+    if (!PLAIN_SQL(c, c->driver->has_version))
+        return 0;
     (void)PLAIN_SQL(c, c->driver->read_version);
     int64_t version = db_integer(c, 0, 0);
     if (version > SCHEMA_VERSION || version < 0)
@@ -53,11 +55,14 @@ static int64_t read_version(db *c) {
     return version;
 }
 
-void schema_prepare(db *c, double lease_seconds) {
-    /* Configuring an SQLite file may write to it. */
-    if (!c->driver->shared)
-        (void)read_version(c);
-    c->driver->configure(c, lease_seconds);
+/* A store that is current is only read, so it may be a standby's, on a full disk, or that of a role
+ * that can create nothing. */
+void schema_prepare(db *c) {
+    const bool is_current = read_version(c) == SCHEMA_VERSION;
+    c->driver->configure(c);
+    if (is_current)
+        return;
+    c->driver->begin(c, DB_WRITE);
     db_script(c, c->driver->begin_migration);
     for (int64_t version = read_version(c); !c->failed && version < SCHEMA_VERSION; version++) {
         char mark[128];
@@ -65,5 +70,5 @@ void schema_prepare(db *c, double lease_seconds) {
         db_script(c, c->driver->shared ? migrations[version].postgres : migrations[version].sqlite);
         db_script(c, mark);
     }
-    db_script(c, "COMMIT");
+    c->driver->commit(c);
 }

@@ -44,7 +44,7 @@ static void open_file(db *c, const char *path) {
                           SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL));
     if (c->failed)
         return;
-    check(c, sqlite3_busy_timeout(own->database, 10000));
+    check(c, sqlite3_busy_timeout(own->database, (int)(1e3 * c->timeout_seconds)));
     check(c, sqlite3_create_function(own->database, "krytherm_now", 0, SQLITE_UTF8, NULL,
                                      now_in_milliseconds, NULL, NULL));
 }
@@ -53,15 +53,29 @@ static void script(db *c, const char *statements) {
     check(c, sqlite3_exec(((connection *)c->handle)->database, statements, NULL, NULL, NULL));
 }
 
-/* FULL syncs each commit, so a job that was acknowledged survives a loss of power. auto_vacuum
- * gives the room of deleted jobs back to the disk; like page_size, it acts only on a new file. */
-static void configure(db *c, double lease_seconds) {
-    (void)lease_seconds;
+/* auto_vacuum lets the room of deleted jobs go back to the disk. It is incremental, because to move
+ * all those pages within the deletion would need as much room again. */
+static void configure(db *c) {
     if (PLAIN_SQL(c, "PRAGMA journal_mode") && strcmp(db_text(c, 0, 0), "wal") != 0)
-        db_script(c, "PRAGMA page_size = 16384; PRAGMA auto_vacuum = FULL;"
+        db_script(c, "PRAGMA page_size = 16384; PRAGMA auto_vacuum = INCREMENTAL;"
                      "PRAGMA journal_mode = WAL");
-    db_script(c, "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = OFF;"
+    if (PLAIN_SQL(c, "PRAGMA auto_vacuum") && db_integer(c, 0, 0) == 1) /* FULL */
+        db_script(c, "PRAGMA auto_vacuum = INCREMENTAL");
+    db_script(c, "PRAGMA foreign_keys = ON; PRAGMA secure_delete = OFF;"
                  "PRAGMA journal_size_limit = 67108864");
+}
+
+/* FULL syncs the commit, so a job that was acknowledged survives a loss of power. */
+static void begin(db *c, db_access access) {
+    if (access == DB_READ)
+        return;
+    db_script(c, access == DB_WRITE ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
+    (void)PLAIN_SQL(c, "BEGIN IMMEDIATE");
+}
+
+static void commit(db *c) {
+    if (!c->failed && !sqlite3_get_autocommit(((connection *)c->handle)->database))
+        (void)PLAIN_SQL(c, "COMMIT");
 }
 
 static void close_file(db *c) {
@@ -135,12 +149,15 @@ static bool alive(db *c) {
 
 const db_driver sqlite_driver = {
     .name = "sqlite",
-    .begin = "BEGIN IMMEDIATE",
-    .begin_migration = "BEGIN IMMEDIATE",
+    .has_version = "SELECT 1",
+    .begin_migration = "",
+    .is_read_only = "SELECT 1 WHERE false",
     .read_version = "PRAGMA user_version",
     .write_version = "PRAGMA user_version = ",
     .open = open_file,
     .configure = configure,
+    .begin = begin,
+    .commit = commit,
     .close = close_file,
     .run = run,
     .script = script,

@@ -13,6 +13,7 @@ typedef struct {
     const char *folder;
     double lease_seconds;
     long most_attempts;
+    double timeout_seconds; /* of each statement */
 } store_options;
 
 /* Creates or migrates the tables. NULL on a fault. */
@@ -22,6 +23,9 @@ void store_close(store *s);
 const char *store_kind(const store *s);
 /* Whether other machines may work on it. */
 bool store_is_shared(const store *s);
+
+/* Above the users' priorities is that of a solve whose client waits for it. */
+enum { LOWEST_PRIORITY = -1000, HIGHEST_PRIORITY = 1000, WAITING_PRIORITY };
 
 typedef struct {
     char text[33]; /* 128 random bits, in hexadecimal */

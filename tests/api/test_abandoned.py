@@ -38,7 +38,8 @@ def test_nothing_is_left_behind(tmp_path):
         finished = daemon.submit(changed(tube(), {"model.mesh": {"nodes": 100000}}))
         daemon.reach(finished, "succeeded")
         running, body = daemon.submit(long_solve()), json.dumps(long_solve()).encode()
-        daemon.reach(running, "running")
+        # By its first stored events, the job has all of its threads.
+        eventually(lambda: daemon.get(running, "/residuals.csv").data.count(b"\n") > 1)
         post = (
             b"POST /v1/solve HTTP/1.1\r\nHost: localhost\r\n"
             b"Accept: text/event-stream\r\nContent-Length: %d\r\n\r\n"

@@ -16,11 +16,11 @@ from program import ENVIRONMENT, PROGRAM, eventually
 class Process:
     """serve or worker, with its log in a file."""
 
-    def __init__(self, folder, *arguments, env=None, program=PROGRAM, **options):
+    def __init__(self, folder, *arguments, env=None, program=PROGRAM, prefix=(), **options):
         self.log_path = Path(tempfile.mkstemp(".log", dir=folder)[1])
         with self.log_path.open("w") as log:
             self.process = subprocess.Popen(
-                [program, *map(str, arguments)],
+                [*prefix, program, *map(str, arguments)],
                 stderr=log,
                 cwd=folder,
                 env=ENVIRONMENT | {"XDG_DATA_HOME": str(folder)} | (env or {}),

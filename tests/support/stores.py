@@ -2,11 +2,12 @@
 
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import tempfile
 import uuid
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 
@@ -19,6 +20,7 @@ class Sqlite:
 
     def sql(self, statement):
         with closing(sqlite3.connect(self.file, timeout=30)) as connection, connection:
+            connection.execute("PRAGMA foreign_keys = ON")
             return [list(map(str, row)) for row in connection.execute(statement)]
 
     def set_version(self, version):
@@ -39,7 +41,7 @@ class PostgresStore:
     shared = True
 
     def __init__(self, server, name):
-        self.server = server
+        self.server, self.name = server, name
         self.url = f"postgresql:///{name}?host={server.folder}&user=postgres"
         self.flags = ["--store", self.url]
 
@@ -90,6 +92,24 @@ class Postgres:
 
     def crash(self):
         self.run("pg_ctl", "-w", "-m", "immediate", "stop")
+
+    @contextmanager
+    def frozen(self):
+        """Its sockets stay open, and nothing answers on them."""
+        first = int((self.folder / "data/postmaster.pid").read_text().split()[0])
+        os.kill(first, signal.SIGSTOP)
+        others = list(map(int, Path(f"/proc/{first}/task/{first}/children").read_text().split()))
+
+        def tell(processes, number):
+            for process in processes:
+                with suppress(ProcessLookupError):
+                    os.kill(process, number)
+
+        try:
+            tell(others, signal.SIGSTOP)
+            yield
+        finally:
+            tell([*others, first], signal.SIGCONT)
 
     def new_store(self):
         name = f"test_{uuid.uuid4().hex}"
