@@ -10,7 +10,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { PAGE_BYTES = 16384, BALLAST_STEP = 128 << 10 };
+enum { PAGE_BYTES = 16384, BALLAST_STEP = 128 << 10, MOST_BALLAST = 8 << 20, LEAST_FREE = 1 << 20 };
 
 typedef struct {
     double size, free;
@@ -49,7 +49,7 @@ bool drop_ballast(store *s, const fault *f) {
         return false;
     const side_file ballast = file_beside(s, "-ballast");
     return (f->kind == FAULT_FULL || f->kind == FAULT_STORE) && ballast.size > 0 &&
-           measure_disk(s).free < (double)ballast.size &&
+           measure_disk(s).free < MOST_BALLAST &&
            truncate(ballast.path, ballast.size > BALLAST_STEP ? ballast.size - BALLAST_STEP : 0) ==
                0;
 }
@@ -57,8 +57,9 @@ bool drop_ballast(store *s, const fault *f) {
 static void take_on_ballast(const store *s) {
     const disk_space disk = measure_disk(s);
     const side_file ballast = file_beside(s, "-ballast");
-    const off_t wanted = (off_t)fmin(8 << 20, fmax(1 << 20, disk.size / 20));
-    if (ballast.size >= wanted || disk.free < 2 * (double)wanted)
+    const off_t wanted = (off_t)fmin(fmin(MOST_BALLAST, fmax(2 << 20, disk.size / 20)),
+                                     (double)ballast.size + disk.free - LEAST_FREE);
+    if (ballast.size >= wanted)
         return;
     const int file = open(ballast.path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
     if (file < 0)
@@ -106,6 +107,7 @@ bool store_has_room(store *s, size_t bytes, room_purpose purpose) {
     shrink(s, s->options.timeout_seconds);
     if (file_beside(s, "-wal").size > 0)
         (void)run_alone(s, "PRAGMA wal_checkpoint(TRUNCATE)", &f);
+    take_on_ballast(s);
     return fits(s, bytes, purpose);
 }
 

@@ -134,7 +134,7 @@ OWN = [
     Row("10M-solid-bytes/node", 1, bytes_a_node(parts.inclusions(10**7), 150), 1),
     Row("transient", 4, transient({}), 3),
     Row("transient-euler", 4, transient({"theta": 1}), 3),
-    Row("200-jobs", 1 / 1.5, queued, 3),
+    Row("200-jobs", 1 / 1.25, queued, 3),
     Row("two-at-once", 1, two_at_once),
     Row("1M-triangles", 0.7, ten_times(pipe_of, 10**6), 3),
     Row("1M-triangles-MB", 0.7, ten_times(pipe_of, 10**6, memory=True), 1),

@@ -71,33 +71,17 @@ def list_and_claim(folder, store, stored):
     return f"{listing:.2f}, {1e3 * (time.perf_counter() - start) / 300:.2f}"
 
 
-def queue_over_work(folder, store):
-    """The time of 200 queued tubes, over that of their solves spread evenly on the workers."""
-    document = tube((385, 28, 1107, 90, 320))
-    with Daemon(folder, *store.flags, "--workers", 0) as daemon:
-        jobs = [daemon.submit(document) for _ in range(200)]
-    with Daemon(folder, *store.flags) as daemon:
-        time.sleep(1)
-        while (health := daemon.health())["store"]["queued"] + health["store"]["running"] > 0:
-            time.sleep(0.2)
-        work = sum(daemon.get(job, "/result").json["timing"]["total"] for job in jobs)
-    span = "SELECT max(finished) - min(started) FROM krytherm_jobs WHERE state = 'succeeded'"
-    return 1e-3 * int(store.sql(span)[0][0]) / (work / health["workers"])
-
-
 def main():
-    print("| Store | Added to a solve | /healthz, 99th percentile | List, job: 100 | 100,000 | Queue |")
-    print("|---|---|---|---|---|---|")
+    print("| Store | Added to a solve | /healthz, 99th percentile | List, job: 100 | 100,000 |")
+    print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name, Postgres() as server:
         folder = Path(name)
         for label, store in (("SQLite", Sqlite(folder)), ("PostgreSQL", server.new_store())):
             with Daemon(folder, *store.flags) as daemon:
                 added, health = added_to_a_solve(daemon), health_under_load(daemon)
-            queue = queue_over_work(folder, store)
-            store.sql("DELETE FROM krytherm_jobs")
             few, many = (list_and_claim(folder, store, stored) for stored in (100, 100_000))
-            print(f"| {label} | {added:.2f} | {health:.1f} | {few} | {many} | {queue:.2f} |", flush=True)
-    print("\nIn milliseconds, but for the last: the time of 200 jobs over that of their solves.")
+            print(f"| {label} | {added:.2f} | {health:.1f} | {few} | {many} |", flush=True)
+    print("\nAll in milliseconds.")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,6 @@ class Sqlite:
 
     def sql(self, statement):
         with closing(sqlite3.connect(self.file, timeout=30)) as connection, connection:
-            connection.execute("PRAGMA foreign_keys = ON")
             return [list(map(str, row)) for row in connection.execute(statement)]
 
     def set_version(self, version):
