@@ -1,6 +1,7 @@
 # make          build build/krytherm
 # make run      build, start the daemon, solve the paper's tube through it, and keep serving
 # make test     run all tests
+# make test-races  run the tests of the service under ThreadSanitizer
 # make lint     run the linters and the type checker
 # make bench    measure against PETSc, hypre and others
 # make gpu-budget  count, under emulation, what a solve on a GPU leaves to the host

@@ -18,15 +18,15 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_SUPPORT) $(HOST_OBJECTS)
 $(BUILD)/tests/test_allocation: HOST_LIBRARIES := $(SHARED_LIBRARIES)
 $(BUILD)/tests/test_allocation: WRAPPED := $(patsubst %,-Wl$(comma)--wrap=%,malloc calloc reallocarray posix_memalign strdup free)
 
-# The daemon's own code under ThreadSanitizer. Solves run in other processes.
+# All that the daemon's threads run, under ThreadSanitizer. The kernels run in other processes.
 $(BUILD)/races/%.o: %.c Makefile | needs-build
 	@mkdir -p $(@D)
 	@echo "CC $< (races)"
-	@$(COMPILE) -O1 -fsanitize=thread -c $< -o $@
+	@$(COMPILE) -O1 -g1 -fsanitize=thread -c $< -o $@
 
-SERVER_OBJECTS := $(filter $(BUILD)/obj/server/%,$(PROGRAM_OBJECTS))
-$(BUILD)/races/krytherm: $(SERVER_OBJECTS:$(BUILD)/obj/%=$(BUILD)/races/%) \
-		$(filter-out $(SERVER_OBJECTS),$(PROGRAM_OBJECTS)) $(HOST_OBJECTS)
+SHARED_BY_THREADS := $(filter $(addprefix $(BUILD)/obj/,server/% host/% machine/%),$(PROGRAM_OBJECTS) $(HOST_OBJECTS))
+$(BUILD)/races/krytherm: $(SHARED_BY_THREADS:$(BUILD)/obj/%=$(BUILD)/races/%) \
+		$(filter-out $(SHARED_BY_THREADS),$(PROGRAM_OBJECTS) $(HOST_OBJECTS))
 	@echo "LD $@"
 	@$(LINK) -fsanitize=thread $^ $(SERVER_LIBRARIES) $(HOST_LIBRARIES) -o $@
 
@@ -47,15 +47,21 @@ FUZZ_SECONDS ?= 600
 fuzz: $(BUILD)/fuzz/fuzz
 	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTEST) tests/fuzz
 
-.PHONY: fuzz test lint format bench bench-service gpu-budget papers
-PYTEST = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(BUILD) KRYTHERM_SANITIZE=$(SANITIZE) \
+.PHONY: fuzz test test-races lint format bench bench-service gpu-budget papers
+pytest = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(1) KRYTHERM_SANITIZE=$(2) \
 	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
+PYTEST = $(call pytest,$(BUILD),$(SANITIZE))
 
 include tests/cuda/shim.mk
 
 # The emulation and the fuzzers are always sanitized, so one run of them is enough.
-test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation $(BUILD)/fuzz/fuzz $(BUILD)/races/krytherm) | needs-test
+test: all $(UNIT_TESTS) $(if $(SANITIZE),,emulation $(BUILD)/fuzz/fuzz) | needs-test
 	@$(PYTEST) $(if $(SANITIZE),tests/unit tests/api)
+
+SERVICE_TESTS := abandoned access downloads durability http jobs proxy races sharing solve_routes \
+	store_faults stored_fields views
+test-races: $(BUILD)/races/krytherm | needs-test
+	@$(call pytest,$(<D),thread) $(SERVICE_TESTS:%=tests/api/test_%.py)
 
 SOURCES = $(shell find kernels host machine server client tests -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh')
 # The benchmark's peers need the headers of PETSc and hypre, which the linters' group leaves out.

@@ -6,6 +6,7 @@
 
 #include <muParserDLL.h>
 #include <omp.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,6 +14,7 @@
 typedef struct {
     muParserHandle_t parser;
     place now;
+    int results; /* that commas divide the text into */
 } evaluator;
 
 struct formula {
@@ -97,17 +99,21 @@ static unsigned dependence_of(const expression *tree, reader *in) {
     return depends;
 }
 
-/* NULL when memory is short. */
+/* All parsers read numbers through one locale, whose cache the first of them fills. So they take
+ * turns at their first evaluation, which is the only one that parses. NULL when memory is short. */
 static evaluator *evaluator_of(struct formula *formula, int thread) {
+    static pthread_mutex_t parsing = PTHREAD_MUTEX_INITIALIZER;
     if (formula->of_thread[thread])
         return formula->of_thread[thread];
     evaluator *e = array_new(1, sizeof *e); /* on a cache line of its own */
-#pragma omp critical
+    pthread_mutex_lock(&parsing);
     if (e && (e->parser = mupCreate(muBASETYPE_FLOAT))) {
         define_names(e, formula->allowed);
         mupSetExpr(e->parser, formula->text);
+        (void)mupEvalMulti(e->parser, &e->results);
         formula->of_thread[thread] = e;
     }
+    pthread_mutex_unlock(&parsing);
     if (!formula->of_thread[thread])
         array_free(e);
     return formula->of_thread[thread];
@@ -131,11 +137,9 @@ bool formula_compile(reader *in, const field *spec, const char *text, varying *v
     evaluator *e = evaluator_of(formula, 0);
     if (!e)
         return OUT_OF_MEMORY(in->f);
-    int results = 0;
-    (void)mupEvalMulti(e->parser, &results);
     if (mupError(e->parser))
         return complain_of_syntax(in, formula, e->parser);
-    if (results != 1)
+    if (e->results != 1)
         return COMPLAIN(in, "cannot be read: numbers take a decimal point, and no commas.");
     if (!parse_expression(text, &formula->tree))
         return OUT_OF_MEMORY(in->f);

@@ -75,7 +75,7 @@ def test_a_running_job_outlasts_a_full_disk(disk, tmp_path):
 
 def test_a_hung_database_holds_up_neither_solves_nor_requests(postgres, tmp_path):
     with Daemon(tmp_path, *postgres.flags, "--store-timeout", 1, "--lease", 2) as daemon:
-        job = daemon.submit(changed(long_solve(), {"solver.time_limit": 2}))
+        job = daemon.submit(changed(long_solve(), {"solver.max_iterations": 5000}))
         daemon.reach(job, "running")
         with postgres.server.frozen():
             waiting = [daemon.send("GET", f"/v1/jobs/{job}") for _ in range(12)]

@@ -21,6 +21,10 @@ ENVIRONMENT = {
     "ASAN_OPTIONS": "exitcode=99:allocator_may_return_null=1",
     "UBSAN_OPTIONS": "exitcode=99",
 }
+# ThreadSanitizer cannot see libgomp's barriers, so a worker's second thread would seem to race with
+# the allocation before its loop. The daemon's own threads are not OpenMP's, and all still run.
+if os.environ.get("KRYTHERM_SANITIZE") == "thread":
+    ENVIRONMENT |= {"OMP_THREAD_LIMIT": "1", "TSAN_OPTIONS": "exitcode=99:atexit_sleep_ms=0"}
 
 DIVISIONS = ("wall", "layer", "fin", "fin_half_thickness", "half_gap")
 
