@@ -95,7 +95,7 @@ static bool choose_job(db *c, const claim_terms *terms, claim *held) {
     for (size_t k = 0; k < owners.count && !held->number; k++)
         if (select_first_job(c, &terms->offer, owners.item[k].owner)) {
             *held = (claim){.number = db_integer(c, 0, 0), .memory = (double)db_integer(c, 0, 1)};
-            memcpy(held->owner, owners.item[k].owner, sizeof held->owner);
+            text_format(held->owner, sizeof held->owner, "%s", owners.item[k].owner);
         }
     free(owners.item);
     if (held->memory > terms->free_memory)

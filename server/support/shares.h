@@ -8,7 +8,7 @@ enum { OWNER_SIZE = 64 };
 /* Up to the limit, anyone may add one. Past it, so may an owner who holds less than an even share,
  * so that nobody is shut out by the others. `owners` counts those who hold any. */
 static inline bool is_within_share(long limit, long total, long owners, long own) {
-    return total < limit || own == 0 || own < limit / owners;
+    return total < limit || own == 0 || owners == 0 || own < limit / owners;
 }
 
 typedef struct {

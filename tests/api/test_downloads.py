@@ -84,7 +84,9 @@ def test_views_count_against_the_limit_on_streams(tmp_path):
 
 def test_a_paused_reader_keeps_its_solve_and_loses_only_progress(store, tmp_path):
     steps = 300000
-    document = rectangle(STEEL, size=1, left={"temperature": 400}) | transient(300, steps, 1, theta=0)
+    document = rectangle(STEEL, size=1, left={"temperature": 400}) | transient(
+        300, steps, 1, theta=0
+    )
     document["probes"] = [[0.5, 0.5]]
     with Daemon(tmp_path, *store.flags, "--idle-timeout", 1) as daemon:
         stream = daemon.send("POST", "/v1/solve", document, Accept="application/x-ndjson")

@@ -167,3 +167,11 @@ def test_the_command_line_drives_the_queue(start, tmp_path):
         assert (tmp_path / "b.csv").read_bytes() == (tmp_path / "a.csv").read_bytes()
         assert len(daemon.call("GET", "/v1/jobs").json["jobs"]) == 1
     assert run(*remote, document=tube()).returncode == 3
+
+
+def test_the_next_job_starts_before_a_result_is_stored(store, tmp_path):
+    with Daemon(tmp_path, *store.flags, "--workers", 0) as daemon:
+        jobs = [daemon.submit(tube()) for _ in range(6)]
+        assert run("worker", *store.flags, "--drain", "--workers", 1).returncode == 0
+        first, second = (daemon.get(job).json for job in jobs[:2])
+    assert second["started"] <= first["finished"]

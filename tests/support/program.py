@@ -24,7 +24,9 @@ ENVIRONMENT = {
 # ThreadSanitizer cannot see libgomp's barriers, so a worker's second thread would seem to race with
 # the allocation before its loop. The daemon's own threads are not OpenMP's, and all still run.
 if os.environ.get("KRYTHERM_SANITIZE") == "thread":
-    ENVIRONMENT |= {"OMP_THREAD_LIMIT": "1", "TSAN_OPTIONS": "exitcode=99:atexit_sleep_ms=0"}
+    ENVIRONMENT["OMP_THREAD_LIMIT"] = "1"
+    # A second SIGTERM ends the daemon with threads unjoined. test_abandoned.py counts them instead.
+    ENVIRONMENT["TSAN_OPTIONS"] = "exitcode=99:atexit_sleep_ms=0:report_thread_leaks=0"
 
 DIVISIONS = ("wall", "layer", "fin", "fin_half_thickness", "half_gap")
 
