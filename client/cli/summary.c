@@ -1,8 +1,8 @@
 #include "client/cli/summary.h"
 
 #include "client/cli/command.h"
-#include "client/cli/rounding.h"
 #include "host/support/json.h"
+#include "host/support/rounding.h"
 #include "host/support/text.h"
 
 #include <cjson/cJSON.h>

@@ -1,4 +1,4 @@
-#include "client/cli/rounding.h"
+#include "host/support/rounding.h"
 
 #include "host/support/text.h"
 
