@@ -61,7 +61,7 @@ bool add_group(mesh_file *file, const char *name, long number, int *group) {
     return false;
 }
 
-static bool link_member(mesh_file *file, int group, group_member member) {
+static bool link_member(mesh_file *file, int group, member_run member) {
     member.next = file->groups.item[group].latest;
     if (!LIST_PUSH(&file->members, member))
         return false;
@@ -71,18 +71,18 @@ static bool link_member(mesh_file *file, int group, group_member member) {
 
 bool add_member(mesh_file *file, int group, int kind, int index) {
     mesh_group *g = &file->groups.item[group];
-    const group_member last =
-        g->latest == NO_MEMBER ? (group_member){0} : file->members.item[g->latest];
+    const member_run last =
+        g->latest == NO_MEMBER ? (member_run){0} : file->members.item[g->latest];
     g->kinds |= 1U << kind;
     if (last.count == 0 || last.kind != kind || last.first + last.count != index)
-        return link_member(file, group, (group_member){.first = index, .count = 1, .kind = kind});
+        return link_member(file, group, (member_run){.first = index, .count = 1, .kind = kind});
     file->members.item[g->latest].count++;
     return true;
 }
 
 bool add_subgroup(mesh_file *file, int group, int part) {
     file->groups.item[group].kinds |= file->groups.item[part].kinds;
-    return link_member(file, group, (group_member){.first = part});
+    return link_member(file, group, (member_run){.first = part});
 }
 
 bool gather_members(const mesh_file *file, int group, unsigned kinds, index_list *found) {
@@ -92,7 +92,7 @@ bool gather_members(const mesh_file *file, int group, unsigned kinds, index_list
     while (ok && waiting.count > 0)
         for (int k = file->groups.item[waiting.item[--waiting.count]].latest; ok && k != NO_MEMBER;
              k = file->members.item[k].next) {
-            const group_member m = file->members.item[k];
+            const member_run m = file->members.item[k];
             if (m.count == 0 && !reached[m.first])
                 ok = reached[m.first] = LIST_PUSH(&waiting, m.first);
             for (int i = m.count - 1; ok && kinds >> m.kind & 1 && i >= 0; i--)
@@ -135,7 +135,7 @@ bool select_group(const mesh_file *file, const char *name, int kind, index_list 
 static bool holds_element(const mesh_file *file, const mesh_group *g, int element,
                           const bool *holds) {
     for (int k = g->latest; k != NO_MEMBER; k = file->members.item[k].next) {
-        const group_member m = file->members.item[k];
+        const member_run m = file->members.item[k];
         if (m.count == 0
                 ? holds[m.first]
                 : m.kind < NODE_MEMBERS && element >= m.first && element < m.first + m.count)

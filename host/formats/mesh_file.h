@@ -14,7 +14,7 @@ enum { NODE_MEMBERS = 4, OUTER_SIDE_MEMBERS /* cells, for their sides that no ot
 typedef struct {
     int first, count, kind;
     int next; /* of the same group */
-} group_member;
+} member_run;
 
 typedef struct {
     char *name;    /* NULL for a group that is only a part of others */
@@ -39,7 +39,7 @@ typedef struct {
     cell_list elements; /* a tag of 1 marks one that can be a face, but no cell */
     label_list node_labels, element_labels;
     LIST(mesh_group) groups;
-    LIST(group_member) members;
+    LIST(member_run) members;
     size_t flattened;    /* elements of third or higher order, taken by their corners */
     char other_type[24]; /* of some elements that can be no cells, or "" */
     bool is_deck, axisymmetric;
