@@ -78,6 +78,7 @@ endef
 $(foreach isa,$(ISAS),$(eval $(call tuned_rule,$(isa))))
 
 CHART_LIBRARY ?= /usr/share/javascript/chart.js/chart.min.js
+THREE_LIBRARY ?= /usr/share/javascript/three/three.min.js
 DASHBOARD := $(wildcard $(addprefix client/dashboard/*.,html css js svg))
 EXAMPLES := $(sort $(wildcard examples/*))
 
@@ -85,6 +86,7 @@ $(BUILD)/obj/embedded.o: scripts/embed server/http/openapi.json $(DASHBOARD) $(E
 	@mkdir -p $(@D)
 	@echo "GEN $@"
 	@scripts/embed openapi.json=server/http/openapi.json dashboard/chart.js=$(CHART_LIBRARY) \
+		dashboard/three.js=$(THREE_LIBRARY) \
 		$(foreach file,$(DASHBOARD) $(EXAMPLES),$(file:client/%=%)=$(file)) | $(CC) -c -x assembler - -o $@
 
 $(BUILD)/krytherm: $(PROGRAM_OBJECTS) $(HOST_OBJECTS)

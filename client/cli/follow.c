@@ -168,11 +168,13 @@ static int download_part(const remote_job *job, const char *rest, call *c) {
     return code;
 }
 
-static int download(void *job, const char *format, long frame, FILE *out) {
-    char rest[48];
+static int download(void *job, const char *format, long frame, const char *units, FILE *out) {
+    char rest[64];
     text_format(rest, sizeof rest, "/%s", format);
     if (frame != LAST_FRAME)
         text_append(rest, sizeof rest, "?frame=%ld", frame);
+    else if (*units)
+        text_append(rest, sizeof rest, "?units=%s", units);
     call c = {.method = "GET", .receive = take_bytes, .context = out, .is_file = true};
     const int code = download_part(job, rest, &c);
     free(c.body.item);

@@ -2,9 +2,10 @@
 
 #include "client/cli/files.h"
 #include "client/cli/series.h"
-#include "host/output/files.h"
+#include "host/problem/problem.h"
 #include "host/support/json.h"
 #include "host/support/text.h"
+#include "server/report/units.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,10 +30,12 @@ static const char series_format[] = "field.pvd";
 
 /* NULL when the path has no known ending. */
 static const char *format_for(int kind, const char *path) {
-    static const char *const fields[] = {"field.vtu", "field.csv", "field.mtx", series_format};
+    static const char *const fields[] = {"field.vtu", "field.csv", "field.mtx", series_format,
+                                         "report.html"};
     const char *ending = strrchr(path, '.');
     if (kind != OUTPUT)
-        return kind == MATRIX ? "matrix.mtx" : "rhs.mtx";
+        return (const char *[]){
+            [HISTORY] = "history.csv", "runs.csv", "matrix.mtx", "rhs.mtx"}[kind];
     for (size_t k = 0; ending && k < sizeof fields / sizeof *fields; k++)
         if (strcasecmp(ending, strchr(fields[k], '.')) == 0)
             return fields[k];
@@ -41,7 +44,7 @@ static const char *format_for(int kind, const char *path) {
 
 static bool check_output(int kind, const char *path, fault *f) {
     if (!format_for(kind, path))
-        return REFUSE(f, "", "--output is \"%s\"; it must end in .vtu, .csv, .mtx or .pvd.",
+        return REFUSE(f, "", "--output is \"%s\"; it must end in .html, .vtu, .csv, .mtx or .pvd.",
                       excerpt_of(path).text);
     struct stat existing;
     if (stat(path, &existing) == 0 && S_ISFIFO(existing.st_mode))
@@ -51,6 +54,9 @@ static bool check_output(int kind, const char *path, fault *f) {
 }
 
 bool check_outputs(const arguments *args, fault *f) {
+    unit_system system = UNITS_SI;
+    if (!read_unit_system(flag_text(args, "units", ""), &system, f))
+        return REFUSE(f, "", "--units must be si, celsius or us.");
     for (int kind = 0; kind < FLAGS; kind++)
         for (int k = 0; flag_repeat(args, flag_names[kind], k); k++)
             if (!check_output(kind, flag_repeat(args, flag_names[kind], k), f))
@@ -58,12 +64,13 @@ bool check_outputs(const arguments *args, fault *f) {
     return true;
 }
 
-static int write_format(output_source source, const char *format, long frame, const char *path) {
+static int write_format(output_source source, const char *format, long frame, const char *units,
+                        const char *path) {
     output_file out;
     fault f;
     if (!output_open(&out, path, &f))
         return report_fault(&f, false);
-    const int code = source.write(source.context, format, frame, out.stream);
+    const int code = source.write(source.context, format, frame, units, out.stream);
     return output_close(&out, code == EXIT_SUCCESS, &f) ? code : report_fault(&f, false);
 }
 
@@ -78,7 +85,7 @@ static int write_frames(output_source source, const cJSON *result_json, const ch
         times[count] = snapshot ? snapshot->valuedouble : 0;
         snapshot = snapshot ? snapshot->next : NULL;
         text_format(name, sizeof name, "%s_%zu.vtu", stem, count);
-        const int code = write_format(source, "field.vtu", (long)count, name);
+        const int code = write_format(source, "field.vtu", (long)count, "", name);
         if (code != EXIT_SUCCESS)
             return code;
     }
@@ -90,23 +97,17 @@ static int write_frames(output_source source, const cJSON *result_json, const ch
     return output_close(&out, true, &f) ? EXIT_SUCCESS : report_fault(&f, false);
 }
 
-static bool write_table(int kind, const cJSON *result_json, const char *path, fault *f) {
-    table_writer *write = kind == RUNS ? write_runs_csv : write_history_csv;
-    output_file out;
-    if (!write(result_json, NULL))
-        return REFUSE(f, "", "--%s is for a %s, and this is none.", flag_names[kind],
-                      kind == RUNS ? "study" : "transient");
-    return output_open(&out, path, f) && output_close(&out, write(result_json, out.stream), f);
-}
-
-static int write_output(output_source source, const cJSON *result_json, int kind,
+static int write_output(output_source source, const cJSON *result_json, int kind, const char *units,
                         const char *path) {
-    fault f;
-    if (kind == HISTORY || kind == RUNS)
-        return write_table(kind, result_json, path, &f) ? EXIT_SUCCESS : report_fault(&f, false);
     const char *format = format_for(kind, path);
+    fault f;
+    if ((kind == HISTORY || kind == RUNS) && !json_at(result_json, flag_names[kind])) {
+        fault_set(&f, FAULT_BAD_PROBLEM, "", "--%s is for a %s, and this is none.",
+                  flag_names[kind], kind == RUNS ? "study" : "transient");
+        return report_fault(&f, false);
+    }
     return format == series_format ? write_frames(source, result_json, path)
-                                   : write_format(source, format, LAST_FRAME, path);
+                                   : write_format(source, format, LAST_FRAME, units, path);
 }
 
 int write_outputs(const arguments *args, output_source source) {
@@ -114,8 +115,8 @@ int write_outputs(const arguments *args, output_source source) {
     int worst = EXIT_SUCCESS;
     for (int kind = 0; kind < FLAGS; kind++)
         for (int k = 0; flag_repeat(args, flag_names[kind], k); k++) {
-            const int code =
-                write_output(source, result_json, kind, flag_repeat(args, flag_names[kind], k));
+            const int code = write_output(source, result_json, kind, flag_text(args, "units", ""),
+                                          flag_repeat(args, flag_names[kind], k));
             worst = code > worst ? code : worst;
         }
     cJSON_Delete(result_json);

@@ -8,7 +8,11 @@
 #define OUTPUT_FLAGS                                                                               \
     {.name = "output",                                                                             \
      .value = "FILE",                                                                              \
-     .about = "write the field: .vtu, .csv, .mtx, or a .pvd series; may be repeated"},             \
+     .about =                                                                                      \
+         "write a report as .html, or the field as .vtu, .csv, .mtx or .pvd; may be repeated"},    \
+        {.name = "units",                                                                          \
+         .value = "NAME",                                                                          \
+         .about = "si, celsius or us: for reports, and to put units in CSV files"},                \
         {.name = "history", .value = "FILE", .about = "write a transient's probes as CSV"},        \
         {.name = "runs", .value = "FILE", .about = "write a study's runs as CSV"},                 \
         {.name = "matrix",                                                                         \
@@ -28,8 +32,8 @@ bool check_outputs(const arguments *args, fault *f);
 enum { LAST_FRAME = -1 };
 
 typedef struct {
-    /* Writes a format of host/output/files.h, reports what goes wrong, and returns an exit code. */
-    int (*write)(void *context, const char *format, long frame, FILE *out);
+    /* Writes an export, reports what goes wrong, and returns an exit code. `units` may be "". */
+    int (*write)(void *context, const char *format, long frame, const char *units, FILE *out);
     void *context;
     const char *result_json;
 } output_source;

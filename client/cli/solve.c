@@ -6,17 +6,19 @@
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
 #include "host/models/model.h"
-#include "host/output/files.h"
 #include "host/output/to_json.h"
 #include "host/problem/json_schema.h"
 #include "host/solve/state.h"
 #include "host/study/solution.h"
+#include "host/study/study.h"
 #include "machine/crowding.h"
 #include "machine/dispatch.h"
 #include "machine/resources.h"
+#include "server/exports/export.h"
 #include "server/support/problem_details.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     progress_line line;
@@ -51,16 +53,32 @@ static bool solve_here(const arguments *args, const byte_list *bundle, solution 
     return ok;
 }
 
-static int write_field(void *packed, const char *name, long frame, FILE *out) {
-    const field_format *format = field_format_named(name);
-    saved_field saved;
+typedef struct {
+    const byte_list *bundle;
+    const solution *solved;
+} local_job;
+
+static bool read_local(void *context, const char *kind, size_t first, size_t length,
+                       byte_list *into, fault *f) {
+    const local_job *job = context;
+    const byte_list text = {.item = job->solved->json, .count = strlen(job->solved->json)};
+    const field_source part = field_in_memory(strcmp(kind, "bundle") == 0  ? job->bundle
+                                              : strcmp(kind, "field") == 0 ? &job->solved->field
+                                                                           : &text);
+    return part.read(part.context, first, length, into, f);
+}
+
+static int write_export(void *job, const char *name, long frame, const char *units, FILE *out) {
+    export_order wanted = {0};
+    char number[24];
     fault f;
-    const bool ok =
-        field_open(field_in_memory(packed), &saved, &f) && field_format_suits(format, &saved, &f) &&
-        field_read_frame(&saved, frame == LAST_FRAME ? saved.frames - 1 : (size_t)frame, &f) &&
-        (format->write(&saved, out) || OUT_OF_MEMORY(&f));
-    field_close(&saved);
-    return ok ? EXIT_SUCCESS : report_fault(&f, false);
+    text_format(wanted.name, sizeof wanted.name, "%s", name);
+    text_format(number, sizeof number, "%ld", frame);
+    (void)order_add_argument(&wanted, "frame", frame == LAST_FRAME ? "" : number);
+    (void)order_add_argument(&wanted, "units", units);
+    return export_named(name)->write(&wanted, &(job_source){read_local, job}, out, &f)
+               ? EXIT_SUCCESS
+               : report_fault(&f, false);
 }
 
 static int run_solve(const arguments *args) {
@@ -81,7 +99,8 @@ static int run_solve(const arguments *args) {
                                              : EXIT_NOT_CONVERGED;
     const int written =
         ok && !out.cancelled
-            ? write_outputs(args, (output_source){write_field, &out.field, out.json})
+            ? write_outputs(args,
+                            (output_source){write_export, &(local_job){&bundle, &out}, out.json})
             : EXIT_SUCCESS;
     solution_free(&out);
     free(bundle.item);
@@ -96,8 +115,10 @@ static int run_validate(const arguments *args) {
     fault f;
     bool ok = read_bundle(args->operand, &bundle, &f) &&
               problem_from_bundle(&bundle, model_schemas, &p, &f) &&
-              plan_problem(&p, machine_resources(), &planned, &f) && rehearse(&planned, &f) &&
-              (!as_json || print_json(plan_to_json(&planned)) || OUT_OF_MEMORY(&f));
+              plan_problem(&p, machine_resources(), &planned, &f) && rehearse(&planned, &f);
+    if (ok)
+        check_study_values(&p, &planned.warnings);
+    ok = ok && (!as_json || print_json(plan_to_json(&planned)) || OUT_OF_MEMORY(&f));
     if (ok && !as_json)
         (void)printf("valid: %.0f nodes, %.0f elements, about %.0f MB\n", planned.domain.nodes,
                      planned.domain.elements, planned.demands.memory / 1e6);

@@ -84,10 +84,15 @@ static void print_parts(const cJSON *parts, const char *heading, FILE *out) {
                 number(part, "mean"), number(part, "max"));
 }
 
+/* Programs rely on the result's own spelling. */
+static excerpt flow_unit(const cJSON *result) {
+    return member(result, "fin") ? excerpt_of("W per fin pitch") : text(result, "heat_flow_unit");
+}
+
 static void print_heat(const cJSON *result, FILE *out) {
     const cJSON *fin = member(result, "fin"), *flow = NULL;
     char watts[32], joules[32];
-    text_format(watts, sizeof watts, " %.12s", text(result, "heat_flow_unit").text);
+    text_format(watts, sizeof watts, " %.20s", flow_unit(result).text);
     text_format(joules, sizeof joules, " J%s", watts[1] ? watts + 2 : "");
     (void)fputs("\nHeat flow into the body\n", out);
     const cJSON *errors = json_at(result, "error.heat_flow"),
@@ -132,7 +137,7 @@ static void print_radiation(const cJSON *result, FILE *out) {
                           "convected");
         has_heading = true;
         row(out, excerpt_of(item->string).text, "%10.4g %10.4g %s", number(item, "radiation"),
-            number(item, "convection"), text(result, "heat_flow_unit").text);
+            number(item, "convection"), flow_unit(result).text);
     }
     if (member(result, "view_factors"))
         (void)fputs("\nView factors\n", out);

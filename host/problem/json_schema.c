@@ -67,6 +67,8 @@ static void describe(json node, const field *spec) {
                     *about ? "; " : "", spec->kind->si_unit);
     if (*about)
         json_text(node, "description", about);
+    if (spec->kind && *spec->kind->si_unit)
+        json_text(node, "x-unit", spec->kind->si_unit);
     if (spec->read == read_property || spec->otherwise) {
         describe_forms(json_array(node, "anyOf"), spec);
     } else if (spec->members) {

@@ -38,7 +38,7 @@ static bool starts_with(const char *text, const char *start) {
     return strncmp(text, start, strlen(start)) == 0;
 }
 
-static const quantity *kind_of_output(const char *path) {
+const quantity *kind_of_output(const char *path) {
     const char *last = strrchr(path, '.') ? strrchr(path, '.') + 1 : path;
     const bool is_summary = starts_with(path, "surfaces.") || starts_with(path, "regions.");
     const bool is_rated = starts_with(path, "rating.");
@@ -57,7 +57,7 @@ static const quantity *kind_of_output(const char *path) {
     return strcmp(path, "peak.time") == 0 ? &quantity_time : &quantity_number;
 }
 
-static bool read_target(const study *s, double *target, fault *f) {
+bool read_target(const study *s, double *target, fault *f) {
     const field spec = {.read = read_quantity,
                         .kind = kind_of_output(s->target_path),
                         .least = -1e300,

@@ -30,3 +30,12 @@ bool run_variant(inquiry *q, const cJSON *value, int refinement, fault *f);
 /* Each adds its own member to the result, and tells whether it found what it was after. */
 bool study_refine(inquiry *q, json root, bool *succeeded, fault *f);
 bool study_fit(inquiry *q, json root, bool *succeeded, fault *f);
+
+/* Of a dotted path into a result. */
+const quantity *kind_of_output(const char *path);
+/* A fit's, in SI. */
+bool read_target(const study *s, double *target, fault *f);
+
+/* Reads the document with each value of a sweep, or each end of a fit's range, and warns of those
+ * that are refused. */
+void check_study_values(const problem *p, warning_list *warnings);

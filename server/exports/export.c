@@ -18,6 +18,11 @@ static const export_type types[] = {
     {"matrix.mtx", "text/plain", export_field, .is_attachment = true},
     {"rhs.mtx", "text/plain", export_field, .is_attachment = true},
     {"view", JSON, export_view, .is_attachment = false},
+    {"surface", JSON, export_triangles, .is_attachment = false},
+    {"cut", JSON, export_triangles, .is_attachment = false},
+    {"line", JSON, export_line, .is_attachment = false},
+    {"tables", JSON, export_tables, .is_input = true},
+    {"report.html", "text/html; charset=utf-8", export_report, .is_attachment = true},
 };
 
 const export_type *export_named(const char *name) {

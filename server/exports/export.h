@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/output/field.h"
+#include "server/report/csv_units.h"
 
 #include <stdio.h>
 
@@ -37,9 +38,19 @@ typedef struct {
 /* NULL when there is none. */
 const export_type *export_named(const char *name);
 
-export_writer export_result, export_part, export_table, export_field, export_view;
+export_writer export_result, export_part, export_table, export_field;
+export_writer export_view, export_triangles, export_line, export_tables, export_report;
 
-/* For those: the field, with the frame that the order names. Close it whatever the outcome. */
+/* What follows is for those. */
+#define JOB_IS_GONE(f) FAIL(f, FAULT_ABSENT, "The job was deleted.")
+
+/* The second also reads the frame that the order names. Close the field whatever the outcome. */
+bool open_field(const job_source *from, saved_field *saved, fault *f);
 bool open_frame(const export_order *wanted, const job_source *from, saved_field *saved, fault *f);
-/* And text that was just made, which may be NULL for want of memory. This frees it. */
+/* A stream for a CSV file in SI, which adds the units that the order asks for; NULL on a fault. To
+ * close it is false when memory ran short. */
+FILE *open_table(const export_order *wanted, csv_subject subject, FILE *out, fault *f);
+bool close_table(FILE *stream, FILE *out);
+
+/* Frees the text, which may be NULL for want of memory. */
 bool write_json(char *text, FILE *out, fault *f);

@@ -74,7 +74,7 @@ static int make_in_turn(exporter *e, making *m, int *at_work, fault *f) {
         file = spool_write(write_export, m, f);
         pthread_mutex_lock(&e->lock);
         --*at_work;
-        if (file >= 0 && lseek(file, 0, SEEK_END) >= SMALLEST_KEPT)
+        if (file >= 0 && task->job->finished && lseek(file, 0, SEEK_END) >= SMALLEST_KEPT)
             keep(e, task, file);
         pthread_cond_broadcast(&e->changed);
     } else if (file < 0) {

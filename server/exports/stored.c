@@ -1,5 +1,4 @@
-/* What a job holds as it is: its document, its files and its result; and the result's tables. */
-#include "host/output/files.h"
+/* What a job holds as it is: its document, its files and its result. */
 #include "host/problem/bundle.h"
 #include "host/problem/encoding.h"
 #include "server/exports/export.h"
@@ -8,8 +7,6 @@
 #include <string.h>
 
 enum { PIECE_BYTES = 1 << 20 };
-
-#define JOB_IS_GONE(f) FAIL(f, FAULT_ABSENT, "The job was deleted.")
 
 /* A job that is deleted meanwhile reads as empty, even from its start. */
 bool export_result(const export_order *wanted, const job_source *from, FILE *out, fault *f) {
@@ -46,20 +43,5 @@ bool export_part(const export_order *wanted, const job_source *from, FILE *out, 
         (void)fwrite(part.data, 1, part.length, out);
     free(bundle.item);
     free(decoded.item);
-    return ok;
-}
-
-bool export_table(const export_order *wanted, const job_source *from, FILE *out, fault *f) {
-    const bool of_runs = strcmp(wanted->name, "runs.csv") == 0;
-    byte_list text = {0};
-    const bool read = from->read(from->context, "result", 0, SIZE_MAX, &text, f) &&
-                      (text.count > 0 || JOB_IS_GONE(f));
-    cJSON *tree = read ? cJSON_Parse(text.item) : NULL;
-    free(text.item);
-    const bool ok =
-        read && (tree || OUT_OF_MEMORY(f)) &&
-        ((of_runs ? write_runs_csv : write_history_csv)(tree, out) ||
-         FAIL(f, FAULT_ABSENT, "Only a %s has that table.", of_runs ? "study" : "transient"));
-    cJSON_Delete(tree);
     return ok;
 }

@@ -3,6 +3,7 @@
 #include "host/problem/json_schema.h"
 #include "host/support/json.h"
 #include "server/http/routes.h"
+#include "server/report/units.h"
 
 #include <string.h>
 
@@ -64,4 +65,8 @@ handled handle_schema(request *r) {
 
 handled handle_materials(request *r) {
     return reply_json(r, MHD_HTTP_OK, library_to_json());
+}
+
+handled handle_units(request *r) {
+    return reply_json(r, MHD_HTTP_OK, units_to_json());
 }

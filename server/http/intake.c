@@ -2,13 +2,14 @@
 
 #include "host/output/to_json.h"
 #include "host/solve/state.h"
+#include "host/study/study.h"
 #include "host/support/text.h"
 #include "server/http/multipart.h"
 #include "server/support/log.h"
 
 #include <stdlib.h>
 
-static bool bundle_body(request *r, fault *f) {
+bool bundle_body(request *r, fault *f) {
     const char *type = request_header(r, "Content-Type"), *data = r->body.item ? r->body.item : "";
     byte_list bundle = {0};
     bool ok =
@@ -29,6 +30,8 @@ bool take_in(request *r, bool runs_here, char *(*describe)(const plan *), intake
     bool ok = bundle_body(r, f) && problem_from_bundle(&r->body, model_schemas, &p, f) &&
               plan_problem(&p, available, &planned, f) &&
               (describe != plan_to_json || rehearse(&planned, f));
+    if (ok && describe == plan_to_json)
+        check_study_values(&p, &planned.warnings);
     in->planned = planned.demands;
     in->description = ok && describe ? describe(&planned) : NULL;
     text_format(in->name, sizeof in->name, "%s", ok && p.name ? p.name : "");

@@ -11,8 +11,11 @@ typedef struct {
     char *description;
 } intake;
 
-/* Turns r->body into a bundle. With `runs_here`, the problem must fit this machine. `describe`, if
- * given, is handed the plan, and what it returns is left in `description`. */
+/* Turns r->body into a bundle. */
+bool bundle_body(request *r, fault *f);
+
+/* Does that, and plans the problem. With `runs_here`, the problem must fit this machine.
+ * `describe`, if given, is handed the plan, and what it returns is left in `description`. */
 bool take_in(request *r, bool runs_here, char *(*describe)(const plan *), intake *in, fault *f);
 
 /* Stores the problem as r->job. When that is false, the refusal has been given, as *answered. */

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { USUAL_PAGE = 100, LARGEST_PAGE = 1000, LONGEST_KEY = 255 };
+enum { USUAL_PAGE = 100, LARGEST_PAGE = 1000, LONGEST_KEY = 255, LONGEST_SEARCH = 200 };
 
 static void add_time(json object, const char *key, int64_t milliseconds) {
     char stamp[40] = "";
@@ -34,6 +34,8 @@ static void add_job(json object, const job *j) {
     add_time(object, "finished", j->finished);
     if (j->lacks_worker)
         json_text(object, "waiting_for", need_of(j).text);
+    if (*j->headline)
+        json_raw(object, "headline", j->headline);
     if (*j->error)
         json_raw(object, "error", j->error);
     else if (j->finished)
@@ -126,7 +128,8 @@ static bool is_state(const char *name) {
 }
 
 handled handle_list(request *r) {
-    const char *state = request_argument(r, "state");
+    const char *state = request_argument(r, "state"), *search = request_argument(r, "search");
+    const size_t length = strlen(search);
     long limit = USUAL_PAGE, before = LONG_MAX;
     if (!whole_number(request_argument(r, "limit"), 1, LARGEST_PAGE, &limit) ||
         !whole_number(request_argument(r, "before"), 1, LONG_MAX, &before) ||
@@ -135,19 +138,25 @@ handled handle_list(request *r) {
                            "limit must be from 1 to %d; state one of queued, running, succeeded, "
                            "failed and cancelled; and before as a page's `next` gives it.",
                            LARGEST_PAGE);
+    if (length > LONGEST_SEARCH || utf8_valid_prefix(search, length) < length)
+        return reply_error(r, MHD_HTTP_BAD_REQUEST, "search must be at most %d bytes of UTF-8.",
+                           LONGEST_SEARCH);
     bool failed = false;
     json root = json_start(&failed);
     page shown = {.jobs = json_array(root, "jobs"), .room = limit};
     fault f;
-    job_filter filter = {r->owner, *state ? state : NULL, before, limit + 1};
+    job_filter filter = {r->owner, *state ? state : NULL, search, before, limit + 1};
     if (!store_list(r->service->jobs->store, filter, show, &shown, &f)) {
         cJSON_Delete(root.node);
         return reply_fault(r, &f);
     }
-    char next[256];
+    char next[256 + 3 * LONGEST_SEARCH];
     text_format(next, sizeof next, "%s/v1/jobs?limit=%ld&before=%lld%s%s",
                 r->service->options.base_path, limit, (long long)shown.last_shown,
                 *state ? "&state=" : "", state);
+    for (size_t k = 0; k < length; k++)
+        text_append(next, sizeof next, "%s%%%02X", k == 0 ? "&search=" : "",
+                    (unsigned char)search[k]);
     json_text(root, "next", shown.room < 0 ? next : NULL);
     return reply_json(r, MHD_HTTP_OK, json_finish(root));
 }

@@ -29,4 +29,4 @@ handler handle_solve, handle_validate, handle_health, handle_metrics;
 handler handle_dashboard, handle_embedded, handle_examples, handle_schema, handle_materials,
     handle_preview;
 handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete, handle_events;
-handler handle_export, handle_residuals;
+handler handle_export, handle_residuals, handle_groups, handle_units;

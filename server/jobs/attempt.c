@@ -130,6 +130,7 @@ bool attempt_record(attempt *a) {
     attempt_end end = {.how = ATTEMPT_RETURNED,
                        .converged = out->value,
                        .answer = &out->json,
+                       .headline = out->headline,
                        .field_file = out->field_file,
                        .field_length = out->field_length,
                        .cause = "its worker was stopped"};

@@ -96,6 +96,9 @@ static fate follow(child *c, vigil *v, outcome *out) {
         if (header.kind == FRAME_FIELD) {
             out->field_file = header.value;
             out->field_length = (size_t)lseek(header.value, 0, SEEK_END);
+        } else if (header.kind == FRAME_HEADLINE) {
+            text_format(out->headline, sizeof out->headline, "%s", out->json.item);
+            out->json.count = 0;
         } else if (header.kind == FRAME_HAND_OVER) {
             out->wants_card = true;
             out->value = header.value;

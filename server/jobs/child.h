@@ -34,8 +34,9 @@ typedef struct {
     byte_list json;      /* the result or the error */
     int field_file;      /* in memory, but not the daemon's */
     size_t field_length; /* 0 when there is no file */
-    char cause[96];      /* of a crash */
-    bool wants_card;     /* it counts as cancelled, and `value` tells whether it sent events */
+    char headline[128];
+    char cause[96];  /* of a crash */
+    bool wants_card; /* it counts as cancelled, and `value` tells whether it sent events */
 } outcome;
 
 typedef struct {

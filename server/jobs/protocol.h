@@ -26,6 +26,7 @@ typedef enum {
     FRAME_BUNDLE,    /* to the worker; the value is whether the field is wanted */
     FRAME_EVENTS,    /* whole lines of NDJSON */
     FRAME_FIELD,     /* has a file with the packed field; comes just before the result */
+    FRAME_HEADLINE,  /* JSON; comes with the field */
     FRAME_RESULT,    /* JSON; the value is whether it converged */
     FRAME_ERROR,     /* JSON; the value is its HTTP status */
     FRAME_HAND_OVER, /* the job is for a card, and the worker ends; the value is whether it sent

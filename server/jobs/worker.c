@@ -6,6 +6,7 @@
 #include "host/support/text.h"
 #include "machine/dispatch.h"
 #include "machine/resources.h"
+#include "server/jobs/headline.h"
 #include "server/jobs/protocol.h"
 #include "server/support/problem_details.h"
 #include "server/support/process.h"
@@ -97,6 +98,9 @@ static bool answer(channel *c, const byte_list *bundle, bool wants_field) {
     text_format(c->control->card_failure, sizeof c->control->card_failure, "%s", c->gpu.cause);
     send_events(c);
     solved = solved && send_field(c, &out.field, &f);
+    char *headline = solved && wants_field ? headline_of(out.json) : NULL;
+    c->lost |= headline && !frame_send(CHILD_SOCKET, FRAME_HEADLINE, 0, headline, strlen(headline));
+    free(headline);
     char *error = solved ? NULL : fault_to_json(&f);
     const char *text = solved ? out.json : error;
     const bool sent = text && !c->lost &&

@@ -15,7 +15,9 @@
     " created, started, finished, needs_gpu, converged,"                                           \
     " CASE WHEN state = 'queued' AND NOT EXISTS (SELECT 1 FROM krytherm_workers w"                 \
     "  WHERE w.has_gpu >= needs_gpu AND w.memory >= krytherm_jobs.memory"                          \
-    "  AND w.lease_ends > krytherm_now()) THEN 1 ELSE 0 END FROM krytherm_jobs "
+    "  AND w.lease_ends > krytherm_now()) THEN 1 ELSE 0 END,"                                      \
+    " (SELECT data FROM krytherm_pieces WHERE job = number AND kind = 'headline'"                  \
+    "  AND position = 0) FROM krytherm_jobs "
 
 static void take_job(const db *c, size_t row, job *j) {
     j->number = db_integer(c, row, 0);
@@ -31,6 +33,7 @@ static void take_job(const db *c, size_t row, job *j) {
         *numbers[k] = db_integer(c, row, 7 + k);
     j->needs_gpu = db_integer(c, row, 14);
     j->converged = db_integer(c, row, 15);
+    text_format(j->headline, sizeof j->headline, "%s", db_text(c, row, 17));
     j->lacks_worker = db_integer(c, row, 16);
 }
 
@@ -123,19 +126,22 @@ bool store_find(store *s, const char *owner, const char *id, job *j, fault *f) {
     return end_visit(&v, f);
 }
 
+/* The two databases share no function that finds a text, but both can take one out. */
+#define SEARCHED "lower(coalesce(name, '') || ' ' || replace(model, '_', ' ') || ' ' || id)"
+#define PAGE_OF_JOBS                                                                               \
+    "owner = $1 AND number < $2 AND ($4 = '' OR replace(" SEARCHED ", lower($4), '') <> " SEARCHED \
+    ") ORDER BY number DESC LIMIT $3"
+
 bool store_list(store *s, job_filter filter, void (*show)(void *context, const job *j),
                 void *context, fault *f) {
     visit v;
     db *c = begin_reading(s, &v);
-    size_t rows =
-        filter.state
-            ? SQL(c,
-                  SELECT_JOB "WHERE owner = $1 AND number < $2 AND state = $4"
-                             " ORDER BY number DESC LIMIT $3",
-                  text(filter.owner), integer(filter.before), integer(filter.limit),
-                  text(filter.state))
-            : SQL(c, SELECT_JOB "WHERE owner = $1 AND number < $2 ORDER BY number DESC LIMIT $3",
-                  text(filter.owner), integer(filter.before), integer(filter.limit));
+    size_t rows = filter.state
+                      ? SQL(c, SELECT_JOB "WHERE state = $5 AND " PAGE_OF_JOBS, text(filter.owner),
+                            integer(filter.before), integer(filter.limit), text(filter.search),
+                            text(filter.state))
+                      : SQL(c, SELECT_JOB "WHERE " PAGE_OF_JOBS, text(filter.owner),
+                            integer(filter.before), integer(filter.limit), text(filter.search));
     for (size_t row = 0; row < rows; row++) {
         job j;
         take_job(c, row, &j);

@@ -9,6 +9,7 @@ typedef struct {
     int64_t number; /* in the order of submission; 0 for no such job */
     job_id id;
     char state[12], name[1004], model[24], worker[96];
+    char headline[128];          /* JSON; a job of the first release has none */
     char error[ERROR_JSON_SIZE]; /* once failed or cancelled */
     int64_t priority, memory, attempts, events;
     int64_t created, started, finished; /* milliseconds since 1970, or 0 */
@@ -33,6 +34,7 @@ bool store_find(store *s, const char *owner, const char *id, job *j, fault *f);
 
 typedef struct {
     const char *owner, *state; /* the state may be NULL */
+    const char *search;        /* in the name, the model or the id; "" for all */
     int64_t before, limit;
 } job_filter;
 

@@ -213,6 +213,8 @@ static bool finish(store *s, claim *held, attempt_end end, bool with_events, fau
     v.job_news = held->id;
     if (end.how == ATTEMPT_SOLVED) {
         pieces_write(c, held->number, "result", end.answer);
+        pieces_write(c, held->number, "headline",
+                     &(byte_list){.item = (char *)end.headline, .count = strlen(end.headline)});
         pieces_write_file(c, held->number, "field", end.field_file, end.field_length);
         (void)SQL(c,
                   "UPDATE krytherm_jobs SET state = 'succeeded', converged = $2,"

@@ -53,6 +53,7 @@ typedef struct {
     } how;
     bool converged;
     const byte_list *answer; /* the result or the error */
+    const char *headline;
     int field_file;
     size_t field_length;
     const char *cause; /* when lost or returned */

@@ -23,3 +23,7 @@ double slice_height(const saved_field *saved, int slice);
 /* `values` is by node, and is not read unless the raster takes values. False when memory is short.
  */
 bool paint(const saved_field *saved, const double *values, const raster *r);
+
+static inline bool has_geometry(const saved_field *saved) {
+    return shape_of_field(saved)->for_each_point != NULL;
+}

@@ -3,14 +3,20 @@
 #include "host/support/base64.h"
 #include "host/support/json.h"
 #include "kernels/memory.h"
+#include "server/views/triangles.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { PREVIEW_PIXELS = 720, MOST_PREVIEW_LINES = 20000 };
+enum { PREVIEW_PIXELS = 720, MOST_PREVIEW_LINES = 20000, MOST_PREVIEW_NODES = 2000000 };
 
 static void add_window(json root, const char *key, bounding_box w) {
     json_numbers(root, key, (double[]){w.low.x, w.low.y, w.high.x, w.high.y}, 4);
+}
+
+static void add_box(json root, bounding_box b) {
+    json_numbers(root, "box", (double[]){b.low.x, b.low.y, b.low.z, b.high.x, b.high.y, b.high.z},
+                 6);
 }
 
 static void add_pixels(json root, const char *key, const raster *r, const void *pixels,
@@ -76,7 +82,7 @@ char *view_to_json(const saved_field *saved, raster wanted) {
     add_range(root, saved->range);
     add_range(json_object(root, "frame"), range_of_values(saved->values, saved->nodes));
     json_number(root, "nodes", (double)saved->nodes);
-    if (!shape_of_field(saved)->for_each_point)
+    if (!has_geometry(saved))
         add_list(root, saved, saved->values);
     else
         add_picture(root, saved, saved->values, wanted);
@@ -123,6 +129,42 @@ static void add_boundaries(json root, const domain *d, double z) {
                  d->constraints.item[k].at);
 }
 
+static void add_triangles(json root, const char *key, triangle_list *t, point origin) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *out = t->failed ? NULL : open_memstream(&text, &length);
+    if (out) {
+        (void)fputc('{', out);
+        write_geometry(t, origin, out);
+        (void)fputc('}', out);
+    }
+    const bool written = out && !ferror(out);
+    *root.failed |= (out && fclose(out) != 0) || !written || !text;
+    json_raw(root, key, *root.failed ? "null" : text);
+    free(text);
+    triangles_free(t);
+}
+
+/* The surface by material, and the faces that have conditions by boundary. */
+static void add_solid(json root, const domain *d, const saved_field *shape, bounding_box bounds) {
+    drawn_body body;
+    triangle_list outside = {0}, faces = {0};
+    outside.failed = !body_open(shape, &body);
+    if (!outside.failed)
+        find_surface(&body, &outside);
+    body_close(&body);
+    for (size_t k = 0; k < d->faces.cells.count; k++) {
+        int vertices[MAX_NODES_PER_ELEMENT] = {0};
+        for (int i = 0; i < nodes_in(&d->faces, k); i++)
+            vertices[i] = add_vertex(&faces, domain_node(d, (size_t)nodes_of(&d->faces, k)[i]), 0);
+        add_polygon(&faces, type_of(&d->faces, k), vertices,
+                    d->surfaces.item[d->faces.cells.item[k].tag].flow);
+    }
+    add_box(root, bounds);
+    add_triangles(root, "surface", &outside, bounds.low);
+    add_triangles(root, "faces", &faces, bounds.low);
+}
+
 static void add_body(json root, const domain *d) {
     const saved_field shape = {.shape = d->shape,
                                .axisymmetric = d->axisymmetric,
@@ -151,13 +193,15 @@ static void add_body(json root, const domain *d) {
         json_text(names, NULL, d->materials[k].name);
     add_boundaries(root, d, slice_height(&shape, r.slice));
     array_free(r.material);
+    if (slice_count(&shape) > 0 && d->nodes <= MOST_PREVIEW_NODES)
+        add_solid(root, d, &shape, bounds);
 }
 
 char *preview_to_json(const domain *d) {
     bool failed = false;
     json root = json_start(&failed);
     json_number(root, "nodes", d->nodes);
-    if (shape_of_field(&(saved_field){.shape = d->shape})->for_each_point)
+    if (has_geometry(&(saved_field){.shape = d->shape}))
         add_body(root, d);
     return json_finish(root);
 }

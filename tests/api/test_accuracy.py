@@ -23,7 +23,7 @@ from random_problems import ratios
 from solids import brick, cube_cells, cube_of, gmsh_text, on_mesh
 
 ESTIMATE = {"report": {"error": True}}
-PAPER_HEAT = 37.765385  # W a pitch, from a converged solve by an independent program
+PAPER_HEAT = 37.765385  # W per fin pitch, from a converged solve by an independent program
 
 
 def no_mesh(document):

@@ -16,7 +16,7 @@ from program import ENVIRONMENT, PROGRAM, ROOT, long_solve, run, solve, tube
 def test_summary_has_the_heat_flow_with_its_unit():
     done = run("solve", ROOT / "examples/paper-case-2.json")
     assert done.returncode == 0 and done.stderr == ""
-    assert "37.77 W a pitch" in done.stdout and "°C" in done.stdout
+    assert "37.77 W per fin pitch" in done.stdout and "°C" in done.stdout
 
 
 @pytest.mark.parametrize(("case", "nodes"), [(1, 10012), (2, 52650), (3, 100422), (4, 261931)])
