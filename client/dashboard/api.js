@@ -121,7 +121,12 @@ export async function follow(id, take, status, signal) {
  * @param {string} name
  */
 export async function download(path, name) {
-  const address = URL.createObjectURL(await (await send(path)).blob());
+  save(await (await send(path)).blob(), name);
+}
+
+/** @param {Blob} file @param {string} name */
+export function save(file, name) {
+  const address = URL.createObjectURL(file);
   el("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }

@@ -46,3 +46,9 @@ export function seriesRgb(index, lightness = 0.62, chroma = 0.15) {
 
 /** @param {number} index */
 export const seriesColour = (index) => `rgb(${seriesRgb(index)})`;
+
+/** @param {number} index */
+export const materialRgb = (index) => seriesRgb(index + 1, 0.82, 0.05);
+
+/** @param {number} index */
+export const materialColour = (index) => `rgb(${materialRgb(index)})`;

@@ -62,7 +62,7 @@ export function button(label, action, attributes = {}) {
 }
 
 /**
- * @param {[string, string][]} options values and labels
+ * @param {string[][]} options values and labels
  * @param {(value: string) => unknown} chosen @param {Attributes} attributes
  */
 export function menu(options, chosen, attributes = {}) {
@@ -95,7 +95,7 @@ export function debounced(milliseconds, action) {
 }
 
 /**
- * Calls back when the temperature scale or the theme changes.
+ * Calls back when the units or the theme change.
  * @param {() => unknown} redraw
  * @param {AbortSignal} signal
  */

@@ -1,16 +1,42 @@
-/* The document being edited, with its files. Its text outlives a reload. */
+/* The document being edited, with its files. All of it outlives a reload. */
 import { send } from "./api.js";
+import { keep, kept } from "./storage.js";
 
 export const draft = {
-  text: sessionStorage.getItem("draft") || "",
+  text: "",
   /** @type {Map<string, Blob>} */
   files: new Map(),
+  /**
+   * What the server found in the mesh file.
+   * @type {{dimension: number, size: number[], regions: string[], boundaries: string[]} | null}
+   */
+  groups: null,
+  /** The text when it was last loaded or solved, after which nothing of it can be lost. */
+  safeText: "",
 };
+
+export const restored = kept().then((earlier) => Object.assign(draft, earlier));
 
 /** @param {string} text */
 export function setText(text) {
   draft.text = text;
-  if (text.length < 1e6) sessionStorage.setItem("draft", text);
+  keep(draft);
+}
+
+export function markSafe() {
+  draft.safeText = draft.text;
+  keep(draft);
+}
+
+/** Asks first, if edits would be lost. */
+export const mayReplace = () =>
+  draft.text === draft.safeText ||
+  confirm("Replace the problem that you are editing? Its changes have not been solved.");
+
+/** @param {any} problem @param {Map<string, Blob>} files */
+export function replace(problem, files = new Map()) {
+  Object.assign(draft, { text: pretty(problem), files, groups: null });
+  markSafe();
 }
 
 /**
@@ -33,6 +59,7 @@ export function parsed(text = draft.text) {
  * @returns {string}
  */
 function pretty(value, indent = "") {
+  if (value === undefined) return "null";
   if (!value || typeof value !== "object") return JSON.stringify(value);
   const [open, close] = Array.isArray(value) ? "[]" : "{}";
   const label = (/** @type {string} */ key) => (open === "[" ? "" : `${JSON.stringify(key)}: `);
@@ -47,8 +74,11 @@ function pretty(value, indent = "") {
 }
 
 /** @param {string} pointer */
-const stepsOf = (pointer) =>
+export const stepsOf = (pointer) =>
   pointer.split("/").slice(1).map((step) => step.replace(/~1/g, "/").replace(/~0/g, "~"));
+
+/** @param {string} key */
+export const escaped = (key) => key.replace(/~/g, "~0").replace(/\//g, "~1");
 
 /** @param {any} root @param {string} pointer @returns {any} */
 export function valueAt(root, pointer) {
@@ -58,13 +88,18 @@ export function valueAt(root, pointer) {
   );
 }
 
-/** @param {any} node @param {string[]} steps @param {unknown} value @returns {unknown} */
-function withValue(node, steps, value) {
+/**
+ * An item of a list, or a material, stays even when it is empty.
+ * @param {any} node @param {string[]} steps @param {unknown} value @returns {unknown}
+ */
+function withValue(node, steps, value, stays = false, holdsNames = false) {
   if (!steps.length) return value;
+  const [step, ...rest] = steps;
   const parent = node && typeof node === "object" ? node : {};
-  parent[steps[0]] = withValue(parent[steps[0]], steps.slice(1), value);
-  if (parent[steps[0]] === undefined) delete parent[steps[0]];
-  return Object.keys(parent).length ? parent : undefined;
+  const isList = Array.isArray(parent);
+  parent[step] = withValue(parent[step], rest, value, isList || holdsNames, step === "materials");
+  if (parent[step] === undefined && !isList) delete parent[step];
+  return stays || Object.keys(parent).length ? parent : undefined;
 }
 
 /**
@@ -74,6 +109,12 @@ function withValue(node, steps, value) {
  */
 export function change(pointer, value) {
   setText(pretty(withValue(parsed(), stepsOf(pointer), value) || {}));
+}
+
+/** @param {string} pointer @returns {any[]} */
+export function listAt(pointer, problem = parsed()) {
+  const list = valueAt(problem, pointer);
+  return Array.isArray(list) ? list : [];
 }
 
 /**
@@ -102,6 +143,16 @@ export async function load(path, pathOfFile) {
   const fetched = async (
     /** @type {string} */ name,
   ) => /** @type {[string, Blob]} */ ([name, await (await send(pathOfFile(name))).blob()]);
-  draft.files = new Map(await Promise.all(namedFiles(parsed(text)).map(fetched)));
-  setText(parsed(text) ? pretty(parsed(text)) : text);
+  const files = new Map(await Promise.all(namedFiles(parsed(text)).map(fetched)));
+  replace(JSON.parse(text), files);
 }
+
+export const filesInUse = () =>
+  new Map([...draft.files].filter(([name]) => !parsed() || isInUse(name)));
+
+/**
+ * A deck may include any other file that came with it.
+ * @param {string} name
+ */
+const isInUse = (name) =>
+  namedFiles(parsed()).some((named) => named === name || /\.inp(\.gz)?$/i.test(named));

@@ -1,9 +1,9 @@
-/* The temperature field, to scale. The server samples only what is on the screen. */
+/* A plane field or a solid's slice, to scale. The server samples only what is on the screen. */
 import { call } from "./api.js";
-import { HEAT } from "./colours.js";
-import { button, card, debounced, el, onRestyle, show, themed } from "./dom.js";
-import { imageOf, isothermStep, samplerOf, ticksOf } from "./picture.js";
-import { length, numeral, roundStep, scaleName, temperature } from "./units.js";
+import { colourBar, slider } from "./choice.js";
+import { button, card, debounced, el, onRestyle, themed } from "./dom.js";
+import { contourStep, imageOf, samplerOf } from "./picture.js";
+import { figureOf, length, lengthUnit, numeral, roundStep, unitOf } from "./units.js";
 
 const FINS_SHOWN = 3;
 const MOST_PIXELS = 2048;
@@ -24,51 +24,32 @@ function layoutOf(bounds, isTube) {
   return { whole: isTube ? [-tip, -reach, tip, reach] : bounds, toBody };
 }
 
-/** @param {string} label @param {number} last @param {number} value @param {() => void} moved */
-export function slider(label, last, value, moved) {
-  const input = el("input", {
-    type: "range",
-    min: 0,
-    max: last,
-    value,
-    id: label.toLowerCase(),
-    input: moved,
-  });
-  const output = el("output");
-  return {
-    input,
-    output,
-    node: last > 0 && el("label", { class: "inline" }, label, input, output),
-  };
-}
-
 /**
  * @param {string} id
  * @param {any} result
  * @param {any} outline a first, tiny view
+ * @param {import("./choice.js").Choice} choice
  * @param {AbortSignal} signal
  */
-export function fieldCard(id, result, outline, signal) {
-  const { whole, toBody } = layoutOf(outline.bounds, Boolean(result.fin));
+export function fieldCard(id, result, outline, choice, signal) {
+  const { whole, toBody } = layoutOf(outline.bounds, Boolean(result.fin) && !outline.slice);
   const size = Math.max(whole[2] - whole[0], whole[3] - whole[1]);
-  const times = result.history ? result.history.snapshots : [0];
   const canvas = el("canvas", {
     id: "field",
     class: "picture field",
     tabindex: 0,
     role: "img",
-    "aria-label": "The temperature field. Plus and minus zoom, and the arrow keys move.",
+    "aria-label": "The field. Plus and minus zoom, and the arrow keys move.",
   });
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  const [reading, ticks, caption] = [
+  const [reading, bar, caption] = [
     el("span", { id: "reading", class: "grow" }),
-    el("div", { class: "ticks faint" }),
+    colourBar(),
     el("span", { class: "faint" }),
   ];
-  const isotherms = el("input", { type: "checkbox", checked: true, change: () => draw() });
-  const ownRange = el("input", { type: "checkbox", change: () => draw() });
+  const contours = el("input", { type: "checkbox", checked: !outline.slice, change: draw });
   const camera = { x: 0, y: 0, zoom: 1 };
-  const state = { sample: samplerOf(outline), asked: 0, frame: outline.frame };
+  const state = { sample: samplerOf(outline), asked: 0, view: outline, si: "K" };
   const perPixel = () =>
     Math.max(
       (whole[2] - whole[0]) / canvas.width,
@@ -81,7 +62,8 @@ export function fieldCard(id, result, outline, signal) {
   const rows = () => Array.from({ length: canvas.height }, (_, j) => toBody(0, yAt(j + 0.5))[1]);
 
   function drawRule() {
-    const [ratio, metres] = [devicePixelRatio, roundStep((canvas.width * perPixel()) / 12)];
+    const [ratio, { scale }] = [devicePixelRatio, unitOf(lengthUnit(size))];
+    const metres = scale * roundStep((canvas.width * perPixel()) / scale / 12);
     pen.fillStyle = themed("card");
     pen.fillRect(0, canvas.height - 22 * ratio, metres / perPixel() + 90 * ratio, 22 * ratio);
     pen.fillStyle = themed("ink");
@@ -93,28 +75,14 @@ export function fieldCard(id, result, outline, signal) {
   function draw() {
     const [xs, ys, { width, height }] = [columns(), rows(), canvas];
     const values = new Float64Array(width * height);
-    const range = ownRange.checked ? state.frame : outline;
+    const range = choice.range(state.view);
     ys.forEach((y, j) => xs.forEach((x, i) => (values[j * width + i] = state.sample(x, y))));
-    pen.putImageData(
-      imageOf({ width, height, values }, range, isotherms.checked && !outline.slice),
-      0,
-      0,
-    );
+    pen.putImageData(imageOf({ width, height, values }, range, state.si, contours.checked), 0, 0);
     drawRule();
-    show(
-      ticks,
-      ...ticksOf(range, canvas.clientWidth < 500 ? 4 : 8).map(({ value, share }) => {
-        const tick = el(
-          "span",
-          {},
-          share === 1 ? `${numeral(value, 5)} ${scaleName()}` : numeral(value, 5),
-        );
-        tick.style.left = `${100 * share}%`;
-        return tick;
-      }),
-    );
-    caption.textContent = isotherms.checked && !outline.slice && isFinite(isothermStep(range))
-      ? `Isotherms every ${numeral(isothermStep(range))} K`
+    bar.draw(range, state.si);
+    const step = contourStep(range, state.si);
+    caption.textContent = contours.checked && isFinite(step)
+      ? `Contours every ${numeral(step)} ${unitOf(state.si === "K" ? "dK" : state.si).name}`
       : "";
   }
 
@@ -141,20 +109,18 @@ export function fieldCard(id, result, outline, signal) {
       window: [x0, y0, x1, y1].join(),
       width: count(x1 - x0),
       height: count(y1 - y0),
-      frame: time.input.value,
+      ...choice.query(),
       slice: slice.input.value,
     });
-    const mine = ++state.asked;
+    const [mine, si] = [++state.asked, choice.si()];
     const view = await call(`v1/jobs/${id}/view?${query}`, { signal });
     if (mine !== state.asked) return;
-    state.sample = samplerOf(view);
-    state.frame = view.frame;
-    time.output.textContent = `${numeral(times[Number(query.get("frame"))])} s`;
+    Object.assign(state, { sample: samplerOf(view), view, si });
     slice.output.textContent = view.slice ? `z = ${length(view.slice.z, size)}` : "";
     canvas.dataset.window = String(view.window);
     draw();
   });
-  const time = slider("Time", times.length - 1, times.length - 1, refresh);
+  choice.listeners.push(refresh);
   const slice = outline.slice
     ? slider("Slice", outline.slice.count - 1, outline.slice.index, refresh)
     : slider("Slice", 0, 0, refresh);
@@ -179,7 +145,9 @@ export function fieldCard(id, result, outline, signal) {
     const value = state.sample(x, y);
     reading.textContent = isNaN(value)
       ? "\u00a0"
-      : `${temperature(value)} at ${across} = ${length(x, size)}, ${up} = ${length(y, size)}`;
+      : `${figureOf(value, state.si)} at ${across} = ${length(x, size)}, ${up} = ${
+        length(y, size)
+      }`;
   }
 
   const pixelOf = (
@@ -234,16 +202,10 @@ export function fieldCard(id, result, outline, signal) {
   signal.addEventListener("abort", () => watcher.disconnect());
   onRestyle(draw, signal);
 
-  const bar = el("canvas", { class: "colour-bar", width: 256, height: 1, "aria-hidden": "true" });
-  /** @type {CanvasRenderingContext2D} */ (bar.getContext("2d")).putImageData(
-    new ImageData(Uint8ClampedArray.from(HEAT.flatMap((rgb) => [...rgb, 255])), 256),
-    0,
-    0,
-  );
   reading.textContent = "\u00a0";
   const controls = [
-    !outline.slice && el("label", { class: "inline" }, isotherms, "Isotherms"),
-    times.length > 1 && el("label", { class: "inline" }, ownRange, "Colours for this time"),
+    ...choice.controls,
+    el("label", { class: "inline" }, contours, "Contours"),
     el(
       "span",
       { class: "row" },
@@ -253,12 +215,11 @@ export function fieldCard(id, result, outline, signal) {
     ),
   ];
   return card(
-    "Temperature",
+    "Field",
     controls,
     canvas,
-    bar,
-    ticks,
-    time.node,
+    bar.node,
+    choice.time,
     slice.node,
     el("div", { class: "row" }, reading, caption),
   );

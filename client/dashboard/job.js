@@ -2,11 +2,12 @@
 import { call, copyAsCurl, download, follow, send } from "./api.js";
 import { button, card, el, show } from "./dom.js";
 import { namedFiles, parsed } from "./draft.js";
-import { actionsFor, stateOf } from "./jobs.js";
+import { actionsFor, nameOf, stateOf } from "./jobs.js";
 import { newProgress, note, residualCard } from "./progress.js";
-import { detailsCard, headline, historyCard, solutionCard } from "./result.js";
-import { limitsCard, studyCards } from "./runs.js";
-import { numeral, whole } from "./units.js";
+import { headline, historyCard, rowsCard, solutionCards } from "./result.js";
+import { studyCards } from "./runs.js";
+import { showTables } from "./tables.js";
+import { numeral, systemName, whole } from "./units.js";
 
 const LOST = "The connection was lost; trying again…";
 
@@ -22,12 +23,19 @@ function downloadsCard(id, result, problem) {
     "result.json",
     "document.json",
   ];
-  const buttons = names.map((name) =>
-    name &&
-    button(name, () =>
-      download(`v1/jobs/${id}/${name.replace(".json", "")}`, `${id.slice(0, 8)}-${name}`))
+  const withUnits = el("input", { type: "checkbox", id: "with-units" });
+  const saveAs = (/** @type {string} */ name) => {
+    const query = withUnits.checked && name.endsWith(".csv") ? `?units=${systemName()}` : "";
+    return download(
+      `v1/jobs/${id}/${name.replace(".json", "")}${query}`,
+      `${id.slice(0, 8)}-${name}`,
+    );
+  };
+  return card(
+    "Downloads",
+    [el("label", { class: "inline" }, withUnits, "CSV files in my units")],
+    el("div", { class: "row" }, ...names.map((name) => name && button(name, () => saveAs(name)))),
   );
-  return card("Downloads", [], el("div", { class: "row" }, ...buttons));
 }
 
 /** @param {any} event a residual */
@@ -49,25 +57,29 @@ export async function jobPage(main, signal, id) {
     el("div", { class: "row" }),
     el("div", { class: "stack" }),
     el("div", { class: "stack" }),
-    el("div", { class: "columns" }),
+    el("div", { class: "tiles" }),
   ];
   const status = el(
     "p",
     { class: "faint", id: "status" },
     job.waiting_for ? `Waiting for ${job.waiting_for}.` : "\u00a0",
   );
+  const saveReport = () =>
+    download(`v1/jobs/${id}/report.html?units=${systemName()}`, `${id.slice(0, 8)}-report.html`);
   const drawHeading = () =>
     show(
       heading,
-      el("h1", { class: "grow" }, job.name || `Job ${id.slice(0, 8)}`),
+      el("h1", { class: "grow" }, nameOf(job)),
       stateOf(job),
+      job.state === "succeeded" && button("Report", saveReport, { class: "primary" }),
       ...actionsFor(job, (deleted) => deleted && (location.hash = "#/jobs")),
       button("Copy as curl", () => copyAsCurl(text, namedFiles(problem), curl)),
     );
   drawHeading();
-  document.title = `${job.name || id.slice(0, 8)} · krytherm`;
+  document.title = `${nameOf(job)} · krytherm`;
 
-  const study = problem.study && studyCards(progress, problem, signal);
+  const study = problem.study && problem.study.type !== "rating" &&
+    studyCards(progress, problem, signal);
   const history = problem.analysis && problem.analysis.initial_temperature && problem.probes &&
     historyCard(progress, problem.probes, signal);
   const residuals = residualCard(progress, problem, signal);
@@ -102,14 +114,13 @@ export async function jobPage(main, signal, id) {
   status.remove();
   drawHeading();
   if (result) {
-    show(top, ...headline(result, problem, signal), result.extrapolated && limitsCard(result));
-    const solution = await solutionCard(id, result, signal);
-    const stack = (/** @type {import("./dom.js").Child[]} */ ...cards) =>
-      el("div", { class: "stack" }, ...cards);
-    const [details, downloads] = [detailsCard(result, signal), downloadsCard(id, result, problem)];
-    const curves = [history && history.node, residuals.node];
-    if (study) main.append(el("div", { class: "columns" }, solution, stack(details, downloads)));
-    else show(charts, stack(solution, details), stack(...curves, downloads));
+    const tables = el("div", { class: "tiles", id: "tables" });
+    show(top, ...headline(result, problem, signal));
+    const [field, line] = result.mesh ? await solutionCards(id, result, signal) : [];
+    const rows = result.rating && rowsCard(result.rating.rows, signal);
+    show(charts, study && study.curve, rows, field, history && history.node, line, residuals.node);
+    main.append(tables, downloadsCard(id, result, problem));
+    await showTables(id, tables, signal);
   } else {
     show(
       top,

@@ -1,15 +1,15 @@
 /* Painting a field from the server's pixels. */
 import { bytesOf } from "./api.js";
 import { HEAT } from "./colours.js";
-import { degrees, roundStep } from "./units.js";
+import { roundStep, shown, unitOf } from "./units.js";
 
 /**
- * Temperatures by pixel, the top row first; NaN outside the body.
+ * Values by pixel, the top row first; NaN outside the body.
  * @typedef {{width: number, height: number, values: Float64Array}} Pixels
  */
 
 /**
- * A view's temperature at a point.
+ * A view's value at a point.
  * @param {any} view
  */
 export function samplerOf(view) {
@@ -27,29 +27,30 @@ export function samplerOf(view) {
 }
 
 /**
- * Between isotherms. A field that is uniform but for rounding has none.
- * @param {{min: number, max: number}} range
+ * Between contours, in the unit that is shown. A field that is uniform but for rounding has none.
+ * @param {{min: number, max: number}} range @param {string} si
  */
-export const isothermStep = (
-  { min, max },
-) => (max - min > 1e-9 * max ? roundStep((max - min) / 14) : Infinity);
+export const contourStep = ({ min, max }, si) =>
+  max - min > 1e-9 * max ? roundStep((max - min) / unitOf(si).scale / 14) : Infinity;
 
 /**
  * @param {Pixels} pixels
  * @param {{min: number, max: number}} range
- * @param {boolean} withIsotherms
+ * @param {string} si
+ * @param {boolean} withContours
  */
-export function imageOf({ width, height, values }, range, withIsotherms) {
+export function imageOf({ width, height, values }, range, si, withContours) {
   const image = new ImageData(width, height);
-  const [step, zero] = [isothermStep(range), degrees(0)];
+  const unit = unitOf(si);
+  const step = contourStep(range, si) * unit.scale;
   const scale = isFinite(step) ? 255 / (range.max - range.min) : 0;
-  const band = (/** @type {number} */ k) => Math.floor((values[k] + zero) / step - 1e-6);
+  const band = (/** @type {number} */ k) => Math.floor((values[k] - unit.zero) / step - 1e-6);
   const parts = (/** @type {number} */ k, /** @type {number} */ other) =>
     Math.abs(band(k) - band(other)) >= 1;
   for (let k = 0; k < values.length; k++) {
     if (isNaN(values[k])) continue;
     const level = Math.min(255, Math.max(0, Math.round((values[k] - range.min) * scale)));
-    const isLine = withIsotherms && ((k % width > 0 && parts(k, k - 1)) || parts(k, k - width));
+    const isLine = withContours && ((k % width > 0 && parts(k, k - 1)) || parts(k, k - width));
     for (let c = 0; c < 3; c++) {
       image.data[4 * k + c] = isLine
         ? 0.55 * HEAT[level][c] + (level < 110 ? 115 : 0)
@@ -61,17 +62,18 @@ export function imageOf({ width, height, values }, range, withIsotherms) {
 }
 
 /**
- * Round temperatures, with their shares of the way along a colour bar.
+ * Round values, with their shares of the way along a colour bar.
  * @param {{min: number, max: number}} range
+ * @param {string} si
  * @param {number} most
  */
-export function ticksOf(range, most) {
-  const [low, high] = [degrees(range.min), degrees(range.max)];
+export function ticksOf(range, si, most) {
+  const [low, high] = [shown(range.min, si), shown(range.max, si)];
   const ticks = [{ value: low, share: 0 }];
   const step = roundStep((high - low) / most);
-  for (let k = Math.ceil(low / step); isFinite(isothermStep(range)) && k * step < high; k++) {
+  for (let k = Math.ceil(low / step); isFinite(contourStep(range, si)) && k * step < high; k++) {
     const share = (k * step - low) / (high - low);
-    if (share > 1.1 / most && share < 1 - 1.3 / most) ticks.push({ value: k * step, share });
+    if (share > 0.8 / most && share < 1 - 1.3 / most) ticks.push({ value: k * step, share });
   }
   return [...ticks, { value: high, share: 1 }];
 }

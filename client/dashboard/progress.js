@@ -97,5 +97,8 @@ export function residualCard(progress, problem, signal) {
     }),
     signal,
   );
-  return { node: card("Residuals", [racers && measures], chart.node), draw: chart.draw };
+  return {
+    node: card("Residuals", [racers && measures, ...chart.savers], chart.node),
+    draw: chart.draw,
+  };
 }

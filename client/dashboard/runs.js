@@ -1,11 +1,11 @@
 /* A study's runs: their table, and their curve. */
 import { lineChart } from "./charts.js";
 import { card, menu, onRestyle } from "./dom.js";
-import { valueAt } from "./draft.js";
-import { describePointer } from "./form.js";
+import { escaped, valueAt } from "./draft.js";
 import { solverName } from "./progress.js";
+import { labelOf, specAt } from "./schema.js";
 import { sortableTable } from "./table.js";
-import { degrees, duration, flowUnit, numeral, scaleName, whole } from "./units.js";
+import { duration, figureOf, flowUnit, numeral, shown, titled, whole } from "./units.js";
 
 /** @typedef {{title: string, value: (run: any) => number | undefined}} Output */
 
@@ -15,33 +15,34 @@ import { degrees, duration, flowUnit, numeral, scaleName, whole } from "./units.
  * @returns {Output[]}
  */
 function outputsOf(run) {
-  const warmth = (/** @type {string} */ title, /** @type {string} */ pointer) => ({
-    title: `${title}, ${scaleName()}`,
-    value: (
-      /** @type {any} */ other,
-    ) => (other.status === "failed" ? undefined : degrees(valueAt(other, pointer))),
+  /** @param {string} words @param {string} pointer @param {string} si @returns {Output} */
+  const output = (words, pointer, si, extent = "") => ({
+    title: titled(words, si) + extent,
+    value: (other) => {
+      const value = valueAt(other, pointer);
+      return typeof value === "number" ? shown(value, si) : undefined;
+    },
   });
-  if (!run || !run.heat_flow) {
-    return [{
-      title: "Greatest entry",
-      value: (other) => valueAt(other, "/solution/max"),
-    }];
+  if (!run || !run.heat_flow) return [output("Greatest entry", "/solution/max", "")];
+  if (run.rating) {
+    return [
+      output("Duty", "/rating/duty", "kW"),
+      ...["inside", "outside"].flatMap((side) => [
+        output(`Outlet ${side}`, `/rating/outlet/${side}`, "K"),
+        output(`Pressure drop ${side}`, `/rating/pressure_drop/${side}`, "Pa"),
+      ]),
+    ];
   }
+  const { si, extent } = flowUnit(run);
   return [
     ...Object.keys(run.heat_flow).sort((a, b) => run.heat_flow[b] - run.heat_flow[a]).slice(0, 8)
-      .map((name) => ({
-        title: `Heat in: ${name}, ${flowUnit(run.heat_flow_unit)}`,
-        value: (/** @type {any} */ other) => (other.heat_flow || {})[name],
-      })),
-    warmth("Hottest", "/temperature/max"),
-    ...(run.fin
-      ? [{
-        title: "Fin efficiency",
-        value: (/** @type {any} */ other) => valueAt(other, "/fin/efficiency"),
-      }]
-      : []),
+      .map((name) => output(`Heat in: ${name}`, `/heat_flow/${escaped(name)}`, si, extent)),
+    run.peak
+      ? output("Peak", "/peak/temperature", "K")
+      : output("Hottest", "/temperature/max", "K"),
+    ...(run.fin ? [output("Fin efficiency", "/fin/efficiency", "")] : []),
     ...run.probes.slice(0, 4).map((/** @type {unknown} */ _, /** @type {number} */ k) =>
-      warmth(`Probe ${k + 1}`, `/probes/${k}/temperature`)
+      output(`Probe ${k + 1}`, `/probes/${k}/temperature`, "K")
     ),
   ];
 }
@@ -51,17 +52,13 @@ function outputsOf(run) {
  * @param {any} problem
  * @returns {Output}
  */
-function inputOf({ study, model }) {
-  if (!study.pointer) return { title: "Nodes", value: (run) => valueAt(run, "/mesh/nodes") };
-  const { label, unit } = model.type === "finned_tube"
-    ? describePointer(study.pointer)
-    : { label: study.pointer, unit: "" };
-  const shown = (
-    /** @type {number} */ si,
-  ) => (unit === "mm" ? 1000 * si : unit === "degC" ? si - 273.15 : si);
+function inputOf(problem) {
+  const { pointer } = problem.study;
+  if (!pointer) return { title: "Nodes", value: (run) => valueAt(run, "/mesh/nodes") };
+  const { unit } = specAt(problem, pointer);
   return {
-    title: unit ? `${label}, ${unit.replace("degC", "°C")}` : label,
-    value: (run) => (typeof run.value === "number" ? shown(run.value) : run.value),
+    title: titled(labelOf(problem, pointer), unit),
+    value: (run) => (typeof run.value === "number" ? shown(run.value, unit) : run.value),
   };
 }
 
@@ -70,10 +67,10 @@ function inputOf({ study, model }) {
  * @param {any} problem
  * @param {number} value
  */
-export function fittedInput(problem, value) {
-  const input = inputOf(problem);
-  return { title: input.title, text: numeral(input.value({ value }), 5) };
-}
+export const fittedInput = (problem, value) => ({
+  title: labelOf(problem, problem.study.pointer),
+  text: figureOf(value, specAt(problem, problem.study.pointer).unit),
+});
 
 /** @param {any} run */
 const endOf = (
@@ -93,7 +90,6 @@ export function studyCards(progress, problem, signal) {
   const runs = () =>
     progress.runs.flatMap(({ result }, k) => (result ? [{ ...result, number: k + 1 }] : []));
   const outputs = () => outputsOf(runs().find((run) => run.status !== "failed"));
-  const input = inputOf(problem);
   const isRace = Boolean(problem.study.solvers);
   /** @param {string} title @param {string} pointer @param {(value: number) => string} text */
   const figure = (title, pointer, text) => ({
@@ -108,11 +104,11 @@ export function studyCards(progress, problem, signal) {
     { title: "Solver", value: (/** @type {any} */ run) => solverName(run.solver) },
     figure("Matrix products", "/solver/matvecs", whole),
     figure("Residual", "/solver/relative_residual", (value) => numeral(value, 2)),
-    figure("Error estimate, K", "/solver/error_estimate", (value) => numeral(value, 2)),
+    figure("Error estimate", "/solver/error_estimate", (value) => figureOf(value, "dK")),
   ];
   const columns = () => [
     figure("Run", "/number", whole),
-    ...(isRace ? race : [input, ...outputs()].map((column) => ({ ...column, text: digits }))),
+    ...(isRace ? race : [inputOf(problem), ...outputs()].map((one) => ({ ...one, text: digits }))),
     figure("Iterations", "/solver/iterations", whole),
     figure("Time", "/timing/total", duration),
     { title: "End", value: endOf },
@@ -123,6 +119,7 @@ export function studyCards(progress, problem, signal) {
 
   const choice = menu([], () => chart.draw(), { id: "output", "aria-label": "Quantity" });
   const chart = lineChart("curve", () => {
+    const input = inputOf(problem);
     const [all, picked] = [outputs(), Math.max(choice.selectedIndex, 0)];
     if (choice.textContent !== all.map(({ title }) => title).join("")) {
       choice.replaceChildren(
@@ -145,38 +142,7 @@ export function studyCards(progress, problem, signal) {
   }, signal);
   return {
     table: card("Runs", [], table.node),
-    curve: card("Curve", [choice], chart.node),
+    curve: card("Curve", [choice, ...chart.savers], chart.node),
     draw: () => [table, chart].forEach((part) => part.draw()),
   };
-}
-
-/** @param {any} result of a refinement */
-export function limitsCard({ extrapolated, heat_flow_unit: unit }) {
-  const rows = [
-    ...Object.entries(extrapolated.heat_flow).map(([name, limit]) => ({
-      name: `Heat in: ${name}, ${flowUnit(unit)}`,
-      ...limit,
-    })),
-    ...extrapolated.probes.map((/** @type {any} */ limit, /** @type {number} */ k) => ({
-      name: `Probe ${k + 1}, K`,
-      ...limit,
-    })),
-    ...Object.entries(extrapolated.temperature).map(([name, limit]) => ({
-      name: name === "max" ? "Hottest, K" : "Coldest, K",
-      ...limit,
-    })),
-  ];
-  /** @param {string} title @param {string} key @param {number} digits */
-  const column = (title, key, digits) => ({
-    title,
-    value: (/** @type {any} */ row) => row[key],
-    text: (/** @type {number} */ value) => numeral(value, digits),
-  });
-  const columns = [
-    { title: "Quantity", value: (/** @type {any} */ row) => row.name },
-    column("Extrapolated", "value", 7),
-    column("Error of the finest mesh", "error", 2),
-    column("Observed order", "order", 3),
-  ];
-  return card("With cells of no size", [], sortableTable("limits", () => columns, () => rows).node);
 }

@@ -1,6 +1,8 @@
 /* The finned tube in section, to scale, with its dimensions. */
 import { el, svg } from "./dom.js";
-import { length, metresOf } from "./units.js";
+import { siOf } from "./quantities.js";
+import { badge } from "./scene.js";
+import { length } from "./units.js";
 
 const WIDTH = 560;
 
@@ -18,8 +20,8 @@ function dimension([x0, y0, x1, y1]) {
   });
 }
 
-/** @param {any} geometry */
-export function sketchOf(geometry) {
+/** @param {any} geometry @param {import("./preview.js").Diagnostic[]} diagnostics */
+export function sketchOf(geometry, diagnostics) {
   const [inner, outer, layer, tip, thickness, pitch] = [
     "inner_radius",
     "outer_radius",
@@ -27,7 +29,7 @@ export function sketchOf(geometry) {
     "fin_radius",
     "fin_thickness",
     "fin_pitch",
-  ].map((key) => metresOf((geometry || {})[key] || 0));
+  ].map((key) => siOf((geometry || {})[key] || 0, "m"));
   if (
     !(inner > 0 && outer > inner && layer >= 0 && tip > outer + layer && thickness > 0 &&
       pitch >= thickness)
@@ -46,6 +48,18 @@ export function sketchOf(geometry) {
   /** @type {[string, number, number][]} */
   const radii = [["fin", tip, middle(0) - half], ["outer", outer, top], ["inner", inner, top]];
   const side = x(tip) + 16;
+  /** @type {[RegExp, number, number][]} */
+  const places = [
+    [/inside/, inner, (middle(0) + middle(1)) / 2],
+    [/outside|bank/, tip, (middle(1) + middle(2)) / 2],
+    [/layer/, outer + layer / 2, middle(0)],
+    [/fin/, (outer + tip) / 2, middle(1)],
+    [/tube|radius/, (inner + outer) / 2, middle(2)],
+  ];
+  const marks = diagnostics.map(({ pointer }, k) => {
+    const [, r = NaN, y = 0] = places.find(([words]) => words.test(pointer)) || [];
+    return !isNaN(r) && badge(x(r) - 8 * k, y, String(k + 1));
+  });
   return svg(
     "svg",
     {
@@ -78,5 +92,6 @@ export function sketchOf(geometry) {
     inner * scale > 56 && label(x(inner / 2), middle(1) + 4, "inside", "middle", "note"),
     (pitch - thickness) * scale > 20 &&
       label(x((outer + tip) / 2), (middle(1) + middle(2)) / 2 + 4, "outside", "middle", "note"),
+    ...marks,
   );
 }

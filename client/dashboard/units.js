@@ -34,52 +34,56 @@ export function withError(value, error) {
 /** @param {number} value */
 export const whole = (value) => value.toLocaleString("en");
 
-export const scaleName = () => (find("#scale").value === "C" ? "°C" : "K");
+/** @typedef {{name: string, scale: number, zero: number}} Unit SI is scale * shown + zero */
 
 /**
- * In the scale that was chosen.
- * @param {number} kelvin
+ * The server's units, by system and by SI unit.
+ * @type {Record<string, Record<string, Unit>>}
  */
-export const degrees = (kelvin) => kelvin - (find("#scale").value === "C" ? 273.15 : 0);
+export const systems = {};
 
-/** @param {number | null} kelvin @param {number} decimals */
-export const temperature = (
-  kelvin,
-  decimals = 2,
-) => (kelvin === null ? "–" : `${degrees(kelvin).toFixed(decimals)} ${scaleName()}`);
+/** @returns {string} */
+export const systemName = () =>
+  /** @type {Record<string, string>} */ ({ C: "celsius", US: "us" })[find("#scale").value] || "si";
 
 /**
- * @param {number | null} kelvin
- * @param {number | null | undefined} error
- * @param {number} decimals
+ * In the system that was chosen. "mm" stands for a short length, and "dK" for a difference.
+ * @param {string} si
+ * @returns {Unit}
  */
-export const temperatureWithError = (kelvin, error, decimals = 2) =>
-  typeof error === "number" && kelvin !== null
-    ? `${withError(degrees(kelvin), Math.max(error, 1e-7 * kelvin))} ${scaleName()}`
-    : temperature(kelvin, decimals);
+export const unitOf = (si) => systems[systemName()][si] || { name: si, scale: 1, zero: 0 };
+
+/** @param {number} value @param {string} si */
+export const shown = (value, si) => (value - unitOf(si).zero) / unitOf(si).scale;
+
+/** @param {string} words @param {string} si */
+export const titled = (words, si) => (si ? `${words}, ${unitOf(si).name}` : words);
+
+/**
+ * A figure with its unit, and its error if that is known.
+ * @param {number | null} value @param {string} si @param {unknown} error
+ */
+export function figureOf(value, si, error = null) {
+  if (typeof value !== "number") return "–";
+  const { name, scale } = unitOf(si);
+  const digits = typeof error === "number"
+    ? withError(shown(value, si), Math.max(error, 1e-7 * Math.abs(value)) / scale)
+    : si === "K"
+    ? shown(value, si).toFixed(2)
+    : numeral(shown(value, si));
+  return `${digits} ${name}`.trim();
+}
+
+/** @param {number} size of a body, in metres */
+export const lengthUnit = (size) => (Math.abs(size) < 2 ? "mm" : "m");
 
 /** @param {number} metres @param {number} size of the body, which decides the unit */
-export const length = (
-  metres,
-  size = metres,
-) => (Math.abs(size) < 2 ? `${numeral(1000 * metres)} mm` : `${numeral(metres)} m`);
+export const length = (metres, size = metres) => figureOf(metres, lengthUnit(size));
 
 /** @param {number} seconds */
 export const duration = (
   seconds,
 ) => (seconds < 1 ? `${numeral(1000 * seconds, 3)} ms` : `${numeral(seconds, 3)} s`);
-
-/** @type {Record<string, number>} */
-const METRES = { "": 1, m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, µm: 1e-6, in: 0.0254, ft: 0.3048 };
-
-/**
- * For the sketch alone: the server reads every unit. NaN when this cannot.
- * @param {unknown} value
- */
-export function metresOf(value) {
-  const parts = /^\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*(\S*)\s*$/i.exec(String(value));
-  return parts ? Number(parts[1]) * METRES[parts[2]] : NaN;
-}
 
 /**
  * 1, 2 or 5 times a power of ten, and at least `least`.
@@ -90,7 +94,11 @@ export function roundStep(least) {
   return unit * ([1, 2, 5].find((factor) => factor * unit >= least) || 10);
 }
 
-/** @param {string} unit a result's `heat_flow_unit` */
-export function flowUnit(unit) {
-  return unit.replace("a pitch", "per fin pitch");
-}
+/**
+ * The SI unit of a result's heat flows, and what they are for.
+ * @param {any} result
+ */
+export const flowUnit = (result) => ({
+  si: result.heat_flow_unit === "W/m" ? "W/m" : "W",
+  extent: result.fin ? " per fin pitch" : "",
+});

@@ -120,9 +120,12 @@ static char *line_to_json(const drawn_body *body, point from, point to, int coun
     return json_finish(root);
 }
 
-/* Unless its ends are given, the line runs through the middle of the body, along its length. */
-static bool read_ends(const export_order *wanted, const saved_field *saved, point end[2],
-                      fault *f) {
+/* Unless its ends are given, the line runs along the body, through its greatest value. */
+static bool read_ends(const export_order *wanted, const drawn_body *body, point end[2], fault *f) {
+    const saved_field *saved = body->saved;
+    size_t greatest = 0;
+    for (size_t k = 0; k < body->nodes; k++)
+        greatest = body->values[k] > body->values[greatest] ? k : greatest;
     const char *given[] = {order_argument(wanted, "from"), order_argument(wanted, "to")};
     const int coordinates = slice_count(saved) > 0 ? 3 : 2;
     const bounding_box box = field_bounds(saved);
@@ -131,7 +134,10 @@ static bool read_ends(const export_order *wanted, const saved_field *saved, poin
     for (int k = 0; k < 2; k++) {
         double at[3] = {0};
         for (int a = 0; a < coordinates; a++)
-            at[a] = coordinate(box.low, a) + (a == longest ? k : 0.5) * coordinate(size, a);
+            at[a] = coordinate(a != longest ? body->points[greatest]
+                               : k == 0     ? box.low
+                                            : box.high,
+                               a);
         if ((*given[0] || *given[1]) && !numbers_by_commas(given[k], at, coordinates))
             return FAIL(f, FAULT_MALFORMED, "from and to must each be %d coordinates.",
                         coordinates);
@@ -150,7 +156,7 @@ bool export_line(const export_order *wanted, const job_source *from, FILE *out, 
          FAIL(f, FAULT_MALFORMED, "points must be from 2 to %d.", MOST_LINE_POINTS)) &&
         open_quantity(wanted, from, &saved, f) &&
         (has_geometry(&saved) || FAIL(f, FAULT_ABSENT, "This model has no geometry.")) &&
-        read_ends(wanted, &saved, end, f) && (body_open(&saved, &body) || OUT_OF_MEMORY(f)) &&
+        (body_open(&saved, &body) || OUT_OF_MEMORY(f)) && read_ends(wanted, &body, end, f) &&
         write_json(line_to_json(&body, end[0], end[1], (int)count), out, f);
     body_close(&body);
     field_close(&saved);

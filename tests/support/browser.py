@@ -1,5 +1,6 @@
 """Headless Chromium, and the few things that tests do with a page."""
 
+import json
 import shutil
 
 from selenium import webdriver
@@ -19,6 +20,8 @@ def chromium(downloads):
         "--no-sandbox",
         "--disable-dev-shm-usage",
         "--no-proxy-server",
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
         offline,
     ):
         options.add_argument(flag)
@@ -67,13 +70,18 @@ class Page:
         return eventually(shown, 90)
 
     def click(self, selector):
-        self.one(selector).click()
+        self.in_view(self.one(selector)).click()
+
+    def in_view(self, element):
+        """In the middle, clear of the toolbar."""
+        self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+        return element
 
     def press(self, label):
         def pressed():
             try:
                 return [
-                    b.click()
+                    self.in_view(b).click()
                     for b in self.driver.find_elements("xpath", f"//button[.='{label}']")[:1]
                 ]
             except StaleElementReferenceException:
@@ -82,7 +90,25 @@ class Page:
         eventually(pressed)
 
     def choose(self, selector, value):
-        Select(self.one(selector)).select_by_value(value)
+        Select(self.in_view(self.one(selector))).select_by_value(value)
+
+    def pick(self, pointer, words):
+        Select(self.in_view(self.control(pointer))).select_by_visible_text(words)
+
+    def condition(self, legend, words):
+        path = f"//fieldset[legend[.='{legend}']]//label[starts-with(., 'Condition')]/select"
+        (menu,) = eventually(lambda: self.driver.find_elements("xpath", path))
+        Select(self.in_view(menu)).select_by_visible_text(words)
+
+    def drag(self, selector, start, end):
+        """Between two offsets from the middle."""
+        actions = webdriver.ActionChains(self.driver, duration=20)
+        actions.move_to_element_with_offset(self.in_view(self.one(selector)), *start)
+        actions.click_and_hold().move_by_offset(end[0] - start[0], end[1] - start[1])
+        actions.release().perform()
+
+    def document(self):
+        return json.loads(self.one("#json").get_property("value"))
 
     def control(self, pointer):
         return self.one(f"[data-pointer='{pointer}']")
