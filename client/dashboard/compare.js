@@ -37,8 +37,16 @@ const differs = ([, first, ...others]) => others.some((text) => text !== first);
 export async function comparePage(main, signal, list) {
   const ids = list.split(",");
   const jobs = await Promise.all(ids.map((id) => call(`v1/jobs/${id}`, { signal })));
-  const headings =
-    () => ["\u00a0", ...jobs.map((job) => el("a", { href: `#/jobs/${job.id}` }, nameOf(job)))];
+  const headings = () => [
+    "\u00a0",
+    ...jobs.map((job) =>
+      el(
+        "a",
+        { href: `#/jobs/${job.id}` },
+        job.name ? `${job.name} (${job.id.slice(0, 4)})` : nameOf(job),
+      )
+    ),
+  ];
   const states = ["State", ...jobs.map((job) => (job.status || job.state).replace("_", " "))];
   await drawInUnits(async () => {
     const all = await Promise.all(ids.map((id) => tablesOf(id, signal)));

@@ -80,13 +80,17 @@ export const stepsOf = (pointer) =>
 /** @param {string} key */
 export const escaped = (key) => key.replace(/~/g, "~0").replace(/\//g, "~1");
 
+/**
+ * A user's name may be one that every object inherits, such as "constructor".
+ * @param {any} node @param {string} key @returns {any}
+ */
+export const memberOf = (node, key) =>
+  node && typeof node === "object" && Object.prototype.hasOwnProperty.call(node, key)
+    ? node[key]
+    : undefined;
+
 /** @param {any} root @param {string} pointer @returns {any} */
-export function valueAt(root, pointer) {
-  return stepsOf(pointer).reduce(
-    (node, step) => (node && typeof node === "object" ? node[step] : undefined),
-    root,
-  );
-}
+export const valueAt = (root, pointer) => stepsOf(pointer).reduce(memberOf, root);
 
 /**
  * An item of a list, or a material, stays even when it is empty.
@@ -95,9 +99,17 @@ export function valueAt(root, pointer) {
 function withValue(node, steps, value, stays = false, holdsNames = false) {
   if (!steps.length) return value;
   const [step, ...rest] = steps;
-  const parent = node && typeof node === "object" ? node : {};
-  const isList = Array.isArray(parent);
-  parent[step] = withValue(parent[step], rest, value, isList || holdsNames, step === "materials");
+  const isList = Array.isArray(node);
+  const parent = isList
+    ? node
+    : Object.assign(Object.create(null), typeof node === "object" && node);
+  parent[step] = withValue(
+    memberOf(node, step),
+    rest,
+    value,
+    isList || holdsNames,
+    step === "materials",
+  );
   if (parent[step] === undefined && !isList) delete parent[step];
   return stays || Object.keys(parent).length ? parent : undefined;
 }

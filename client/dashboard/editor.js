@@ -15,6 +15,7 @@ import {
 } from "./draft.js";
 import { formFields } from "./form.js";
 import { learnGroups, takeMesh } from "./form_files.js";
+import { labelOf } from "./schema.js";
 import { STARTERS } from "./starters.js";
 import { whole } from "./units.js";
 
@@ -40,6 +41,17 @@ function fieldAt(form, pointer) {
 }
 
 /**
+ * The server names a field by its path in the JSON, and the form by its words.
+ * @param {{pointer: string, message: string}} about
+ */
+function inWords({ pointer, message }) {
+  const label = labelOf(parsed(), pointer);
+  return label
+    ? message.replace(/^(model|analysis|solver|study|probes)[.[]\S*/, () => label)
+    : message;
+}
+
+/**
  * Marks its field, and puts its words beside that. Returns the field, if the form has it.
  * @param {HTMLElement} form @param {{pointer: string, message: string} | null} error
  */
@@ -50,7 +62,7 @@ function markError(form, error) {
   if (!error || !field) return null;
   const holder = field.closest("label, .listing, fieldset") || field;
   field.setAttribute("aria-invalid", "true");
-  /** @type {Element} */ (holder.querySelector(":scope > .error")).textContent = error.message;
+  /** @type {Element} */ (holder.querySelector(":scope > .error")).textContent = inWords(error);
   return field;
 }
 
@@ -105,10 +117,17 @@ export async function editorPage(main, signal) {
     );
   }
 
+  /**
+   * On a narrow screen they are far below.
+   * @param {string} words
+   */
+  const toMessages = (words) =>
+    button(words, () => messages.scrollIntoView({ block: "center" }), { class: "link" });
+
   /** @param {ApiError} error */
   function refuse(error) {
-    size.textContent = "";
-    show(messages, banner(error, error.message, "bad"));
+    show(size, toMessages("There is an error"));
+    show(messages, banner(error, inWords(error), "bad"));
     return markError(form, error);
   }
 
@@ -125,7 +144,12 @@ export async function editorPage(main, signal) {
       markError(form, diagnostics.find(({ code }) => code === "study_value_refused") || null);
       show(messages, ...diagnostics.map((one, k) => banner(one, `${k + 1}. ${one.message}`)));
       const megabytes = whole(Math.ceil(plan.memory_bytes / 1e6));
-      size.textContent = `${whole(plan.mesh.nodes)} nodes, about ${megabytes} MB`;
+      const count = diagnostics.length;
+      show(
+        size,
+        `${whole(plan.mesh.nodes)} nodes, about ${megabytes} MB `,
+        count > 0 && toMessages(count > 1 ? `${count} warnings` : "A warning"),
+      );
     }
     await picture.fetchPreview(diagnostics);
   });

@@ -13,7 +13,7 @@ import {
   textField,
 } from "./controls.js";
 import { el } from "./dom.js";
-import { change, parsed, valueAt } from "./draft.js";
+import { change, memberOf, parsed, valueAt } from "./draft.js";
 import { axesOf, blocksForm } from "./form_blocks.js";
 import { matrixForm, meshForm } from "./form_files.js";
 import { networkForm, nodeNames } from "./form_network.js";
@@ -106,7 +106,7 @@ function accuracyGroup(context, hasGrid) {
 /** @param {Context} context */
 export function formFields(context) {
   const { problem } = context;
-  const model = problem && MODELS[valueAt(problem, "/model/type")];
+  const model = memberOf(MODELS, valueAt(problem, "/model/type"));
   if (!model) return [el("p", { class: "faint" }, "The form is back when the JSON is whole.")];
   const isRace = valueAt(problem, "/study/type") === "compare";
   return [

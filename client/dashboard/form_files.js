@@ -11,7 +11,7 @@ import {
   set,
 } from "./controls.js";
 import { button, el, report } from "./dom.js";
-import { change, draft, listAt, parsed, setText, valueAt } from "./draft.js";
+import { change, draft, listAt, memberOf, parsed, setText, valueAt } from "./draft.js";
 import { conditionFields, conditionMenu, materialFields } from "./form_physics.js";
 import { siOf } from "./quantities.js";
 import { length } from "./units.js";
@@ -52,7 +52,7 @@ export async function takeMesh(chosen) {
   const [groups, problem] = [answer.value, parsed()];
   const { materials = {}, scale } = problem.model;
   const regions = groups.regions.length ? groups.regions.slice(0, MOST_GROUPS) : ["*"];
-  const materialOf = (/** @type {string} */ name) => [name, materials[name] || {}];
+  const materialOf = (/** @type {string} */ name) => [name, memberOf(materials, name) || {}];
   delete problem.probes;
   if (problem.study && problem.study.pointer) delete problem.study;
   problem.model = {

@@ -118,9 +118,9 @@ export async function jobPage(main, signal, id) {
     show(top, ...headline(result, problem, signal));
     const [field, line] = result.mesh ? await solutionCards(id, result, signal) : [];
     const rows = result.rating && rowsCard(result.rating.rows, signal);
-    show(charts, study && study.curve, rows, field, history && history.node, line, residuals.node);
+    show(charts, study && study.curve, rows, field, history && history.node, line);
     main.append(tables, downloadsCard(id, result, problem));
-    await showTables(id, tables, signal);
+    await showTables(id, tables, residuals.node, signal);
   } else {
     show(
       top,

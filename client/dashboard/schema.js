@@ -1,5 +1,5 @@
 /* What the server's schema says of a place in the document. */
-import { draft, stepsOf, valueAt } from "./draft.js";
+import { draft, memberOf, stepsOf, valueAt } from "./draft.js";
 import { siOf } from "./quantities.js";
 import { lengthUnit } from "./units.js";
 
@@ -15,7 +15,9 @@ function formsAt(problem, pointer) {
     [undefined, valueAt(problem, "/model/type")].includes(valueAt(form, "/properties/type/const"));
   return stepsOf(pointer).reduce(
     (forms, step) =>
-      forms.map((form) => (form.properties || {})[step] || form.items || form.additionalProperties)
+      forms.map((form) =>
+        memberOf(form.properties, step) || form.items || form.additionalProperties
+      )
         .filter(Boolean).flatMap(formsOf).filter(suits),
     formsOf(schema),
   );
@@ -77,8 +79,8 @@ const WORDS = /** @type {Record<string, string>} */ ({
   power: "heat put in",
 });
 
-/** @param {string} key */
-export const wordsOf = (key) => WORDS[key] || key.replace(/_/g, " ");
+/** @param {string} key @returns {string} */
+export const wordsOf = (key) => memberOf(WORDS, key) || key.replace(/_/g, " ");
 
 /** @param {string} words */
 export const capital = (words) =>

@@ -25,16 +25,23 @@ async function drafts() {
   return opened && opened.transaction("drafts", "readwrite").objectStore("drafts");
 }
 
-/** @param {object} draft */
+/**
+ * The database may not get to the last keystroke before a reload, so a short text is kept twice.
+ * @param {{text: string}} draft
+ */
 export function keep(draft) {
+  if (draft.text.length < 1e6) sessionStorage.setItem("draft", draft.text);
+  else sessionStorage.removeItem("draft");
   drafts().then((store) => store && store.put(draft, tab)).catch(() => null);
 }
 
 /** A tab's key starts with its time, so those of old tabs come first. */
 export async function kept() {
   const store = await drafts();
-  if (!store) return {};
+  const text = sessionStorage.getItem("draft");
+  const latest = text === null ? {} : { text };
+  if (!store) return latest;
   const found = answerOf(store.get(tab)).catch(() => ({}));
   store.delete(IDBKeyRange.upperBound(String(Date.now() - KEPT_DAYS * 864e5)));
-  return found;
+  return { ...await found, ...latest };
 }

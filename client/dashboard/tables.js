@@ -45,9 +45,10 @@ export function drawInUnits(draw, signal) {
 
 /**
  * A study's runs have a table of their own, which fills as they come.
- * @param {string} id @param {HTMLElement} holder @param {AbortSignal} signal
+ * @param {string} id @param {HTMLElement} holder
+ * @param {HTMLElement} last a card that follows them @param {AbortSignal} signal
  */
-export function showTables(id, holder, signal) {
+export function showTables(id, holder, last, signal) {
   return drawInUnits(async () => {
     const { results } = await tablesOf(id, signal);
     const cards = results.filter(({ title }) => title !== "Runs").map(
@@ -58,6 +59,6 @@ export function showTables(id, holder, signal) {
       },
     );
     const isBroad = (/** @type {HTMLElement} */ node) => Number(node.classList.contains("broad"));
-    show(holder, ...cards.sort((a, b) => isBroad(b) - isBroad(a)));
+    show(holder, ...cards.sort((a, b) => isBroad(b) - isBroad(a)), last);
   }, signal);
 }

@@ -223,7 +223,8 @@ static void add_grid(const sheet *s, const struct layout *layout) {
     const json rows = add_table(s->tables, layout->title, headings);
     for (int k = 0; first && k < MOST_ROWS; first = first->next, k++) {
         const json row = json_array(rows, NULL);
-        json_text(row, NULL, key_of(first, k + 1).text);
+        const words name = key_of(first, k + 1);
+        json_text(row, NULL, strcmp(name.text, "*") == 0 ? "all others" : name.text);
         for (int c = 0; c < count; c++)
             json_text(row, NULL, text_of(s, shown[c], key_of(first, k).text, units[c]).text);
     }

@@ -4,9 +4,6 @@ import base64
 import csv
 import json
 import re
-import struct
-import zlib
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
@@ -14,10 +11,10 @@ from pytest import approx
 
 from models import STEEL, gmsh_file, rectangle, square_cells, transient
 from program import ROOT, changed, run, tube
+from reports import MARKUP, Report
 from service import Daemon, multipart
 
 BTU_AN_HOUR, FOOT = 0.29307107, 0.3048
-MARKUP = "</title><script>alert(1)</script><b onclick='x'>&amp;"
 
 
 def slab(**more):
@@ -131,35 +128,6 @@ def test_a_table_carries_units_only_when_asked(daemon, tmp_path):
     run("solve", "-", "--runs", tmp_path / "r.csv", "--units", "celsius", document=document)
     (row,) = csv.DictReader((tmp_path / "r.csv").open(encoding="utf-8"))
     assert float(row["value [°C]"]) == approx(100) and 'heat_flow.a,"b" [W/m]' in row
-
-
-class Report(HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.sources, self.texts = set(), [], []
-        self.feed(text)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.sources += [value for name, value in attributes if name in ("src", "href")]
-        assert not any(name.startswith("on") for name, _ in attributes)
-
-    def handle_data(self, data):
-        self.texts.append(data)
-
-    def after(self, label):
-        return self.texts[self.texts.index(label) + 1]
-
-    def pixels(self, index):
-        data, chunks, at = base64.b64decode(self.sources[index].partition(",")[2]), {}, 8
-        while at < len(data):
-            (length,) = struct.unpack_from(">I", data, at)
-            chunk = data[at + 4 : at + 8 + length]
-            assert struct.unpack_from(">I", data, at + 8 + length) == (zlib.crc32(chunk),)
-            chunks[chunk[:4]], at = chunk[4:], at + 12 + length
-        width, height = struct.unpack_from(">II", chunks[b"IHDR"])
-        rows = np.frombuffer(zlib.decompress(chunks[b"IDAT"]), "u1").reshape(height, -1)
-        return rows[:, 1:].reshape(height, width, 3).astype(int)
 
 
 def test_a_report_stands_alone_and_keeps_text_as_text(daemon, tmp_path):

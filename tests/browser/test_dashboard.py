@@ -9,25 +9,10 @@ import pytest
 from pytest import approx
 from selenium.webdriver import ActionChains, Keys
 
-from browser import Page, chromium
+from browser import Page
 from models import gmsh_file, square_cells
 from program import ENVIRONMENT, changed, eventually, long_solve, tube
 from service import Daemon
-
-
-@pytest.fixture(scope="module")
-def driver(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("downloads")
-    with chromium(folder) as running:
-        running.downloads = folder
-        yield running
-
-
-@pytest.fixture
-def page(driver, daemon):
-    page = Page(driver, daemon.url)
-    yield page
-    assert page.errors() == []
 
 
 def test_one_click_solves_the_tube(page):
@@ -37,7 +22,7 @@ def test_one_click_solves_the_tube(page):
     assert page.chart("residuals")["yAxis"] == "logarithmic"
     page.choose("#scale", "C")
     page.wait("#figures", "549.62 °C")
-    field = eventually(lambda: page.all("#field[data-window]"))[0]
+    field = page.in_view(page.one("#field[data-window]"))
     metre = min(field.size["width"] / 0.08, (field.size["height"] - 30) / 0.03)
     for side in (1, -1):  # the wall, on both sides of the axis
         ActionChains(page.driver).move_to_element_with_offset(
@@ -50,9 +35,7 @@ def test_one_click_solves_the_tube(page):
     before = field.get_attribute("data-window")
     field.send_keys("+", Keys.ARROW_RIGHT, Keys.ARROW_RIGHT)
     eventually(lambda: field.get_attribute("data-window") != before)
-    page.press("field.csv")
-    (saved,) = eventually(lambda: list(page.driver.downloads.glob("*-field.csv")))
-    assert len(saved.read_text().splitlines()) == approx(100000, rel=0.02)
+    assert len(page.download("field.csv").splitlines()) == approx(100000, rel=0.02)
 
 
 def test_the_form_the_sketch_and_the_json_keep_in_step(page):
@@ -64,7 +47,6 @@ def test_the_form_the_sketch_and_the_json_keep_in_step(page):
     assert page.control("/model/geometry/fin_pitch").get_property("value") == "8"
     page.type("/model/materials/fin/conductivity", "3 kg")
     page.wait("[aria-invalid=true] + .error", "conductivity")
-    assert all("422" in error for error in page.errors())
 
 
 def test_a_race_of_three(page):
@@ -102,7 +84,7 @@ def test_a_mesh_is_uploaded_previewed_and_rerun(page, tmp_path):
     page.choose("#examples", "buried-pipe.json")
     page.wait("#legend", "soil", "water")
     page.control("/model/mesh").send_keys(str(tmp_path / "my part.msh"))
-    page.wait("#messages", "body")  # the names that the file has
+    page.wait("#form", "Region “body”", "Boundary “left”")
     boundaries = [{"name": "left", "temperature": 400}, {"name": "right", "temperature": 300}]
     model = {
         "type": "mesh",
@@ -111,7 +93,6 @@ def test_a_mesh_is_uploaded_previewed_and_rerun(page, tmp_path):
     }
     page.set_json(json.dumps({"model": model | {"boundaries": boundaries}}))
     page.wait("#legend", "body", "left", "right")
-    assert all("422" in error for error in page.errors())
     page.click("#solve")
     page.wait("#figures", "200 W/m", "400.00 K")
     page.press("Copy as curl")
@@ -146,7 +127,7 @@ def test_markup_stays_text(page, daemon):
     name = "<img src=x onerror=alert(1)><b>bold</b>"
     page.set_json(json.dumps(tube()))
     page.type("/name", name)
-    page.one("#json").send_keys(Keys.CONTROL, Keys.ENTER)
+    page.control("/name").send_keys(Keys.CONTROL, Keys.ENTER)
     page.wait("#figures", "Heat flow")
     assert page.one("h1").text == name
     page.click("nav a:last-child")
@@ -161,8 +142,7 @@ def test_markup_stays_text(page, daemon):
 @pytest.mark.parametrize(
     ("example", "slider", "selector", "first"),
     [
-        ("heat-sink", "#time", "output", "0 s"),
-        ("l-panel", "#slice", "output", "z = 6.25 mm"),
+        ("heat-sink", "#time", "#time + output", "0 s"),
         ("satellite", "#time", "#nodes", "battery 288.15 K"),
     ],
 )
@@ -194,3 +174,16 @@ def test_the_key_is_asked_for_and_a_dropped_stream_resumed(driver, tmp_path):
         page.press("Cancel")
         page.wait(".state", "cancelled")
     assert all("Failed to load" in error for error in page.errors())
+
+
+def test_a_solid_is_shown_in_slices_without_webgl(page):
+    page.choose("#examples", "l-panel.json")
+    page.wait("#form", "Spacing")
+    page.driver.execute_script(
+        """const real = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind) {
+            return kind === "webgl" ? null : real.apply(this, arguments) }"""
+    )
+    page.click("#solve")
+    page.one("#slice").send_keys(Keys.HOME)
+    page.wait("#slice + output", "z = 6.25 mm")

@@ -96,8 +96,10 @@ class Page:
         Select(self.in_view(self.control(pointer))).select_by_visible_text(words)
 
     def condition(self, legend, words):
-        path = f"//fieldset[legend[.='{legend}']]//label[starts-with(., 'Condition')]/select"
-        (menu,) = eventually(lambda: self.driver.find_elements("xpath", path))
+        script = """return [...document.querySelectorAll("fieldset")]
+            .find((group) => group.firstChild.textContent === arguments[0])
+            .querySelector("[data-focus^=condition]")"""
+        menu = self.driver.execute_script(script, legend)
         Select(self.in_view(menu)).select_by_visible_text(words)
 
     def drag(self, selector, start, end):
@@ -106,6 +108,27 @@ class Page:
         actions.move_to_element_with_offset(self.in_view(self.one(selector)), *start)
         actions.click_and_hold().move_by_offset(end[0] - start[0], end[1] - start[1])
         actions.release().perform()
+
+    def download(self, label):
+        """Presses a button, and returns what that saves."""
+        for old in self.driver.downloads.iterdir():
+            old.unlink()
+        self.press(label)
+        endings = (".csv", ".html", ".png", ".svg")
+        (saved,) = eventually(
+            lambda: [
+                p
+                for p in self.driver.downloads.iterdir()
+                if p.suffix in endings and p.stat().st_size
+            ]
+        )
+        return saved.read_bytes()
+
+    def drop(self, name, data):
+        script = """const files = new DataTransfer();
+            files.items.add(new File([new Uint8Array(arguments[1])], arguments[0]));
+            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer: files, bubbles: true}))"""
+        self.driver.execute_script(script, name, list(data))
 
     def document(self):
         return json.loads(self.one("#json").get_property("value"))
