@@ -88,7 +88,7 @@ def test_the_library_solves_in_process(tmp_path):
     assert [path for path in tmp_path.rglob("*krytherm*")] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/how-to-coil.md"])
 def test_the_commands_that_are_shown(page, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         address = f"127.0.0.1:{probe.getsockname()[1]}"
