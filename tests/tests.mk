@@ -47,7 +47,7 @@ FUZZ_SECONDS ?= 600
 fuzz: $(BUILD)/fuzz/fuzz
 	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTEST) tests/fuzz
 
-.PHONY: fuzz test test-races lint format bench bench-service gpu-budget papers
+.PHONY: fuzz test test-races lint format bench bench-service gpu-budget papers keys-page
 pytest = PYTHONDONTWRITEBYTECODE=1 KRYTHERM_BUILD=$(1) KRYTHERM_SANITIZE=$(2) \
 	$(PYTHON) -m pytest -q -n $(shell nproc) --maxprocesses 8 $(PYTEST_FLAGS)
 PYTEST = $(call pytest,$(BUILD),$(SANITIZE))
@@ -86,11 +86,11 @@ lint: $(addprefix tidy/,$(TIDY_SOURCES)) $(TOOLS)/bin/ruff | needs-lint
 	@clang-format --dry-run --Werror $(SOURCES)
 	$(TOOLS)/bin/ruff check --quiet .
 	$(TOOLS)/bin/ruff format --quiet --check .
-	/usr/bin/mypy --strict tests/bench
+	/usr/bin/mypy --strict tests/bench scripts
 	NODE_PATH=/usr/share/nodejs /usr/bin/eslint -f unix client/dashboard
 	/usr/bin/tsc -p client/dashboard
 	shellcheck -s bash packaging/completion.bash
-	shellcheck .ci/run $(filter-out %.txt,$(wildcard scripts/*))
+	shellcheck .ci/run $(filter-out %.txt %.py,$(wildcard scripts/*))
 
 format: $(TOOLS)/bin/ruff | needs-lint
 	@clang-format -i $(SOURCES)
@@ -123,6 +123,9 @@ $(BUILD)/gpu_budget: tests/bench/gpu_budget.c $(call objects,client/files/*.c) $
 
 gpu-budget: $(BUILD)/gpu_budget $(SHIM)/quick/plugin.so
 	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/gpu_budget.py $(BUILD) $(BENCH_FLAGS)
+
+keys-page: $(BUILD)/krytherm
+	$< schema | $(PYTHON) scripts/keys_page.py >docs/keys.md
 
 papers: all
 	@PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/papers.py $(BUILD)

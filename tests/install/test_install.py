@@ -1,29 +1,14 @@
-"""What is installed, used as a user would; and the commands that the README shows."""
+"""What is installed, used as a user would."""
 
 import gzip
 import json
-import os
 import re
-import signal
-import socket
-import subprocess
 from pathlib import Path
 
-import pytest
 from pytest import approx
 
-from program import ENVIRONMENT, ROOT, eventually, run
+from program import run, shell
 from service import Daemon
-
-PLAIN = {name: value for name, value in ENVIRONMENT.items() if not name.startswith("MAKE")}
-
-
-def shell(command, cwd=ROOT, code=0, **env):
-    done = subprocess.run(
-        ["bash", "-ec", command], cwd=cwd, env=PLAIN | env, capture_output=True, text=True
-    )
-    assert done.returncode == code, done.stdout + done.stderr
-    return done.stdout
 
 
 def test_the_package_holds_all_that_a_user_needs(tmp_path):
@@ -36,6 +21,7 @@ def test_the_package_holds_all_that_a_user_needs(tmp_path):
     )
     with Daemon(tmp_path, program=program) as daemon:
         assert b"<main" in daemon.call("GET", "/").data
+        assert b"WebGLRenderer" in daemon.call("GET", "/dashboard/three.js").data
         assert b"Chart.js" in daemon.call("GET", "/dashboard/chart.js").data
         result = daemon.call(
             "POST", "/v1/solve", (examples / "paper-case-1.json").read_bytes()
@@ -86,29 +72,3 @@ def test_the_library_solves_in_process(tmp_path):
     assert use("", 2)[0]["pointer"] == "/model"
     shell(f"make uninstall PREFIX={tmp_path}")
     assert [path for path in tmp_path.rglob("*krytherm*")] == []
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/how-to-coil.md"])
-def test_the_commands_that_are_shown(page, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    for name in ("build", "examples"):
-        (tmp_path / name).symlink_to(ROOT / name)
-    first, *others = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert first.startswith("make run") and others
-    log = tmp_path / "log"
-    env = PLAIN | {"XDG_DATA_HOME": str(tmp_path)}
-    with log.open("w") as out, subprocess.Popen(
-        ["make", "run", f"LISTEN={address}"],
-        cwd=ROOT,
-        env=env,
-        stdout=out,
-        stderr=out,
-        start_new_session=True,
-    ) as demo:
-        try:
-            eventually(lambda: "37.7" in log.read_text(), 120)
-            for commands in others:
-                assert "conver" in shell(commands.replace("127.0.0.1:8080", address), tmp_path)
-        finally:
-            os.killpg(demo.pid, signal.SIGTERM)

@@ -27,6 +27,7 @@ if os.environ.get("KRYTHERM_SANITIZE") == "thread":
     ENVIRONMENT["OMP_THREAD_LIMIT"] = "1"
     # A second SIGTERM ends the daemon with threads unjoined. test_abandoned.py counts them instead.
     ENVIRONMENT["TSAN_OPTIONS"] = "exitcode=99:atexit_sleep_ms=0:report_thread_leaks=0"
+OUTSIDE_MAKE = {name: value for name, value in ENVIRONMENT.items() if not name.startswith("MAKE")}
 
 DIVISIONS = ("wall", "layer", "fin", "fin_half_thickness", "half_gap")
 
@@ -43,6 +44,14 @@ def run(*arguments, document=None, env=None, program=PROGRAM, **options):
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
     assert 0 <= done.returncode <= 3, done.stderr
     return done
+
+
+def shell(command, cwd=ROOT, code=0, **env):
+    done = subprocess.run(
+        ["bash", "-ec", command], cwd=cwd, env=OUTSIDE_MAKE | env, capture_output=True, text=True
+    )
+    assert done.returncode == code, done.stdout + done.stderr
+    return done.stdout
 
 
 def solve(document, *flags, code=0, **options):
