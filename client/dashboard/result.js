@@ -131,7 +131,7 @@ export function headline(result, problem, signal) {
   );
   if (!result.mesh) return warnings;
   const draw = () => {
-    const found = fit && fit.value !== null && fittedInput(problem, fit.value);
+    const found = fit && fit.value !== null && fittedInput(problem, result);
     show(
       list,
       found && figure("Found", found.text, found.title),

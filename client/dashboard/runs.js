@@ -48,14 +48,23 @@ function outputsOf(run) {
 }
 
 /**
+ * Only a result tells whether a mesh is planar, and so its powers for a metre.
+ * @param {any} problem @param {any} run
+ */
+function variedUnit(problem, run) {
+  const { pointer } = problem.study;
+  return run && pointer.endsWith("/power") ? flowUnit(run).si : specAt(problem, pointer).unit;
+}
+
+/**
  * What differs from run to run.
- * @param {any} problem
+ * @param {any} problem @param {any} solved one of the runs
  * @returns {Output}
  */
-function inputOf(problem) {
+function inputOf(problem, solved) {
   const { pointer } = problem.study;
   if (!pointer) return { title: "Nodes", value: (run) => valueAt(run, "/mesh/nodes") };
-  const { unit } = specAt(problem, pointer);
+  const unit = variedUnit(problem, solved);
   return {
     title: titled(labelOf(problem, pointer), unit),
     value: (run) => (typeof run.value === "number" ? shown(run.value, unit) : run.value),
@@ -65,11 +74,11 @@ function inputOf(problem) {
 /**
  * The input that a fit found, as words.
  * @param {any} problem
- * @param {number} value
+ * @param {any} result
  */
-export const fittedInput = (problem, value) => ({
+export const fittedInput = (problem, result) => ({
   title: labelOf(problem, problem.study.pointer),
-  text: figureOf(value, specAt(problem, problem.study.pointer).unit),
+  text: figureOf(result.fit.value, variedUnit(problem, result)),
 });
 
 /** @param {any} run */
@@ -89,7 +98,8 @@ const endOf = (
 export function studyCards(progress, problem, signal) {
   const runs = () =>
     progress.runs.flatMap(({ result }, k) => (result ? [{ ...result, number: k + 1 }] : []));
-  const outputs = () => outputsOf(runs().find((run) => run.status !== "failed"));
+  const solved = () => runs().find((run) => run.status !== "failed");
+  const outputs = () => outputsOf(solved());
   const isRace = Boolean(problem.study.solvers);
   /** @param {string} title @param {string} pointer @param {(value: number) => string} text */
   const figure = (title, pointer, text) => ({
@@ -108,7 +118,9 @@ export function studyCards(progress, problem, signal) {
   ];
   const columns = () => [
     figure("Run", "/number", whole),
-    ...(isRace ? race : [inputOf(problem), ...outputs()].map((one) => ({ ...one, text: digits }))),
+    ...(isRace
+      ? race
+      : [inputOf(problem, solved()), ...outputs()].map((one) => ({ ...one, text: digits }))),
     figure("Iterations", "/solver/iterations", whole),
     figure("Time", "/timing/total", duration),
     { title: "End", value: endOf },
@@ -119,7 +131,7 @@ export function studyCards(progress, problem, signal) {
 
   const choice = menu([], () => chart.draw(), { id: "output", "aria-label": "Quantity" });
   const chart = lineChart("curve", () => {
-    const input = inputOf(problem);
+    const input = inputOf(problem, solved());
     const [all, picked] = [outputs(), Math.max(choice.selectedIndex, 0)];
     if (choice.textContent !== all.map(({ title }) => title).join("")) {
       choice.replaceChildren(

@@ -74,7 +74,8 @@ bool export_table(const export_order *wanted, const job_source *from, FILE *out,
     bool ok = read_contents(wanted, from, &all, f) &&
               (write(all.result_json, NULL) ||
                FAIL(f, FAULT_ABSENT, "Only a %s has that table.", of_runs ? "study" : "transient"));
-    const csv_subject subject = {is_planar_result(all.result_json), varied_by(all.document).unit};
+    const csv_subject subject = {is_planar_result(all.result_json),
+                                 varied_by(all.document, all.result_json).unit};
     FILE *to = ok ? open_table(wanted, subject, out, f) : NULL;
     ok = to && write(all.result_json, to);
     ok = (close_table(to, out) || OUT_OF_MEMORY(f)) && ok;

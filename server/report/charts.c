@@ -162,7 +162,7 @@ static int by_x(const void *a, const void *b) {
 
 static void write_curve(const report *r, const char *title, const char *path, const char *unit,
                         FILE *out) {
-    const varied_input varied = varied_by(r->document);
+    const varied_input varied = varied_by(r->document, r->result_json);
     chart c = {.x_title = varied.label,
                .y_title = title,
                .caption = "The study's runs that converged.",

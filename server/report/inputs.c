@@ -49,11 +49,13 @@ static void add_words(phrase *label, const char *key, bool is_ours) {
         *c = (char)(*c == '_' ? ' ' : *c);
 }
 
-static const char *unit_of(const field *spec) {
+static const char *unit_of(const field *spec, bool is_planar) {
+    if (is_planar && spec->kind == &quantity_total_power)
+        return "W/m";
     return !spec->kind ? "" : spec->kind == &quantity_length ? "mm" : spec->kind->si_unit;
 }
 
-varied_input varied_by(const cJSON *document) {
+varied_input varied_by(const cJSON *document, const cJSON *result_json) {
     const char *pointer = cJSON_GetStringValue(json_at(document, "study.pointer"));
     const field *spec = &(field){.members = document_fields};
     const cJSON *node = document;
@@ -67,18 +69,16 @@ varied_input varied_by(const cJSON *document) {
         if (rest != pointer || strcmp(key, "model") != 0)
             add_words(&label, key, true);
     }
-    varied_input varied = {.unit = unit_of(spec)};
+    varied_input varied = {.unit = unit_of(spec, is_planar_result(result_json))};
     text_format(varied.label, sizeof varied.label, "%s", label.text);
     return varied;
 }
 
 static void add_plain(const input_list *list, const field *spec, const cJSON *value, phrase *out) {
-    const char *text = cJSON_GetStringValue(value), *unit = unit_of(spec);
+    const char *text = cJSON_GetStringValue(value), *unit = unit_of(spec, list->is_planar);
     double si = cJSON_GetNumberValue(value);
     if (text && spec->kind && quantity_parse(text, spec->kind, &si) != UNIT_OK)
         si = NAN;
-    if (spec->kind == &quantity_total_power && list->is_planar)
-        unit = "W/m";
     const shown_unit shown =
         unit_for(spec->kind == &quantity_length ? length_unit_for(fabs(si)) : unit, list->system);
     if (isnan(si))
@@ -132,8 +132,8 @@ static void add_members(input_list *list, const field *spec, const cJSON *value,
             add_words(&own, item->string, member->name != NULL);
         else if (!item->string)
             text_append(own.text, sizeof own.text, " %d", number++);
-        if (is_varying(value) && *unit_of(spec) && strcmp(item->string, "formula") == 0)
-            text_append(own.text, sizeof own.text, ", in %s", spec->kind->si_unit);
+        if (is_varying(value) && item->string && strcmp(item->string, "formula") == 0)
+            text_append(own.text, sizeof own.text, ", in SI");
         add_value(list, member, item, own);
     }
 }

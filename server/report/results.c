@@ -232,7 +232,7 @@ static void add_grid(const sheet *s, const struct layout *layout) {
 
 static void add_study(const sheet *s, const cJSON *document) {
     enum { MOST_FLOWS = 4 };
-    const varied_input varied = varied_by(document);
+    const varied_input varied = varied_by(document, s->result_json);
     figure columns[16] = {
         FIGURE(varied.label, "runs.*.value", varied.unit), FIGURE("Status", "runs.*.status", ""),
         FIGURE("Nodes", "runs.*.mesh.nodes", ""), FIGURE("Duty", "runs.*.rating.duty", "kW"),

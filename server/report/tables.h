@@ -26,7 +26,7 @@ typedef struct {
     char label[200];
     const char *unit;
 } varied_input;
-varied_input varied_by(const cJSON *document);
+varied_input varied_by(const cJSON *document, const cJSON *result_json);
 
 /* Begins a table, and returns its rows. The headings end with NULL. */
 json add_table(json tables, const char *title, const char *const *headings);
