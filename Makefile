@@ -6,6 +6,7 @@
 # make bench    measure against PETSc, hypre and others
 # make gpu-budget  count, under emulation, what a solve on a GPU leaves to the host
 # make papers   rerun the published experiments
+# make keys-page  write docs/keys.md from the schema
 # make fuzz     fuzz each parser for FUZZ_SECONDS
 # make install  under PREFIX and DESTDIR; or make deb
 #
