@@ -10,9 +10,10 @@ Node = dict[str, Any]
 
 OPENING = """# Every key
 
-`make keys-page` writes this page from the program's own schema. A key in **bold** is required. A bare number is in the
-unit that is shown, and [a string may carry another](documents.md#quantities). A ~ marks a value that may also be a table
-or a formula. In a key, `[]` stands for each item of a list, and `NAME` for a name of your own."""
+`make keys-page` writes this page from the program's own schema. A key in **bold** is required.
+A bare number is in the unit that is shown, and [a string may carry
+another](documents.md#quantities). A ~ marks a value that may also be a table or a formula. In a
+key, `[]` stands for each item of a list, and `NAME` for a name of your own."""
 
 # Objects that many keys hold, by a key that tells them from others.
 SHARED = {

@@ -95,7 +95,7 @@ def test_a_paused_reader_keeps_its_solve_and_loses_only_progress(store, tmp_path
         eventually(lambda: daemon.health()["running"] == 0, 200)
         time.sleep(2.5)
         *events, last = map(json.loads, (first + stream.read()).splitlines())
-        (skipped,) = [event["count"] for event in events if event["event"] == "skipped"]
+        (skipped,) = (event["count"] for event in events if event["event"] == "skipped")
         assert len(events) - 1 + skipped >= steps and last["result"]["status"] == "converged"
 
         job = daemon.submit(document)  # its result is long enough to be sent in pieces

@@ -25,26 +25,28 @@ def test_the_manuals_recipe(tmp_path):
     port, key = free_port(), {"KRYTHERM_API_KEY": "k"}
     site = f"heat.example:{port}"
     flags = ("--allow-host", site, "--base-path", "/krytherm/")
-    with Daemon(tmp_path, *flags, env=key, key="k") as daemon:
-        with nginx(manual_recipe(daemon.port), port):
+    with (
+        Daemon(tmp_path, *flags, env=key, key="k") as daemon,
+        nginx(manual_recipe(daemon.port), port),
+    ):
 
-            def call(method, path, body=None, **headers):
-                page = {"Host": site, "Origin": f"http://{site}"} | headers
-                with through(daemon, port).send(method, path, body, **page).getresponse() as reply:
-                    return reply.status, reply.headers, reply.read()
+        def call(method, path, body=None, **headers):
+            page = {"Host": site, "Origin": f"http://{site}"} | headers
+            with through(daemon, port).send(method, path, body, **page).getresponse() as reply:
+                return reply.status, reply.headers, reply.read()
 
-            assert call("GET", "/krytherm")[1]["Location"] == "/krytherm/"
-            assert b"dashboard/main.js" in call("GET", "/krytherm/")[2]
-            body, form = multipart(problem=json.dumps(tube()).encode(), notes=("a", bytes(3000000)))
-            places = [call("POST", "/krytherm/v1/jobs", body, **form)[1]["Location"] for _ in "12"]
-            assert b"event: result" in call("GET", f"{places[0]}/events")[2]
-            older = json.loads(call("GET", "/krytherm/v1/jobs?limit=1")[2])["next"]
-            assert places[0].endswith(json.loads(call("GET", older)[2])["jobs"][0]["id"])
-            assert call("GET", f"{places[0]}/field.csv", Range="bytes=0-2")[::2] == (206, b"r,z")
-            assert call("GET", places[0], Origin="http://heat.example")[0] == 403
-            flags = ("--server", f"127.0.0.1:{port}/krytherm", "--output", tmp_path / "a.vtu")
-            assert run("solve", "-", *flags, document=tube(), env=key).returncode == 0
-            assert (tmp_path / "a.vtu").read_text().rstrip().endswith("</VTKFile>")
+        assert call("GET", "/krytherm")[1]["Location"] == "/krytherm/"
+        assert b"dashboard/main.js" in call("GET", "/krytherm/")[2]
+        body, form = multipart(problem=json.dumps(tube()).encode(), notes=("a", bytes(3000000)))
+        places = [call("POST", "/krytherm/v1/jobs", body, **form)[1]["Location"] for _ in "12"]
+        assert b"event: result" in call("GET", f"{places[0]}/events")[2]
+        older = json.loads(call("GET", "/krytherm/v1/jobs?limit=1")[2])["next"]
+        assert places[0].endswith(json.loads(call("GET", older)[2])["jobs"][0]["id"])
+        assert call("GET", f"{places[0]}/field.csv", Range="bytes=0-2")[::2] == (206, b"r,z")
+        assert call("GET", places[0], Origin="http://heat.example")[0] == 403
+        flags = ("--server", f"127.0.0.1:{port}/krytherm", "--output", tmp_path / "a.vtu")
+        assert run("solve", "-", *flags, document=tube(), env=key).returncode == 0
+        assert (tmp_path / "a.vtu").read_text().rstrip().endswith("</VTKFile>")
 
 
 def test_a_download_that_is_cut_keeps_the_old_file(tmp_path):

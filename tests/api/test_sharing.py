@@ -72,13 +72,15 @@ def test_a_job_that_no_worker_could_take_says_so(store, tmp_path):
 
 
 def test_a_waiting_solve_goes_before_every_queued_job(store, tmp_path):
-    with Daemon(tmp_path, *store.flags, "--workers", 0, "--max-queue", 2) as daemon:
-        with Process(tmp_path, "worker", *store.flags, "--workers", 1, "--grace", 0):
-            first = daemon.submit(long_solve())
-            daemon.reach(first, "running")
-            queued = [daemon.submit(long_solve(), "?priority=1000") for _ in range(2)]
-            assert "waiting_for" not in daemon.get(queued[0]).json
-            solve = daemon.send("POST", "/v1/solve", tube())
-            eventually(lambda: len(daemon.call("GET", "/v1/jobs").json["jobs"]) == 4)
-            daemon.call("DELETE", f"/v1/jobs/{first}")
-            assert solve.getresponse().status == 200
+    with (
+        Daemon(tmp_path, *store.flags, "--workers", 0, "--max-queue", 2) as daemon,
+        Process(tmp_path, "worker", *store.flags, "--workers", 1, "--grace", 0),
+    ):
+        first = daemon.submit(long_solve())
+        daemon.reach(first, "running")
+        queued = [daemon.submit(long_solve(), "?priority=1000") for _ in range(2)]
+        assert "waiting_for" not in daemon.get(queued[0]).json
+        solve = daemon.send("POST", "/v1/solve", tube())
+        eventually(lambda: len(daemon.call("GET", "/v1/jobs").json["jobs"]) == 4)
+        daemon.call("DELETE", f"/v1/jobs/{first}")
+        assert solve.getresponse().status == 200

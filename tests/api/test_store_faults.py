@@ -123,10 +123,12 @@ def test_nothing_leaks_to_other_clients_of_a_pool(postgres, tmp_path):
         other = PostgresStore(postgres.server, "pooled")
         other.url = address
         before = other.sql(state)
-        with Daemon(tmp_path, "--store", address, "--workers", 0) as daemon:
-            with Process(tmp_path, "worker", "--store", address):
-                assert daemon.events(daemon.submit(tube()))[-1][1]["event"] == "result"
-                assert other.sql(state) == before
+        with (
+            Daemon(tmp_path, "--store", address, "--workers", 0) as daemon,
+            Process(tmp_path, "worker", "--store", address),
+        ):
+            assert daemon.events(daemon.submit(tube()))[-1][1]["event"] == "result"
+            assert other.sql(state) == before
 
 
 def test_a_standby_serves_its_jobs_and_says_that_it_is_degraded(tmp_path):

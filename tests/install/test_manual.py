@@ -56,9 +56,11 @@ def test_the_commands_that_start_daemons(postgres, tmp_path):
     assert front[0] == proxied[0] == "serve"
     with Daemon(tmp_path, *front[1:]) as daemon, Process(tmp_path, *worker):
         daemon.reach(daemon.submit(tube()), "succeeded")
-    with Daemon(tmp_path, *proxied[1:], key="k") as daemon:
-        with daemon.send("GET", "/krytherm/v1/jobs", Host="heat.example").getresponse() as reply:
-            assert reply.status == 200
+    with (
+        Daemon(tmp_path, *proxied[1:], key="k") as daemon,
+        daemon.send("GET", "/krytherm/v1/jobs", Host="heat.example").getresponse() as reply,
+    ):
+        assert reply.status == 200
 
 
 def test_the_reference_of_keys_is_current():

@@ -127,7 +127,7 @@ class Page:
     def drop(self, name, data):
         script = """const files = new DataTransfer();
             files.items.add(new File([new Uint8Array(arguments[1])], arguments[0]));
-            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer: files, bubbles: true}))"""
+            dispatchEvent(new DragEvent("drop", {dataTransfer: files}))"""
         self.driver.execute_script(script, name, list(data))
 
     def document(self):
