@@ -178,9 +178,11 @@ export function lineChart(id, plot, signal) {
   onRestyle(draw, signal);
   signal.addEventListener("abort", () => chart.destroy());
   draw();
-  const savers = [
+  const savers = el(
+    "span",
+    { class: "row" },
     button("PNG", async () => save(await pngOf(canvas), `${id}.png`), { title: "Save as PNG" }),
     button("SVG", () => save(svgOf(chart), `${id}.svg`), { title: "Save as SVG" }),
-  ];
+  );
   return { node, draw, savers };
 }

@@ -19,7 +19,7 @@ import { matrixForm, meshForm } from "./form_files.js";
 import { networkForm, nodeNames } from "./form_network.js";
 import { studyGroup } from "./form_study.js";
 import { tubeForm } from "./form_tube.js";
-import { specAt } from "./schema.js";
+import { isPlanar, specAt } from "./schema.js";
 
 /** @typedef {import("./controls.js").Context} Context */
 
@@ -68,9 +68,12 @@ function timeGroup(context) {
 function probesGroup(context) {
   const isNetwork = valueAt(context.problem, "/model/type") === "network";
   const names = nodeNames(context.problem).slice(0, 300).map((name) => [name, name]);
+  const isTurned = axesOf(context.problem).length === 2 && !isPlanar(context.problem);
   const columns = isNetwork
     ? [{ title: "Node", cell: (/** @type {string} */ at) => menuInput(context, at, names) }]
-    : axesOf(context.problem).map((axis, k) => columnAt(context, "/probes", String(k), axis));
+    : axesOf(context.problem).map((axis, k) =>
+      columnAt(context, "/probes", String(k), isTurned ? "rz"[k] : axis)
+    );
   const fresh = () => (isNetwork ? nodeNames()[0] : axesOf(parsed()).map(() => 0));
   return group(
     "Probes",

@@ -71,7 +71,9 @@ export function conditionMenu(context, pointer, how = {}) {
     write({ ...start, ...Object.fromEntries(entries.filter(([key]) => stays(key))) });
   };
   const options = Object.entries(kinds).map(([kind, [words]]) => [kind, words]);
-  const select = menuInput(context, pointer, options, pick, keys.join(" "));
+  const kind = keys.join(" ");
+  if (!(kind in kinds)) options.push([kind, "Several, as below"]);
+  const select = menuInput(context, pointer, options, pick, kind);
   delete select.dataset.pointer;
   select.dataset.focus = `condition ${pointer}`;
   return labelled("Condition", select);

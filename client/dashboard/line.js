@@ -30,7 +30,9 @@ export async function lineCard(id, result, outline, choice, signal) {
     /** @type {{values: (number | null)[], length: number}} */
     const { values, length } = state.line;
     const x = values.map((_, k) => shown((length * k) / (values.length - 1), unit));
-    const y = values.map((value) => (value === null ? NaN : shown(value, state.si)));
+    const y = values.map((value) =>
+      value === null ? NaN : shown(Number(value.toPrecision(9)), state.si) // or rounding would show
+    );
     const [xTitle, yTitle] = [titled("Distance", unit), titled(state.words, state.si)];
     return { series: [{ label: state.words, x, y }], xTitle, yTitle };
   }, signal);
@@ -65,5 +67,5 @@ export async function lineCard(id, result, outline, choice, signal) {
   drawFields();
   onRestyle(drawFields, signal);
   choice.listeners.push(refresh);
-  return card("Along a line", chart.savers, fields, complaint, chart.node);
+  return card("Along a line", [chart.savers], fields, complaint, chart.node);
 }

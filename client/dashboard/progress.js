@@ -98,7 +98,7 @@ export function residualCard(progress, problem, signal) {
     signal,
   );
   return {
-    node: card("Residuals", [racers && measures, ...chart.savers], chart.node),
+    node: card("Residuals", [racers && measures, chart.savers], chart.node),
     draw: chart.draw,
   };
 }

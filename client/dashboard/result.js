@@ -176,7 +176,7 @@ export function historyCard(history, probes, signal) {
     }));
   const plot = () => ({ series: series(), xTitle: "Time, s", yTitle: titled("Temperature", "K") });
   const chart = lineChart("history", plot, signal);
-  return { node: card("Probes in time", chart.savers, chart.node), draw: chart.draw };
+  return { node: card("Probes in time", [chart.savers], chart.node), draw: chart.draw };
 }
 
 /** @param {any[]} rows of a rating @param {AbortSignal} signal */
@@ -196,7 +196,7 @@ export function rowsCard(rows, signal) {
     yTitle: titled("Temperature", "K"),
     dots: true,
   }), signal);
-  return card("Row by row", chart.savers, chart.node);
+  return card("Row by row", [chart.savers], chart.node);
 }
 
 /**
@@ -245,5 +245,5 @@ export async function solutionCards(id, result, signal) {
   const x = [...first.list.keys()].map((k) => k * first.stride + 1);
   const plot = { series: [{ label: "x", x, y: first.list }], xTitle: "Row", yTitle: "x" };
   const chart = lineChart("solution", () => plot, signal);
-  return [card("Solution", chart.savers, chart.node)];
+  return [card("Solution", [chart.savers], chart.node)];
 }

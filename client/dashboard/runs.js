@@ -154,7 +154,7 @@ export function studyCards(progress, problem, signal) {
   }, signal);
   return {
     table: card("Runs", [], table.node),
-    curve: card("Curve", [choice, ...chart.savers], chart.node),
+    curve: card("Curve", [choice, chart.savers], chart.node),
     draw: () => [table, chart].forEach((part) => part.draw()),
   };
 }

@@ -120,25 +120,39 @@ static char *line_to_json(const drawn_body *body, point from, point to, int coun
     return json_finish(root);
 }
 
-/* Unless its ends are given, the line runs along the body, through its greatest value. */
-static bool read_ends(const export_order *wanted, const drawn_body *body, point end[2], fault *f) {
-    const saved_field *saved = body->saved;
+/* Through the greatest value, along whichever axis shows the most change. */
+static void choose_line(const drawn_body *body, int coordinates, point end[2]) {
+    enum { TRIAL_POINTS = 100 };
+    const bounding_box box = field_bounds(body->saved);
     size_t greatest = 0;
     for (size_t k = 0; k < body->nodes; k++)
         greatest = body->values[k] > body->values[greatest] ? k : greatest;
+    const point through = body->points[greatest];
+    double most = -INFINITY, values[TRIAL_POINTS];
+    for (int a = 0; a < coordinates; a++) {
+        const point along = {a == 0, a == 1, a == 2},
+                    from = add_scaled(through, coordinate(difference(box.low, through), a), along),
+                    to = add_scaled(through, coordinate(difference(box.high, through), a), along);
+        (void)sample_line(body, from, to, TRIAL_POINTS, values);
+        const temperature_range range = range_of_values(values, TRIAL_POINTS);
+        if (a > 0 && !(range.max - range.min > most))
+            continue;
+        most = range.max - range.min;
+        end[0] = from;
+        end[1] = to;
+    }
+}
+
+static bool read_ends(const export_order *wanted, const drawn_body *body, point end[2], fault *f) {
     const char *given[] = {order_argument(wanted, "from"), order_argument(wanted, "to")};
-    const int coordinates = slice_count(saved) > 0 ? 3 : 2;
-    const bounding_box box = field_bounds(saved);
-    const point size = difference(box.high, box.low);
-    const int longest = size.x == longest_side(box) ? 0 : size.y == longest_side(box) ? 1 : 2;
+    const int coordinates = slice_count(body->saved) > 0 ? 3 : 2;
+    if (!*given[0] && !*given[1]) {
+        choose_line(body, coordinates, end);
+        return true;
+    }
     for (int k = 0; k < 2; k++) {
         double at[3] = {0};
-        for (int a = 0; a < coordinates; a++)
-            at[a] = coordinate(a != longest ? body->points[greatest]
-                               : k == 0     ? box.low
-                                            : box.high,
-                               a);
-        if ((*given[0] || *given[1]) && !numbers_by_commas(given[k], at, coordinates))
+        if (!numbers_by_commas(given[k], at, coordinates))
             return FAIL(f, FAULT_MALFORMED, "from and to must each be %d coordinates.",
                         coordinates);
         end[k] = point_from(at);

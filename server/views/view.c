@@ -193,7 +193,8 @@ static void add_body(json root, const domain *d) {
         json_text(names, NULL, d->materials[k].name);
     add_boundaries(root, d, slice_height(&shape, r.slice));
     array_free(r.material);
-    if (slice_count(&shape) > 0 && d->nodes <= MOST_PREVIEW_NODES)
+    /* A lattice has no faces, so only its slice shows its boundaries. */
+    if (d->dimension == 3 && d->shape != SHAPE_LATTICE && d->nodes <= MOST_PREVIEW_NODES)
         add_solid(root, d, &shape, bounds);
 }
 

@@ -67,8 +67,16 @@ def test_a_solids_surface_cut_and_line(daemon, order):
     line = daemon.get(job, "/line?from=2,0.5,0&to=0.5,2,1&points=7").json
     outside = [3]  # in the missing corner
     assert line["values"] == approx([None if k in outside else 400 - 100 * k / 6 for k in range(7)])
+    chosen = daemon.get(job, "/line?points=3").json
+    assert chosen["values"] == approx([400, 350, 300]) and chosen["length"] == approx(1)
     for bad in ("cut", "cut?plane=0,0,0,1", "line?from=0,0&to=1,1", "surface?quantity=cold"):
         assert daemon.get(job, f"/{bad}").status == 400
+
+
+def test_a_lattice_is_drawn_as_its_cubes(daemon):
+    job = finished(daemon, (ROOT / "examples/l-panel.json").read_bytes())
+    drawn = daemon.get(job, "/surface").json
+    assert triangles(drawn, drawn["box"][:3])[1] == approx(2 * 0.75 * 0.5**2 + 4 * 0.5 * 0.1)
 
 
 def test_a_plane_body_has_lines_but_no_surface(daemon):
