@@ -145,3 +145,11 @@ def test_a_standby_serves_its_jobs_and_says_that_it_is_degraded(tmp_path):
             assert health["status"] == "degraded" and "read-only" in health["store"]["reason"]
             assert daemon.get(job, "/result").json["status"] == "converged"
             assert daemon.call("POST", "/v1/jobs", tube()).status == 503
+
+
+def test_a_result_does_not_wait_for_ever_on_a_full_disk(disk, tmp_path):
+    with on_disk(disk, tmp_path) as daemon:
+        job = daemon.submit(changed(long_solve(), {"solver.max_iterations": 2000}))
+        daemon.reach(job, "running")
+        disk.fill()
+        assert daemon.reach(job, "failed", "succeeded")["error"]["status"] == 507
