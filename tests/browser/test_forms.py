@@ -197,13 +197,13 @@ def test_a_warning_marks_its_place(page):
     assert mark["x"] > picture["x"] + 0.9 * picture["width"]
 
 
-def test_jobs_are_searched_and_compared(page, daemon):
+def test_jobs_are_searched_and_compared(page):
     for name, radius in (("short fin <b>", "30"), ("tall fin", "40")):
-        page.click("nav a")
         page.type("/name", name)
         page.type("/model/geometry/fin_radius", radius)
         page.click("#solve")
         page.wait("#figures", "Heat flow")
+        page.click("nav a")
     page.click("nav a:last-child")
     page.one("#search").send_keys("TALL f")
     eventually(lambda: len(page.all("#jobs tbody tr")) == 1)

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import suppress
 
 from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
@@ -28,6 +29,18 @@ def chromium(downloads):
     options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+
+
+def again_if_redrawn(action):
+    """The page may replace an element between its being found and its being used."""
+
+    def patient(*arguments):
+        for _ in range(10):
+            with suppress(StaleElementReferenceException):
+                return action(*arguments)
+        return action(*arguments)
+
+    return patient
 
 
 class Page:
@@ -69,6 +82,7 @@ class Page:
 
         return eventually(shown, 90)
 
+    @again_if_redrawn
     def click(self, selector):
         self.in_view(self.one(selector)).click()
 
@@ -77,24 +91,20 @@ class Page:
         self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
         return element
 
+    @again_if_redrawn
     def press(self, label):
-        def pressed():
-            try:
-                return [
-                    self.in_view(b).click()
-                    for b in self.driver.find_elements("xpath", f"//button[.='{label}']")[:1]
-                ]
-            except StaleElementReferenceException:
-                return False
+        found = eventually(lambda: self.driver.find_elements("xpath", f"//button[.='{label}']"))
+        self.in_view(found[0]).click()
 
-        eventually(pressed)
-
+    @again_if_redrawn
     def choose(self, selector, value):
         Select(self.in_view(self.one(selector))).select_by_value(value)
 
+    @again_if_redrawn
     def pick(self, pointer, words):
         Select(self.in_view(self.control(pointer))).select_by_visible_text(words)
 
+    @again_if_redrawn
     def condition(self, legend, words):
         script = """return [...document.querySelectorAll("fieldset")]
             .find((group) => group.firstChild.textContent === arguments[0])
@@ -102,6 +112,7 @@ class Page:
         menu = self.driver.execute_script(script, legend)
         Select(self.in_view(menu)).select_by_visible_text(words)
 
+    @again_if_redrawn
     def drag(self, selector, start, end):
         """Between two offsets from the middle."""
         actions = webdriver.ActionChains(self.driver, duration=20)
@@ -130,20 +141,24 @@ class Page:
             dispatchEvent(new DragEvent("drop", {dataTransfer: files}))"""
         self.driver.execute_script(script, name, list(data))
 
+    @again_if_redrawn
     def document(self):
         return json.loads(self.one("#json").get_property("value"))
 
     def control(self, pointer):
         return self.one(f"[data-pointer='{pointer}']")
 
+    @again_if_redrawn
     def type(self, pointer, text):
         self.control(pointer).send_keys(webdriver.Keys.CONTROL, "a")
         self.control(pointer).send_keys(text)
 
+    @again_if_redrawn
     def set_json(self, text):
         script = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('input'))"
         self.driver.execute_script(script, self.one("#json"), text)
 
+    @again_if_redrawn
     def column(self, table, index):
         return [cell.text for cell in self.all(f"{table} td:nth-child({index + 1})")]
 
