@@ -206,7 +206,7 @@ static void *tend(void *context) {
             run_live_solve(s, next);
         else if (may_claim(s))
             run_stored_job(s);
-        else if (s->finished)
+        else if (s->finished && !p->claiming) /* or its own claim may be next */
             hand_in(s);
         else if (!wait_at_most(&p->changed, &p->lock, 1) && !s->is_spare)
             (void)child_ensure(&s->worker);
