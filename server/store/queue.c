@@ -234,11 +234,13 @@ bool store_is_too_small(store *s, size_t bytes) {
 
 /* However full the disk is, an attempt with no result must be able to end. */
 bool store_finish(store *s, claim *held, attempt_end end, fault *f) {
-    if (end.how == ATTEMPT_SOLVED)
-        return store_has_room(s, held->events.count + end.answer->count + end.field_length,
-                              ROOM_FOR_RESULT)
-                   ? finish(s, held, end, true, f)
-                   : DISK_IS_FULL(f);
+    if (end.how == ATTEMPT_SOLVED) {
+        const size_t bytes = held->events.count + end.answer->count + end.field_length;
+        const bool ok = (store_has_room(s, bytes, ROOM_FOR_RESULT) || DISK_IS_FULL(f)) &&
+                        finish(s, held, end, true, f);
+        claim_room(s);
+        return ok;
+    }
     const bool room = store_has_room(s, held->events.count, ROOM_FOR_RESULT);
     while (!finish(s, held, end, room, f))
         if (!drop_ballast(s, f))

@@ -87,10 +87,13 @@ static bool has_free_pages(store *s) {
     return end_visit(&v, &f) && found;
 }
 
-/* The pages that are moved pass through the log, so no more move at once than there is room for. */
+/* The pages that are moved pass through the log, so no more move at once than there is room for. A
+ * log that cannot be emptied would only swallow the ballast. */
 static void shrink(store *s, double seconds) {
     fault f;
     for (double until = clock_seconds() + seconds; has_free_pages(s) && clock_seconds() < until;) {
+        if (!run_alone(s, "PRAGMA wal_checkpoint(TRUNCATE)", &f))
+            return;
         char statements[96];
         text_format(statements, sizeof statements,
                     "PRAGMA incremental_vacuum(%.0f); PRAGMA wal_checkpoint(TRUNCATE)",
@@ -112,13 +115,22 @@ bool store_has_room(store *s, size_t bytes, room_purpose purpose) {
 }
 
 /* A log that is copied early needs no room later, when there may be none. */
-void tend_disk(store *s) {
-    if (s->driver->shared)
-        return;
+static void copy_log(store *s) {
     visit v;
     fault f;
     db_script(begin_reading(s, &v), "PRAGMA wal_checkpoint(PASSIVE)");
     (void)end_visit(&v, &f);
+}
+
+void claim_room(store *s) {
+    if (!s->driver->shared && measure_disk(s).free < 1e9)
+        copy_log(s);
+}
+
+void tend_disk(store *s) {
+    if (s->driver->shared)
+        return;
+    copy_log(s);
     shrink(s, 0.1);
     take_on_ballast(s);
 }

@@ -15,5 +15,8 @@ bool store_has_room(store *s, size_t bytes, room_purpose purpose);
  * true: the write can then be tried again. */
 bool drop_ballast(store *s, const fault *f);
 
+/* After a large write to a disk that is nearly full: takes all its room now, before others can. */
+void claim_room(store *s);
+
 /* A chore: gives the room of deleted jobs back to the disk, and takes on ballast. */
 void tend_disk(store *s);

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 static bool fill(int file, spool_writer *write, void *context, fault *f) {
@@ -21,9 +22,17 @@ static bool fill(int file, spool_writer *write, void *context, fault *f) {
     return ok;
 }
 
+/* The disk may be the store's too, so its last gigabyte is left alone. */
+static int open_on_disk(void) {
+    const char *named = secure_getenv("TMPDIR"), *folder = named && *named ? named : "/tmp";
+    struct statvfs disk;
+    if (statvfs(folder, &disk) != 0 || (double)disk.f_bavail * (double)disk.f_frsize < 1e9)
+        return -1;
+    return open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+}
+
 int spool_write(spool_writer *write, void *context, fault *f) {
-    const char *folder = secure_getenv("TMPDIR");
-    int file = open(folder && *folder ? folder : "/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    int file = open_on_disk();
     if (fill(file, write, context, f))
         return file;
     if (f->kind != FAULT_FULL)
