@@ -50,7 +50,7 @@ function typeAt(problem, pointer) {
 }
 
 /** @param {Context} context @param {string} pointer @param {Options} options */
-export function textInput(context, pointer, options = {}) {
+function textInput(context, pointer, options = {}) {
   const { isList, isText, about, ...found } = typeAt(context.problem, pointer);
   const { unit = found.unit, placeholder = "", replaces, inSi } = options;
   const value = valueAt(context.problem, pointer);

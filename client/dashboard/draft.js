@@ -134,7 +134,7 @@ export function listAt(pointer, problem = parsed()) {
  * @param {any} problem
  * @returns {string[]}
  */
-export function fileKeys(problem) {
+function fileKeys(problem) {
   const type = valueAt(problem, "/model/type");
   return type === "mesh" ? ["mesh"] : type === "matrix" ? ["matrix", "rhs"] : [];
 }

@@ -14,6 +14,7 @@ import { change, parsed, valueAt } from "./draft.js";
 import { conditionFields, conditionMenu, materialFields } from "./form_physics.js";
 import { siOf, written } from "./quantities.js";
 import { capital, specAt, wordsOf } from "./schema.js";
+import { DIMENSIONS } from "./sketch.js";
 
 /** @typedef {import("./controls.js").Context} Context */
 
@@ -58,12 +59,7 @@ function geometryFields(context) {
   };
   const shapes = optionsOf(specAt(context.problem, `${at}/fin_shape`).names || []);
   const usual = [
-    "inner_radius",
-    "outer_radius",
-    "layer_thickness",
-    "fin_radius",
-    "fin_thickness",
-    "fin_pitch",
+    ...DIMENSIONS,
     ...(shape === "serrated" ? ["segment_width", "segment_height"] : []),
   ];
   return [

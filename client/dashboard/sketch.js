@@ -5,6 +5,14 @@ import { badge } from "./scene.js";
 import { length } from "./units.js";
 
 const WIDTH = 560;
+export const DIMENSIONS = [
+  "inner_radius",
+  "outer_radius",
+  "layer_thickness",
+  "fin_radius",
+  "fin_thickness",
+  "fin_pitch",
+];
 
 /** @param {number} x @param {number} y @param {string} words */
 const label = (x, y, words, anchor = "middle", kind = "") =>
@@ -22,14 +30,9 @@ function dimension([x0, y0, x1, y1]) {
 
 /** @param {any} geometry @param {import("./preview.js").Diagnostic[]} diagnostics */
 export function sketchOf(geometry, diagnostics) {
-  const [inner, outer, layer, tip, thickness, pitch] = [
-    "inner_radius",
-    "outer_radius",
-    "layer_thickness",
-    "fin_radius",
-    "fin_thickness",
-    "fin_pitch",
-  ].map((key) => siOf((geometry || {})[key] || 0, "m"));
+  const [inner, outer, layer, tip, thickness, pitch] = DIMENSIONS.map((key) =>
+    siOf((geometry || {})[key] || 0, "m")
+  );
   if (
     !(inner > 0 && outer > inner && layer >= 0 && tip > outer + layer && thickness > 0 &&
       pitch >= thickness)

@@ -19,7 +19,7 @@ export function numeral(value, digits = 4) {
  * @param {number} value
  * @param {number} error
  */
-export function withError(value, error) {
+function withError(value, error) {
   const least = Math.max(error, 1e-7 * Math.abs(value));
   if (least < 1e-290) return "0";
   const step = 10 ** Math.floor(Math.log10(least));

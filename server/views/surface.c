@@ -1,6 +1,7 @@
 /* The surface of a solid, in two passes and little memory. Each side's hash is added, by exclusive
  * or, to its lowest node. A side that two cells share cancels there, so only the few sides at nodes
  * where something is left need to be listed and sorted. */
+#include "host/support/lookup.h"
 #include "kernels/memory.h"
 #include "server/views/triangles.h"
 
@@ -18,19 +19,12 @@ typedef struct {
     bool is_listing, failed;
 } side_search;
 
-/* SplitMix64's finaliser. */
-static uint64_t mixed(uint64_t x) {
-    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9U;
-    x = (x ^ (x >> 27)) * 0x94D049BB133111EBU;
-    return x ^ (x >> 31);
-}
-
 static void visit_sides(void *context, element_type type, int tag, const int *nodes) {
     side_search *search = context;
     const reference_cell *shape = elements[type].cell;
     uint64_t of_corner[MAX_CORNERS] = {0};
     for (int c = 0; c < shape->corners; c++)
-        of_corner[c] = mixed((uint64_t)nodes[c] + 1);
+        of_corner[c] = mix_bits((uint64_t)nodes[c] + 1);
     for (int k = 0; k < shape->sides; k++) {
         uint64_t hash = 0;
         int lowest = INT32_MAX;
@@ -40,7 +34,7 @@ static void visit_sides(void *context, element_type type, int tag, const int *no
             lowest = nodes[corner] < lowest ? nodes[corner] : lowest;
         }
         if (!search->is_listing) {
-            search->unpaired[lowest] ^= mixed(hash);
+            search->unpaired[lowest] ^= mix_bits(hash);
         } else if (search->unpaired[lowest] != 0) {
             listed_side side = {.hash = hash, .tag = tag};
             side.type = side_element(type, k, side.node);

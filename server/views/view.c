@@ -19,6 +19,12 @@ static void add_box(json root, bounding_box b) {
                  6);
 }
 
+/* Closes a stream in memory, which may be NULL, and tells whether its text is whole. */
+static bool close_text(FILE *out, char *const *text) {
+    const bool written = out && !ferror(out);
+    return out && fclose(out) == 0 && written && *text;
+}
+
 static void add_pixels(json root, const char *key, const raster *r, const void *pixels,
                        size_t size) {
     char *text = NULL;
@@ -28,8 +34,7 @@ static void add_pixels(json root, const char *key, const raster *r, const void *
         base64_put(&s, pixels, (size_t)r->width * (size_t)r->height * size);
         base64_flush(&s);
     }
-    const bool written = s.out && !ferror(s.out);
-    *root.failed |= (s.out && fclose(s.out) != 0) || !written || !text;
+    *root.failed |= !close_text(s.out, &text);
     json_number(root, "width", r->width);
     json_number(root, "height", r->height);
     json_text(root, key, *root.failed ? "" : text);
@@ -138,8 +143,7 @@ static void add_triangles(json root, const char *key, triangle_list *t, point or
         write_geometry(t, origin, out);
         (void)fputc('}', out);
     }
-    const bool written = out && !ferror(out);
-    *root.failed |= (out && fclose(out) != 0) || !written || !text;
+    *root.failed |= !close_text(out, &text);
     json_raw(root, key, *root.failed ? "null" : text);
     free(text);
     triangles_free(t);

@@ -1,6 +1,5 @@
 """What an operator puts round the daemon: nginx, PgBouncer and a small disk."""
 
-import os
 import re
 import shutil
 import socket
@@ -101,7 +100,3 @@ class SmallDisk:
 
     def empty(self):
         (self.outside / "filler").unlink()
-
-    def free_bytes(self):
-        status = os.statvfs(self.outside)
-        return status.f_bavail * status.f_frsize
