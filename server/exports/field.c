@@ -1,9 +1,9 @@
 /* One frame of a job's field, as a file. */
-#include <string.h>
-
 #include "host/output/files.h"
 #include "server/exports/export.h"
 #include "server/support/numbers.h"
+
+#include <string.h>
 
 static bool read_field(const void *context, size_t first, size_t length, byte_list *into,
                        fault *f) {

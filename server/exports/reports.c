@@ -21,12 +21,16 @@ static bool read_result(const job_source *from, cJSON **tree, fault *f) {
     return read && (*tree || text.count == 0 || OUT_OF_MEMORY(f));
 }
 
-static bool read_contents(const export_order *wanted, const job_source *from, job_contents *all,
-                          fault *f) {
+/* The bundle may hold a large mesh, so it is read only `with_inputs`. */
+static bool read_contents(const export_order *wanted, const job_source *from, bool with_inputs,
+                          job_contents *all, fault *f) {
     *all = (job_contents){0};
     if (!read_unit_system(order_argument(wanted, "units"), &all->system, f) ||
-        !read_result(from, &all->result_json, f) ||
-        !from->read(from->context, "bundle", 0, SIZE_MAX, &all->bundle, f))
+        !read_result(from, &all->result_json, f))
+        return false;
+    if (!with_inputs)
+        return all->result_json || JOB_IS_GONE(f);
+    if (!from->read(from->context, "bundle", 0, SIZE_MAX, &all->bundle, f))
         return false;
     if (all->bundle.count == 0)
         return JOB_IS_GONE(f);
@@ -43,7 +47,7 @@ static void free_contents(job_contents *all) {
 
 bool export_tables(const export_order *wanted, const job_source *from, FILE *out, fault *f) {
     job_contents all;
-    bool failed = false, ok = read_contents(wanted, from, &all, f);
+    bool failed = false, ok = read_contents(wanted, from, true, &all, f);
     if (ok) {
         const json root = json_start(&failed);
         add_input_tables(json_array(root, "inputs"), all.document, &all.bundle,
@@ -59,7 +63,7 @@ bool export_report(const export_order *wanted, const job_source *from, FILE *out
     job_contents all;
     saved_field saved = {0};
     const bool ok =
-        read_contents(wanted, from, &all, f) && open_field(from, &saved, f) &&
+        read_contents(wanted, from, true, &all, f) && open_field(from, &saved, f) &&
         write_report(&(report){all.document, all.result_json, &all.bundle, &saved, all.system}, out,
                      f);
     field_close(&saved);
@@ -71,7 +75,8 @@ bool export_table(const export_order *wanted, const job_source *from, FILE *out,
     const bool of_runs = strcmp(wanted->name, "runs.csv") == 0;
     table_writer *write = of_runs ? write_runs_csv : write_history_csv;
     job_contents all;
-    bool ok = read_contents(wanted, from, &all, f) &&
+    const bool converts_values = of_runs && *order_argument(wanted, "units");
+    bool ok = read_contents(wanted, from, converts_values, &all, f) &&
               (write(all.result_json, NULL) ||
                FAIL(f, FAULT_ABSENT, "Only a %s has that table.", of_runs ? "study" : "transient"));
     const csv_subject subject = {is_planar_result(all.result_json),
