@@ -59,7 +59,6 @@ static bool prepare(store *s, fault *f) {
         } while (!end_visit(&v, f) && drop_ballast(s, f)); /* or the leases see to it later */
         (void)flock(s->presence, LOCK_SH);
     }
-    tend_disk(s);
     return true;
 }
 
