@@ -63,15 +63,15 @@ static void *write_events(void *context) {
     return NULL;
 }
 
-static void dismiss_scribe(attempt *a) {
-    if (!a->has_scribe)
+static void stop_event_writer(attempt *a) {
+    if (!a->has_event_writer)
         return;
     pthread_mutex_lock(&a->lock);
     a->has_ended = true;
     pthread_cond_signal(&a->ended);
     pthread_mutex_unlock(&a->lock);
-    pthread_join(a->scribe, NULL);
-    a->has_scribe = false;
+    pthread_join(a->event_writer, NULL);
+    a->has_event_writer = false;
 }
 
 static int progress(void *context, const char *lines, size_t length) {
@@ -79,8 +79,8 @@ static int progress(void *context, const char *lines, size_t length) {
     pthread_mutex_lock(&a->lock);
     const bool goes_on = backlog_add(&a->events, lines, length) && !a->is_withdrawn;
     pthread_mutex_unlock(&a->lock);
-    if (!a->has_scribe && clock_seconds() - a->started > gather_seconds)
-        a->has_scribe = pthread_create(&a->scribe, NULL, write_events, a) == 0;
+    if (!a->has_event_writer && clock_seconds() - a->started > gather_seconds)
+        a->has_event_writer = pthread_create(&a->event_writer, NULL, write_events, a) == 0;
     return goes_on ? a->pool.progress(a->pool.context, NULL, 0) : 0;
 }
 
@@ -124,7 +124,7 @@ bool attempt_record(attempt *a) {
     static const char *const words[] = {"succeeded", "failed", "was lost",
                                         "went back to the queue"};
     const outcome *out = &a->out;
-    dismiss_scribe(a);
+    stop_event_writer(a);
     if (!backlog_take(&a->events, &a->held.events))
         return false;
     attempt_end end = {.how = ATTEMPT_RETURNED,
@@ -159,7 +159,7 @@ bool attempt_record(attempt *a) {
 void attempt_free(attempt *a) {
     if (!a)
         return;
-    dismiss_scribe(a);
+    stop_event_writer(a);
     free(a->events.lines.item);
     claim_free(&a->held);
     outcome_free(&a->out);

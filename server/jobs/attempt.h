@@ -18,8 +18,8 @@ typedef struct attempt {
     bool complained;
 
     /* Only a thread of its own waits for the store, so that the solve never does. */
-    pthread_t scribe;
-    bool has_scribe;
+    pthread_t event_writer;
+    bool has_event_writer;
     pthread_mutex_t lock; /* over all that follows */
     pthread_cond_t ended;
     backlog events;

@@ -53,7 +53,7 @@ static int grant_threads(void *context, const char *lines, size_t length) {
     return wanted ? share : 0;
 }
 
-static void hand_in(slot *s) {
+static void pass_to_recorder(slot *s) {
     if (s->finished)
         recorder_add(&s->pool->recorder, s->finished);
     s->finished = NULL;
@@ -62,7 +62,7 @@ static void hand_in(slot *s) {
 /* These two bracket a solve: the first gives up the lock, and the second takes it again. */
 static double begin_solve(slot *s, const char *owner, double memory) {
     pool *p = s->pool;
-    hand_in(s);
+    pass_to_recorder(s);
     p->load.running++;
     p->busy_spares += s->is_spare;
     p->reserved_memory += memory;
@@ -174,21 +174,21 @@ static void on_recorded(void *context) {
     pthread_mutex_unlock(&p->lock);
 }
 
-static bool is_called_on(const slot *s) {
+static bool is_needed(const slot *s) {
     const pool *p = s->pool;
     return !s->is_spare || p->load.running - p->busy_spares == p->options.workers;
 }
 
 static bool may_take(const slot *s, const live_solve *solve) {
     const pool *p = s->pool;
-    return is_called_on(s) && (!s->is_spare || owner_count_of(&p->running, solve->owner) == 0) &&
+    return is_needed(s) && (!s->is_spare || owner_count_of(&p->running, solve->owner) == 0) &&
            (p->load.running == 0 || p->stopping ||
             p->reserved_memory + solve->memory <= p->machine.memory);
 }
 
 static bool may_claim(const slot *s) {
     const pool *p = s->pool;
-    return is_called_on(s) && !p->claiming && !p->draining &&
+    return is_needed(s) && !p->claiming && !p->draining &&
            p->unrecorded <= 2 * p->options.workers &&
            (s->is_spare ? p->look_for_spares : p->look_at_queue && !p->line.first);
 }
@@ -207,11 +207,11 @@ static void *tend(void *context) {
         else if (may_claim(s))
             run_stored_job(s);
         else if (s->finished && !p->claiming) /* or its own claim may be next */
-            hand_in(s);
+            pass_to_recorder(s);
         else if (!wait_at_most(&p->changed, &p->lock, 1) && !s->is_spare)
             (void)child_ensure(&s->worker);
     }
-    hand_in(s);
+    pass_to_recorder(s);
     pthread_mutex_unlock(&p->lock);
     child_free(&s->worker);
     return NULL;

@@ -67,7 +67,6 @@ bool station_open(station *s, station_options options, fault *f) {
     if (options.workers < 0)
         options.workers = cores > 2 ? cores : 2;
     *s = (station){.options = options,
-
                    .store_works = true,
                    .announced_at = -INFINITY,
                    .lock = PTHREAD_MUTEX_INITIALIZER,

@@ -238,7 +238,7 @@ bool store_finish(store *s, claim *held, attempt_end end, fault *f) {
         const size_t bytes = held->events.count + end.answer->count + end.field_length;
         const bool ok = (store_has_room(s, bytes, ROOM_FOR_RESULT) || DISK_IS_FULL(f)) &&
                         finish(s, held, end, true, f);
-        claim_room(s);
+        checkpoint_if_nearly_full(s);
         return ok;
     }
     const bool room = store_has_room(s, held->events.count, ROOM_FOR_RESULT);

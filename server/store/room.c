@@ -115,22 +115,22 @@ bool store_has_room(store *s, size_t bytes, room_purpose purpose) {
 }
 
 /* A log that is copied early needs no room later, when there may be none. */
-static void copy_log(store *s) {
+static void checkpoint(store *s) {
     visit v;
     fault f;
     db_script(begin_reading(s, &v), "PRAGMA wal_checkpoint(PASSIVE)");
     (void)end_visit(&v, &f);
 }
 
-void claim_room(store *s) {
+void checkpoint_if_nearly_full(store *s) {
     if (!s->driver->shared && measure_disk(s).free < 1e9)
-        copy_log(s);
+        checkpoint(s);
 }
 
 void tend_disk(store *s) {
     if (s->driver->shared)
         return;
-    copy_log(s);
+    checkpoint(s);
     shrink(s, 0.1);
     take_on_ballast(s);
 }

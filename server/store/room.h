@@ -16,7 +16,7 @@ bool store_has_room(store *s, size_t bytes, room_purpose purpose);
 bool drop_ballast(store *s, const fault *f);
 
 /* After a large write to a disk that is nearly full: takes all its room now, before others can. */
-void claim_room(store *s);
+void checkpoint_if_nearly_full(store *s);
 
 /* A chore: gives the room of deleted jobs back to the disk, and takes on ballast. */
 void tend_disk(store *s);
